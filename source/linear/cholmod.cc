@@ -11,7 +11,8 @@ namespace {
 class Cholmod : public Preconditioner {
  public:
   explicit Cholmod(const SparseMatrix& matrix)
-      : view_(cholmod_view(matrix.row_start, matrix.columns, matrix.values.data())) {
+      : pattern_(matrix.scalar_pattern()),
+        view_(cholmod_view(pattern_.row_start, pattern_.columns, matrix.values.data())) {
     cholmod_common& common = session_.common;
     common.nmethods = 2;
     common.method[0].ordering = CHOLMOD_AMD;
@@ -52,6 +53,7 @@ class Cholmod : public Preconditioner {
 
  private:
   CholmodSession session_;
+  ScalarPattern pattern_;
   cholmod_sparse view_;
   std::array<cholmod_dense*, 3> work_{};
 };

@@ -18,6 +18,7 @@ class ConjugateGradient : public LinearSolver {
 
   void solve(const Vector& rhs, Vector& solution) override {
     is_fresh_ = !has_changed(matrix_) && is_fresh_;
+    preconditioner_->follow_changes();
     std::fill(matrix_.changed.begin(), matrix_.changed.end(), 0);
     if (!is_fresh_ && extra_steps_ < steps_per_update &&
         iterate(rhs, solution, fresh_steps_ + steps_per_update)) {

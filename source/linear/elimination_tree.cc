@@ -11,9 +11,8 @@ namespace {
 
 template <typename Action>
 void for_each_neighbour(const SparseMatrix& matrix, int entity, const Action& action) {
-  const int row = entity * matrix.block;
-  for (int k = matrix.row_start[row]; k < matrix.row_start[row + 1]; k += matrix.block)
-    action(matrix.columns[k] / matrix.block);
+  for (int k = matrix.row_start[entity]; k < matrix.row_start[entity + 1]; ++k)
+    action(matrix.columns[k]);
 }
 
 /// The entities in their order: this rank's interior, then the interface of all ranks.
@@ -158,6 +157,7 @@ std::optional<EliminationTree> make_elimination_tree(const SparseMatrix& matrix,
   const auto place_of = [&](int unknown) {
     return block * order.place[unknown / block] + unknown % block;
   };
+  const ScalarPattern pattern = matrix.scalar_pattern();
   for (int row = 0; row < matrix.n_rows(); ++row) {
     const int place = place_of(row);
     tree.place_of_row.push_back(place);
@@ -165,8 +165,8 @@ std::optional<EliminationTree> make_elimination_tree(const SparseMatrix& matrix,
     Front& front = tree.fronts[front_of_place[place]];
     const int column_start =
         (place - front.rows[0]) * dense::padded(static_cast<int>(front.rows.size()));
-    for (int k = matrix.row_start[row]; k < matrix.row_start[row + 1]; ++k)
-      if (const int other = place_of(matrix.columns[k]); other >= place)
+    for (int k = pattern.row_start[row]; k < pattern.row_start[row + 1]; ++k)
+      if (const int other = place_of(pattern.columns[k]); other >= place)
         front.entries.emplace_back(k, column_start + index_in(front, other));
   }
   return tree;

@@ -4,6 +4,7 @@
 
 #include "fissura/linear/conjugate_gradient.h"
 #include "fissura/linear/frontal_cholesky.h"
+#include "fissura/linear/multigrid.h"
 
 namespace fissura {
 namespace {
@@ -44,9 +45,9 @@ std::unique_ptr<LinearSolver> make_linear_solver(SparseMatrix& matrix,
   switch (choose_linear_solver(settings.kind, dim,
                                static_cast<double>(matrix.block * matrix.partition.n_global()))) {
     case LinearSolverKind::trilinos_amg:
-      return iterate_with(make_trilinos_amg(matrix, positions));
+      return iterate_with(make_multigrid(matrix, positions, make_trilinos_amg));
     case LinearSolverKind::petsc_amg:
-      return iterate_with(make_petsc_amg(matrix, positions));
+      return iterate_with(make_multigrid(matrix, positions, make_petsc_amg));
     default:
       if (!settings.inexact)
         return std::make_unique<DirectSolver>(

@@ -2,7 +2,6 @@
 
 #include "fissura/base/text.h"
 #include "fissura/linear/preconditioner.h"
-#include "fissura/linear/rigid_body_modes.h"
 
 namespace fissura {
 namespace {
@@ -21,9 +20,9 @@ class PetscPreconditioner : public Preconditioner {
       global_[i] = static_cast<PetscInt>(matrix.global(i));
     std::vector<PetscInt> owned(n / matrix.block);
     std::vector<PetscInt> ghost(n / matrix.block);
-    for (int row = 0; row < n; row += matrix.block)
-      for (int k = matrix.row_start[row]; k < matrix.row_start[row + 1]; k += matrix.block)
-        ++(matrix.columns[k] < n ? owned : ghost)[row / matrix.block];
+    for (int entity = 0; entity < matrix.partition.n_owned(); ++entity)
+      for (int k = matrix.row_start[entity]; k < matrix.row_start[entity + 1]; ++k)
+        ++(matrix.columns[k] < matrix.partition.n_owned() ? owned : ghost)[entity];
     check(MatCreate(MPI_COMM_WORLD, &copy_));
     check(MatSetSizes(copy_, n, n, PETSC_DETERMINE, PETSC_DETERMINE));
     check(MatSetBlockSize(copy_, matrix.block));
@@ -55,13 +54,14 @@ class PetscPreconditioner : public Preconditioner {
 
  protected:
   void set_up() {
-    for (int row = 0; row < matrix_.n_rows(); ++row) {
-      const int first = matrix_.row_start[row];
+    const int block = matrix_.block;
+    for (int entity = 0; entity < matrix_.partition.n_owned(); ++entity) {
       row_.clear();
-      for (int k = first; k < matrix_.row_start[row + 1]; ++k)
-        row_.push_back(global_[matrix_.columns[k]]);
-      check(MatSetValues(copy_, 1, &global_[row], static_cast<PetscInt>(row_.size()), row_.data(),
-                         &matrix_.values[first], INSERT_VALUES));
+      for (int k = matrix_.row_start[entity]; k < matrix_.row_start[entity + 1]; ++k)
+        for (int j = 0; j < block; ++j) row_.push_back(global_[block * matrix_.columns[k] + j]);
+      check(MatSetValues(copy_, block, &global_[static_cast<std::size_t>(block) * entity],
+                         matrix_.row_length(entity), row_.data(),
+                         &matrix_.values[matrix_.first_value(entity)], INSERT_VALUES));
     }
     check(MatAssemblyBegin(copy_, MAT_FINAL_ASSEMBLY));
     check(MatAssemblyEnd(copy_, MAT_FINAL_ASSEMBLY));
@@ -106,33 +106,51 @@ class Mumps : public PetscPreconditioner {
 
 class PetscAmg : public PetscPreconditioner {
  public:
-  PetscAmg(const SparseMatrix& matrix, const std::vector<Point>& positions)
+  PetscAmg(const SparseMatrix& matrix, const Vector& modes)
       : PetscPreconditioner(matrix, "PETSc GAMG") {
     default_option("-pc_gamg_threshold", "0.01");  // so that no aggregate spans a crack
     default_option("-pc_gamg_coarse_eq_limit", "500");
     default_option("-mg_levels_pc_type", "jacobi");
-    if (matrix.block == 1) return;
-    Vec coordinates = nullptr;
-    double* values = nullptr;
-    MatNullSpace modes = nullptr;
-    check(MatCreateVecs(copy_, &coordinates, nullptr));
-    check(VecGetArray(coordinates, &values));
-    for (int i = 0; i < matrix.n_rows(); ++i)
-      values[i] = positions[i / matrix.block][i % matrix.block];
-    check(VecRestoreArray(coordinates, &values));
-    check(MatNullSpaceCreateRigidBody(coordinates, &modes));
-    check(MatSetNearNullSpace(copy_, modes));
-    check(MatNullSpaceDestroy(&modes));
-    check(VecDestroy(&coordinates));
-  }
-
-  void update() override {
-    // From scratch, since the aggregates have to follow the crack.
-    check(PCDestroy(&pc_));
-    check(PCCreate(MPI_COMM_WORLD, &pc_));
+    set_near_null_space(modes, matrix.block, matrix.n_rows());
     check(PCSetType(pc_, PCGAMG));
     check(PCSetFromOptions(pc_));
-    set_up();
+  }
+
+  void update() override { set_up(); }
+
+ private:
+  /// PETSc wants the vectors orthonormal. Supports may have left some of them nothing.
+  void set_near_null_space(const Vector& modes, int n_modes, std::ptrdiff_t n_rows) {
+    std::vector<Vec> basis;
+    for (int mode = 0; mode < n_modes; ++mode) {
+      Vec vector = nullptr;
+      double* values = nullptr;
+      check(MatCreateVecs(copy_, &vector, nullptr));
+      check(VecGetArray(vector, &values));
+      std::copy_n(modes.begin() + mode * n_rows, n_rows, values);
+      check(VecRestoreArray(vector, &values));
+      double norm = 0;
+      check(VecNormalize(vector, &norm));
+      for (int pass = 0; pass < 2 && norm > 0; ++pass) {
+        for (const Vec& earlier : basis) {
+          double overlap = 0;
+          check(VecDot(vector, earlier, &overlap));
+          check(VecAXPY(vector, -overlap, earlier));
+        }
+        check(VecNormalize(vector, &norm));
+        if (norm < 1e-12) norm = 0;
+      }
+      if (norm > 0)
+        basis.push_back(vector);
+      else
+        check(VecDestroy(&vector));
+    }
+    MatNullSpace space = nullptr;
+    check(MatNullSpaceCreate(MPI_COMM_WORLD, PETSC_FALSE, static_cast<PetscInt>(basis.size()),
+                             basis.data(), &space));
+    check(MatSetNearNullSpace(copy_, space));
+    check(MatNullSpaceDestroy(&space));
+    for (Vec& vector : basis) check(VecDestroy(&vector));
   }
 };
 
@@ -142,9 +160,8 @@ std::unique_ptr<Preconditioner> make_mumps(const SparseMatrix& matrix) {
   return std::make_unique<Mumps>(matrix);
 }
 
-std::unique_ptr<Preconditioner> make_petsc_amg(const SparseMatrix& matrix,
-                                               const std::vector<Point>& positions) {
-  return std::make_unique<PetscAmg>(matrix, positions);
+std::unique_ptr<Preconditioner> make_petsc_amg(const SparseMatrix& matrix, const Vector& modes) {
+  return std::make_unique<PetscAmg>(matrix, modes);
 }
 
 }  // namespace fissura

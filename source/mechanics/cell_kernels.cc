@@ -20,6 +20,7 @@ class Kernels : public CellKernels {
       const Lame lame = materials[cell].lame(model.plane_stress);
       batch.lambda[cell % n_lanes] = lame.lambda;
       batch.mu[cell % n_lanes] = lame.mu;
+      batch.has_hanging_vertices |= mesh.hanging_pattern[cell] != 0;
       batch.inverse_volume[cell % n_lanes] = 1 / mesh.volumes[cell];
       for (int a = 0; a < n_nodes; ++a)
         batch.first_unknown[a][cell % n_lanes] = dim * mesh.node(cell, a);
@@ -28,8 +29,8 @@ class Kernels : public CellKernels {
     for (int node = 0; node < mesh.nodes.n_owned(); ++node)
       for (const int place : mesh.cells_at_node[node])
         for (int b = 0; b < n_nodes; ++b)
-          offsets_.push_back(matrix.position(dim * node, dim * mesh.node(place / n_nodes, b)) -
-                             matrix.row_start[dim * node]);
+          offsets_.push_back(matrix.position(node, mesh.node(place / n_nodes, b)) -
+                             matrix.row_start[node]);
   }
 
   bool is_linear() const override { return Split::is_linear; }
@@ -65,7 +66,8 @@ class Kernels : public CellKernels {
   }
 
  private:
-  static constexpr int n_points = n_nodes == dim + 1 ? 1 : n_nodes;
+  static constexpr bool is_simplex = n_nodes == dim + 1;
+  static constexpr int n_points = is_simplex ? 1 : n_nodes;
   static constexpr int n_unknowns = n_nodes * dim;
   using NodalLanes = std::array<Lanes, n_unknowns>;
   using TensorLanes = std::array<Lanes, n_components<dim>>;
@@ -75,18 +77,57 @@ class Kernels : public CellKernels {
     Lanes lambda;
     Lanes mu;
     Lanes inverse_volume;
+    bool has_hanging_vertices;
   };
 
   Lame lame(int cell) const {
     return {batches_[cell / n_lanes].lambda[cell % n_lanes],
             batches_[cell / n_lanes].mu[cell % n_lanes]};
   }
-  const Lanes* gradients(int cell, int q) const {
-    return reinterpret_cast<const Lanes*>(mesh_.gradients.data()) +
-           mesh_.point_index(cell, q) * n_unknowns;
+  const Lanes* inverse_jacobian(int cell, int q) const {
+    return reinterpret_cast<const Lanes*>(mesh_.inverse_jacobians.data()) +
+           mesh_.point_index(cell, q) * dim * dim;
   }
 
-  static void compute_strain(const Lanes* gradient, const NodalLanes& u, TensorLanes& strain) {
+  /// The shape functions' gradients in a batch, from `slope(a, r, lane)` in the reference cell.
+  template <typename Slope>
+  static void map_gradients(const Lanes* inverse, const Slope& slope, NodalLanes& gradient) {
+    for (int a = 0; a < n_nodes; ++a)
+      for (int d = 0; d < dim; ++d) {
+#pragma omp simd
+        for (int lane = 0; lane < n_lanes; ++lane) {
+          double sum = slope(a, 0, lane) * inverse[d][lane];
+          for (int r = 1; r < dim; ++r) sum += slope(a, r, lane) * inverse[r * dim + d][lane];
+          gradient[a * dim + d][lane] = sum;
+        }
+      }
+  }
+
+  void compute_gradients(int first, int q, NodalLanes& gradient) const {
+    const Lanes* const inverse = inverse_jacobian(first, q);
+    if constexpr (is_simplex) {
+      std::copy_n(inverse, dim * dim, &gradient[dim]);
+      for (int d = 0; d < dim; ++d)
+        for (int lane = 0; lane < n_lanes; ++lane)
+          gradient[d][lane] = -inverse[d][lane] - inverse[dim + d][lane] -
+                              (dim == 3 ? inverse[2 * dim + d][lane] : 0);
+    } else if (!batches_[first / n_lanes].has_hanging_vertices) {
+      const std::array<Point, 8> slopes = mesh_.reference.gradients[q];
+      map_gradients(
+          inverse, [&](int a, int r, int /*lane*/) { return slopes[a][r]; }, gradient);
+    } else {
+      NodalLanes slopes;
+      for (int lane = 0; lane < n_lanes; ++lane) {
+        const auto& table = mesh_.reference_gradients[mesh_.hanging_pattern[first + lane]][q];
+        for (int a = 0; a < n_nodes; ++a)
+          for (int r = 0; r < dim; ++r) slopes[a * dim + r][lane] = table[a][r];
+      }
+      map_gradients(
+          inverse, [&](int a, int r, int lane) { return slopes[a * dim + r][lane]; }, gradient);
+    }
+  }
+
+  static void compute_strain(const NodalLanes& gradient, const NodalLanes& u, TensorLanes& strain) {
     for (int i = 0; i < dim; ++i)
       for (int j = i; j < dim; ++j) {
 #pragma omp simd
@@ -101,7 +142,8 @@ class Kernels : public CellKernels {
       }
   }
 
-  static void add_forces(const Lanes* gradient, const TensorLanes& stress, NodalLanes& forces) {
+  static void add_forces(const NodalLanes& gradient, const TensorLanes& stress,
+                         NodalLanes& forces) {
     for (int a = 0; a < n_nodes; ++a)
       for (int i = 0; i < dim; ++i) {
 #pragma omp simd
@@ -138,7 +180,9 @@ class Kernels : public CellKernels {
       TensorLanes strain;
       TensorLanes degraded;
       TensorLanes kept;
-      compute_strain(gradients(first, q), u, strain);
+      NodalLanes gradient;
+      compute_gradients(first, q, gradient);
+      compute_strain(gradient, u, strain);
 #pragma GCC unroll 1
       for (int lane = 0; lane < n_lanes; ++lane) {
         Symmetric<dim> e;
@@ -154,8 +198,8 @@ class Kernels : public CellKernels {
         kept_energy[lane] += weight[lane] / 2 * contract<dim>(split.kept, e);
         branch[lane] = 2 * branch[lane] + split.branch;
       }
-      add_forces(gradients(first, q), degraded, degraded_forces);
-      if constexpr (!Split::is_linear) add_forces(gradients(first, q), kept, kept_forces);
+      add_forces(gradient, degraded, degraded_forces);
+      if constexpr (!Split::is_linear) add_forces(gradient, kept, kept_forces);
     }
 
     store_by_cell(degraded_forces,
@@ -196,8 +240,13 @@ class Kernels : public CellKernels {
       int cell, int a, const AssembledState& state) const {
     std::array<std::array<double, n_unknowns>, dim> rows{};
     for (int q = 0; q < n_points; ++q) {
-      std::array<double, n_unknowns> gradient;
-      for (int i = 0; i < n_unknowns; ++i) gradient[i] = gradients(cell, q)[i][cell % n_lanes];
+      const auto& slopes = mesh_.reference_gradients[mesh_.hanging_pattern[cell]][q];
+      std::array<double, n_unknowns> gradient{};
+      for (int b = 0; b < n_nodes; ++b)
+        for (int r = 0; r < dim; ++r)
+          for (int d = 0; d < dim; ++d)
+            gradient[b * dim + d] +=
+                slopes[b][r] * inverse_jacobian(cell, q)[r * dim + d][cell % n_lanes];
       const Modulus<dim> modulus = tangent(cell, gradient, state);
       for (int i = 0; i < dim; ++i) {
         Symmetric<dim> traction{};
@@ -217,9 +266,9 @@ class Kernels : public CellKernels {
   void assemble_rows(int node, const AssembledState& state, const std::vector<char>& is_fixed,
                      SparseMatrix& matrix) const {
     const int first_row = dim * node;
-    const int first = matrix.row_start[first_row];
-    const int length = matrix.row_start[first_row + 1] - first;
-    double* const values = &matrix.values[first];
+    const int* const neighbours = &matrix.columns[matrix.row_start[node]];
+    const int length = matrix.row_length(node);
+    double* const values = &matrix.values[matrix.first_value(node)];
     std::fill_n(values, dim * length, 0.0);
     const int* offset =
         offsets_.data() + static_cast<std::size_t>(mesh_.cells_at_node.start[node]) * n_nodes;
@@ -227,11 +276,12 @@ class Kernels : public CellKernels {
       const auto rows = stiffness_rows(place / n_nodes, place % n_nodes, state);
       for (int b = 0; b < n_nodes; ++b, ++offset)
         for (int i = 0; i < dim; ++i)
-          for (int k = 0; k < dim; ++k) values[i * length + *offset + k] += rows[i][b * dim + k];
+          for (int k = 0; k < dim; ++k)
+            values[i * length + dim * *offset + k] += rows[i][b * dim + k];
     }
     for (int i = 0; i < dim; ++i)
       for (int k = 0; k < length; ++k) {
-        const int column = matrix.columns[first + k];
+        const int column = dim * neighbours[k / dim] + k % dim;
         double& value = values[i * length + k];
         if (column != first_row + i && (is_fixed[column] | is_fixed[first_row + i]) != 0) value = 0;
         if (column == first_row + i && length == dim) value = 1;  // a hanging vertex

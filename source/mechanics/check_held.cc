@@ -56,10 +56,13 @@ void check_held(const Loads& loads, const CoarseMesh& coarse, const Mesh& mesh,
           parts.of_cell[mesh.topology[*mesh.cells_at_node[node].begin() / mesh.nodes_per_cell]
                             .key.coarse_cell];
       const Point position = (1 / extent) * (mesh.positions[node] - parts.inside[part]);
+      std::array<double, n_rigid_body_modes(3)> motion{};
+      if (mesh.dim == 3)
+        motion = rigid_body_modes<3>(position)[d];
+      else
+        std::copy_n(rigid_body_modes<2>(position)[d].begin(), n, motion.begin());
       for (int i = 0; i < n; ++i)
-        for (int j = 0; j < n; ++j)
-          gram[(part * n + i) * n + j] +=
-              rigid_body_mode(mesh.dim, i, position)[d] * rigid_body_mode(mesh.dim, j, position)[d];
+        for (int j = 0; j < n; ++j) gram[(part * n + i) * n + j] += motion[i] * motion[j];
     }
   mpi::sum_in_place(gram.data(), gram.size());
   for (std::size_t part = 0; part < parts.inside.size(); ++part) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bitset>
+#include <map>
 
 namespace fissura {
 
@@ -14,9 +15,12 @@ Corners Mesh::corners(int cell) const {
 
 Point Mesh::gradient(int cell, int q, int a) const {
   Point result;
-  for (int d = 0; d < dim; ++d)
-    result[d] = gradients[((point_index(cell, q) * nodes_per_cell + a) * dim + d) * n_lanes +
-                          cell % n_lanes];
+  const Point& slopes = reference_gradients[hanging_pattern[cell]][q][a];
+  for (int r = 0; r < dim; ++r)
+    for (int d = 0; d < dim; ++d)
+      result[d] +=
+          slopes[r] * inverse_jacobians[((point_index(cell, q) * dim + r) * dim + d) * n_lanes +
+                                        cell % n_lanes];
   return result;
 }
 
@@ -52,13 +56,34 @@ static double cell_size(Shape shape, const Corners& cell) {
          static_cast<double>(kind.edges.size());
 }
 
+static void tabulate_hanging_patterns(Mesh& mesh) {
+  mesh.reference_gradients = {mesh.reference.gradients};
+  mesh.hanging_pattern.assign(static_cast<std::size_t>(mesh.n_batches()) * n_lanes, 0);
+  std::map<std::pair<VertexSet, std::uint64_t>, int> patterns;
+  for (int cell = 0; cell < mesh.cells.n_local(); ++cell) {
+    const CellTopology& topology = mesh.topology[cell];
+    if (topology.hanging == 0) continue;
+    const auto [entry, is_new] =
+        patterns.try_emplace({topology.hanging, topology.key.path & 7U}, patterns.size() + 1);
+    mesh.hanging_pattern[cell] = entry->second;
+    if (!is_new) continue;
+    auto& gradients = mesh.reference_gradients.emplace_back(mesh.points_per_cell);
+    for (int q = 0; q < mesh.points_per_cell; ++q)
+      for (int a = 0; a < mesh.nodes_per_cell; ++a)
+        for (int v = 0; v < mesh.nodes_per_cell; ++v)
+          gradients[q][a] = gradients[q][a] +
+                            mesh.shape_value_at_vertex(cell, v, a) * mesh.reference.gradients[q][v];
+  }
+}
+
 void Mesh::compute_geometry() {
   const int n_cells = cells.n_local();
   volumes.assign(n_cells, 0);
   sizes.resize(n_cells);
   centroids.assign(n_cells, {});
   weights.assign(static_cast<std::size_t>(n_batches()) * points_per_cell * n_lanes, 0);
-  gradients.assign(weights.size() * nodes_per_cell * dim, 0);
+  inverse_jacobians.assign(weights.size() * dim * dim, 0);
+  tabulate_hanging_patterns(*this);
 #pragma omp parallel for
   for (int cell = 0; cell < n_cells; ++cell) {
     for (int q = 0; q < points_per_cell; ++q) {
@@ -75,16 +100,10 @@ void Mesh::compute_geometry() {
       weights[point_index(cell, q) * n_lanes + cell % n_lanes] = weight;
       volumes[cell] += weight;
       centroids[cell] = centroids[cell] + weight * quadrature_point(cell, q);
-      for (int v = 0; v < nodes_per_cell; ++v) {
-        Point gradient;
+      for (int r = 0; r < dim; ++r)
         for (int d = 0; d < dim; ++d)
-          gradient = gradient + reference.gradients[q][v][d] / jacobian * cofactors[d];
-        for (int a = 0; a < nodes_per_cell; ++a)
-          if (const double share = shape_value_at_vertex(cell, v, a); share != 0)
-            for (int d = 0; d < dim; ++d)
-              gradients[((point_index(cell, q) * nodes_per_cell + a) * dim + d) * n_lanes +
-                        cell % n_lanes] += share * gradient[d];
-      }
+          inverse_jacobians[((point_index(cell, q) * dim + r) * dim + d) * n_lanes +
+                            cell % n_lanes] = cofactors[r][d] / jacobian;
     }
     centroids[cell] = (1 / volumes[cell]) * centroids[cell];
     sizes[cell] = cell_size(shape, corners(cell));

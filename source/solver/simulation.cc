@@ -105,6 +105,19 @@ void Simulation::check_loading() {
 
 void Simulation::rebuild(const Flagger& flag, CellRows& rows) {
   linear_steps_on_earlier_meshes_ = system_ ? linear_steps() : 0;
+  Mesh mesh = forest_ ? refined_mesh(flag, rows) : Mesh(system_->mesh);
+  // A fixed mesh needs deal.II no more, and its memory serves the matrices.
+  if (problem_.adaptive_cells_per_length_scale == 0) forest_.reset();
+  coupling_.reset();
+  system_.reset();
+  CellMaterials materials = materials_on(mesh);
+  system_ = std::make_unique<System>(problem_, coarse_, std::move(mesh), std::move(materials));
+  coupling_ = problem_.solver.method == Method::accelerated
+                  ? make_accelerated_minimization(*system_, test_)
+                  : make_alternate_minimization(*system_);
+}
+
+Mesh Simulation::refined_mesh(const Flagger& flag, CellRows& rows) {
   std::vector<char> flags = system_ ? flag(system_->mesh) : std::vector<char>();
   const bool has_flags = mpi::any(std::count(flags.begin(), flags.end(), 1) > 0);
   coupling_.reset();
@@ -114,7 +127,7 @@ void Simulation::rebuild(const Flagger& flag, CellRows& rows) {
   while (true) {
     flags = flag(mesh);
     const std::int64_t n_flagged = mpi::count(std::count(flags.begin(), flags.end(), 1));
-    if (n_flagged == 0) break;
+    if (n_flagged == 0) return mesh;
     if (const auto n_cells =
             static_cast<double>(mesh.cells.n_global() + n_flagged * (mesh.nodes_per_cell - 1));
         n_cells > cell_limit(mesh.dim))
@@ -126,11 +139,6 @@ void Simulation::rebuild(const Flagger& flag, CellRows& rows) {
     forest_->refine(flags, rows);
     mesh = forest_->build_mesh();
   }
-  CellMaterials materials = materials_on(mesh);
-  system_ = std::make_unique<System>(problem_, coarse_, std::move(mesh), std::move(materials));
-  coupling_ = problem_.solver.method == Method::accelerated
-                  ? make_accelerated_minimization(*system_, test_)
-                  : make_alternate_minimization(*system_);
 }
 
 void Simulation::refine_around(const std::vector<Point>& points, CellRows& rows) {

@@ -14,6 +14,10 @@ void append_at_vertices(const Mesh& mesh, int cell, const Vector& field, int wid
                         Vector& row) {
   for (int v = 0; v < mesh.nodes_per_cell; ++v) {
     double& value = row.emplace_back();
+    if (!contains(mesh.topology[cell].hanging, v)) {
+      value = field[width * mesh.node(cell, v) + component];
+      continue;
+    }
     for (int a = 0; a < mesh.nodes_per_cell; ++a)
       value +=
           mesh.shape_value_at_vertex(cell, v, a) * field[width * mesh.node(cell, a) + component];

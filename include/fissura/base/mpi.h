@@ -62,7 +62,27 @@ std::vector<T> all_gather(const std::vector<T>& values) {
 }
 
 /// Sends `outgoing[r]` to rank r, and returns what each rank sent here.
-std::vector<std::vector<std::int64_t>> exchange(
-    const std::vector<std::vector<std::int64_t>>& outgoing);
+template <typename T>
+std::vector<std::vector<T>> exchange(const std::vector<std::vector<T>>& outgoing) {
+  const int ranks = size();
+  std::vector<int> sent(ranks);
+  std::vector<int> received(ranks);
+  for (int r = 0; r < ranks; ++r) sent[r] = static_cast<int>(outgoing[r].size());
+  MPI_Alltoall(sent.data(), 1, MPI_INT, received.data(), 1, MPI_INT, MPI_COMM_WORLD);
+  std::vector<std::vector<T>> incoming(ranks);
+  std::vector<MPI_Request> requests;
+  constexpr int tag = 7100;
+  for (int r = 0; r < ranks; ++r) {
+    incoming[r].resize(received[r]);
+    if (received[r] > 0)
+      MPI_Irecv(incoming[r].data(), received[r], block_type(sizeof(T)), r, tag, MPI_COMM_WORLD,
+                &requests.emplace_back());
+    if (sent[r] > 0)
+      MPI_Isend(outgoing[r].data(), sent[r], block_type(sizeof(T)), r, tag, MPI_COMM_WORLD,
+                &requests.emplace_back());
+  }
+  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+  return incoming;
+}
 
 }  // namespace fissura::mpi

@@ -17,6 +17,8 @@ class Preconditioner {
   Preconditioner& operator=(const Preconditioner&) = delete;
 
   virtual void update() = 0;
+  /// Takes the changed rows as far as that costs little. It comes before each solve.
+  virtual void follow_changes() {}
   virtual void apply(const Vector& rhs, Vector& solution) = 0;
   virtual std::string name() const = 0;
 };
@@ -35,9 +37,8 @@ inline LinearSolverFailure not_positive_definite() {
 /// One rank only.
 std::unique_ptr<Preconditioner> make_cholmod(const SparseMatrix& matrix);
 std::unique_ptr<Preconditioner> make_mumps(const SparseMatrix& matrix);
-std::unique_ptr<Preconditioner> make_petsc_amg(const SparseMatrix& matrix,
-                                               const std::vector<Point>& positions);
-std::unique_ptr<Preconditioner> make_trilinos_amg(const SparseMatrix& matrix,
-                                                  const std::vector<Point>& positions);
+/// The coarse levels for make_multigrid.
+std::unique_ptr<Preconditioner> make_petsc_amg(const SparseMatrix& matrix, const Vector& modes);
+std::unique_ptr<Preconditioner> make_trilinos_amg(const SparseMatrix& matrix, const Vector& modes);
 
 }  // namespace fissura

@@ -1,17 +1,22 @@
 #pragma once
 
 #include "fissura/base/point.h"
+#include "fissura/linear/small_matrix.h"
 
 namespace fissura {
 
 /// 1 for a scalar field, 3 in 2D and 6 in 3D.
-inline int n_rigid_body_modes(int dim) { return dim * (dim + 1) / 2; }
+constexpr int n_rigid_body_modes(int block) { return block * (block + 1) / 2; }
 
-/// The displacement at `position` in a mode: first the translations, then rotations about z, y, x.
-inline Point rigid_body_mode(int dim, int mode, const Point& position) {
-  Point axis;
-  axis[mode < dim ? mode : 2 - (mode - dim)] = 1;
-  return mode < dim ? axis : cross(axis, position);
+/// The displacement at `x` in each mode: first the translations, then rotations about z, y and x.
+template <int block>
+SmallMatrix<block, n_rigid_body_modes(block)> rigid_body_modes(const Point& x) {
+  if constexpr (block == 1)
+    return {{{1}}};
+  else if constexpr (block == 2)
+    return {{{1, 0, -x[1]}, {0, 1, x[0]}}};
+  else
+    return {{{1, 0, 0, -x[1], x[2], 0}, {0, 1, 0, x[0], 0, -x[2]}, {0, 0, 1, 0, -x[0], x[1]}}};
 }
 
 }  // namespace fissura

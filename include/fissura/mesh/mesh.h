@@ -81,8 +81,14 @@ struct Mesh {
   /// h: the mean length of a simplex's edges, or the longest side of a quadrilateral or hexahedron.
   Vector sizes;
   std::vector<Point> centroids;
-  Vector gradients;  ///< [batch][point][node][direction][lane]
-  Vector weights;    ///< [batch][point][lane], with the Jacobian; zero in the padding
+  Vector weights;  ///< [batch][point][lane], with the Jacobian; zero in the padding
+  /// [batch][point][reference direction][direction][lane]. A hexahedron's gradients themselves
+  /// would take as much memory as its rows of the matrix.
+  Vector inverse_jacobians;
+  /// The reference gradients of the nodes' shape functions, [point][node], for each way in which
+  /// a cell's vertices hang. In the first none does.
+  std::vector<std::vector<std::array<Point, 8>>> reference_gradients;
+  std::vector<int> hanging_pattern;  ///< for each cell of each batch, its reference_gradients
 
   int n_batches() const { return (cells.n_local() + n_lanes - 1) / n_lanes; }
   int node(int cell, int a) const { return cell_nodes[cell * nodes_per_cell + a]; }
@@ -108,7 +114,7 @@ struct Mesh {
     return FaceGeometry(corners(side.cell).face(shape, side.face));
   }
 
-  /// Fills volumes, sizes, centroids, gradients and weights from the rest.
+  /// Fills everything from `volumes` on, from the rest.
   void compute_geometry();
 };
 

@@ -54,6 +54,8 @@ class Simulation {
   CellMaterials materials_on(const Mesh& mesh) const;
   /// Refines until nothing is flagged, and builds the system on the result.
   void rebuild(const Flagger& flag, CellRows& rows);
+  /// Its first half. It frees the system before it refines.
+  Mesh refined_mesh(const Flagger& flag, CellRows& rows);
   void refine_around(const std::vector<Point>& points, CellRows& rows);
   /// The same, keeping the history and the accepted states, and going on from `present`.
   void carry_over(const std::vector<Point>& points, State present);
@@ -64,7 +66,7 @@ class Simulation {
   const Problem problem_;
   const CoarseMesh coarse_;
   CellMaterials coarse_materials_;
-  std::unique_ptr<Forest> forest_;
+  std::unique_ptr<Forest> forest_;  ///< null once a fixed mesh is built
   std::unique_ptr<System> system_;
   std::unique_ptr<Coupling> coupling_;
   ConvergenceTest test_;

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <vector>
+
+#include "fissura/linear/sparse_matrix.h"
+
+namespace fissura {
+
+/// Small groups of this rank's entities that hold together. None spans a crack.
+struct Aggregates {
+  static constexpr int none = -1;  ///< for an entity that is coupled strongly to no other
+
+  int count = 0;
+  std::vector<int> of_entity;  ///< for each local entity; a ghost has its owner's number
+};
+
+/// Collective. The aggregation of Vanek, Mandel and Brezina, on each rank by itself.
+Aggregates aggregate(const SparseMatrix& matrix);
+
+}  // namespace fissura

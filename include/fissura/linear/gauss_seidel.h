@@ -1,0 +1,54 @@
+#pragma once
+
+#include "fissura/linear/sparse_matrix.h"
+
+namespace fissura {
+
+/// The block Gauss-Seidel smoother. Memory bandwidth limits it, so it keeps one triangle of the
+/// matrix in single precision, and reads that once in a sweep.
+///
+/// Each thread sweeps its own part of the rows, with the other threads' and ranks' values as they
+/// were before. Half the absolute sum of those couplings is added to the diagonal, so it converges
+/// on any partition (the l1 smoother of Baker, Falgout, Kolev and Yang).
+template <int block>
+class GaussSeidel {
+ public:
+  explicit GaussSeidel(const SparseMatrix& matrix);
+
+  /// Takes the rows that the matrix marks as changed.
+  void follow_changes();
+
+  /// Collective. Sweeps from a zero guess. Sets the owned entries of `solution` and `residual`.
+  void forward(const Vector& rhs, Vector& solution, Vector& residual);
+  /// Collective. Improves `solution` by the adjoint sweep, which makes a cycle symmetric.
+  void backward(const Vector& rhs, Vector& solution, Vector& work);
+
+ private:
+  /// A row that couples to other parts, in all but its blocks from `first` to before `last`.
+  struct BorderRow {
+    int entity;
+    int first;
+    int last;
+    std::array<double, block> stiffening;
+  };
+
+  void copy_rows(const std::vector<char>& is_due);
+  /// x = D^-1 (b - L x) in one row. Clears that row of `remainder`, and takes its L' x off the
+  /// rest.
+  template <bool is_forward>
+  void relax(int entity, const double* b, double* x, double* remainder) const;
+  /// Adds the stiffening's force to `remainder`, and takes off that of the other parts.
+  void couple_parts(const Vector& solution, Vector& remainder);
+
+  const SparseMatrix& matrix_;
+  std::vector<int> part_start_;
+  /// The strict lower triangle L within the parts.
+  std::vector<int> row_start_;
+  std::vector<int> columns_;
+  std::vector<SmallMatrix<block, block, float>> lower_;
+  std::vector<SmallMatrix<block, block>> inverse_diagonal_;
+  std::vector<BorderRow> border_;
+  Vector border_values_;  ///< a local vector, which is kept up only on the border
+};
+
+}  // namespace fissura

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <vector>
+
+#include "fissura/linear/rigid_body_modes.h"
+#include "fissura/linear/sparse_matrix.h"
+
+namespace fissura {
+
+/// The map P of smoothed aggregation, from the rigid-body motions of aggregates to a field. An
+/// owned entity takes its values from this rank's aggregates only, so applying it sends nothing.
+template <int block>
+class Prolongation {
+ public:
+  static constexpr int n_modes = n_rigid_body_modes(block);
+  /// Rounding P changes the coarse space a little, and leaves P' A P exact.
+  using Weights = SmallMatrix<block, n_modes, float>;
+
+  /// A range of owned aggregates, and the range of the owned entities that they reach.
+  struct Part {
+    int first;
+    int last;
+    int first_entity;
+    int last_entity;
+    bool contains(int aggregate) const { return aggregate >= first && aggregate < last; }
+  };
+
+  /// Collective. `positions` are those of the local entities.
+  Prolongation(const SparseMatrix& matrix, const std::vector<Point>& positions);
+
+  /// coarse = P' fine, on the owned entries.
+  void restrict_to(const Vector& fine, Vector& coarse) const;
+  /// fine += P coarse, on the owned entries.
+  void add_to(const Vector& coarse, Vector& fine) const;
+
+  Partition aggregates;
+  /// Compressed rows for the local entities. Only the ghosts that this rank couples to have any.
+  std::vector<int> row_start;
+  std::vector<int> columns;
+  std::vector<Weights> weights;
+  /// One for each thread.
+  std::vector<Part> parts;
+  /// The rigid-body modes in the coarse unknowns, one mode after the other.
+  Vector coarse_modes;
+
+ private:
+  void share_among_threads(int n_aggregates);
+  void add_ghost_rows(const SparseMatrix& matrix, int n_aggregates);
+
+  int n_owned_;
+};
+
+}  // namespace fissura

@@ -1,0 +1,122 @@
+#include "fissura/linear/galerkin_product.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "fissura/base/incidence.h"
+
+namespace fissura {
+namespace {
+
+template <int block>
+SparseMatrix coarse_pattern(const SparseMatrix& matrix, const Prolongation<block>& p) {
+  std::vector<int> row_of_place;
+  for (int entity = 0; entity < matrix.partition.n_owned(); ++entity)
+    row_of_place.resize(p.row_start[entity + 1], entity);
+  const Incidence in_column(p.columns, p.aggregates.n_owned());
+  std::vector<int> last_row_with(matrix.partition.n_local(), -1);
+  return {p.aggregates, p.n_modes, [&](int aggregate, std::vector<int>& coupled) {
+            for (const int place : in_column[aggregate]) {
+              const int i = row_of_place[place];
+              for (int k = matrix.row_start[i]; k < matrix.row_start[i + 1]; ++k)
+                if (const int j = matrix.columns[k];
+                    std::exchange(last_row_with[j], aggregate) != aggregate)
+                  for (int l = p.row_start[j]; l < p.row_start[j + 1]; ++l)
+                    coupled.push_back(p.columns[l]);
+            }
+          }};
+}
+
+/// One entity's rows of A P.
+template <int block>
+class ProductRow {
+ public:
+  explicit ProductRow(const Prolongation<block>& prolongation)
+      : p_(prolongation), slot_of_(prolongation.aggregates.n_local(), -1) {}
+
+  void compute(const BlockRow<block>& row) {
+    for (const int column : columns) slot_of_[column] = -1;
+    columns.clear();
+    values.clear();
+    for (int k = 0; k < row.size; ++k) {
+      const SmallMatrix<block, block> coupling = row.block_at(k);
+      for (int l = p_.row_start[row.columns[k]]; l < p_.row_start[row.columns[k] + 1]; ++l) {
+        int& slot = slot_of_[p_.columns[l]];
+        if (slot < 0) {
+          slot = static_cast<int>(columns.size());
+          columns.push_back(p_.columns[l]);
+          values.emplace_back();
+        }
+        add_product(coupling, p_.weights[l], values[slot]);
+      }
+    }
+  }
+
+  std::vector<int> columns;
+  std::vector<SmallMatrix<block, Prolongation<block>::n_modes>> values;
+
+ private:
+  const Prolongation<block>& p_;
+  std::vector<int> slot_of_;
+};
+
+/// Sums the coarse rows of one part's aggregates.
+template <int block>
+void sum_rows(const SparseMatrix& matrix, const Prolongation<block>& p,
+              typename Prolongation<block>::Part part, SparseMatrix& coarse) {
+  constexpr int n_modes = Prolongation<block>::n_modes;
+  ProductRow<block> row(p);
+  for (int entity = part.first_entity; entity < part.last_entity; ++entity) {
+    bool is_computed = false;
+    for (int place = p.row_start[entity]; place < p.row_start[entity + 1]; ++place) {
+      const int aggregate = p.columns[place];
+      if (!part.contains(aggregate)) continue;
+      if (!std::exchange(is_computed, true)) row.compute({matrix, entity});
+      SmallMatrix<n_modes, block> transposed;
+      for (int i = 0; i < block; ++i)
+        for (int m = 0; m < n_modes; ++m) transposed[m][i] = p.weights[place][i][m];
+      const int length = coarse.row_length(aggregate);
+      for (std::size_t k = 0; k < row.columns.size(); ++k) {
+        const auto term = product(transposed, row.values[k]);
+        const int offset = coarse.position(aggregate, row.columns[k]) - coarse.row_start[aggregate];
+        double* const target = &coarse.values[coarse.first_value(aggregate) + n_modes * offset];
+        for (int m = 0; m < n_modes; ++m)
+          for (int n = 0; n < n_modes; ++n) target[m * length + n] += term[m][n];
+      }
+    }
+  }
+}
+
+/// A mode that an aggregate lacks has an empty row. It gets the diagonal of the others.
+void fill_empty_rows(SparseMatrix& coarse) {
+  for (int aggregate = 0; aggregate < coarse.partition.n_owned(); ++aggregate) {
+    const int offset = coarse.position(aggregate, aggregate) - coarse.row_start[aggregate];
+    const auto diagonal = [&](int m) -> double& {
+      return coarse.values[coarse.first_value(aggregate) + m * coarse.row_length(aggregate) +
+                           coarse.block * offset + m];
+    };
+    double largest = 0;
+    for (int m = 0; m < coarse.block; ++m) largest = std::max(largest, diagonal(m));
+    for (int m = 0; m < coarse.block; ++m)
+      if (diagonal(m) == 0) diagonal(m) = largest > 0 ? largest : 1;
+  }
+}
+
+}  // namespace
+
+template <int block>
+SparseMatrix galerkin_product(const SparseMatrix& matrix, const Prolongation<block>& prolongation) {
+  SparseMatrix coarse = coarse_pattern(matrix, prolongation);
+  const int n_parts = static_cast<int>(prolongation.parts.size());
+#pragma omp parallel for
+  for (int part = 0; part < n_parts; ++part)
+    sum_rows(matrix, prolongation, prolongation.parts[part], coarse);
+  fill_empty_rows(coarse);
+  return coarse;
+}
+
+template SparseMatrix galerkin_product(const SparseMatrix&, const Prolongation<1>&);
+template SparseMatrix galerkin_product(const SparseMatrix&, const Prolongation<2>&);
+template SparseMatrix galerkin_product(const SparseMatrix&, const Prolongation<3>&);
+
+}  // namespace fissura

@@ -1,0 +1,146 @@
+#include "fissura/linear/gauss_seidel.h"
+
+#include <omp.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace fissura {
+
+template <int block>
+GaussSeidel<block>::GaussSeidel(const SparseMatrix& matrix)
+    : matrix_(matrix),
+      part_start_{0},
+      row_start_{0},
+      inverse_diagonal_(matrix.partition.n_owned()),
+      border_values_(matrix.n_columns()) {
+  const std::int64_t n = matrix.partition.n_owned();
+  const int n_parts = omp_get_max_threads();
+  columns_.reserve(matrix.columns.size() / 2);
+  for (int part = 0; part < n_parts; ++part) {
+    const int begin = part_start_.back();
+    const int end = part_start_.emplace_back(n * (part + 1) / n_parts);
+    for (int entity = begin; entity < end; ++entity) {
+      const BlockRow<block> row(matrix, entity);
+      int first = 0;
+      int last = row.size;
+      while (row.columns[first] < begin) ++first;
+      while (row.columns[last - 1] >= end) --last;
+      if (first > 0 || last < row.size) border_.push_back({entity, first, last, {}});
+      for (int k = first; row.columns[k] < entity; ++k) columns_.push_back(row.columns[k]);
+      row_start_.push_back(static_cast<int>(columns_.size()));
+    }
+  }
+  lower_.resize(columns_.size());
+  copy_rows(std::vector<char>(n, 1));
+}
+
+template <int block>
+void GaussSeidel<block>::follow_changes() {
+  copy_rows(matrix_.changed);
+}
+
+template <int block>
+void GaussSeidel<block>::copy_rows(const std::vector<char>& is_due) {
+  const auto copy_row = [&](int entity, int first, const std::array<double, block>& stiffening) {
+    const BlockRow<block> row(matrix_, entity);
+    int k = first;
+    for (int place = row_start_[entity]; place < row_start_[entity + 1]; ++place, ++k)
+      for (int i = 0; i < block; ++i)
+        for (int j = 0; j < block; ++j) lower_[place][i][j] = static_cast<float>(row(k, i, j));
+    SmallMatrix<block, block> diagonal = row.block_at(k);
+    for (int i = 0; i < block; ++i) diagonal[i][i] += stiffening[i];
+    inverse_diagonal_[entity] = symmetric_inverse<block>(diagonal);
+  };
+  const int n = matrix_.partition.n_owned();
+#pragma omp parallel for schedule(static, 32)
+  for (int entity = 0; entity < n; ++entity)
+    if (is_due[entity] != 0) copy_row(entity, 0, {});  // those on the border are redone below
+  for (BorderRow& border : border_) {
+    if (is_due[border.entity] == 0) continue;
+    const BlockRow<block> row(matrix_, border.entity);
+    border.stiffening = {};
+    for (int k = 0; k < row.size; ++k)
+      for (int i = 0; i < block && (k < border.first || k >= border.last); ++i)
+        for (int j = 0; j < block; ++j) border.stiffening[i] += std::abs(row(k, i, j)) / 2;
+    copy_row(border.entity, border.first, border.stiffening);
+  }
+}
+
+template <int block>
+template <bool is_forward>
+inline void GaussSeidel<block>::relax(int entity, const double* b, double* x,
+                                      double* remainder) const {
+  const std::ptrdiff_t first = static_cast<std::ptrdiff_t>(block) * entity;
+  const int begin = row_start_[entity];
+  const int end = row_start_[entity + 1];
+  std::array<double, block> residual;
+  for (int i = 0; i < block; ++i) residual[i] = b[first + i];
+  for (int k = 0; k < end - begin; ++k) {
+    const int place = is_forward ? begin + k : end - 1 - k;  // one direction suits the prefetcher
+    const double* const other = x + static_cast<std::ptrdiff_t>(block) * columns_[place];
+    for (int i = 0; i < block; ++i) {
+      double sum = lower_[place][i][0] * other[0];
+      for (int j = 1; j < block; ++j) sum += lower_[place][i][j] * other[j];
+      residual[i] -= sum;
+    }
+  }
+  std::array<double, block> value{};
+  for (int j = 0; j < block; ++j)
+    for (int i = 0; i < block; ++i) value[i] += inverse_diagonal_[entity][j][i] * residual[j];
+  for (int i = 0; i < block; ++i) x[first + i] = value[i];
+  for (int i = 0; i < block; ++i) remainder[first + i] = 0;
+  for (int place = begin; place < end; ++place) {
+    double* const other = remainder + static_cast<std::ptrdiff_t>(block) * columns_[place];
+    std::array<double, block> sums;
+    for (int j = 0; j < block; ++j) sums[j] = other[j];
+    for (int i = 0; i < block; ++i)
+      for (int j = 0; j < block; ++j) sums[j] -= lower_[place][i][j] * value[i];
+    for (int j = 0; j < block; ++j) other[j] = sums[j];
+  }
+}
+
+template <int block>
+void GaussSeidel<block>::couple_parts(const Vector& solution, Vector& remainder) {
+  for (const BorderRow& border : border_)
+    std::copy_n(&solution[block * border.entity], block, &border_values_[block * border.entity]);
+  matrix_.partition.update_ghosts(border_values_, block);
+  const int n = static_cast<int>(border_.size());
+#pragma omp parallel for
+  for (int index = 0; index < n; ++index) {
+    const BorderRow& border = border_[index];
+    const BlockRow<block> row(matrix_, border.entity);
+    const auto below = row.multiply(border_values_.data(), 0, border.first);
+    const auto above = row.multiply(border_values_.data(), border.last, row.size);
+    for (int i = 0; i < block; ++i)
+      remainder[block * border.entity + i] +=
+          border.stiffening[i] * solution[block * border.entity + i] - below[i] - above[i];
+  }
+}
+
+template <int block>
+void GaussSeidel<block>::forward(const Vector& rhs, Vector& solution, Vector& residual) {
+  const int n_parts = static_cast<int>(part_start_.size()) - 1;
+#pragma omp parallel for
+  for (int part = 0; part < n_parts; ++part)
+    for (int entity = part_start_[part]; entity < part_start_[part + 1]; ++entity)
+      relax<true>(entity, rhs.data(), solution.data(), residual.data());
+  couple_parts(solution, residual);
+}
+
+template <int block>
+void GaussSeidel<block>::backward(const Vector& rhs, Vector& solution, Vector& work) {
+  assign(work, rhs, matrix_.n_rows());
+  couple_parts(solution, work);
+  const int n_parts = static_cast<int>(part_start_.size()) - 1;
+#pragma omp parallel for
+  for (int part = 0; part < n_parts; ++part)
+    for (int entity = part_start_[part + 1] - 1; entity >= part_start_[part]; --entity)
+      relax<false>(entity, work.data(), solution.data(), work.data());
+}
+
+template class GaussSeidel<1>;
+template class GaussSeidel<2>;
+template class GaussSeidel<3>;
+
+}  // namespace fissura

@@ -1,0 +1,251 @@
+#include "fissura/linear/prolongation.h"
+
+#include <omp.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "fissura/base/incidence.h"
+#include "fissura/linear/aggregation.h"
+
+namespace fissura {
+namespace {
+
+/// Which of an entity's unknowns are fixed, so that their rows have only a diagonal.
+template <int block>
+std::array<bool, block> fixed_unknowns(const SparseMatrix& matrix, int entity) {
+  const BlockRow<block> row(matrix, entity);
+  std::array<bool, block> is_fixed;
+  for (int i = 0; i < block; ++i) {
+    int n_entries = 0;
+    for (int k = 0; k < row.size && n_entries < 2; ++k)
+      for (int j = 0; j < block; ++j) n_entries += static_cast<int>(row(k, i, j) != 0);
+    is_fixed[i] = n_entries < 2;
+  }
+  return is_fixed;
+}
+
+/// The rigid-body modes B of an aggregate about a point in it, as B = Q R with orthonormal Q.
+template <int block>
+struct AggregateModes {
+  static constexpr int n_modes = n_rigid_body_modes(block);
+  using Square = SmallMatrix<n_modes, n_modes>;
+
+  AggregateModes() = default;
+  AggregateModes(const SparseMatrix& matrix, const std::vector<Point>& positions,
+                 Incidence::Range members)
+      : origin(positions[*members.begin()]) {
+    Square gram{};
+    for (const int entity : members) {
+      const auto modes = rigid_body_modes<block>(positions[entity] - origin);
+      const auto is_fixed = fixed_unknowns<block>(matrix, entity);
+      for (int i = 0; i < block; ++i)
+        for (int m = 0; m < n_modes && !is_fixed[i]; ++m)
+          for (int n = m; n < n_modes; ++n) gram[m][n] += modes[i][m] * modes[i][n];
+    }
+    // Cholesky's method. A mode that supports or too few entities make dependent stays zero.
+    for (int m = 0; m < n_modes; ++m) {
+      std::array<double, n_modes> row = gram[m];
+      for (int p = 0; p < m; ++p)
+        for (int n = m; n < n_modes; ++n) row[n] -= r[p][m] * r[p][n];
+      if (!(row[m] > 1e-10 * gram[m][m])) continue;
+      for (int n = m; n < n_modes; ++n) r[m][n] = row[n] / std::sqrt(row[m]);
+      inverse_r[m][m] = 1 / r[m][m];
+      for (int i = 0; i < m; ++i)
+        for (int p = i; p < m; ++p) inverse_r[i][m] -= inverse_r[i][p] * r[p][m] / r[m][m];
+    }
+  }
+
+  /// The coefficients of Q in the modes of the whole body, which turn about its origin.
+  Square coarse_modes() const {
+    Square shift{};
+    for (int m = block; m < n_modes; ++m) shift[m][m] = 1;
+    const auto at_origin = rigid_body_modes<block>(origin);
+    std::copy(at_origin.begin(), at_origin.end(), shift.begin());
+    return product(r, shift);
+  }
+
+  Point origin;
+  Square r{};
+  Square inverse_r{};
+};
+
+/// The aggregate whose motion stands for a neighbour's in an entity's row. Another rank's entity
+/// moves with this one, which keeps rigid motions exact.
+int moving_aggregate(const Aggregates& aggregates, int n_owned, int entity, int neighbour) {
+  const int aggregate = aggregates.of_entity[neighbour];
+  return neighbour < n_owned || aggregate == Aggregates::none ? aggregate
+                                                              : aggregates.of_entity[entity];
+}
+
+}  // namespace
+
+template <int block>
+Prolongation<block>::Prolongation(const SparseMatrix& matrix, const std::vector<Point>& positions)
+    : row_start{0}, n_owned_(matrix.partition.n_owned()) {
+  const int n = matrix.partition.n_owned();
+  const Aggregates groups = aggregate(matrix);
+  std::vector<int> owned(groups.of_entity.begin(), groups.of_entity.begin() + n);
+  std::replace(owned.begin(), owned.end(), Aggregates::none, groups.count);
+  const Incidence members(owned, groups.count);
+
+  std::vector<AggregateModes<block>> modes(groups.count);
+  const std::size_t n_coarse = static_cast<std::size_t>(n_modes) * groups.count;
+  coarse_modes.resize(n_modes * n_coarse);
+#pragma omp parallel for
+  for (int group = 0; group < groups.count; ++group) {
+    modes[group] = {matrix, positions, members[group]};
+    const auto coefficients = modes[group].coarse_modes();
+    for (int i = 0; i < n_modes; ++i)
+      for (int mode = 0; mode < n_modes; ++mode)
+        coarse_modes[mode * n_coarse + static_cast<std::size_t>(n_modes) * group + i] =
+            coefficients[i][mode];
+  }
+
+  std::vector<int> last_row_with(groups.count, -1);
+  for (int entity = 0; entity < n; ++entity) {
+    for (int k = matrix.row_start[entity]; k < matrix.row_start[entity + 1]; ++k)
+      if (const int group = moving_aggregate(groups, n, entity, matrix.columns[k]);
+          group != Aggregates::none && std::exchange(last_row_with[group], entity) != entity)
+        columns.push_back(group);
+    row_start.push_back(static_cast<int>(columns.size()));
+  }
+  share_among_threads(groups.count);
+  weights.resize(columns.size());
+
+  // P = (1 - damping D^-1 A) Q, with a damping of 4/3 over the largest eigenvalue of D^-1 A. That
+  // is 2 for a Laplacian, and somewhat more in elasticity. Any value gives a convergent cycle.
+  constexpr double damping = block == 1 ? 2.0 / 3 : 0.6;
+#pragma omp parallel
+  {
+    std::vector<SmallMatrix<block, n_modes>> forces;
+#pragma omp for
+    for (int entity = 0; entity < n; ++entity) {
+      const BlockRow<block> row(matrix, entity);
+      const int* const first = columns.data() + row_start[entity];
+      forces.assign(row_start[entity + 1] - row_start[entity], {});
+      SmallMatrix<block, block> relaxation{};
+      for (int k = 0; k < row.size; ++k) {
+        const int neighbour = row.columns[k];
+        if (neighbour == entity) relaxation = symmetric_inverse<block>(row.block_at(k));
+        const int group = moving_aggregate(groups, n, entity, neighbour);
+        if (group == Aggregates::none) continue;
+        add_product(row.block_at(k),
+                    rigid_body_modes<block>(positions[neighbour] - modes[group].origin),
+                    forces[std::find(first, first + forces.size(), group) - first]);
+      }
+      for (auto& line : relaxation)
+        for (double& value : line) value *= -damping;
+      const auto is_fixed = fixed_unknowns<block>(matrix, entity);
+      for (std::size_t k = 0; k < forces.size(); ++k) {
+        const AggregateModes<block>& source = modes[first[k]];
+        SmallMatrix<block, n_modes> motion{};
+        if (first[k] == groups.of_entity[entity])
+          motion = rigid_body_modes<block>(positions[entity] - source.origin);
+        add_product(relaxation, forces[k], motion);
+        motion = product(motion, source.inverse_r);
+        for (int i = 0; i < block; ++i)
+          for (int m = 0; m < n_modes && !is_fixed[i]; ++m)
+            weights[row_start[entity] + k][i][m] = static_cast<float>(motion[i][m]);
+      }
+    }
+  }
+  add_ghost_rows(matrix, groups.count);
+}
+
+template <int block>
+void Prolongation<block>::share_among_threads(int n_aggregates) {
+  const std::int64_t n_parts = omp_get_max_threads();
+  for (std::int64_t index = 0; index < n_parts; ++index) {
+    Part part{static_cast<int>(index * n_aggregates / n_parts),
+              static_cast<int>((index + 1) * n_aggregates / n_parts), 0, n_owned_};
+    const auto reaches = [&](int entity) {
+      return std::any_of(columns.begin() + row_start[entity],
+                         columns.begin() + row_start[entity + 1],
+                         [&](int aggregate) { return part.contains(aggregate); });
+    };
+    while (part.first_entity < part.last_entity && !reaches(part.first_entity)) ++part.first_entity;
+    while (part.first_entity < part.last_entity && !reaches(part.last_entity - 1))
+      --part.last_entity;
+    parts.push_back(part);
+  }
+}
+
+template <int block>
+void Prolongation<block>::add_ghost_rows(const SparseMatrix& matrix, int n_aggregates) {
+  struct Entry {
+    GlobalIndex row;
+    GlobalIndex column;
+    Weights weights;
+  };
+  // The pattern is symmetric, so the ranks that need a row are those that it couples to.
+  const Partition& fine = matrix.partition;
+  const Partition owned(n_aggregates, {});
+  std::vector<std::vector<Entry>> outgoing(mpi::size());
+  for (int entity = 0; entity < fine.n_owned(); ++entity) {
+    int last_rank = -1;
+    for (int k = matrix.row_start[entity + 1] - 1;
+         k >= matrix.row_start[entity] && matrix.columns[k] >= fine.n_owned(); --k) {
+      const int rank = fine.owner(fine.global(matrix.columns[k]));
+      if (std::exchange(last_rank, rank) == rank) continue;
+      for (int p = row_start[entity]; p < row_start[entity + 1]; ++p)
+        outgoing[rank].push_back({fine.global(entity), owned.global(columns[p]), weights[p]});
+    }
+  }
+  const std::vector<std::vector<Entry>> incoming = mpi::exchange(outgoing);
+  std::vector<GlobalIndex> needed;
+  for (const std::vector<Entry>& entries : incoming)
+    for (const Entry& entry : entries) needed.push_back(entry.column);
+  weights.reserve(weights.size() + needed.size());
+  aggregates = Partition(n_aggregates, std::move(needed));
+  for (const std::vector<Entry>& entries : incoming)
+    for (const Entry& entry : entries) {  // they arrive in the order of the ghosts
+      row_start.resize(fine.local(entry.row) + 1, static_cast<int>(columns.size()));
+      columns.push_back(aggregates.local(entry.column));
+      weights.push_back(entry.weights);
+    }
+  row_start.resize(fine.n_local() + 1, static_cast<int>(columns.size()));
+}
+
+template <int block>
+void Prolongation<block>::restrict_to(const Vector& fine, Vector& coarse) const {
+  const int n_parts = static_cast<int>(parts.size());
+#pragma omp parallel for
+  for (int index = 0; index < n_parts; ++index) {
+    const Part part = parts[index];
+    std::fill(coarse.begin() + n_modes * part.first, coarse.begin() + n_modes * part.last, 0);
+    for (int entity = part.first_entity; entity < part.last_entity; ++entity) {
+      SmallMatrix<1, block> value;
+      std::copy_n(&fine[block * entity], block, value[0].begin());
+      for (int place = row_start[entity]; place < row_start[entity + 1]; ++place) {
+        if (!part.contains(columns[place])) continue;
+        SmallMatrix<1, n_modes> sums;
+        double* const target = &coarse[n_modes * columns[place]];
+        for (int m = 0; m < n_modes; ++m) sums[0][m] = target[m];
+        add_product(value, weights[place], sums);
+        for (int m = 0; m < n_modes; ++m) target[m] = sums[0][m];
+      }
+    }
+  }
+}
+
+template <int block>
+void Prolongation<block>::add_to(const Vector& coarse, Vector& fine) const {
+#pragma omp parallel for
+  for (int entity = 0; entity < n_owned_; ++entity) {
+    SmallMatrix<block, n_modes> sums{};
+    for (int place = row_start[entity]; place < row_start[entity + 1]; ++place)
+      for (int i = 0; i < block; ++i)
+        for (int m = 0; m < n_modes; ++m)
+          sums[i][m] += weights[place][i][m] * coarse[n_modes * columns[place] + m];
+    for (int i = 0; i < block; ++i)
+      fine[block * entity + i] += std::accumulate(sums[i].begin(), sums[i].end(), 0.0);
+  }
+}
+
+template class Prolongation<1>;
+template class Prolongation<2>;
+template class Prolongation<3>;
+
+}  // namespace fissura
