@@ -1,5 +1,6 @@
 """Measures speed and memory, as ratios of whole processes in one run. Use a quiet machine."""
-from typing import Any, Dict, List
+from statistics import median
+from typing import Any, Dict, List, Sequence, Tuple
 
 from .cases import PAPER_SHEAR_STEPS, SQUARES
 from .measures import failure_step, mean_distance
@@ -7,6 +8,9 @@ from .runs import CASES, PLAIN, REFERENCE, Settings, TimedResults
 from .study import Study
 
 AMG_SOLVERS = ("trilinos amg", "petsc amg")
+ROUNDS = 3
+# By dimension: the small and the large grid as cells a side and refinements, and the load steps.
+GRIDS = {2: ((33, 2), (13, 5), "1e-4 to 0.004"), 3: ((3, 3), (13, 2), "2.5e-4 to 0.002")}
 
 
 def phase_table(study: Study, runs: Dict[str, TimedResults]) -> None:
@@ -99,85 +103,83 @@ def cores(study: Study) -> None:
     phase_table(study, runs)
 
 
-def cracked_square(cells: int, refinements: int, solver: str) -> Settings:
-    """A uniform grid at l/h = 4, with an open edge crack that is loaded short of its peak."""
-    return {
-        "Mesh/File": "",
-        "Mesh/Constants": "",
-        "Mesh/Box": "0, 0 : 1, 1",
-        "Mesh/Cells": f"{cells}, {cells}",
-        "Mesh/Global refinements": refinements,
-        "Material/Length scale": 4 / (cells * 2**refinements),
-        "Initial cracks/Segments": "0, 0.5 : 0.5, 0.5",
-        "Solver/Linear solver": solver,
-        "Loading/Steps": "5e-4 to 0.004",
-        "Output/Fields every": 0,
-    }
-
-
 def unknowns(run: TimedResults) -> int:
     return int(run.summary["displacement_unknowns"] + run.summary["phase_field_unknowns"])
 
 
-def multigrid(study: Study) -> None:
-    rows: List[List[str]] = []
-    for solver in AMG_SOLVERS:
+def seconds_per_iteration(run: TimedResults) -> float:
+    return float(run.steps["seconds"].sum() / run.summary["iterations"])
 
-        def run(name: str, settings: Settings, ranks: int = 1) -> TimedResults:
-            return study.cases.run(f"{solver} {name}", CASES / "tension.prm", settings, ranks=ranks)
 
-        fixed = run("tiny", cracked_square(4, 0, solver)).summary["peak_memory_bytes"]
-        small = run("small", cracked_square(33, 2, solver))
-        large = run("large", cracked_square(13, 5, solver))
-        halves = run("large on two ranks", cracked_square(13, 5, solver), 2)
-        sizes = (small, large)
-        time = [r.steps["seconds"].sum() / r.summary["iterations"] for r in sizes]
-        memory = [r.summary["peak_memory_bytes"] - fixed for r in sizes]
-        # Plain steps solve to seven digits, which is what tells preconditioners apart.
-        counted = {**cracked_square(33, 3, solver), **PLAIN, "Loading/Steps": "1e-4 to 1e-4"}
-        steps = [
-            run("intact", {**counted, "Initial cracks/Segments": ""}).steps,
-            run("open", counted).steps,
-        ]
-        rows.append(
-            [
-                solver,
-                f"{unknowns(large)}",
-                f"{large.seconds:.1f} / {halves.seconds:.1f} = "
-                f"{large.seconds / halves.seconds:.2f}",
-                f"{large.summary['cells'] / small.summary['cells']:.1f}",
-                f"{time[1] / time[0]:.1f}",
-                f"{memory[1] / memory[0]:.1f}",
-                f"{memory[1] / unknowns(large):.0f}",
-                " / ".join(f"{s['linear_iterations'][0] / s['iterations'][0]:.0f}" for s in steps),
-            ]
+def spread(values: Sequence[float], digits: int) -> str:
+    return f"{median(values):.{digits}f} ({min(values):.{digits}f} to {max(values):.{digits}f})"
+
+
+def multigrid_rows(study: Study, dim: int, solver: str) -> Tuple[List[Any], List[Any]]:
+    """One row of times, and one of memory and CG steps."""
+    small_grid, large_grid, steps = GRIDS[dim]
+
+    def run(name: str, grid: Tuple[int, int], more: Settings, ranks: int = 1) -> TimedResults:
+        return study.cases.cracked_box(f"{solver} {dim}D {name}", dim, grid, solver, more, ranks)
+
+    # The runs of a ratio follow each other, so that a drift of the machine's speed cancels.
+    loading = {"Loading/Steps": steps}
+    rounds = [
+        (
+            run(f"small {i}", small_grid, loading),
+            run(f"large {i}", large_grid, loading),
+            run(f"large on two ranks {i}", large_grid, loading, 2),
         )
+        for i in range(ROUNDS)
+    ]
+    small, large, _ = rounds[0]
+    fixed = run("tiny", (4, 0), {}).summary["peak_memory_bytes"]
+    memory = [size.summary["peak_memory_bytes"] - fixed for size in (small, large)]
+    # Plain steps solve to seven digits, which is what tells preconditioners apart.
+    intact = {"Initial cracks/Segments": "", "Initial cracks/Discs": ""}
+    counted = [
+        run("intact", large_grid, {**PLAIN, **intact}).steps,
+        run("open", large_grid, PLAIN).steps,
+    ]
+    name = f"{dim}D, {solver}"
+    return [
+        name,
+        unknowns(large),
+        f"{median(one.seconds for _, one, _ in rounds):.1f}",
+        spread([one.seconds / two.seconds for _, one, two in rounds], 2),
+        f"{large.summary['cells'] / small.summary['cells']:.1f}",
+        spread([seconds_per_iteration(b) / seconds_per_iteration(a) for a, b, _ in rounds], 1),
+    ], [
+        name,
+        f"{memory[1] / memory[0]:.1f}",
+        f"{memory[1] / unknowns(large):.0f}",
+        " / ".join(f"{s['linear_iterations'][0] / s['iterations'][0]:.0f}" for s in counted),
+    ]
+
+
+def multigrid(study: Study) -> None:
+    rows = [multigrid_rows(study, dim, solver) for dim in GRIDS for solver in AMG_SOLVERS]
     study.table(
         [
-            "solver",
+            "case",
             "unknowns",
-            "one rank / two, s",
+            "one rank, s",
+            "one rank / two",
             "cells, large / small",
-            "time per iteration",
-            "memory",
-            "bytes per unknown",
-            "CG steps, intact / open",
+            "time per iteration, large / small",
         ],
-        rows,
+        [times for times, _ in rows],
+    )
+    study.table(
+        ["case", "memory, large / small", "bytes per unknown", "CG steps, intact / open"],
+        [sizes for _, sizes in rows],
     )
 
 
 def large_solid(study: Study) -> None:
-    settings = {
-        **cracked_square(5, 4, "automatic"),
-        "Mesh/Box": "0, 0, 0 : 1, 1, 1",
-        "Mesh/Cells": "5, 5, 5",
-        "Initial cracks/Segments": "",
-        "Initial cracks/Discs": "0.5, 0.5, 0.5 : 0, 1, 0 : 0.25",
-        "Boundary bottom/Displacement z": 0,
-        "Loading/Steps": "0.001 to 0.001",
-    }
-    run = study.cases.run("large solid", CASES / "tension.prm", settings, ranks=2)
+    run = study.cases.cracked_box(
+        "large solid", 3, (5, 4), "automatic", {"Loading/Steps": "0.001 to 0.001"}, 2
+    )
     memory = run.summary["peak_memory_bytes"]
     study.table(
         ["hexahedra", "unknowns", "iterations", "seconds", "memory, GB", "bytes per unknown"],

@@ -132,3 +132,40 @@ class Cases:
         ).steps
         steady = steps["load"] > 10
         return float((cos * steps["j_integral_x"] + sin * steps["j_integral_y"])[steady].mean())
+
+    def cracked_box(
+        self,
+        name: str,
+        dim: int,
+        grid: Tuple[int, int],
+        solver: str,
+        more: Settings,
+        ranks: int = 1,
+    ) -> TimedResults:
+        """A square with an edge crack or a cube with a penny-shaped one, pulled for one step.
+
+        `grid` has the cells along a side and their refinements; l/h is 4.
+        """
+        cells, refinements = grid
+        crack: Dict[str, Any] = (
+            {"Initial cracks/Segments": "0, 0.5 : 0.5, 0.5"}
+            if dim == 2
+            else {
+                "Initial cracks/Discs": "0.5, 0.5, 0.5 : 0, 1, 0 : 0.25",
+                "Boundary bottom/Displacement z": 0,
+            }
+        )
+        settings = {
+            "Mesh/File": "",
+            "Mesh/Constants": "",
+            "Mesh/Box": "0, 0 : 1, 1" if dim == 2 else "0, 0, 0 : 1, 1, 1",
+            "Mesh/Cells": ", ".join([str(cells)] * dim),
+            "Mesh/Global refinements": refinements,
+            "Material/Length scale": 4 / (cells * 2**refinements),
+            "Solver/Linear solver": solver,
+            "Loading/Steps": "1e-4 to 1e-4",
+            "Output/Fields every": 0,
+            **crack,
+            **more,
+        }
+        return self.run(name, CASES / "tension.prm", settings, ranks=ranks)

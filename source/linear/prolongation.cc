@@ -49,7 +49,10 @@ struct AggregateModes {
       std::array<double, n_modes> row = gram[m];
       for (int p = 0; p < m; ++p)
         for (int n = m; n < n_modes; ++n) row[n] -= r[p][m] * r[p][n];
-      if (!(row[m] > 1e-10 * gram[m][m])) continue;
+      if (!(row[m] > 1e-10 * gram[m][m])) {
+        is_complete = false;
+        continue;
+      }
       for (int n = m; n < n_modes; ++n) r[m][n] = row[n] / std::sqrt(row[m]);
       inverse_r[m][m] = 1 / r[m][m];
       for (int i = 0; i < m; ++i)
@@ -69,6 +72,7 @@ struct AggregateModes {
   Point origin;
   Square r{};
   Square inverse_r{};
+  bool is_complete = true;
 };
 
 /// The aggregate whose motion stands for a neighbour's in an entity's row. Another rank's entity
@@ -135,14 +139,17 @@ Prolongation<block>::Prolongation(const SparseMatrix& matrix, const std::vector<
                     rigid_body_modes<block>(positions[neighbour] - modes[group].origin),
                     forces[std::find(first, first + forces.size(), group) - first]);
       }
+      // An aggregate that lacks a mode cannot move another rank's entity rigidly.
+      const int own = groups.of_entity[entity];
+      const bool is_smoothed =
+          row.columns[row.size - 1] < n || own == Aggregates::none || modes[own].is_complete;
       for (auto& line : relaxation)
-        for (double& value : line) value *= -damping;
+        for (double& value : line) value *= is_smoothed ? -damping : 0;
       const auto is_fixed = fixed_unknowns<block>(matrix, entity);
       for (std::size_t k = 0; k < forces.size(); ++k) {
         const AggregateModes<block>& source = modes[first[k]];
         SmallMatrix<block, n_modes> motion{};
-        if (first[k] == groups.of_entity[entity])
-          motion = rigid_body_modes<block>(positions[entity] - source.origin);
+        if (first[k] == own) motion = rigid_body_modes<block>(positions[entity] - source.origin);
         add_product(relaxation, forces[k], motion);
         motion = product(motion, source.inverse_r);
         for (int i = 0; i < block; ++i)

@@ -43,11 +43,17 @@ class TrilinosAmg : public Preconditioner {
     parameters_.set("null space: dimension", matrix.block);
     parameters_.set("null space: vectors", modes_.data());
     parameters_.set("aggregation: type", "Uncoupled");
-    parameters_.set("aggregation: threshold", 0.01);  // so that no aggregate spans a crack
+    // So that no aggregate spans a crack. With 0.01 the rigid motion of a loose part gets lost.
+    parameters_.set("aggregation: threshold", 1e-4);
     parameters_.set("smoother: type", "Chebyshev");
     parameters_.set("smoother: sweeps", 2);
     parameters_.set("smoother: Chebyshev alpha", 10.0);
+    parameters_.set("eigen-analysis: iterations", 20);  // too low an estimate makes it indefinite
     parameters_.set("coarse: max size", 500);
+    // The default of 1e-12 spoils a case in small units. ML's check of the list does not know the
+    // key.
+    parameters_.set("coarse: add to diag", 0.0);
+    parameters_.set("ML validate parameter list", false);
     parameters_.set("initialize random seed", true);
   }
 

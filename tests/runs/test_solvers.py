@@ -37,6 +37,21 @@ class LinearSolvers(ParallelTest):
             self.assertEqual(len(run.frame().cells), 2)
 
 
+class Memory(RunTest):
+    def test_multigrid_takes_under_2_kb_an_unknown(self):
+        for dim, grid in ((2, (8, 5)), (3, (9, 2))):
+            for solver in ("trilinos amg", "petsc amg"):
+                tiny, large = (
+                    self.cases.cracked_box("box", dim, size, solver, {}).summary
+                    for size in ((4, 0), grid)
+                )
+                unknowns = large["displacement_unknowns"] + large["phase_field_unknowns"]
+                with self.subTest(dim=dim, solver=solver):
+                    self.assertLess(
+                        large["peak_memory_bytes"] - tiny["peak_memory_bytes"], 2000 * unknowns
+                    )
+
+
 class Acceleration(RunTest):
     def test_tension_fails_in_the_same_step_or_the_next(self):
         for length, mesh in (

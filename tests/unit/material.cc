@@ -113,6 +113,22 @@ TEST(SpectralSplit, TangentAtZeroStrainIsTheLimitFromCompression) {
   EXPECT_EQ(SpectralSplit::stress<3>({}, lame).driving_energy, 0);
 }
 
+TEST(LargestPrincipalValue, IsThatOfATurnedDiagonalTensor) {
+  const std::array<std::array<double, 3>, 3> axes = {
+      {{2. / 7, 3. / 7, 6. / 7}, {3. / 7, -6. / 7, 2. / 7}, {6. / 7, 2. / 7, -3. / 7}}};
+  for (const double middle : {-2.0, -1.9, -0.5, 0.0, 1.7, 2.99, 3.0}) {
+    const std::array values = {-2.0, 3.0, middle};
+    Symmetric<3> tensor{};
+    for (int a = 0; a < 3; ++a)
+      for (int i = 0; i < 3; ++i)
+        for (int j = i; j < 3; ++j)
+          tensor[component<3>(i, j)] += values[a] * axes[a][i] * axes[a][j];
+    EXPECT_NEAR(largest_principal_value<3>(tensor), 3, middle == 3 ? 1e-7 : 1e-11);
+  }
+  EXPECT_EQ(largest_principal_value<3>({2, 2, 2, 0, 0, 0}), 2);
+  EXPECT_NEAR(largest_principal_value<2>({4, -2, 4}), 6, 1e-14);
+}
+
 TEST(PrincipalStressDrive, GivesTheEnergyOfABarInTensionAndNoneInCompression) {
   const Material material{7, 0.25};
   const double e = 0.1;

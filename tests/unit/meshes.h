@@ -4,6 +4,7 @@
 
 #include "fissura/mesh/forest.h"
 #include "fissura/mesh/mesh_source.h"
+#include "fissura/mesh/selection.h"
 
 namespace fissura {
 

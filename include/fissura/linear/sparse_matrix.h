@@ -6,6 +6,7 @@
 #include <type_traits>
 #include <vector>
 
+#include "fissura/base/error.h"
 #include "fissura/base/partition.h"
 #include "fissura/base/vector.h"
 #include "fissura/linear/small_matrix.h"
@@ -39,7 +40,7 @@ class SparseMatrix {
   int position(int row, int column) const;
   ScalarPattern scalar_pattern() const;
 
-  /// y = A x. Updates the ghosts of x first.
+  /// y = A x, for a block of at most 3. Updates the ghosts of x first.
   void multiply(Vector& x, Vector& y) const;
 
   const Partition& partition;
@@ -105,6 +106,7 @@ template <typename Action>
 auto with_block(int block, const Action& action) {
   if (block == 1) return action(std::integral_constant<int, 1>());
   if (block == 2) return action(std::integral_constant<int, 2>());
+  if (block != 3) throw Error("a field has at most three components");
   return action(std::integral_constant<int, 3>());
 }
 

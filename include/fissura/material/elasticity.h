@@ -35,6 +35,7 @@ inline double trace(const Symmetric<dim>& a) {
 template <int dim>
 inline double contract(const Symmetric<dim>& a, const Symmetric<dim>& b) {
   double sum = 0;
+#pragma GCC unroll 6
   for (int i = 0; i < n_components<dim>; ++i) sum += (i < dim ? 1 : 2) * a[i] * b[i];
   return sum;
 }
@@ -43,6 +44,7 @@ inline double contract(const Symmetric<dim>& a, const Symmetric<dim>& b) {
 template <int dim>
 inline Symmetric<dim> elastic_stress(const Symmetric<dim>& strain, const Lame& lame) {
   Symmetric<dim> stress;
+#pragma GCC unroll 6
   for (int i = 0; i < n_components<dim>; ++i)
     stress[i] = 2 * lame.mu * strain[i] + (i < dim ? lame.lambda * trace<dim>(strain) : 0);
   return stress;

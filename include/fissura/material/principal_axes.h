@@ -59,4 +59,31 @@ PrincipalAxes<dim> principal_axes(Symmetric<dim> a) {
   return axes;
 }
 
+/// The largest principal value, without a branch, for vector loops. In 3D it loses half its digits
+/// where the two largest coincide.
+template <int dim>
+inline double largest_principal_value(Symmetric<dim> a) {
+  const double mean = trace<dim>(a) / dim;
+  for (int i = 0; i < dim; ++i) a[i] -= mean;
+  if constexpr (dim == 2) {
+    return mean + std::sqrt(contract<dim>(a, a) / 2);
+  } else {
+    // It is mean + 2 radius c, where c is the largest root of 4 c^3 - 3 c = det(a / radius) / 2.
+    const double radius = std::sqrt(contract<dim>(a, a) / 6);
+    const double scale = 1 / (radius + 1e-100);
+#pragma GCC unroll 6
+    for (double& entry : a) entry *= scale;
+    const double determinant = a[0] * (a[1] * a[2] - a[4] * a[4]) -
+                               a[3] * (a[3] * a[2] - a[4] * a[5]) +
+                               a[5] * (a[3] * a[4] - a[1] * a[5]);
+    // For y = sqrt(c + 1) that is 2 y^3 - 3 y = s, which has no double root to slow Newton's
+    // method.
+    const double s = std::sqrt(std::abs(1 + determinant / 2));
+    double y = std::sqrt(1.5) + s * (std::sqrt(2.0) - std::sqrt(1.5)) / std::sqrt(2.0);
+#pragma GCC unroll 3
+    for (int step = 0; step < 3; ++step) y = (4 * y * y * y + s) / (6 * y * y - 3);
+    return mean + 2 * radius * (y * y - 1);
+  }
+}
+
 }  // namespace fissura

@@ -13,8 +13,7 @@ struct PrincipalStressDrive : NoSplit {
   template <int dim>
   static SplitStress<dim> stress(const Symmetric<dim>& strain, const Lame& lame) {
     const Symmetric<dim> stress = elastic_stress<dim>(strain, lame);
-    const auto values = principal_axes<dim>(stress).values;
-    const double tension = std::max(0.0, *std::max_element(values.begin(), values.end()));
+    const double tension = std::max(0.0, largest_principal_value<dim>(stress));
     const double bar_modulus =
         2 * lame.mu * (dim * lame.lambda + 2 * lame.mu) / ((dim - 1) * lame.lambda + 2 * lame.mu);
     return {stress, {}, tension * tension / (2 * bar_modulus), 0};

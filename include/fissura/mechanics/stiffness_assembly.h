@@ -1,0 +1,134 @@
+#pragma once
+
+#include <omp.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <limits>
+
+#include "fissura/base/error.h"
+#include "fissura/linear/sparse_matrix.h"
+#include "fissura/material/elasticity.h"
+#include "fissura/mesh/shape_gradients.h"
+
+namespace fissura {
+
+/// Sums K_ai,bk = weight dN_a/dx_j C_ijkl dN_b/dx_l over the points, in the rows that changed.
+template <int dim, int n_nodes>
+class StiffnessAssembly {
+ public:
+  using Gradients = ShapeGradients<dim, n_nodes>;
+
+  /// Keeps the reference to `mesh`.
+  StiffnessAssembly(const Mesh& mesh, const SparseMatrix& matrix)
+      : mesh_(mesh), offsets_(mesh.cell_nodes.size()) {
+    const int n = mesh.nodes.n_owned();
+    for (int node = 0; node < n; ++node)
+      if (matrix.row_length(node) > dim * std::numeric_limits<Offset>::max())
+        throw Error("a node has over 65,535 neighbours. Mesh the body again.");
+#pragma omp parallel for
+    for (int node = 0; node < n; ++node)
+      for (const int place : mesh.cells_at_node[node])
+        for (int b = 0; b < n_nodes; ++b)
+          offsets_[place][b] = static_cast<Offset>(
+              matrix.position(node, mesh.node(place / n_nodes, b)) - matrix.row_start[node]);
+  }
+
+  /// `tangent(cell, gradients)` gives C at a point. Fixed unknowns keep only their diagonal.
+  template <typename Tangent>
+  void assemble(const Tangent& tangent, const std::vector<char>& is_fixed,
+                SparseMatrix& matrix) const {
+    std::vector<int> nodes;
+    for (int node = 0; node < mesh_.nodes.n_owned(); ++node)
+      if (matrix.changed[node] != 0) nodes.push_back(node);
+    // Each thread takes a range of the rows, and visits each of their cells once.
+    const int n_parts = omp_get_max_threads();
+#pragma omp parallel for
+    for (int part = 0; part < n_parts; ++part) {
+      const int* const first = nodes.data() + nodes.size() * part / n_parts;
+      const int* const last = nodes.data() + nodes.size() * (part + 1) / n_parts;
+      const auto is_due = [&](int node) {
+        return node >= *first && node <= last[-1] && matrix.changed[node] != 0;
+      };
+      for (const int* node = first; node != last; ++node)
+        std::fill_n(&matrix.values[matrix.first_value(*node)], dim * matrix.row_length(*node), 0.0);
+      for (const int* node = first; node != last; ++node) {
+        for (const int place : mesh_.cells_at_node[*node]) {
+          const int cell = place / n_nodes;
+          bool is_done = false;
+          for (int b = 0; b < n_nodes; ++b)
+            is_done |= mesh_.node(cell, b) < *node && is_due(mesh_.node(cell, b));
+          if (!is_done) add_cell(cell, tangent, is_due, matrix);
+        }
+        apply_supports(*node, is_fixed, matrix);
+      }
+    }
+  }
+
+ private:
+  using Offset = std::uint16_t;
+  static constexpr int n_points = Gradients::n_points;
+
+  template <typename Tangent, typename IsDue>
+  [[gnu::flatten]] void add_cell(int cell, const Tangent& tangent, const IsDue& is_due,
+                                 SparseMatrix& matrix) const {
+    std::array<typename Gradients::OfCell, n_points> gradients;
+    std::array<Modulus<dim>, n_points> moduli;
+    for (int q = 0; q < n_points; ++q) {
+      gradients[q] = Gradients::in_cell(mesh_, cell, q);
+      moduli[q] = tangent(cell, gradients[q]);
+      for (Symmetric<dim>& row : moduli[q])
+        for (double& entry : row) entry *= mesh_.weight(cell, q);
+    }
+    for (int a = 0; a < n_nodes; ++a) {
+      const int node = mesh_.node(cell, a);
+      if (!is_due(node)) continue;
+      const std::array<Offset, n_nodes>& offsets = offsets_[cell * n_nodes + a];
+#pragma GCC unroll 3
+      for (int i = 0; i < dim; ++i) {
+        typename Gradients::OfCell row{};  // [k][b]
+        for (int q = 0; q < n_points; ++q) {
+          Symmetric<dim> traction{};
+#pragma GCC unroll 3
+          for (int j = 0; j < dim; ++j)
+#pragma GCC unroll 6
+            for (int kl = 0; kl < n_components<dim>; ++kl)
+              traction[kl] += gradients[q][j][a] * moduli[q][component<dim>(i, j)][kl];
+#pragma GCC unroll 3
+          for (int k = 0; k < dim; ++k)
+#pragma GCC unroll 3
+            for (int l = 0; l < dim; ++l)
+#pragma omp simd
+              for (int b = 0; b < n_nodes; ++b)
+                row[k][b] += traction[component<dim>(k, l)] * gradients[q][l][b];
+        }
+        double* const values =
+            &matrix.values[matrix.first_value(node) + i * matrix.row_length(node)];
+        for (int b = 0; b < n_nodes; ++b)
+          for (int k = 0; k < dim; ++k) values[dim * offsets[b] + k] += row[k][b];
+      }
+    }
+  }
+
+  static void apply_supports(int node, const std::vector<char>& is_fixed, SparseMatrix& matrix) {
+    const int* const neighbours = &matrix.columns[matrix.row_start[node]];
+    const int length = matrix.row_length(node);
+    double* const values = &matrix.values[matrix.first_value(node)];
+    for (int b = 0; b < length / dim; ++b)
+      for (int k = 0; k < dim; ++k)
+        for (int i = 0; i < dim; ++i) {
+          const int row = dim * node + i;
+          const int column = dim * neighbours[b] + k;
+          if (column != row && (is_fixed[column] | is_fixed[row]) != 0)
+            values[i * length + dim * b + k] = 0;
+        }
+    if (length == dim)  // a hanging vertex
+      for (int i = 0; i < dim; ++i) values[i * length + i] = 1;
+  }
+
+  const Mesh& mesh_;
+  /// For each place in cell_nodes, where the cell's nodes stand in that node's row.
+  std::vector<std::array<Offset, n_nodes>> offsets_;
+};
+
+}  // namespace fissura

@@ -1,0 +1,173 @@
+#include <gtest/gtest.h>
+
+#include "fissura/linear/galerkin_product.h"
+#include "fissura/linear/multigrid.h"
+#include "fissura/mechanics/cell_kernels.h"
+#include "meshes.h"
+
+namespace fissura {
+namespace {
+
+using IsFixed = bool (*)(const Point& node, int direction);
+using IsBroken = bool (*)(const Point& centroid);
+
+bool nothing_fixed(const Point& /*node*/, int /*direction*/) { return false; }
+bool clamped(const Point& node, int /*direction*/) { return node[1] == 0; }
+bool intact(const Point& /*centroid*/) { return false; }
+bool edge_crack(const Point& p) { return p[0] < 0.6 && std::abs(p[1] - 0.53) < 0.04; }
+bool cut_through(const Point& p) { return std::abs(p[1] - 0.53) < 0.04; }
+
+SparseMatrix stiffness(const TestMesh& grid, IsFixed is_fixed, IsBroken is_broken) {
+  const Mesh& mesh = grid.mesh;
+  SparseMatrix matrix(mesh.nodes, mesh.dim, [&](int node, std::vector<int>& coupled) {
+    for (const int place : mesh.cells_at_node[node])
+      for (int b = 0; b < mesh.nodes_per_cell; ++b)
+        coupled.push_back(mesh.node(place / mesh.nodes_per_cell, b));
+  });
+  AssembledState state;
+  for (const Point& centroid : mesh.centroids)
+    state.degradation.push_back(is_broken(centroid) ? 1e-10 : 1);
+  std::vector<char> fixed(matrix.n_columns());
+  for (int i = 0; i < matrix.n_columns(); ++i)
+    fixed[i] = static_cast<char>(is_fixed(mesh.positions[i / mesh.dim], i % mesh.dim));
+  make_cell_kernels(mesh, {}, grid.uniform({1, 0.3, 1, 1}), matrix)->assemble(state, fixed, matrix);
+  return matrix;
+}
+
+/// A local vector without any smoothness.
+Vector rough_vector(const SparseMatrix& matrix, double seed) {
+  Vector x(matrix.n_columns());
+  for (int i = 0; i < matrix.n_columns(); ++i)
+    x[i] = std::sin(seed * std::pow(static_cast<double>(matrix.global(i) + 1), 1.5));
+  return x;
+}
+
+template <int dim>
+void check_coarse_level(const TestMesh& grid) {
+  const SparseMatrix matrix = stiffness(grid, nothing_fixed, intact);
+  const Prolongation<dim> prolongation(matrix, grid.mesh.positions);
+  const SparseMatrix coarse = galerkin_product(matrix, prolongation);
+  EXPECT_LT(coarse.partition.n_global(), matrix.partition.n_global() / 4);
+
+  Vector x = rough_vector(coarse, 1);
+
+  Vector fine(matrix.n_columns());
+  Vector force(matrix.n_rows());
+  Vector expected(coarse.n_rows());
+
+  prolongation.add_to(x, fine);
+  matrix.multiply(fine, force);
+  prolongation.restrict_to(force, expected);
+  const ScalarPattern pattern = coarse.scalar_pattern();
+  double error = 0;
+  for (int i = 0; i < coarse.n_rows(); ++i) {
+    double found = 0;
+    for (int k = pattern.row_start[i]; k < pattern.row_start[i + 1]; ++k)
+      found += coarse.values[k] * x[pattern.columns[k]];
+    error = std::max(error, std::abs(found - expected[i]));
+  }
+  EXPECT_LT(error, 1e-12) << "P' A P";
+
+  // The turn about z, which moves (x, y) by (-y, x).
+  std::copy_n(prolongation.coarse_modes.begin() + dim * coarse.n_rows(), coarse.n_rows(),
+              x.begin());
+  std::fill(fine.begin(), fine.end(), 0);
+  prolongation.add_to(x, fine);
+  error = 0;
+  for (std::size_t node = 0; node < matrix.changed.size(); ++node) {
+    if (matrix.row_length(static_cast<int>(node)) == dim) continue;  // a hanging vertex
+    const Point& p = grid.mesh.positions[node];
+    error = std::max(error, std::hypot(fine[dim * node] + p[1], fine[dim * node + 1] - p[0]));
+  }
+  EXPECT_LT(error, 1e-5) << "a rigid rotation";
+}
+
+TEST(Multigrid, CoarseLevelIsTheGalerkinProductAndTurnsRigidly) {
+  check_coarse_level<2>(TestMesh({12, 12}, 2, in_oblique_band));
+  check_coarse_level<3>(TestMesh({6, 6, 6}, 1, in_oblique_band));
+}
+
+TEST(Multigrid, CycleIsSymmetricAfterTheMatrixChanges) {
+  const TestMesh grid({8, 16, 8}, 1, in_oblique_band);
+  SparseMatrix matrix = stiffness(grid, clamped, intact);
+  const auto cycle = make_multigrid(matrix, grid.mesh.positions, make_trilinos_amg);
+  cycle->update();
+  matrix.values = stiffness(grid, clamped, [](const Point& p) { return norm(p) < 0.1; }).values;
+  cycle->follow_changes();
+  const int n = matrix.n_rows();
+  const Vector x = rough_vector(matrix, 1);
+  const Vector y = rough_vector(matrix, 2);
+  Vector image_of_x(n);
+  Vector image_of_y(n);
+  cycle->apply(x, image_of_x);
+  cycle->apply(y, image_of_y);
+  EXPECT_NEAR(dot(y, image_of_x, n), dot(x, image_of_y, n),
+              1e-10 * std::sqrt(dot(x, image_of_x, n) * dot(y, image_of_y, n)));
+}
+
+/// Solves for a known displacement, and returns the steps that took.
+long steps_to_solve(const TestMesh& grid, LinearSolverKind kind, IsFixed is_fixed,
+                    IsBroken is_broken, double unit = 1) {
+  SparseMatrix matrix = stiffness(grid, is_fixed, is_broken);
+  for (double& value : matrix.values) value *= unit;
+  const int n = matrix.n_rows();
+  const int dim = grid.mesh.dim;
+  Vector exact = rough_vector(matrix, 1);
+  for (int i = 0; i < n; ++i) {
+    const Point& p = grid.mesh.positions[i / dim];
+    exact[i] = is_fixed(p, i % dim) ? 0 : 0.01 * exact[i] + p[1] * std::cos(3 * p[0] + i % dim);
+  }
+  Vector rhs(n);
+  matrix.multiply(exact, rhs);
+  Vector error(matrix.n_columns());
+  const auto solver = make_linear_solver(matrix, {kind, false}, dim, grid.mesh.positions);
+  solver->solve(rhs, error);
+  add(error, -1, exact, n);
+  Vector residual(n);
+  matrix.multiply(error, residual);
+  EXPECT_LT(dot(error, residual, n), 1e-12 * dot(exact, rhs, n)) << solver->name();
+  return solver->steps();
+}
+
+TEST(Multigrid, OpenCracksAtMostDoubleTheSteps) {
+  for (const std::vector<int>& cells : {std::vector{96, 96}, std::vector{16, 16, 16}}) {
+    const TestMesh grid(cells);
+    for (const auto kind : {LinearSolverKind::trilinos_amg, LinearSolverKind::petsc_amg}) {
+      const long steps = steps_to_solve(grid, kind, clamped, intact);
+      EXPECT_LE(steps, 25);
+      EXPECT_LE(steps_to_solve(grid, kind, clamped, edge_crack), 2 * steps);
+      const IsFixed both_ends = [](const Point& p, int /*i*/) { return p[1] == 0 || p[1] == 1; };
+      EXPECT_LE(steps_to_solve(grid, kind, both_ends, cut_through), 2 * steps);
+    }
+  }
+}
+
+/// Only the broken cells hold it, so its rigid motions may take CG some steps of their own.
+TEST(Multigrid, FindsThePlaceOfALoosePart) {
+  for (const std::vector<int>& cells : {std::vector{96, 96}, std::vector{16, 16, 16}})
+    for (const auto kind : {LinearSolverKind::trilinos_amg, LinearSolverKind::petsc_amg})
+      EXPECT_LE(steps_to_solve(TestMesh(cells), kind, clamped, cut_through), 100);
+}
+
+TEST(Multigrid, StepsDoNotDependOnTheUnits) {
+  const TestMesh grid({96, 96});
+  for (const auto kind : {LinearSolverKind::trilinos_amg, LinearSolverKind::petsc_amg})
+    for (const double unit : {1e-16, 1e16})
+      EXPECT_LE(steps_to_solve(grid, kind, clamped, edge_crack, unit),
+                steps_to_solve(grid, kind, clamped, edge_crack) + 2);
+}
+
+TEST(Multigrid, SolvesWhereSupportsLeaveFewModesOrNone) {
+  const TestMesh slab({48, 48, 1});
+  for (const auto kind : {LinearSolverKind::trilinos_amg, LinearSolverKind::petsc_amg}) {
+    const IsFixed plane_strain = [](const Point& p, int i) { return p[1] == 0 || i == 2; };
+    EXPECT_LE(steps_to_solve(slab, kind, plane_strain, edge_crack), 100);
+    const IsFixed all_but_one = [](const Point& p, int i) {
+      return i != 0 || norm(p - Point(1, 1, 1)) > 0;
+    };
+    EXPECT_EQ(steps_to_solve(slab, kind, all_but_one, intact), 1);
+  }
+}
+
+}  // namespace
+}  // namespace fissura
