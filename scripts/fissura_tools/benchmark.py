@@ -8,9 +8,9 @@ from .runs import CASES, PLAIN, REFERENCE, Settings, TimedResults
 from .study import Study
 
 AMG_SOLVERS = ("trilinos amg", "petsc amg")
-ROUNDS = 3
+ROUNDS = 5
 # By dimension: the small and the large grid as cells a side and refinements, and the load steps.
-GRIDS = {2: ((33, 2), (13, 5), "1e-4 to 0.004"), 3: ((3, 3), (13, 2), "2.5e-4 to 0.002")}
+GRIDS = {2: ((33, 2), (13, 5), "1e-4 to 0.004"), 3: ((3, 3), (13, 2), "1e-4 to 0.002")}
 
 
 def phase_table(study: Study, runs: Dict[str, TimedResults]) -> None:

@@ -155,7 +155,8 @@ const std::vector<SectionKind>& parameter_table() {
                "unmodified."),
         choice("Linear solver", {"automatic", "direct", "trilinos amg", "petsc amg"},
                "Automatic is direct on up to 8 ranks below 1,000,000 displacement unknowns in 2D "
-               "or 60,000 in 3D, and else trilinos amg."),
+               "or 10,000 in 3D, and else trilinos amg, which also takes over where the ranks "
+               "share over 2,500 unknowns."),
         {"Tolerance", Type::number, "1e-4",
          "A step has converged when the phase field changes by less than this, and the force "
          "residual is less than this share of the forces."},

@@ -31,7 +31,7 @@ class DirectSolver : public LinearSolver {
 
 LinearSolverKind choose_linear_solver(LinearSolverKind kind, int dim, double n_unknowns) {
   if (kind != LinearSolverKind::automatic) return kind;
-  const bool is_small = n_unknowns < (dim == 2 ? 1e6 : 6e4) && mpi::size() <= 8;
+  const bool is_small = n_unknowns < (dim == 2 ? 1e6 : 1e4) && mpi::size() <= 8;
   return is_small ? LinearSolverKind::direct : LinearSolverKind::trilinos_amg;
 }
 
@@ -54,7 +54,9 @@ std::unique_ptr<LinearSolver> make_linear_solver(SparseMatrix& matrix,
             matrix, mpi::size() == 1 ? make_cholmod(matrix) : make_mumps(matrix));
       if (auto frontal = make_frontal_cholesky(matrix))
         return std::make_unique<DirectSolver>(matrix, std::move(frontal));
-      return iterate_with(make_mumps(matrix));
+      return iterate_with(settings.is_automatic
+                              ? make_multigrid(matrix, positions, make_trilinos_amg)
+                              : make_mumps(matrix));
   }
 }
 

@@ -3,77 +3,13 @@
 #include <omp.h>
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
-#include "fissura/base/incidence.h"
+#include "fissura/linear/aggregate_modes.h"
 #include "fissura/linear/aggregation.h"
 
 namespace fissura {
 namespace {
-
-/// Which of an entity's unknowns are fixed, so that their rows have only a diagonal.
-template <int block>
-std::array<bool, block> fixed_unknowns(const SparseMatrix& matrix, int entity) {
-  const BlockRow<block> row(matrix, entity);
-  std::array<bool, block> is_fixed;
-  for (int i = 0; i < block; ++i) {
-    int n_entries = 0;
-    for (int k = 0; k < row.size && n_entries < 2; ++k)
-      for (int j = 0; j < block; ++j) n_entries += static_cast<int>(row(k, i, j) != 0);
-    is_fixed[i] = n_entries < 2;
-  }
-  return is_fixed;
-}
-
-/// The rigid-body modes B of an aggregate about a point in it, as B = Q R with orthonormal Q.
-template <int block>
-struct AggregateModes {
-  static constexpr int n_modes = n_rigid_body_modes(block);
-  using Square = SmallMatrix<n_modes, n_modes>;
-
-  AggregateModes() = default;
-  AggregateModes(const SparseMatrix& matrix, const std::vector<Point>& positions,
-                 Incidence::Range members)
-      : origin(positions[*members.begin()]) {
-    Square gram{};
-    for (const int entity : members) {
-      const auto modes = rigid_body_modes<block>(positions[entity] - origin);
-      const auto is_fixed = fixed_unknowns<block>(matrix, entity);
-      for (int i = 0; i < block; ++i)
-        for (int m = 0; m < n_modes && !is_fixed[i]; ++m)
-          for (int n = m; n < n_modes; ++n) gram[m][n] += modes[i][m] * modes[i][n];
-    }
-    // Cholesky's method. A mode that supports or too few entities make dependent stays zero.
-    for (int m = 0; m < n_modes; ++m) {
-      std::array<double, n_modes> row = gram[m];
-      for (int p = 0; p < m; ++p)
-        for (int n = m; n < n_modes; ++n) row[n] -= r[p][m] * r[p][n];
-      if (!(row[m] > 1e-10 * gram[m][m])) {
-        is_complete = false;
-        continue;
-      }
-      for (int n = m; n < n_modes; ++n) r[m][n] = row[n] / std::sqrt(row[m]);
-      inverse_r[m][m] = 1 / r[m][m];
-      for (int i = 0; i < m; ++i)
-        for (int p = i; p < m; ++p) inverse_r[i][m] -= inverse_r[i][p] * r[p][m] / r[m][m];
-    }
-  }
-
-  /// The coefficients of Q in the modes of the whole body, which turn about its origin.
-  Square coarse_modes() const {
-    Square shift{};
-    for (int m = block; m < n_modes; ++m) shift[m][m] = 1;
-    const auto at_origin = rigid_body_modes<block>(origin);
-    std::copy(at_origin.begin(), at_origin.end(), shift.begin());
-    return product(r, shift);
-  }
-
-  Point origin;
-  Square r{};
-  Square inverse_r{};
-  bool is_complete = true;
-};
 
 /// The aggregate whose motion stands for a neighbour's in an entity's row. Another rank's entity
 /// moves with this one, which keeps rigid motions exact.
@@ -81,6 +17,42 @@ int moving_aggregate(const Aggregates& aggregates, int n_owned, int entity, int 
   const int aggregate = aggregates.of_entity[neighbour];
   return neighbour < n_owned || aggregate == Aggregates::none ? aggregate
                                                               : aggregates.of_entity[entity];
+}
+
+/// One entity's blocks of P = (1 - damping D^-1 A) Q, for the aggregates in `columns`.
+template <int block, typename Block>
+void smooth_row(const SparseMatrix& matrix, const std::vector<Point>& positions,
+                const Aggregates& groups, const std::vector<AggregateModes<block>>& modes,
+                int entity, const int* columns, std::vector<Block>& blocks) {
+  // The best damping is 4/3 over the largest eigenvalue of D^-1 A. That is 2 for a Laplacian, and
+  // somewhat more in elasticity. Any value gives a convergent cycle.
+  constexpr double damping = block == 1 ? 2.0 / 3 : 0.6;
+  const int n_owned = matrix.partition.n_owned();
+  const auto motion_at = [&](int at, int group) {
+    return rigid_body_modes<block>(positions[at] - modes[group].origin);
+  };
+  const BlockRow<block> row(matrix, entity);
+  std::fill(blocks.begin(), blocks.end(), Block{});
+  SmallMatrix<block, block> relaxation{};
+  for (int k = 0; k < row.size; ++k) {
+    const int neighbour = row.columns[k];
+    if (neighbour == entity) relaxation = symmetric_inverse<block>(row.block_at(k));
+    if (const int group = moving_aggregate(groups, n_owned, entity, neighbour);
+        group != Aggregates::none)
+      add_product(row.block_at(k), motion_at(neighbour, group),
+                  blocks[std::find(columns, columns + blocks.size(), group) - columns]);
+  }
+  // An aggregate that lacks a mode cannot move another rank's entity rigidly.
+  const int own = groups.of_entity[entity];
+  const bool is_smoothed =
+      row.columns[row.size - 1] < n_owned || own == Aggregates::none || modes[own].is_complete;
+  for (auto& line : relaxation)
+    for (double& value : line) value *= is_smoothed ? -damping : 0;
+  for (std::size_t k = 0; k < blocks.size(); ++k) {
+    Block motion = columns[k] == own ? motion_at(entity, own) : Block{};
+    add_product(relaxation, blocks[k], motion);
+    blocks[k] = product(motion, modes[columns[k]].inverse_r);
+  }
 }
 
 }  // namespace
@@ -118,44 +90,18 @@ Prolongation<block>::Prolongation(const SparseMatrix& matrix, const std::vector<
   share_among_threads(groups.count);
   weights.resize(columns.size());
 
-  // P = (1 - damping D^-1 A) Q, with a damping of 4/3 over the largest eigenvalue of D^-1 A. That
-  // is 2 for a Laplacian, and somewhat more in elasticity. Any value gives a convergent cycle.
-  constexpr double damping = block == 1 ? 2.0 / 3 : 0.6;
 #pragma omp parallel
   {
-    std::vector<SmallMatrix<block, n_modes>> forces;
+    std::vector<SmallMatrix<block, n_modes>> row;
 #pragma omp for
     for (int entity = 0; entity < n; ++entity) {
-      const BlockRow<block> row(matrix, entity);
-      const int* const first = columns.data() + row_start[entity];
-      forces.assign(row_start[entity + 1] - row_start[entity], {});
-      SmallMatrix<block, block> relaxation{};
-      for (int k = 0; k < row.size; ++k) {
-        const int neighbour = row.columns[k];
-        if (neighbour == entity) relaxation = symmetric_inverse<block>(row.block_at(k));
-        const int group = moving_aggregate(groups, n, entity, neighbour);
-        if (group == Aggregates::none) continue;
-        add_product(row.block_at(k),
-                    rigid_body_modes<block>(positions[neighbour] - modes[group].origin),
-                    forces[std::find(first, first + forces.size(), group) - first]);
-      }
-      // An aggregate that lacks a mode cannot move another rank's entity rigidly.
-      const int own = groups.of_entity[entity];
-      const bool is_smoothed =
-          row.columns[row.size - 1] < n || own == Aggregates::none || modes[own].is_complete;
-      for (auto& line : relaxation)
-        for (double& value : line) value *= is_smoothed ? -damping : 0;
+      row.resize(row_start[entity + 1] - row_start[entity]);
+      smooth_row(matrix, positions, groups, modes, entity, columns.data() + row_start[entity], row);
       const auto is_fixed = fixed_unknowns<block>(matrix, entity);
-      for (std::size_t k = 0; k < forces.size(); ++k) {
-        const AggregateModes<block>& source = modes[first[k]];
-        SmallMatrix<block, n_modes> motion{};
-        if (first[k] == own) motion = rigid_body_modes<block>(positions[entity] - source.origin);
-        add_product(relaxation, forces[k], motion);
-        motion = product(motion, source.inverse_r);
+      for (std::size_t k = 0; k < row.size(); ++k)
         for (int i = 0; i < block; ++i)
           for (int m = 0; m < n_modes && !is_fixed[i]; ++m)
-            weights[row_start[entity] + k][i][m] = static_cast<float>(motion[i][m]);
-      }
+            weights[row_start[entity] + k][i][m] = static_cast<float>(row[k][i][m]);
     }
   }
   add_ghost_rows(matrix, groups.count);

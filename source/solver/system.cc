@@ -6,7 +6,8 @@ namespace {
 LinearSolverSettings linear_settings(const SolverSettings& settings, const Mesh& mesh) {
   return {choose_linear_solver(settings.linear_solver, mesh.dim,
                                static_cast<double>(mesh.dim * mesh.nodes.n_global())),
-          settings.method == Method::accelerated};
+          settings.method == Method::accelerated,
+          settings.linear_solver == LinearSolverKind::automatic};
 }
 
 /// Appends one component of a nodal field at a cell's vertices.

@@ -15,6 +15,8 @@ struct LinearSolverSettings {
   LinearSolverKind kind = LinearSolverKind::automatic;
   /// The caller corrects for the error of a solve, so two digits are enough.
   bool inexact = false;
+  /// `kind` was our choice, so multigrid may take over where the direct solver would be slow.
+  bool is_automatic = false;
 };
 
 /// The matrix was not positive definite, or the iteration did not converge. Thrown on all ranks.

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "fissura/base/incidence.h"
+#include "fissura/linear/rigid_body_modes.h"
+#include "fissura/linear/sparse_matrix.h"
+
+namespace fissura {
+
+/// Which of an entity's unknowns are fixed, so that their rows have only a diagonal.
+template <int block>
+std::array<bool, block> fixed_unknowns(const SparseMatrix& matrix, int entity) {
+  const BlockRow<block> row(matrix, entity);
+  std::array<bool, block> is_fixed;
+  for (int i = 0; i < block; ++i) {
+    int n_entries = 0;
+    for (int k = 0; k < row.size && n_entries < 2; ++k)
+      for (int j = 0; j < block; ++j) n_entries += static_cast<int>(row(k, i, j) != 0);
+    is_fixed[i] = n_entries < 2;
+  }
+  return is_fixed;
+}
+
+/// The rigid-body modes B of an aggregate about a point in it, as B = Q R with orthonormal Q.
+template <int block>
+struct AggregateModes {
+  static constexpr int n_modes = n_rigid_body_modes(block);
+  using Square = SmallMatrix<n_modes, n_modes>;
+
+  AggregateModes() = default;
+  AggregateModes(const SparseMatrix& matrix, const std::vector<Point>& positions,
+                 Incidence::Range members)
+      : origin(positions[*members.begin()]) {
+    Square gram{};
+    for (const int entity : members) {
+      const auto modes = rigid_body_modes<block>(positions[entity] - origin);
+      const auto is_fixed = fixed_unknowns<block>(matrix, entity);
+      for (int i = 0; i < block; ++i)
+        for (int m = 0; m < n_modes && !is_fixed[i]; ++m)
+          for (int n = m; n < n_modes; ++n) gram[m][n] += modes[i][m] * modes[i][n];
+    }
+    double inertia = 0;
+    for (int m = block; m < n_modes; ++m) inertia += gram[m][m];
+    // Cholesky's method. A mode that supports or too few entities make dependent stays zero.
+    for (int m = 0; m < n_modes; ++m) {
+      std::array<double, n_modes> row = gram[m];
+      for (int p = 0; p < m; ++p)
+        for (int n = m; n < n_modes; ++n) row[n] -= r[p][m] * r[p][n];
+      if (!(row[m] > 1e-10 * (m < block ? gram[m][m] : inertia))) {
+        is_complete = false;
+        continue;
+      }
+      for (int n = m; n < n_modes; ++n) r[m][n] = row[n] / std::sqrt(row[m]);
+      inverse_r[m][m] = 1 / r[m][m];
+      for (int i = 0; i < m; ++i)
+        for (int p = i; p < m; ++p) inverse_r[i][m] -= inverse_r[i][p] * r[p][m] / r[m][m];
+    }
+  }
+
+  /// The coefficients of Q in the modes of the whole body, which turn about its origin.
+  Square coarse_modes() const {
+    Square shift{};
+    for (int m = block; m < n_modes; ++m) shift[m][m] = 1;
+    const auto at_origin = rigid_body_modes<block>(origin);
+    std::copy(at_origin.begin(), at_origin.end(), shift.begin());
+    return product(r, shift);
+  }
+
+  Point origin;
+  Square r{};
+  Square inverse_r{};
+  bool is_complete = true;
+};
+
+}  // namespace fissura
