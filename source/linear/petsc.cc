@@ -111,8 +111,7 @@ class PetscAmg : public PetscPreconditioner {
     default_option("-pc_gamg_threshold", "0.01");  // so that no aggregate spans a crack
     default_option("-pc_gamg_coarse_eq_limit", "500");
     default_option("-mg_levels_pc_type", "jacobi");
-    // If the largest eigenvalue is estimated too low, Chebyshev's smoother makes the cycle
-    // indefinite.
+    // Too low an estimate of the largest eigenvalue makes Chebyshev's smoother indefinite.
     default_option("-pc_gamg_esteig_ksp_max_it", "20");
     default_option("-mg_levels_ksp_chebyshev_esteig", "0,0.1,0,1.2");
     default_option("-mg_coarse_sub_pc_factor_zeropivot", "0");  // the default depends on units

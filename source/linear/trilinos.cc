@@ -50,8 +50,7 @@ class TrilinosAmg : public Preconditioner {
     parameters_.set("smoother: Chebyshev alpha", 10.0);
     parameters_.set("eigen-analysis: iterations", 20);  // too low an estimate makes it indefinite
     parameters_.set("coarse: max size", 500);
-    // The default of 1e-12 spoils a case in small units. ML's check of the list does not know the
-    // key.
+    // The default of 1e-12 spoils a case in small units. ML's own check does not know the key.
     parameters_.set("coarse: add to diag", 0.0);
     parameters_.set("ML validate parameter list", false);
     parameters_.set("initialize random seed", true);
@@ -59,7 +58,6 @@ class TrilinosAmg : public Preconditioner {
 
   void update() override {
     hierarchy_.reset();
-
     hierarchy_ = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(view_, parameters_);
   }
 

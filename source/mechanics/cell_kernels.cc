@@ -83,7 +83,6 @@ class Kernels : public CellKernels {
         for (int lane = 0; lane < n_lanes; ++lane) {
           double sum = 0;
 #pragma GCC unroll 8
-
           for (int a = 0; a < n_nodes; ++a) {
             sum += u[a * dim + i][lane] * gradient[a * dim + j][lane];
             if (i != j) sum += u[a * dim + j][lane] * gradient[a * dim + i][lane];

@@ -10,7 +10,7 @@ using MakeCoarseLevels = std::unique_ptr<Preconditioner> (*)(const SparseMatrix&
                                                              const Vector& modes);
 
 /// A V-cycle of smoothed aggregation whose finest level is our own. The libraries would copy the
-/// matrix and store A P, which in 3D takes three times the memory of all else.
+/// matrix and store A P, which in 3D takes more memory than all else.
 ///
 /// The smoother always sees the present matrix; only the coarse levels age between updates.
 std::unique_ptr<Preconditioner> make_multigrid(const SparseMatrix& matrix,

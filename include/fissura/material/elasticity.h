@@ -76,8 +76,10 @@ struct NoSplit {
 
   template <int dim>
   static SplitStress<dim> stress(const Symmetric<dim>& strain, const Lame& lame) {
-    const Symmetric<dim> stress = elastic_stress<dim>(strain, lame);
-    return {stress, {}, contract<dim>(stress, strain) / 2, 0};
+    // Built in place: a copy of the stress would keep GCC from vectorising the 3D kernels.
+    SplitStress<dim> result{elastic_stress<dim>(strain, lame), {}, 0, 0};
+    result.driving_energy = contract<dim>(result.degraded, strain) / 2;
+    return result;
   }
 
   /// The derivative of the degraded stress, before degradation.

@@ -62,9 +62,11 @@ PrincipalAxes<dim> principal_axes(Symmetric<dim> a) {
 /// The largest principal value, without a branch, for vector loops. In 3D it loses half its digits
 /// where the two largest coincide.
 template <int dim>
-inline double largest_principal_value(Symmetric<dim> a) {
-  const double mean = trace<dim>(a) / dim;
-  for (int i = 0; i < dim; ++i) a[i] -= mean;
+inline double largest_principal_value(const Symmetric<dim>& tensor) {
+  const double mean = trace<dim>(tensor) / dim;
+  Symmetric<dim> a;
+#pragma GCC unroll 6
+  for (int i = 0; i < n_components<dim>; ++i) a[i] = tensor[i] - (i < dim ? mean : 0);
   if constexpr (dim == 2) {
     return mean + std::sqrt(contract<dim>(a, a) / 2);
   } else {

@@ -12,11 +12,12 @@ namespace fissura {
 struct PrincipalStressDrive : NoSplit {
   template <int dim>
   static SplitStress<dim> stress(const Symmetric<dim>& strain, const Lame& lame) {
-    const Symmetric<dim> stress = elastic_stress<dim>(strain, lame);
-    const double tension = std::max(0.0, largest_principal_value<dim>(stress));
+    SplitStress<dim> result{elastic_stress<dim>(strain, lame), {}, 0, 0};
+    const double tension = std::max(0.0, largest_principal_value<dim>(result.degraded));
     const double bar_modulus =
         2 * lame.mu * (dim * lame.lambda + 2 * lame.mu) / ((dim - 1) * lame.lambda + 2 * lame.mu);
-    return {stress, {}, tension * tension / (2 * bar_modulus), 0};
+    result.driving_energy = tension * tension / (2 * bar_modulus);
+    return result;
   }
 };
 
