@@ -6,6 +6,7 @@
 #include <cctype>
 #include <iostream>
 
+#include "fissura/base/conditions.h"
 #include "fissura/base/error.h"
 #include "fissura/base/text.h"
 
@@ -64,14 +65,19 @@ Expression::Expression(const std::string& formula, std::string place)
     : formula_(lower_case(formula)), place_(std::move(place)) {
   check_names(formula_, place_);
   check_punctuation(formula_, place_);
-  auto parser = std::make_shared<Parser>();
+  const std::string plain = with_plain_conditions(formula_, place_);
+  std::shared_ptr<Parser> parser;
   // deal.II reports a syntax error on std::cerr, from every rank, before it throws.
   std::ostringstream discarded;
   std::streambuf* const terminal = std::cerr.rdbuf(discarded.rdbuf());
   bool parsed = true;
   try {
-    parser->function.initialize("x,y,z,t", formula_, {{"pi", pi}}, true);
-    parser->function.value({});
+    // As it was written too, since the brackets of the plain form could hide a mistake.
+    for (const std::string& form : {formula_, plain}) {
+      parser = std::make_shared<Parser>();
+      parser->function.initialize("x,y,z,t", form, {{"pi", pi}}, true);
+      parser->function.value({});
+    }
   } catch (...) {
     parsed = false;
   }

@@ -19,6 +19,7 @@ class Expression {
   double operator()(const Point& position, double load) const;
 
   bool uses(const std::string& variable) const;
+  bool uses_position() const { return uses("x") || uses("y") || uses("z"); }
   const std::string& place() const { return place_; }
 
  private:

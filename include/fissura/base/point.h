@@ -31,6 +31,9 @@ inline Point perpendicular(const Point& a) {
   return unit(cross(a, std::abs(a[0]) < 0.6 * norm(a) ? Point(1, 0, 0) : Point(0, 1, 0)));
 }
 
+/// A direction that no mesh has, to break ties with.
+inline const Point oblique(0.5403023, 0.8414710, 0.3678794);
+
 inline constexpr double pi = 3.14159265358979323846;
 inline constexpr std::array<const char*, 3> axis_names = {"x", "y", "z"};
 
