@@ -70,11 +70,12 @@ struct Graph {
   std::vector<int> rows;
 };
 
-void dissect_interior(const SparseMatrix& matrix, Order& order) {
+void order_interior(const SparseMatrix& matrix, Ordering ordering, Order& order) {
   const Graph graph(matrix, order, order.n_interior);
   CholmodSession session;
   session.common.nmethods = 1;
-  session.common.method[0].ordering = CHOLMOD_METIS;
+  session.common.method[0].ordering =
+      ordering == Ordering::minimum_degree ? CHOLMOD_AMD : CHOLMOD_METIS;
   session.common.supernodal = CHOLMOD_SIMPLICIAL;
   session.analyze(cholmod_view(graph.start, graph.rows));
   std::vector<int> new_place(order.n_interior);
@@ -136,7 +137,7 @@ std::vector<int> link(std::vector<Front>& fronts) {
 
 }  // namespace
 
-std::optional<EliminationTree> make_elimination_tree(const SparseMatrix& matrix,
+std::optional<EliminationTree> make_elimination_tree(const SparseMatrix& matrix, Ordering ordering,
                                                      int interface_limit) {
   const int block = matrix.block;
   Order order = split_off_interface(matrix);
@@ -145,7 +146,7 @@ std::optional<EliminationTree> make_elimination_tree(const SparseMatrix& matrix,
   EliminationTree tree;
   tree.n_places = block * (order.n_interior + order.n_interface);
   if (order.n_interior > 0) {
-    dissect_interior(matrix, order);
+    order_interior(matrix, ordering, order);
     tree.fronts = interior_fronts(matrix, order);
   }
   Front& interface = tree.fronts.emplace_back();

@@ -284,9 +284,10 @@ class FrontalCholesky : public Preconditioner {
 
 }  // namespace
 
-std::unique_ptr<Preconditioner> make_frontal_cholesky(const SparseMatrix& matrix) {
+std::unique_ptr<Preconditioner> make_frontal_cholesky(const SparseMatrix& matrix,
+                                                      Ordering ordering) {
   constexpr int interface_limit = 2500;
-  std::optional<EliminationTree> tree = make_elimination_tree(matrix, interface_limit);
+  std::optional<EliminationTree> tree = make_elimination_tree(matrix, ordering, interface_limit);
   if (!tree) return nullptr;
   return std::make_unique<FrontalCholesky>(matrix, std::move(*tree));
 }

@@ -52,7 +52,11 @@ std::unique_ptr<LinearSolver> make_linear_solver(SparseMatrix& matrix,
       if (!settings.inexact)
         return std::make_unique<DirectSolver>(
             matrix, mpi::size() == 1 ? make_cholmod(matrix) : make_mumps(matrix));
-      if (auto frontal = make_frontal_cholesky(matrix))
+      // A scalar factor is so cheap that dissecting each adaptive mesh would cost more than it
+      // saves.
+      if (auto frontal = make_frontal_cholesky(matrix, settings.is_short_lived && matrix.block == 1
+                                                           ? Ordering::minimum_degree
+                                                           : Ordering::nested_dissection))
         return std::make_unique<DirectSolver>(matrix, std::move(frontal));
       return iterate_with(settings.is_automatic
                               ? make_multigrid(matrix, positions, make_trilinos_amg)

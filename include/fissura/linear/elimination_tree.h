@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "fissura/linear/sparse_matrix.h"
+#include "fissura/linear/frontal_cholesky.h"
 
 namespace fissura {
 
@@ -20,7 +20,7 @@ struct Front {
   std::vector<std::pair<int, int>> entries;
 };
 
-/// A nested dissection of this rank's unknowns. Children stand before their parents. The last
+/// An order of elimination for this rank's unknowns. Children stand before their parents. The last
 /// front is the interface between all ranks: every rank holds it, and on one rank it is empty.
 struct EliminationTree {
   std::vector<Front> fronts;
@@ -30,7 +30,7 @@ struct EliminationTree {
 };
 
 /// Collective. Nothing if the interface has more than `interface_limit` unknowns.
-std::optional<EliminationTree> make_elimination_tree(const SparseMatrix& matrix,
+std::optional<EliminationTree> make_elimination_tree(const SparseMatrix& matrix, Ordering ordering,
                                                      int interface_limit);
 
 /// For each front, the thread that takes it. Threads get whole subtrees of about equal work.

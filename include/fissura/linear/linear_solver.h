@@ -17,6 +17,8 @@ struct LinearSolverSettings {
   bool inexact = false;
   /// `kind` was our choice, so multigrid may take over where the direct solver would be slow.
   bool is_automatic = false;
+  /// The mesh adapts, so the solver will soon be built again.
+  bool is_short_lived = false;
 };
 
 /// The matrix was not positive definite, or the iteration did not converge. Thrown on all ranks.
