@@ -67,8 +67,8 @@ const std::vector<SectionKind>& parameter_table() {
         {"Global refinements", Type::count, "0",
          "How often every cell is split in each direction."},
         {"Adaptive cells per length scale", Type::number, "0",
-         "The least l/h to hold around notches, cracks and damage, or 0 for a fixed mesh. Use 4 or "
-         "more. Quadrilaterals and hexahedra only."}}},
+         "The least l/h to hold wherever a crack may start or run, or 0 for a fixed mesh. Use 4 or "
+         "more, or 2 or more for triangles and tetrahedra."}}},
       {"Material",
        Names::optional,
        "The plain section holds everywhere. `Material NAME` overrides its keys in that region; "
@@ -84,6 +84,10 @@ const std::vector<SectionKind>& parameter_table() {
        "The laws, for the whole body.",
        {choice("Phase field discretization", {"finite volume", "finite element"},
                "Finite elements need about half the cell size for the same accuracy."),
+        choice("Flux", {"automatic", "two-point", "consistent"},
+               "Of the finite volumes. Two-point is the paper's, and wrong on stretched or leaning "
+               "cells. Consistent is right on any cell, and slower. Automatic takes it where two "
+               "points do not suffice."),
         choice("Energy split", {"none", "volumetric-deviatoric", "spectral", "principal stress"},
                "Which part of the elastic energy drives the crack. With none, compression does "
                "too. Principal stress is Rankine's criterion, and always hybrid."),
@@ -118,7 +122,9 @@ const std::vector<SectionKind>& parameter_table() {
              "their nodes."}},
            {{"Where", Type::formula, "",
              "Picks the boundary by position, as in `y > 0.999`. NAME is then only a label."},
-            {"Phase field", Type::formula, "", "The prescribed phase field, from 0 to 1."},
+            {"Phase field", Type::formula, "",
+             "The prescribed phase field, from 0 to 1. From 0.9 up it is an open crack, for which "
+             "`Where` also looks inside the body."},
             choice(
                 "J integral", {"false", "true"},
                 "Whether this boundary is part of the contour of the J-integral in steps.csv.")})},

@@ -64,6 +64,14 @@ std::map<std::string, std::string> case_definition(const ParameterFile& paramete
   return definition;
 }
 
+void keep_scheme(const Checkpoint& checkpoint, ParameterFile& parameters, Problem& problem) {
+  if (checkpoint.record.first_version > 1) return;
+  problem.mesh.follows_curves = false;
+  if (problem.phase_field.flux != Flux::automatic) return;
+  problem.phase_field.flux = Flux::two_point;
+  parameters.apply_override("Model/Flux=two-point");
+}
+
 void check_continues(const Checkpoint& checkpoint,
                      const std::map<std::string, std::string>& definition,
                      const std::vector<LoadStage>& stages) {

@@ -29,9 +29,10 @@ void catch_stop_signals() {
 /// Takes a simulation through its load steps, and keeps the results folder up to date.
 class Run {
  public:
-  Run(Simulation& simulation, const RunSettings& settings, const ResultsFolder& folder,
-      RunRecord record, Path last_checkpoint)
+  Run(Simulation& simulation, Warnings& warnings, const RunSettings& settings,
+      const ResultsFolder& folder, RunRecord record, Path last_checkpoint)
       : simulation_(simulation),
+        warnings_(warnings),
         stages_(simulation.problem().stages),
         settings_(settings),
         folder_(folder),
@@ -95,28 +96,25 @@ class Run {
     table_.append(row);
     const std::string reaction = main_reaction();
     display_.show_step(row, reaction, count_steps(stages_, position));
-    if (const std::string warning = has_warned_ ? "" : coarse_crack_warning(simulation_);
-        !warning.empty()) {
-      log::warning(warning);
-      has_warned_ = true;
-    }
+    warnings_.check_step();
     const bool is_loading = std::abs(position.load) >= table_.largest_load();
-    has_failed_ =
-        mpi::any(is_loading && std::abs(value_of(row, reaction)) <
-                                   settings_.stop_at_share_of_peak *
-                                       std::abs(table_.peak_reactions().at(reaction).value));
+    has_failed_ = mpi::any(is_loading &&
+                           std::abs(value_of(row, reaction)) <
+                               settings_.stop_at_share_of_peak * std::abs(peak_of(reaction).value));
     if (settings_.fields_every > 0 && record_.step % settings_.fields_every == 0)
       series_.write(simulation_, record_.step, record_.travel);
     if (mpi::any(wall_time() - checkpoint_time_ >= settings_.seconds_between_checkpoints))
       save_checkpoint();
   }
 
+  StepTable::Peak peak_of(const std::string& reaction) const {
+    return table_.peak(reaction, simulation_);
+  }
+
   /// The driven reaction with the highest peak.
   std::string main_reaction() const {
     const std::vector<std::string> columns = driven_reactions(simulation_);
-    const auto peak = [&](const std::string& column) {
-      return std::abs(table_.peak_reactions().at(column).value);
-    };
+    const auto peak = [&](const std::string& column) { return std::abs(peak_of(column).value); };
     return *std::max_element(columns.begin(), columns.end(),
                              [&](const auto& a, const auto& b) { return peak(a) < peak(b); });
   }
@@ -124,6 +122,7 @@ class Run {
   void save_checkpoint() {
     const Timer timer(Phase::output);
     record_.frames = series_.frames();
+    record_.warnings = warnings_.all();
     record_.step_rows = table_.text();
     last_checkpoint_ =
         write_checkpoint(folder_.path(), record_, simulation_.snapshot(), last_checkpoint_);
@@ -131,12 +130,14 @@ class Run {
   }
 
   void save_summary(const std::string& status) {
-    write_summary(folder_ / "summary.json", status, record_.step, simulation_, table_);
+    write_summary(folder_ / "summary.json", status, record_.step, simulation_, table_,
+                  warnings_.all());
   }
 
   ExitStatus finish(Outcome outcome) {
     if (const Timer timer(Phase::output); outcome != Outcome::interrupted && record_.step > 0)
       series_.write(simulation_, record_.step, record_.travel);
+    if (outcome != Outcome::interrupted) warnings_.check_peak(table_, main_reaction());
     save_checkpoint();
     save_summary(outcome == Outcome::converged     ? "finished"
                  : outcome == Outcome::interrupted ? "stopped"
@@ -145,9 +146,11 @@ class Run {
       log::line(text("The reaction has fallen below ", settings_.stop_at_share_of_peak,
                      " of its peak, so the run ends here."));
     if (record_.step > 0) {
-      const StepTable::Peak peak = table_.peak_reactions().at(main_reaction());
-      log::line(
-          text("Peak load: ", main_reaction(), " = ", peak.value, " at t = ", peak.load, "."));
+      const StepTable::Peak peak = peak_of(main_reaction());
+      log::line(peak.value == 0 ? "There is no peak load: " + main_reaction() +
+                                      " stays at zero, to the solver's accuracy."
+                                : text("Peak load: ", main_reaction(), " = ", peak.value,
+                                       " at t = ", peak.load, "."));
     }
     log::line(text(record_.step, " steps, ", std::llround(table_.total_iterations()),
                    " iterations, ", format_number(wall_time(), 4), " s. Results are in ",
@@ -166,6 +169,7 @@ class Run {
   }
 
   Simulation& simulation_;
+  Warnings& warnings_;
   const std::vector<LoadStage>& stages_;
   RunSettings settings_;
   const ResultsFolder& folder_;
@@ -176,7 +180,6 @@ class Run {
   ProgressDisplay display_;
   double checkpoint_time_ = wall_time();
   std::string failure_;
-  bool has_warned_ = false;
   bool has_failed_ = false;  ///< the specimen, by the user's share of the peak
 };
 
@@ -197,15 +200,23 @@ void check_has_no_steps(const ResultsFolder& folder) {
 ExitStatus run(const CommandLine& command) {
   using Mode = ResultsFolder::Mode;
   const int threads = use_threads(command.threads);
-  const ParameterFile parameters = read_parameter_file(command.case_file, command.overrides);
+  ParameterFile parameters = read_parameter_file(command.case_file, command.overrides);
   Problem problem = make_problem(parameters);
   const RunSettings settings = make_run_settings(parameters);
   if (!command.check_only) ResultsFolder::check_unused(command.output, command.mode);
 
   log::line(text("Fissura ", version(), " ", revision(), ": ", command.case_file.string(),
                  ", ranks: ", mpi::size(), ", threads per rank: ", threads));
+  // A run goes on with the scheme that it began with.
+  std::optional<ResultsFolder> folder;
+  if (command.mode == Mode::resume && !command.check_only)
+    folder.emplace(command.output, command.mode);
+  const std::optional<Checkpoint> checkpoint =
+      folder ? read_checkpoint(folder->path()) : std::nullopt;
+  if (checkpoint) keep_scheme(*checkpoint, parameters, problem);
   Simulation simulation(std::move(problem));
   describe_mesh(simulation, command.check_only);
+  Warnings warnings(simulation);
   if (command.check_only) {
     log::line(text("The case is in order, with ",
                    std::llround(count_steps(simulation.problem().stages)), " load steps."));
@@ -213,29 +224,29 @@ ExitStatus run(const CommandLine& command) {
   }
 
   catch_stop_signals();
-  const ResultsFolder folder(command.output, command.mode);
+  if (!folder) folder.emplace(command.output, command.mode);
   RunRecord record;
   record.definition = case_definition(parameters, simulation.coarse_mesh());
-  const std::optional<Checkpoint> checkpoint =
-      command.mode == Mode::resume ? read_checkpoint(folder.path()) : std::nullopt;
   if (checkpoint) {
     check_continues(*checkpoint, record.definition, simulation.problem().stages);
     simulation.restore(checkpoint->snapshot, checkpoint->cells);
     record = checkpoint->record;
     log::line(text("Resuming after step ", record.step, " at t = ", record.position.load, ", from ",
                    checkpoint->folder.string()));
+    warnings.recall(record.warnings);
   } else {
-    if (command.mode == Mode::resume) check_has_no_steps(folder);
+    if (command.mode == Mode::resume) check_has_no_steps(*folder);
     simulation.initialize();
-    folder.remove_results();
+    folder->remove_results();
   }
-  log::copy_to(folder / "log.txt");
+  log::copy_to(*folder / "log.txt");
   mpi::on_root([&] {
-    replace_file(folder / "parameters.prm",
+    replace_file(*folder / "parameters.prm",
                  text("# Every parameter as Fissura ", version(), " ", revision(),
                       " resolved it.\n", parameters.resolved()));
   });
-  return Run(simulation, settings, folder, record, checkpoint ? checkpoint->folder : Path())
+  return Run(simulation, warnings, settings, *folder, record,
+             checkpoint ? checkpoint->folder : Path())
       .execute();
 }
 

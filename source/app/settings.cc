@@ -72,6 +72,7 @@ void read_mesh(const Section& section, Problem& problem) {
   problem.adaptive_cells_per_length_scale = number_if(
       adaptive, [](double x) { return x == 0 || (x >= 1 && x <= 100); }, "of 0, or from 1 to 100");
   problem.adaptivity_place = adaptive.place;
+  source.follows_curves = source.global_refinements > 0 || problem.is_adaptive();
 }
 
 void read_model(const Section& section, Problem& problem) {
@@ -87,6 +88,7 @@ void read_model(const Section& section, Problem& problem) {
   model.softening = choice<Softening>(section, "Softening");
   PhaseFieldSettings& phase_field = problem.phase_field;
   phase_field.discretization = choice<Discretization>(section, "Phase field discretization");
+  phase_field.flux = choice<Flux>(section, "Flux");
   phase_field.irreversibility = choice<Irreversibility>(section, "Irreversibility");
   phase_field.irreversibility_threshold = share(section["Irreversibility threshold"]);
   problem.plane_place = section["Plane"].place;
@@ -214,6 +216,7 @@ Problem make_problem(const ParameterFile& parameters) {
   read_initial_cracks(parameters["Initial cracks"], problem);
   problem.loading.body_force = formulas(parameters["Loading"], "Body force");
   problem.stages = parse_stages(parameters["Loading"]["Steps"]);
+  problem.phase_field.last_load = problem.stages.back().end;
   problem.solver = read_solver(parameters["Solver"]);
   return problem;
 }

@@ -13,11 +13,17 @@ class Kernels : public CellKernels {
  public:
   Kernels(const Mesh& mesh, const MaterialModel& model, const CellMaterials& materials,
           const SparseMatrix& matrix)
-      : mesh_(mesh), batches_(mesh.n_batches()), assembly_(mesh, matrix) {
+      : mesh_(mesh),
+        batches_(mesh.n_batches()),
+        averages_(static_cast<std::size_t>(mesh.n_batches()) * n_lanes),
+        assembly_(mesh, matrix, averages_) {
     for (int cell = 0; cell < mesh.cells.n_local(); ++cell) {
       Batch& batch = batches_[cell / n_lanes];
       const Lame lame = materials[cell].lame(model.plane_stress);
       batch.lambda[cell % n_lanes] = lame.lambda;
+      averages_[cell] =
+          static_cast<char>(materials[cell].is_nearly_incompressible(model.plane_stress));
+      batch.averages |= averages_[cell] != 0;
       batch.mu[cell % n_lanes] = lame.mu;
       batch.inverse_volume[cell % n_lanes] = 1 / mesh.volumes[cell];
       for (int a = 0; a < n_nodes; ++a)
@@ -26,6 +32,7 @@ class Kernels : public CellKernels {
   }
 
   bool is_linear() const override { return Split::is_linear; }
+  bool averages_dilatation(int cell) const override { return averages_[cell] != 0; }
 
   void respond(const Vector& displacement, CellResponse& response) const override {
     const int n_batches = mesh_.n_batches();
@@ -37,8 +44,10 @@ class Kernels : public CellKernels {
   void assemble(const AssembledState& state, const std::vector<char>& is_fixed,
                 SparseMatrix& matrix) const override {
     assembly_.assemble(
-        [&](int cell, const auto& gradient) { return tangent(cell, gradient, state); }, is_fixed,
-        matrix);
+        [&](int cell, const auto& gradient, const auto* swelling) {
+          return tangent(cell, gradient, swelling, state);
+        },
+        is_fixed, matrix);
   }
 
   Tensor stress(int cell, const Tensor& gradient, double degradation) const override {
@@ -66,6 +75,62 @@ class Kernels : public CellKernels {
     Lanes lambda;
     Lanes mu;
     Lanes inverse_volume;
+    bool averages;  ///< the dilatation, in any of its cells
+  };
+
+  /// Hughes's B-bar method: each point takes the cell's mean dilatation, and so the pressures at
+  /// all points act through the mean gradients.
+  class MeanDilatation {
+   public:
+    [[gnu::noinline]] void start(const Kernels& kernels, int first, const NodalLanes& u) {
+      averages_ = &kernels.averages_[first];
+      gradient_ = {};
+      dilatation_ = pressures_[0] = pressures_[1] = {};
+      const Lanes& inverse_volume = kernels.batches_[first / n_lanes].inverse_volume;
+      for (int q = 0; q < Gradients::n_points; ++q) {
+        NodalLanes gradient;
+        Gradients::in_batch(kernels.mesh_, first, q, gradient);
+        for (int k = 0; k < n_unknowns; ++k)
+          for (int lane = 0; lane < n_lanes; ++lane)
+            gradient_[k][lane] +=
+                kernels.mesh_.weight(first + lane, q) * inverse_volume[lane] * gradient[k][lane];
+      }
+      for (int k = 0; k < n_unknowns; ++k)
+        for (int lane = 0; lane < n_lanes; ++lane)
+          dilatation_[lane] += gradient_[k][lane] * u[k][lane];
+    }
+
+    [[gnu::noinline]] void adjust(TensorLanes& strain) const { replace_trace(strain, dilatation_); }
+
+    /// Takes the pressure out of the degraded stress (0) or the kept one (1), and puts it aside.
+    [[gnu::noinline]] void collect(int part, TensorLanes& stress) {
+      const Lanes taken = replace_trace(stress, {});
+      for (int lane = 0; lane < n_lanes; ++lane) pressures_[part][lane] += taken[lane];
+    }
+
+    [[gnu::noinline]] void add_forces(int part, NodalLanes& forces) const {
+      for (int k = 0; k < n_unknowns; ++k)
+        for (int lane = 0; lane < n_lanes; ++lane)
+          forces[k][lane] += pressures_[part][lane] * gradient_[k][lane];
+    }
+
+   private:
+    /// Returns what it took from each normal component.
+    Lanes replace_trace(TensorLanes& tensor, const Lanes& trace) const {
+      Lanes taken;
+      for (int lane = 0; lane < n_lanes; ++lane) {
+        double excess = -trace[lane];
+        for (int i = 0; i < dim; ++i) excess += tensor[i][lane];
+        taken[lane] = averages_[lane] * excess / dim;
+        for (int i = 0; i < dim; ++i) tensor[i][lane] -= taken[lane];
+      }
+      return taken;
+    }
+
+    const char* averages_;
+    NodalLanes gradient_;
+    Lanes dilatation_;
+    std::array<Lanes, 2> pressures_;
   };
 
   Lame lame(int cell) const {
@@ -127,6 +192,9 @@ class Kernels : public CellKernels {
     Lanes kept_energy{};
     Lanes driving_energy{};
     Lanes branch{};
+    const bool averages = !Gradients::is_simplex && batch.averages;
+    MeanDilatation mean;
+    if (averages) mean.start(*this, first, u);
     for (int q = 0; q < Gradients::n_points; ++q) {
       const double* const weight = &mesh_.weights[mesh_.point_index(first, q) * n_lanes];
       TensorLanes strain;
@@ -135,6 +203,7 @@ class Kernels : public CellKernels {
       NodalLanes gradient;
       Gradients::in_batch(mesh_, first, q, gradient);
       compute_strain(gradient, u, strain);
+      if (averages) mean.adjust(strain);
 #pragma GCC unroll 1
       for (int lane = 0; lane < n_lanes; ++lane) {
         Symmetric<dim> e;
@@ -152,9 +221,13 @@ class Kernels : public CellKernels {
         kept_energy[lane] += weight[lane] / 2 * contract<dim>(split.kept, e);
         branch[lane] = 2 * branch[lane] + split.branch;
       }
+      if (averages) mean.collect(0, degraded);
+      if (averages && !Split::is_linear) mean.collect(1, kept);
       add_forces(gradient, degraded, degraded_forces);
       if constexpr (!Split::is_linear) add_forces(gradient, kept, kept_forces);
     }
+    if (averages) mean.add_forces(0, degraded_forces);
+    if (averages && !Split::is_linear) mean.add_forces(1, kept_forces);
 
     store_by_cell(degraded_forces,
                   &response.degraded_forces[static_cast<std::size_t>(first) * n_unknowns]);
@@ -170,6 +243,7 @@ class Kernels : public CellKernels {
 
   /// g C+ + C-, where C+ + C- is the elastic modulus.
   Modulus<dim> tangent(int cell, const typename Gradients::OfCell& gradient,
+                       const typename Gradients::OfCell* swelling,
                        const AssembledState& state) const {
     const double g = state.degradation[cell];
     if constexpr (Split::is_linear)
@@ -180,6 +254,8 @@ class Kernels : public CellKernels {
       for (int i = 0; i < dim; ++i)
         for (int j = 0; j < dim; ++j)
           strain[component<dim>(i, j)] += (i == j ? 1 : 0.5) * u[a * dim + i] * gradient[j][a];
+    for (int k = 0; swelling != nullptr && k < n_unknowns; ++k)
+      for (int i = 0; i < dim; ++i) strain[i] += u[k] * (*swelling)[k % dim][k / dim];
     Modulus<dim> modulus = elastic_modulus<dim>(lame(cell));
     const Modulus<dim> degraded = Split::template tangent<dim>(strain, lame(cell));
     for (int i = 0; i < n_components<dim>; ++i)
@@ -190,6 +266,7 @@ class Kernels : public CellKernels {
 
   const Mesh& mesh_;
   std::vector<Batch> batches_;
+  std::vector<char> averages_;  ///< for each cell, whether it takes its mean dilatation
   StiffnessAssembly<dim, n_nodes> assembly_;
 };
 

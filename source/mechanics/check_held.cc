@@ -72,12 +72,18 @@ void check_held(const Loads& loads, const CoarseMesh& coarse, const Mesh& mesh,
                                  ? "the body"
                                  : text("the part of the body at ", parts.inside[part],
                                         ", which shares no node with the rest,");
+    const char* const other_cure =
+        parts.inside.size() == 1
+            ? ""
+            : " If the parts should be one, join them: in Gmsh, with BooleanFragments.";
     throw InputError(
         place,
         mode < mesh.dim
             ? text(body, " is free to move rigidly along ", axis_names[mode],
-                   ". Set 'Displacement ", axis_names[mode], "' on one of its boundaries.")
-            : body + " is free to rotate rigidly. Prescribe a displacement at a further point.");
+                   ". Set 'Displacement ", axis_names[mode], "' on one of its boundaries.",
+                   other_cure)
+            : text(body, " is free to rotate rigidly. Prescribe a displacement at a further point.",
+                   other_cure));
   }
 }
 

@@ -25,6 +25,8 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const MaterialM
       reaction_(matrix_.n_rows()),
       step_(matrix_.n_rows()) {
   if (loading.crack_pressure) pressure_.emplace(loading.crack_pressure, mesh);
+  if (model.split == EnergySplit::principal_stress)
+    pressed_points_.emplace(loads_, mesh, materials);
   const std::size_t n_cells = static_cast<std::size_t>(mesh.n_batches()) * n_lanes;
   const std::size_t n_forces = n_cells * mesh.nodes_per_cell * mesh.dim;
   const bool keeps = !kernels_->is_linear() || pressure_;
@@ -54,6 +56,7 @@ void Mechanics::set_state(double load, const Vector& displacement) {
 
 void Mechanics::respond() {
   kernels_->respond(displacement_, response_);
+  if (pressed_points_) pressed_points_->shield(response_.driving_energy);
   if (pressure_) pressure_->add_to(displacement_, !kernels_->is_linear(), response_);
 }
 
@@ -101,6 +104,7 @@ ForceBalance Mechanics::balance(const Vector& degradation) {
   else
     result = mesh_.nodes_per_cell == 4 ? gather_forces<3, 4>(degradation)
                                        : gather_forces<3, 8>(degradation);
+  if (pressed_points_) pressed_points_->update(reaction_, external_force_);
   if (pressure_) result.applied = std::max(result.applied, pressure_->force_norm(degradation));
   return result;
 }

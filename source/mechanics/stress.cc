@@ -13,6 +13,21 @@ Tensor displacement_gradient(const Mesh& mesh, const Vector& displacement, int c
   return gradient;
 }
 
+/// As the material law gets it.
+Tensor strained_gradient(const Mechanics& mechanics, const Mesh& mesh, int cell, int q) {
+  const auto at = [&](int p) {
+    return displacement_gradient(mesh, mechanics.displacement(), cell, p);
+  };
+  const auto dilatation = [](const Tensor& t) { return t[0][0] + t[1][1] + t[2][2]; };
+  Tensor gradient = at(q);
+  if (!mechanics.kernels().averages_dilatation(cell)) return gradient;
+  double missing = -dilatation(gradient);
+  for (int p = 0; p < mesh.points_per_cell; ++p)
+    missing += mesh.weight(cell, p) / mesh.volumes[cell] * dilatation(at(p));
+  for (int i = 0; i < mesh.dim; ++i) gradient[i][i] += missing / mesh.dim;
+  return gradient;
+}
+
 }  // namespace
 
 Vector cell_stresses(const Mechanics& mechanics, const Mesh& mesh, const MaterialModel& model,
@@ -22,7 +37,7 @@ Vector cell_stresses(const Mechanics& mechanics, const Mesh& mesh, const Materia
 #pragma omp parallel for
   for (int cell = 0; cell < n; ++cell)
     for (int q = 0; q < mesh.points_per_cell; ++q) {
-      const Tensor gradient = displacement_gradient(mesh, mechanics.displacement(), cell, q);
+      const Tensor gradient = strained_gradient(mechanics, mesh, cell, q);
       Tensor s = mechanics.kernels().stress(cell, gradient, degradation[cell]);
       if (mesh.dim == 2 && !model.plane_stress) {
         // lambda tr(e), which every split that keeps anything keeps in compression
@@ -44,7 +59,7 @@ Point j_integral(const Mechanics& mechanics, const Mesh& mesh, const Vector& deg
     for (int a = 0; a < mesh.nodes_per_cell; ++a) {
       if (mechanics.loads().is_on_contour()[mesh.node(cell, a)] == 0) continue;
       for (int q = 0; q < mesh.points_per_cell; ++q) {
-        const Tensor gradient = displacement_gradient(mesh, mechanics.displacement(), cell, q);
+        const Tensor gradient = strained_gradient(mechanics, mesh, cell, q);
         const Tensor stress = mechanics.kernels().stress(cell, gradient, degradation[cell]);
         const Point normal = mesh.weight(cell, q) * mesh.gradient(cell, q, a);
         for (int i = 0; i < mesh.dim; ++i)

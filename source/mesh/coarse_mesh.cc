@@ -124,6 +124,28 @@ void orient(Element& cell, const FileMesh& file) {
                " is degenerate: it is flat, folded or not convex. Mesh that place again."));
 }
 
+/// Returns the cells that have curved edges, and numbers them in `cells`.
+std::vector<BentCell> find_bent_cells(std::vector<Element>& cells, FileMesh& file,
+                                      std::vector<std::string>& notes) {
+  const Shape shape = cells[0].shape;
+  std::vector<Corners> curved;
+  for (Element& cell : cells) {
+    if (file.curved_edges.empty()) break;
+    const Corners corners = corners_of(cell, file.nodes);
+    if (BentCell(shape, corners, file.curved_edges).is_straight()) continue;
+    cell.bent_cell = static_cast<int>(curved.size());
+    curved.push_back(corners);
+  }
+  if (const std::vector<Point> places = unfold(shape, curved, file.curved_edges); !places.empty())
+    notes.push_back(text(places.size(), " cells, such as that at ", places[0],
+                         ", would fold over on the curved boundary, and follow it only in part. If "
+                         "a crack starts there, mesh that place finer."));
+  std::vector<BentCell> bent_cells;
+  bent_cells.reserve(curved.size());
+  for (const Corners& corners : curved) bent_cells.emplace_back(shape, corners, file.curved_edges);
+  return bent_cells;
+}
+
 /// Halves the cells along their widest extent, again and again, so that neighbours share cache.
 void sort_in_space(std::vector<Element>::iterator first, std::vector<Element>::iterator last,
                    const std::vector<Point>& nodes) {
@@ -230,7 +252,8 @@ Corners CoarseMesh::corners(int cell) const { return corners_of({shape, cells[ce
 
 double CoarseMesh::extent() const { return norm(spread(vertices)); }
 
-std::vector<std::pair<int, int>> boundary_faces(const CoarseMesh& mesh) {
+std::vector<std::pair<int, int>> boundary_faces(
+    const CoarseMesh& mesh, const std::function<void(int, int)>& on_neighbours) {
   const auto& faces = traits(mesh.shape).faces;
   std::vector<std::pair<std::array<int, 4>, std::pair<int, int>>> sides;
   for (int cell = 0; cell < mesh.n_cells(); ++cell)
@@ -256,6 +279,7 @@ std::vector<std::pair<int, int>> boundary_faces(const CoarseMesh& mesh) {
     if (next > i + 2 || side(cell) == side(sides[i + 1].second.first))
       throw InputError("the mesh",
                        text("cells overlap at ", geometry.centre, ". Mesh that place again."));
+    if (on_neighbours) on_neighbours(cell, sides[i + 1].second.first);
   }
   return boundary;
 }
@@ -293,6 +317,7 @@ CoarseMesh make_coarse_mesh(FileMesh file, int simplex_refinements,
     if (is_simplex) split_quadrilaterals(group.elements, file.nodes);
   }
 
+  std::vector<BentCell> bent_cells = find_bent_cells(cells, file, notes);
   std::vector<std::vector<Element>*> lists = {&cells};
   for (ElementGroup& group : groups) lists.push_back(&group.elements);
   for (int level = 0; is_simplex && level < simplex_refinements; ++level)
@@ -301,6 +326,9 @@ CoarseMesh make_coarse_mesh(FileMesh file, int simplex_refinements,
 
   sort_in_space(cells.begin(), cells.end(), file.nodes);
   CoarseMesh mesh = collect(cells, file.nodes, vertex_of_node);
+  mesh.bent_cells = std::move(bent_cells);
+  if (!mesh.bent_cells.empty())
+    for (const Element& cell : cells) mesh.bent_cell_of.push_back(cell.bent_cell);
   locate_groups(mesh, groups, vertex_of_node, notes);
   return mesh;
 }

@@ -73,10 +73,11 @@ class DealForest : public Forest {
     owned.shape = coarse_.shape;
     owned.reference = tabulate();
     walk_cells(owned);
-    return make_mesh(std::move(owned));
+    return make_mesh(std::move(owned), coarse_);
   }
 
-  void refine(const std::vector<char>& flags, CellRows& rows) override {
+  void refine(const std::vector<char>& flags, CellRows& rows,
+              const PartTest& /*is_too_large*/) override {
     auto& p4est = dynamic_cast<P4est&>(*triangulation_);
     const std::vector<Cell> old_cells = owned_cells();
     std::vector<std::size_t> row_of(p4est.n_active_cells());

@@ -4,6 +4,8 @@
 #include <bitset>
 #include <map>
 
+#include "fissura/base/error.h"
+
 namespace fissura {
 
 Corners Mesh::corners(int cell) const {
@@ -47,13 +49,25 @@ double Mesh::shape_value(int cell, int q, int a) const {
   return sum;
 }
 
-static double cell_size(Shape shape, const Corners& cell) {
-  const ShapeTraits& kind = traits(shape);
-  std::array<double, 3> sums{};
-  for (const auto& [a, b] : kind.edges)
-    sums[kind.is_simplex() ? 0 : (a ^ b) / 2] += norm(cell.points[a] - cell.points[b]);
-  return *std::max_element(sums.begin(), sums.end()) * (kind.is_simplex() ? 1 : kind.dim) /
-         static_cast<double>(kind.edges.size());
+Point Mesh::outward_normal(CellFace side) const {
+  const FaceGeometry face = face_geometry(side);
+  return std::copysign(1.0, dot(face.normal, face.centre - centroids[side.cell])) * face.normal;
+}
+
+CellFace Mesh::other_side(const InteriorFace& face, int i) const {
+  const auto& corners = traits(shape).faces;
+  const int other = face.others[i];
+  // The nodes of a fine side are the vertices of the coarse one.
+  const auto is_shared = [&](int v) {
+    const int mine = face.n_others > 1 ? node(other, v) : vertex(other, v);
+    return std::any_of(corners[face.side.face].begin(), corners[face.side.face].end(),
+                       [&](int w) { return vertex(face.side.cell, w) == mine; });
+  };
+  const auto found = std::find_if(corners.begin(), corners.end(), [&](const std::vector<int>& f) {
+    return std::all_of(f.begin(), f.end(), is_shared);
+  });
+  if (found == corners.end()) throw Error("two neighbouring cells share no face");
+  return {other, static_cast<int>(found - corners.begin())};
 }
 
 static void tabulate_hanging_patterns(Mesh& mesh) {

@@ -13,12 +13,17 @@ namespace {
 
 FileMesh read_file(const MeshSource& source) {
   const std::string extension = lower_case(source.file.extension().string());
-  if (extension == ".geo") return mesh_geo_script(source.file, source.constants, source.place);
+  if (extension == ".geo")
+    return mesh_geo_script(source.file, source.constants, source.follows_curves, source.place);
   if (extension != ".msh" && extension != ".inp")
     throw InputError(
         source.place,
         quoted(source.file.string()) +
             " is not a kind of mesh that Fissura reads. Give a .geo, .msh or .inp file.");
+  if (source.follows_curves)
+    log::line(
+        "Note: Refined cells keep the straight faces of a mesh file. If the part is curved, give "
+        "its .geo script, or a mesh that is fine along the curves.");
   const std::string bytes = read_input_file(source.file, source.place, mesh_file_size_limit);
   return extension == ".msh" ? parse_gmsh(bytes, source.file) : parse_abaqus(bytes, source.file);
 }
@@ -27,6 +32,8 @@ void broadcast(CoarseMesh& mesh) {
   mpi::broadcast_value(mesh.shape);
   mpi::broadcast(mesh.vertices);
   mpi::broadcast(mesh.cells);
+  mpi::broadcast(mesh.bent_cells);
+  mpi::broadcast(mesh.bent_cell_of);
   std::size_t n_groups = mesh.groups.size();
   mpi::broadcast_value(n_groups);
   mesh.groups.resize(n_groups);

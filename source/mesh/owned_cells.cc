@@ -1,5 +1,7 @@
 #include "fissura/mesh/owned_cells.h"
 
+#include <utility>
+
 namespace fissura {
 namespace {
 
@@ -29,9 +31,32 @@ void add_ghosts(const Partition& partition, std::vector<T>& values, int width = 
   partition.update_ghosts(values, width);
 }
 
+void follow_curves(const CoarseMesh& coarse, Mesh& mesh) {
+  if (coarse.bent_cells.empty()) return;
+  std::vector<char> is_moved(mesh.nodes.n_local());
+  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
+    const int bent = coarse.bent_cell_of[mesh.topology[cell].key.coarse_cell];
+    for (int v = 0; bent >= 0 && v < mesh.nodes_per_cell; ++v)
+      if (const int vertex = mesh.vertex(cell, v); std::exchange(is_moved[vertex], 1) == 0)
+        mesh.positions[vertex] = coarse.bent_cells[bent].bend(mesh.positions[vertex]);
+  }
+  mesh.nodes.update_ghosts(mesh.positions);
+  // A hanging vertex has to stay on its coarse neighbour's side.
+  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
+    for (int v = 0; v < mesh.nodes_per_cell; ++v) {
+      if (!contains(mesh.topology[cell].hanging, v)) continue;
+      Point position;
+      for (int a = 0; a < mesh.nodes_per_cell; ++a)
+        position =
+            position + mesh.shape_value_at_vertex(cell, v, a) * mesh.positions[mesh.node(cell, a)];
+      mesh.positions[mesh.vertex(cell, v)] = position;
+    }
+  mesh.nodes.update_ghosts(mesh.positions);
+}
+
 }  // namespace
 
-Mesh make_mesh(OwnedCells owned) {
+Mesh make_mesh(OwnedCells owned, const CoarseMesh& coarse) {
   Mesh mesh;
   mesh.shape = owned.shape;
   mesh.dim = traits(owned.shape).dim;
@@ -61,6 +86,7 @@ Mesh make_mesh(OwnedCells owned) {
         InteriorFace{{mesh.cells.local(face.cell), face.face}, {}, face.n_others});
     for (int i = 0; i < face.n_others; ++i) local.others[i] = mesh.cells.local(face.others[i]);
   }
+  follow_curves(coarse, mesh);
   mesh.compute_geometry();
   return mesh;
 }

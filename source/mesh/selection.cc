@@ -69,48 +69,61 @@ void select_group(const Group& group, const Mesh& mesh, std::vector<char>& has_n
   }
 }
 
-void select_by_position(const Expression& where, const Mesh& mesh, std::vector<char>& has_node,
-                        Selection& selection) {
-  const auto& faces = traits(mesh.shape).faces;
-  const auto holds = [&](int node) { return where(mesh.positions[node], 0) != 0; };
-  for (int cell = 0; cell < mesh.cells.n_local(); ++cell)
-    for (int face = 0; face < static_cast<int>(faces.size()); ++face) {
-      if (!mesh.is_boundary({cell, face})) continue;
-      for (const int v : faces[face])
-        if (holds(mesh.node(cell, v))) has_node[mesh.node(cell, v)] = 1;
-      if (std::all_of(faces[face].begin(), faces[face].end(),
-                      [&](int v) { return holds(mesh.vertex(cell, v)); }))
-        selection.faces.push_back({cell, face});
-    }
+Selection select_by_name(const Location& location, const CoarseMesh& coarse, const Mesh& mesh) {
+  // Groups of several dimensions may share a name or number: faces win, and regions come last.
+  const std::vector<const Group*> groups = find_groups(location, coarse, false);
+  const auto rank = [&](const Group* group) {
+    return group->pieces.empty() ? -2 : group->dim == mesh.dim ? -1 : group->dim;
+  };
+  const Group* const best = *std::max_element(groups.begin(), groups.end(),
+                                              [&](auto a, auto b) { return rank(a) < rank(b); });
+  Group merged{"", "", best->dim, 0, {}};
+  for (const Group* group : groups)
+    if (group->dim == best->dim)
+      merged.pieces.insert(merged.pieces.end(), group->pieces.begin(), group->pieces.end());
+  std::stable_sort(merged.pieces.begin(), merged.pieces.end());
+  Selection selection;
+  std::vector<char> has_node(mesh.nodes.n_local());
+  select_group(merged, mesh, has_node, selection);
+  selection.dim = merged.dim;
+  selection.nodes = marked_nodes(has_node, mesh);
+  return selection;
 }
 
 }  // namespace
 
-Selection select(const Location& location, const CoarseMesh& coarse, const Mesh& mesh) {
+std::vector<int> marked_nodes(std::vector<char> is_marked, const Mesh& mesh) {
+  mesh.nodes.update_ghosts(is_marked);
+  std::vector<int> nodes;
+  for (int node = 0; node < mesh.nodes.n_local(); ++node)
+    if (is_marked[node] != 0) nodes.push_back(node);
+  return nodes;
+}
+
+Selection select_by_position(const Expression& where, const Mesh& mesh) {
+  const auto& faces = traits(mesh.shape).faces;
+  const auto holds = [&](int node) { return where(mesh.positions[node], 0) != 0; };
   Selection selection;
   std::vector<char> has_node(mesh.nodes.n_local());
-  if (location.where) {
-    mpi::collectively([&] { select_by_position(location.where, mesh, has_node, selection); });
-    selection.dim = mpi::any(!selection.faces.empty()) ? mesh.dim - 1 : 0;
-  } else {
-    // Groups of several dimensions may share a name or number: faces win, and regions come last.
-    const std::vector<const Group*> groups = find_groups(location, coarse, false);
-    const auto rank = [&](const Group* group) {
-      return group->pieces.empty() ? -2 : group->dim == mesh.dim ? -1 : group->dim;
-    };
-    const Group* const best = *std::max_element(groups.begin(), groups.end(),
-                                                [&](auto a, auto b) { return rank(a) < rank(b); });
-    Group merged{"", "", best->dim, 0, {}};
-    for (const Group* group : groups)
-      if (group->dim == best->dim)
-        merged.pieces.insert(merged.pieces.end(), group->pieces.begin(), group->pieces.end());
-    std::stable_sort(merged.pieces.begin(), merged.pieces.end());
-    select_group(merged, mesh, has_node, selection);
-    selection.dim = merged.dim;
-  }
-  mesh.nodes.update_ghosts(has_node);
-  for (int node = 0; node < mesh.nodes.n_local(); ++node)
-    if (has_node[node] != 0) selection.nodes.push_back(node);
+  mpi::collectively([&] {
+    for (int cell = 0; cell < mesh.cells.n_local(); ++cell)
+      for (int face = 0; face < mesh.faces_per_cell(); ++face) {
+        if (!mesh.is_boundary({cell, face})) continue;
+        for (const int v : faces[face])
+          if (holds(mesh.node(cell, v))) has_node[mesh.node(cell, v)] = 1;
+        if (std::all_of(faces[face].begin(), faces[face].end(),
+                        [&](int v) { return holds(mesh.vertex(cell, v)); }))
+          selection.faces.push_back({cell, face});
+      }
+  });
+  selection.dim = mpi::any(!selection.faces.empty()) ? mesh.dim - 1 : 0;
+  selection.nodes = marked_nodes(has_node, mesh);
+  return selection;
+}
+
+Selection select(const Location& location, const CoarseMesh& coarse, const Mesh& mesh) {
+  Selection selection = location.where ? select_by_position(location.where, mesh)
+                                       : select_by_name(location, coarse, mesh);
   if (!mpi::any(!selection.nodes.empty()))
     throw location.where
         ? InputError(location.where.place(),

@@ -1,5 +1,7 @@
 #include "fissura/mesh/shape.h"
 
+#include <algorithm>
+
 namespace fissura {
 
 const ShapeTraits& traits(Shape shape) {
@@ -82,6 +84,13 @@ std::vector<FacePoint> face_quadrature(const Corners& face) {
 }
 
 FaceGeometry::FaceGeometry(const Corners& face) {
+  if (const auto& p = face.points; face.count < 4) {
+    normal = cross(p[1] - p[0], face.count == 2 ? Point(0, 0, 1) : 0.5 * (p[2] - p[0]));
+    area = norm(normal);
+    normal = unit(normal);
+    centre = face.mean();
+    return;
+  }
   for (const FacePoint& point : face_quadrature(face)) {
     area += point.weight;
     centre = centre + point.weight * point.position;
@@ -89,6 +98,30 @@ FaceGeometry::FaceGeometry(const Corners& face) {
   }
   centre = (1 / area) * centre;
   normal = unit(normal);
+}
+
+double cell_size(Shape shape, const Corners& cell) {
+  const ShapeTraits& kind = traits(shape);
+  std::array<double, 3> sums{};
+  for (const auto& [a, b] : kind.edges)
+    sums[kind.is_simplex() ? 0 : (a ^ b) / 2] += norm(cell.points[a] - cell.points[b]);
+  return *std::max_element(sums.begin(), sums.end()) * (kind.is_simplex() ? 1 : kind.dim) /
+         static_cast<double>(kind.edges.size());
+}
+
+Point centroid(Shape shape, const Corners& cell) {
+  const ShapeTraits& kind = traits(shape);
+  const Point apex = cell.mean();
+  if (kind.is_simplex()) return apex;
+  Point moment;
+  double volume = 0;
+  for (std::size_t f = 0; f < kind.faces.size(); ++f) {
+    const FaceGeometry face(cell.face(shape, static_cast<int>(f)));
+    const double pyramid = face.area * std::abs(dot(face.normal, face.centre - apex));
+    moment = moment + pyramid * (face.centre - apex);
+    volume += pyramid;
+  }
+  return apex + kind.dim / ((kind.dim + 1) * volume) * moment;
 }
 
 double corner_jacobian(Shape shape, const Corners& cell, int corner) {

@@ -63,6 +63,9 @@ std::string manifest_text(const RunRecord& record, const Snapshot& snapshot,
       << ' ' << record.travel << '\n';
   out << "state " << snapshot.load << ' ' << snapshot.earlier_load << ' ' << snapshot.largest_force
       << '\n';
+  out << "energy " << snapshot.largest_energy << '\n';
+  for (const int support : snapshot.idle_supports) out << "idle " << support << '\n';
+  out << "began " << record.first_version << '\n';
   out << "layout " << snapshot.rows.n_cell_fields << ' ' << snapshot.rows.n_vertex_fields << ' '
       << snapshot.rows.n_vertices << '\n';
   for (const Piece& piece : pieces) out << "piece " << piece.size << ' ' << piece.checksum << '\n';
@@ -71,6 +74,8 @@ std::string manifest_text(const RunRecord& record, const Snapshot& snapshot,
     out << "definition " << std::quoted(key) << ' ' << std::quoted(value) << '\n';
   for (const Frame& frame : record.frames)
     out << "frame " << frame.step << ' ' << frame.time << ' ' << frame.file << '\n';
+  for (const Warning& warning : record.warnings)
+    out << "warning " << warning.kind << ' ' << std::quoted(warning.message) << '\n';
   out << "rows " << std::quoted(record.step_rows) << '\n';
   return text(out.str(), "checksum ", crc(out.str()), '\n');
 }
@@ -80,6 +85,16 @@ bool is_whole(const std::string& manifest) {
   return end != std::string::npos &&
          manifest.substr(end) ==
              text("checksum ", crc(std::string_view(manifest).substr(0, end)), '\n');
+}
+
+/// Adds what format 1 does not say.
+void upgrade_format_1(Checkpoint& checkpoint) {
+  checkpoint.record.definition["Model/Flux"] = "two-point";  // there was no other
+  constexpr std::size_t elastic_energy = 5;                  // its column
+  double& largest = checkpoint.snapshot.largest_energy;
+  for (const std::string& row : split(checkpoint.record.step_rows, '\n'))
+    if (const std::vector<std::string> fields = split(row, ','); fields.size() > elastic_energy)
+      largest = std::max(largest, to_number(fields[elastic_energy]).value_or(0));
 }
 
 std::vector<Piece> parse_manifest(const std::string& manifest, Checkpoint& checkpoint) {
@@ -93,7 +108,11 @@ std::vector<Piece> parse_manifest(const std::string& manifest, Checkpoint& check
     throw InputError(checkpoint.folder,
                      text("this checkpoint has format ", version, ", and this Fissura reads up to ",
                           checkpoint_version, ". Use a newer one."));
+  record.first_version = version;
   while (in >> word) {
+    if (word == "began") in >> record.first_version;
+    if (word == "energy") in >> snapshot.largest_energy;
+    if (word == "idle") in >> snapshot.idle_supports.emplace_back();
     if (word == "step")
       in >> record.step >> record.position.stage >> record.position.load >> record.travel;
     if (word == "state") in >> snapshot.load >> snapshot.earlier_load >> snapshot.largest_force;
@@ -108,11 +127,15 @@ std::vector<Piece> parse_manifest(const std::string& manifest, Checkpoint& check
     } else if (word == "frame") {
       Frame& frame = record.frames.emplace_back();
       in >> frame.step >> frame.time >> frame.file;
+    } else if (word == "warning") {
+      Warning& warning = record.warnings.emplace_back();
+      in >> warning.kind >> std::quoted(warning.message);
     } else if (word == "definition") {
       in >> std::quoted(word);
       in >> std::quoted(record.definition[word]);
     }
   }
+  if (version == 1) upgrade_format_1(checkpoint);
   return pieces;
 }
 

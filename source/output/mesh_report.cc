@@ -41,6 +41,30 @@ void describe_orthogonality(const Mesh& mesh) {
                  degrees(mpi::max(largest)), " at most."));
 }
 
+/// What a position picks is easy to misjudge.
+void describe_areas(const Simulation& simulation) {
+  const Mesh& mesh = simulation.system().mesh;
+  const auto area = [&](double value) {
+    return text("an area of ", format_number(value, 6), mesh.dim == 2 ? " per unit thickness" : "");
+  };
+  for (const Loads::Patch& patch : simulation.system().mechanics.loads().patches())
+    if (const Location& location = patch.boundary->location; location.where)
+      log::line(text("Boundary ", location.name, " is loaded on ",
+                     patch.is_on_faces ? area(patch.measure) : text(patch.measure, " node(s)"),
+                     "."));
+  for (const MechanicalBoundary& boundary : simulation.problem().loading.boundaries) {
+    const Expression& where = boundary.location.where;
+    if (!where || !is_set(boundary.displacement) || !mpi::any(!partial_faces(where, mesh).empty()))
+      continue;
+    double held = 0;
+    for (const CellFace& side : select_by_position(where, mesh).faces)
+      if (side.cell < mesh.cells.n_owned()) held += mesh.face_geometry(side).area;
+    log::line(text("Note: Boundary ", boundary.location.name,
+                   " ends within a face. Only nodes can be held, and they span ",
+                   area(mpi::sum(held)), "."));
+  }
+}
+
 }  // namespace
 
 void describe_mesh(const Simulation& simulation, bool in_full) {
@@ -57,6 +81,7 @@ void describe_mesh(const Simulation& simulation, bool in_full) {
                  format_number(mpi::max(finest), 3), "."));
   log::line(text("Unknowns: ", mesh.dim * mesh.nodes.n_global(), " for the displacement, ",
                  system.phase_field.space().partition->n_global(), " for the phase field."));
+  describe_areas(simulation);
   if (!in_full) return;
   describe_orthogonality(mesh);
   const CoarseMesh& coarse = simulation.coarse_mesh();
@@ -70,28 +95,6 @@ void describe_mesh(const Simulation& simulation, bool in_full) {
                    group.name.empty() || group.number.empty() ? "" : " (" + group.number + ")",
                    ": ", group.n_elements, " ", kind));
   }
-}
-
-std::string coarse_crack_warning(const Simulation& simulation) {
-  const System& system = simulation.system();
-  const PhaseFieldSpace& space = system.phase_field.space();
-  const bool is_simplex = traits(system.mesh.shape).is_simplex();
-  const int needed = is_simplex ? (space.width > 1 ? 2 : 1) : 4;
-  constexpr double broken = 0.9;
-  constexpr double scatter = 0.8;  // of cell sizes about the one asked of a mesh generator
-  double coarsest = infinity;
-  for (int cell = 0; cell < system.mesh.cells.n_owned(); ++cell)
-    if (system.phase_field.cell_values()[cell] > broken &&
-        system.earlier.phase_field[space.unknowns[static_cast<std::size_t>(cell) * space.width]] <=
-            broken &&
-        system.mechanics.driving_energy()[cell] > 0)
-      coarsest = std::min(coarsest, resolution(system, cell));
-  coarsest = mpi::min(coarsest);
-  if (coarsest >= scatter * needed) return "";
-  return text("a crack is growing in ", traits(system.mesh.shape).plural,
-              " with l/h = ", format_number(coarsest, 2), ", and they need ", needed,
-              ". It may be too tough, stop, or follow the grid. Refine the mesh along its path",
-              is_simplex ? "." : ", or set 'Adaptive cells per length scale = 4'.");
 }
 
 }  // namespace fissura

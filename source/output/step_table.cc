@@ -64,7 +64,11 @@ std::vector<std::string> driven_reactions(const Simulation& simulation) {
 StepTable::StepTable(Path path, const StepRow& layout, const std::string& earlier_rows)
     : path_(std::move(path)), text_(earlier_rows) {
   std::vector<std::string> header;
-  for (const auto& [name, value] : layout) header.push_back(csv_field(name));
+  for (const auto& [name, value] : layout) {
+    header.push_back(csv_field(name));
+    columns_[name] = {};
+  }
+  if (earlier_rows.empty()) initial_fracture_energy_ = value_of(layout, "fracture_energy");
   for (const std::string& line : split(earlier_rows, '\n')) {
     if (line.empty()) continue;
     StepRow row = layout;
@@ -90,9 +94,26 @@ void StepTable::take_in(const StepRow& row) {
   const double load = value_of(row, "load");
   largest_load_ = std::max(largest_load_, std::abs(load));
   total_iterations_ += value_of(row, "iterations");
-  for (const auto& [name, value] : row)
+  for (const auto& [name, value] : row) {
+    columns_[name].push_back(value);
     if (starts_with(name, "reaction_") && std::abs(value) >= std::abs(peaks_[name].value))
       peaks_[name] = {value, load};
+  }
+}
+
+StepTable::Peak StepTable::peak(const std::string& reaction, const Simulation& simulation) const {
+  for (const int support : simulation.idle_supports())
+    if (reaction_column(simulation.system().mechanics.loads().supports().at(support)) == reaction)
+      return {};
+  const auto found = peaks_.find(reaction);
+  return found != peaks_.end() ? found->second : Peak();
+}
+
+std::vector<std::string> StepTable::reactions() const {
+  std::vector<std::string> names;
+  names.reserve(peaks_.size());
+  for (const auto& entry : peaks_) names.push_back(entry.first);
+  return names;
 }
 
 }  // namespace fissura

@@ -33,12 +33,14 @@ class JsonObject {
 }  // namespace
 
 void write_summary(const Path& path, const std::string& status, int steps,
-                   const Simulation& simulation, const StepTable& table) {
+                   const Simulation& simulation, const StepTable& table,
+                   const std::vector<Warning>& warnings) {
   const System& system = simulation.system();
   JsonObject peaks;
   JsonObject peak_loads;
   JsonObject phases;
-  for (const auto& [column, peak] : table.peak_reactions()) {
+  for (const std::string& column : table.reactions()) {
+    const StepTable::Peak peak = table.peak(column, simulation);
     peaks.add(column, peak.value);
     peak_loads.add(column, peak.load);
   }
@@ -47,9 +49,13 @@ void write_summary(const Path& path, const std::string& status, int steps,
   std::vector<std::string> driven;
   for (const std::string& column : driven_reactions(simulation))
     driven.push_back(json_string(column));
+  std::vector<std::string> messages;
+  messages.reserve(warnings.size());
+  for (const Warning& warning : warnings) messages.push_back(json_string(warning.message));
 
   JsonObject summary;
   summary.add("status", status);
+  summary.add_raw("warnings", "[" + join(messages, ",\n    ") + "]");
   summary.add("version", version());
   summary.add("revision", revision());
   summary.add("ranks", mpi::size());

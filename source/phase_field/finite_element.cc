@@ -16,14 +16,13 @@ double mass(const Mesh& mesh, int cell, int a, int b) {
 
 }  // namespace
 
-PhaseFieldSpace make_finite_element_space(const Mesh& mesh, const CoarseMesh& coarse,
-                                          const CrackDensity& density,
+PhaseFieldSpace make_finite_element_space(const Mesh& mesh, const CrackDensity& density,
                                           const CellMaterials& materials,
-                                          const std::vector<PhaseFieldBoundary>& boundaries) {
+                                          const std::vector<HeldPhaseField>& held) {
   const int width = mesh.nodes_per_cell;
   PhaseFieldSpace space;
-  space.partition = &mesh.nodes;
-  space.positions = &mesh.positions;
+  space.partition = std::make_unique<Partition>(mesh.nodes);
+  space.positions = mesh.positions;
   space.width = width;
   space.unknowns = mesh.cell_nodes;
   for (int cell = 0; cell < mesh.cells.n_local(); ++cell)
@@ -33,7 +32,7 @@ PhaseFieldSpace make_finite_element_space(const Mesh& mesh, const CoarseMesh& co
         weight += mesh.weight(cell, q) * mesh.shape_value(cell, q, a) / mesh.volumes[cell];
     }
   space.matrix =
-      std::make_unique<SparseMatrix>(mesh.nodes, 1, [&](int node, std::vector<int>& coupled) {
+      std::make_unique<SparseMatrix>(*space.partition, 1, [&](int node, std::vector<int>& coupled) {
         for (const int place : mesh.cells_at_node[node])
           for (int b = 0; b < width; ++b) coupled.push_back(mesh.node(place / width, b));
       });
@@ -63,10 +62,10 @@ PhaseFieldSpace make_finite_element_space(const Mesh& mesh, const CoarseMesh& co
     }
   }
 
-  for (const PhaseFieldBoundary& boundary : boundaries)
-    for (const int node : select(boundary.location, coarse, mesh).nodes)
+  for (const auto& [boundary, selection] : held)
+    for (const int node : selection.nodes)
       if (node < n_owned)
-        space.prescribed.push_back({node, 0, mesh.positions[node], &boundary.value});
+        space.prescribed.push_back({node, 0, mesh.positions[node], &boundary->value});
   return space;
 }
 

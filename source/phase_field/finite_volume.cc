@@ -1,5 +1,6 @@
 #include "fissura/base/error.h"
 #include "fissura/base/text.h"
+#include "fissura/phase_field/face_unknowns.h"
 #include "fissura/phase_field/space.h"
 
 namespace fissura {
@@ -18,38 +19,92 @@ void for_each_coupling(const InteriorFace& face, int n_owned, const Action& acti
       action(cell(i), cell(j), share(i) * share(j));
 }
 
+std::unique_ptr<SparseMatrix> make_matrix(const Mesh& mesh, const FaceUnknowns& unknowns,
+                                          const std::vector<char>& is_consistent,
+                                          const Partition& partition) {
+  std::vector<int> rows;
+  std::vector<int> columns;
+  const auto couple = [&](int row, int column) {
+    rows.push_back(row);
+    columns.push_back(column);
+  };
+  for (const InteriorFace& face : mesh.faces)
+    if (!unknowns.has_unknown(face.side))
+      for_each_coupling(face, mesh.cells.n_owned(), [&](int row, int cell, double /*share*/) {
+        couple(row, unknowns.of_cell[cell]);
+      });
+  for (int cell = 0; cell < mesh.cells.n_local(); ++cell) {
+    const std::vector<FaceUnknowns::Term> terms = unknowns.terms(cell);
+    for (const FaceUnknowns::Term& term : terms) {
+      couple(unknowns.of_cell[cell], term.unknown);
+      couple(term.unknown, unknowns.of_cell[cell]);
+      for (const FaceUnknowns::Term& other : terms)
+        if (is_consistent[cell] != 0 || other.face == term.face)
+          couple(term.unknown, other.unknown);
+    }
+  }
+  const Incidence in_row(rows, partition.n_owned());
+  return std::make_unique<SparseMatrix>(partition, 1, [&](int row, std::vector<int>& coupled) {
+    for (const int k : in_row[row]) coupled.push_back(columns[k]);
+  });
+}
+
+/// Adds the energy between a cell and those of its faces that have unknowns.
+void add_face_terms(const Mesh& mesh, int cell, const FaceUnknowns& unknowns, bool is_consistent,
+                    double diffusivity, PhaseFieldSpace& space) {
+  const std::vector<FaceUnknowns::Term> terms = unknowns.terms(cell);
+  if (terms.empty()) return;
+  const auto add = [&](int row, int column, double value) {
+    if (row < space.partition->n_owned())
+      space.diffusion[space.matrix->position(row, column)] += value;
+  };
+  const FluxMatrix flux = flux_matrix(mesh, cell, is_consistent);
+  const int centre = unknowns.of_cell[cell];
+  for (const FaceUnknowns::Term& a : terms) {
+    double sum = 0;
+    for (const FaceUnknowns::Term& b : terms) {
+      if (!is_consistent && a.face != b.face) continue;
+      const double value = diffusivity * a.weight * b.weight * flux[a.face][b.face];
+      add(a.unknown, b.unknown, value);
+      sum += value;
+    }
+    add(a.unknown, centre, -sum);
+    add(centre, a.unknown, -sum);
+    add(centre, centre, sum);
+  }
+}
+
 }  // namespace
 
 PhaseFieldSpace make_finite_volume_space(const Mesh& mesh, const CoarseMesh& coarse,
                                          const CrackDensity& density,
                                          const CellMaterials& materials,
-                                         const std::vector<PhaseFieldBoundary>& boundaries) {
-  const int n_owned = mesh.cells.n_owned();
+                                         const std::vector<HeldPhaseField>& held, Flux flux) {
+  const int n_cells = mesh.cells.n_owned();
+  std::vector<int> held_nodes;
+  for (const auto& [boundary, selection] : held)
+    held_nodes.insert(held_nodes.end(), selection.nodes.begin(), selection.nodes.end());
+  const std::vector<char> is_consistent = consistent_cells(flux, mesh, coarse, held_nodes);
+  const FaceUnknowns unknowns(mesh, is_consistent);
   PhaseFieldSpace space;
-  space.partition = &mesh.cells;
-  space.positions = &mesh.centroids;
-  space.unknowns.resize(mesh.cells.n_local());
-  std::iota(space.unknowns.begin(), space.unknowns.end(), 0);
+  space.partition = std::make_unique<Partition>(unknowns.partition);
+  space.positions.assign(mesh.centroids.begin(), mesh.centroids.begin() + n_cells);
+  for (const CellFace& side : unknowns.owned_faces) {
+    space.cells_of_face_unknowns.push_back(side.cell);
+    space.positions.push_back(mesh.face_geometry(side).centre);
+  }
+  space.positions.resize(space.partition->n_local());
+  space.partition->update_ghosts(space.positions);
+  space.unknowns = unknowns.of_cell;
   space.centroid_weights.assign(mesh.cells.n_local(), 1);
-
-  std::vector<int> rows;
-  std::vector<int> columns;
-  for (const InteriorFace& face : mesh.faces)
-    for_each_coupling(face, n_owned, [&](int row, int column, double /*share*/) {
-      rows.push_back(row);
-      columns.push_back(column);
-    });
-  const Incidence in_row(rows, n_owned);
-  space.matrix =
-      std::make_unique<SparseMatrix>(mesh.cells, 1, [&](int cell, std::vector<int>& coupled) {
-        for (const int k : in_row[cell]) coupled.push_back(columns[k]);
-      });
+  space.matrix = make_matrix(mesh, unknowns, is_consistent, *space.partition);
   space.diffusion.resize(space.matrix->values.size());
 
   const auto resistance = [&](int cell, const Point& from, const FaceGeometry& face) {
     return norm(from - face.centre) / (face.area * density.diffusivity(materials[cell]));
   };
   for (const InteriorFace& face : mesh.faces) {
+    if (unknowns.has_unknown(face.side)) continue;
     const FaceGeometry geometry = mesh.face_geometry(face.side);
     Point opposite;
     for (int i = 0; i < face.n_others; ++i)
@@ -58,28 +113,38 @@ PhaseFieldSpace make_finite_volume_space(const Mesh& mesh, const CoarseMesh& coa
     const double transmissibility =
         1 / (resistance(face.side.cell, mesh.centroids[face.side.cell], geometry) +
              resistance(face.others[0], opposite, geometry));
-    for_each_coupling(face, n_owned, [&](int row, int column, double share) {
-      space.diffusion[space.matrix->position(row, column)] += share * transmissibility;
+    for_each_coupling(face, n_cells, [&](int row, int cell, double share) {
+      space.diffusion[space.matrix->position(row, unknowns.of_cell[cell])] +=
+          share * transmissibility;
     });
   }
+  for (int cell = 0; cell < mesh.cells.n_local(); ++cell)
+    add_face_terms(mesh, cell, unknowns, is_consistent[cell] != 0,
+                   density.diffusivity(materials[cell]), space);
 
-  for (const PhaseFieldBoundary& boundary : boundaries) {
-    const Selection selection = select(boundary.location, coarse, mesh);
+  for (const auto& [boundary, selection] : held) {
+    const Expression* const value = &boundary->value;
     if (selection.dim < mesh.dim - 1)
-      throw InputError(boundary.value.place(),
+      throw InputError(value->place(),
                        "finite volumes take a phase field on faces or regions, and " +
-                           quoted(boundary.location.name) + " has neither. Name another group.");
-    for (const int cell : selection.cells)
-      if (cell < n_owned)
-        space.prescribed.push_back({cell, 0, mesh.centroids[cell], &boundary.value});
+                           quoted(boundary->location.name) +
+                           " has neither. Name another group, or give a crack that the mesh does "
+                           "not have under 'Initial cracks'.");
+    const auto pin = [&](int unknown) {
+      if (unknown < space.partition->n_owned())
+        space.prescribed.push_back({unknown, 0, space.positions[unknown], value});
+    };
+    for (const int cell : selection.cells) pin(unknowns.of_cell[cell]);
     for (const CellFace& side : selection.faces) {
-      if (side.cell >= n_owned) continue;
+      for (const FaceUnknowns::Term& term : unknowns.terms(side.cell))
+        if (term.face == side.face) pin(term.unknown);
+      if (side.cell >= n_cells || unknowns.has_unknown(side)) continue;
       const FaceGeometry geometry = mesh.face_geometry(side);
       const double transmissibility =
           1 / resistance(side.cell, mesh.centroids[side.cell], geometry);
       // On a face inside the body this leaves the flux across it, which is zero by symmetry.
       space.diffusion[space.matrix->position(side.cell, side.cell)] += transmissibility;
-      space.prescribed.push_back({side.cell, transmissibility, geometry.centre, &boundary.value});
+      space.prescribed.push_back({side.cell, transmissibility, geometry.centre, value});
     }
   }
   return space;

@@ -41,7 +41,7 @@ class CrackFrame {
     for (const Point& corner : crack.corners) radius_ = std::max(radius_, norm(corner - origin_));
     for (const Point& corner : crack.corners)
       outline_.push_back((1 - 100 * nudge / radius_) * to_local(corner));
-    origin_ = origin_ + nudge * Point(0.5403023, 0.8414710, is_segment_ ? 0 : 0.3678794);
+    origin_ = origin_ + nudge * Point(oblique[0], oblique[1], is_segment_ ? 0 : oblique[2]);
   }
 
   Point to_local(const Point& p) const {
@@ -92,6 +92,25 @@ class CrackFrame {
   double radius_ = 0;
 };
 
+/// Collective. A segment that ends on the outer boundary, carried a little beyond it. If it ends at
+/// a node, the cells that only touch it there would otherwise hold its mouth shut.
+Crack through_boundary(Crack crack, const Mesh& mesh, double extent) {
+  if (crack.corners.size() != 2) return crack;
+  const Point along = unit(crack.corners[1] - crack.corners[0]);
+  for (const int end : {0, 1}) {
+    const Point at = crack.corners[end];
+    bool is_mouth = false;
+    for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
+      for (int face = 0; face < mesh.faces_per_cell(); ++face) {
+        if (!mesh.is_boundary({cell, face})) continue;
+        for (const int v : traits(mesh.shape).faces[face])
+          is_mouth |= norm(mesh.positions[mesh.vertex(cell, v)] - at) < 1e-7 * extent;
+      }
+    if (mpi::any(is_mouth)) crack.corners[end] = at + (2 * end - 1) * 1e-6 * extent * along;
+  }
+  return crack;
+}
+
 }  // namespace
 
 Point Crack::normal() const {
@@ -137,7 +156,7 @@ std::vector<char> cut_cells(const std::vector<Crack>& cracks, const Mesh& mesh, 
   const int n_cells = mesh.cells.n_local();
   std::vector<char> is_cut(n_cells);
   for (const Crack& crack : cracks) {
-    const CrackFrame frame(crack, 1e-9 * extent);
+    const CrackFrame frame(through_boundary(crack, mesh, extent), 1e-9 * extent);
     bool cuts_any = false;
 #pragma omp parallel for reduction(|| : cuts_any)
     for (int cell = 0; cell < n_cells; ++cell)

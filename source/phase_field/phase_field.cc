@@ -7,6 +7,18 @@
 #include "fissura/base/timer.h"
 
 namespace fissura {
+namespace {
+
+std::vector<HeldPhaseField> select_held(const PhaseFieldSettings& settings,
+                                        const CoarseMesh& coarse, const Mesh& mesh) {
+  std::vector<HeldPhaseField> held;
+  held.reserve(settings.boundaries.size());
+  for (const PhaseFieldBoundary& boundary : settings.boundaries)
+    held.push_back({&boundary, select_prescribed(boundary, settings.last_load, coarse, mesh)});
+  return held;
+}
+
+}  // namespace
 
 PhaseField::PhaseField(const Mesh& mesh, const CoarseMesh& coarse, const MaterialModel& model,
                        const CellMaterials& materials, const PhaseFieldSettings& settings,
@@ -16,9 +28,14 @@ PhaseField::PhaseField(const Mesh& mesh, const CoarseMesh& coarse, const Materia
       settings_(settings),
       solver_settings_(solver_settings),
       density_(model.crack_density),
-      space_((settings.discretization == Discretization::finite_volume ? make_finite_volume_space
-                                                                       : make_finite_element_space)(
-          mesh, coarse, density_, materials, settings.boundaries)),
+      held_(select_held(settings, coarse, mesh)),
+      space_(settings.discretization == Discretization::finite_volume
+                 ? make_finite_volume_space(mesh, coarse, density_, materials, held_, settings.flux)
+                 : make_finite_element_space(mesh, density_, materials, held_)),
+      first_face_unknown_(space_.partition->n_owned() -
+                          static_cast<int>(space_.cells_of_face_unknowns.size())),
+      is_cellwise_(space_.width == 1 && (space_.partition->n_global() == mesh.cells.n_global() ||
+                                         mesh.cells.n_local() == mesh.cells.n_owned())),
       cells_at_(space_.unknowns, space_.partition->n_owned()) {
   const int n_cells = mesh.cells.n_local();
   const int n_owned = space_.partition->n_owned();
@@ -40,6 +57,8 @@ PhaseField::PhaseField(const Mesh& mesh, const CoarseMesh& coarse, const Materia
   for (Vector* array : {&lower_, &upper_, &inflow_, &residual_, &step_}) array->resize(n_owned);
   values_.resize(space_.partition->n_local());
   is_held_.resize(n_owned);
+  for (const auto& [boundary, selection] : held_)
+    opened_cells_.push_back(cells_that_open(selection.faces, boundary->value, 0, mesh));
   evaluate_cells();
 }
 
@@ -58,9 +77,10 @@ void PhaseField::set_load(double load, const Vector& accepted) {
   // The paper's elements are unconstrained: a node may pass 1 as its cells approach it.
   const bool is_free = space_.width > 1 && !uses_bounds && density_.xi == 0;
   const double infinity = std::numeric_limits<double>::infinity();
-  for (std::size_t i = 0; i < lower_.size(); ++i) {
-    lower_[i] = is_free ? -infinity : uses_bounds ? std::min(accepted[i], 1.0) : 0;
-    upper_[i] = is_free ? infinity : 1;
+  for (int i = 0; i < space_.partition->n_owned(); ++i) {
+    const bool is_bounded = !is_free && i < first_face_unknown_;
+    lower_[i] = !is_bounded ? -infinity : uses_bounds ? std::min(accepted[i], 1.0) : 0;
+    upper_[i] = !is_bounded ? infinity : 1;
     inflow_[i] = 0;
   }
   const InitialCracks& initial = settings_.initial_cracks;
@@ -78,6 +98,28 @@ void PhaseField::set_load(double load, const Vector& accepted) {
         lower_[prescribed.unknown] = upper_[prescribed.unknown] = value;
     }
   });
+  for (std::size_t i = 0; i < held_.size(); ++i)
+    if (const Expression& value = held_[i].boundary->value; value.uses("t"))
+      opened_cells_[i] = cells_that_open(held_[i].selection.faces, value, load, mesh_);
+}
+
+void PhaseField::complete(Vector& values) const {
+  // The faces take a mean of their cells. It is only a guess, which the next step corrects.
+  const SparseMatrix& matrix = *space_.matrix;
+  std::vector<char> is_cell(values.size());
+  for (const int unknown : space_.unknowns) is_cell[unknown] = 1;
+  space_.partition->update_ghosts(values);
+  for (int row = first_face_unknown_; row < matrix.n_rows(); ++row) {
+    double sum = 0;
+    double weights = 0;
+    for (int k = matrix.row_start[row]; k < matrix.row_start[row + 1]; ++k) {
+      const double weight = is_cell[matrix.columns[k]] * std::abs(space_.diffusion[k]);
+      sum += weight * values[matrix.columns[k]];
+      weights += weight;
+    }
+    values[row] = weights > 0 ? sum / weights : 0;
+  }
+  space_.partition->update_ghosts(values);
 }
 
 void PhaseField::initialize() {
@@ -119,7 +161,7 @@ void PhaseField::evaluate_cells() {
   space_.partition->update_ghosts(values_);
   const int n_cells = mesh_.cells.n_local();
   const int width = space_.width;
-  if (width > 1) {
+  if (!is_cellwise_) {
 #pragma omp parallel for
     for (int cell = 0; cell < n_cells; ++cell) {
       double sum = 0;
@@ -144,6 +186,13 @@ void PhaseField::evaluate_cells() {
         }
       },
       laws_[0]);
+  for (const std::vector<OpenedCell>& cells : opened_cells_)
+    for (const OpenedCell& opened : cells) {
+      const double value =
+          std::visit([&](const auto& law) { return law(opened.phase_field).value; },
+                     laws_[materials_.kind_of_cell[opened.cell]]);
+      degradation_[opened.cell] = std::min(degradation_[opened.cell], residual_stiffness + value);
+    }
 }
 
 void PhaseField::linearize_cells(const Vector& driving_energy, Lag lag) {
@@ -206,7 +255,7 @@ void PhaseField::assemble_rows() {
     for (int k = matrix.row_start[row]; k < matrix.row_start[row + 1]; ++k)
       residual -= space_.diffusion[k] * values_[matrix.columns[k]];
     if (width == 1)
-      residual -= source_[row];
+      residual -= row < first_face_unknown_ ? source_[row] : 0;
     else
       for (const int place : cells_at_[row])
         residual -= space_.centroid_weights[place] * source_[place / width];
@@ -230,7 +279,7 @@ double PhaseField::newton_step(const Vector& driving_energy, Lag lag) {
   {
     const Timer solve_timer(Phase::phase_field_solve);
     if (!solver_)
-      solver_ = make_linear_solver(*space_.matrix, solver_settings_, mesh_.dim, *space_.positions);
+      solver_ = make_linear_solver(*space_.matrix, solver_settings_, mesh_.dim, space_.positions);
     solver_->solve(residual_, step_);
   }
   const int n = space_.partition->n_owned();
@@ -262,7 +311,9 @@ PhaseField::CrackMeasures PhaseField::measure() const {
   double area = 0;
   const auto toughness = [&](int cell) { return materials_[cell].critical_energy_release_rate; };
   const auto toughness_at = [&](int row) {
-    return toughness(*cells_at_[row].begin() / space_.width);
+    return toughness(row < first_face_unknown_
+                         ? *cells_at_[row].begin() / space_.width
+                         : space_.cells_of_face_unknowns[row - first_face_unknown_]);
   };
   const int n_rows = matrix.n_rows();
   const int n_cells = mesh_.cells.n_owned();
@@ -276,7 +327,7 @@ PhaseField::CrackMeasures PhaseField::measure() const {
         const double jump = values_[row] - values_[matrix.columns[k]];
         share += space_.diffusion[k] * (values_[row] * values_[row] / 2 - jump * jump / 4);
       }
-      if (cells_at_.start[row] == cells_at_.start[row + 1]) continue;
+      if (row < first_face_unknown_ && cells_at_.start[row] == cells_at_.start[row + 1]) continue;
       energy += share;
       area += share / toughness_at(row);
     }

@@ -14,57 +14,74 @@ namespace {
 
 namespace index = boost::geometry::index;
 
-bool is_larger(double size, double target) { return size > target * (1 + 1e-6); }
-
 }  // namespace
 
 struct RefinementZone::Index {
   index::rtree<Point, index::quadratic<16>> tree;
 };
 
-RefinementZone::RefinementZone(const std::vector<Point>& points, double cells_per_length_scale)
+RefinementZone::Grading RefinementZone::around_cracks(double cells_per_length_scale, int dim) {
+  // A wide margin saves rebuilding the mesh, and slow growth keeps the body from being too stiff.
+  // In 3D both cost too many cells.
+  return {cells_per_length_scale, dim == 2 ? 2.5 : 1, dim == 2 ? 0.15 : 0.6};
+}
+
+RefinementZone::Grading RefinementZone::around_tips_of_triangles(double cells_per_length_scale) {
+  // Bisection keeps the few wide angles that the coarse cells have at a notch. At l/h = 2 the peak
+  // load of a notched square then scatters by 1.5% from one coarse mesh to the next, and at 4 by
+  // 0.5%.
+  return {std::max(4.0, cells_per_length_scale), 1, 0.3};
+}
+
+RefinementZone::RefinementZone(const std::vector<Point>& points, Grading grading, int dim)
     : index_(std::make_unique<Index>(Index{{points.begin(), points.end()}})),
-      cells_per_length_scale_(cells_per_length_scale) {}
+      grading_(grading),
+      dim_(dim) {}
 
 RefinementZone::~RefinementZone() = default;
 
-std::vector<char> RefinementZone::flag(const Mesh& mesh, const CellMaterials& materials) const {
-  // A wide margin saves rebuilding the mesh, and slow growth keeps the body from being too stiff.
-  // In 3D both cost too many cells.
-  const double margin_in_lengths = mesh.dim == 2 ? 2.5 : 1;
-  const double growth = mesh.dim == 2 ? 0.15 : 0.6;
-  const int n = mesh.cells.n_owned();
-  std::vector<char> flags(n);
-  if (index_->tree.empty()) return flags;
-#pragma omp parallel for
-  for (int cell = 0; cell < n; ++cell) {
-    const double length = materials[cell].length_scale;
-    const double finest = length / cells_per_length_scale_;
-    if (!is_larger(mesh.sizes[cell], finest)) continue;
-    Point nearest;
-    index_->tree.query(index::nearest(mesh.centroids[cell], 1), &nearest);
-    const double distance = norm(nearest - mesh.centroids[cell]) -
-                            mesh.sizes[cell] * std::sqrt(mesh.dim) / 2 - margin_in_lengths * length;
-    flags[cell] =
-        static_cast<char>(is_larger(mesh.sizes[cell], finest + growth * std::max(0.0, distance)));
+bool RefinementZone::is_too_large(const Point& centre, double size, double length_scale) const {
+  if (index_->tree.empty()) return false;
+  const double finest = length_scale / grading_.cells_per_length_scale;
+  if (!is_larger(size, finest)) return false;
+  Point nearest;
+  index_->tree.query(index::nearest(centre, 1), &nearest);
+  const double distance =
+      norm(nearest - centre) - size * std::sqrt(dim_) / 2 - grading_.margin * length_scale;
+  return is_larger(size, finest + grading_.growth * std::max(0.0, distance));
+}
+
+std::vector<DamageOnset> damage_onsets(const MaterialModel& model, const CellMaterials& materials) {
+  const CrackDensity density(model.crack_density);
+  std::vector<DamageOnset> onsets;
+  for (const Material& material : materials.kinds) {
+    const Degradation degradation = make_degradation(model, material);
+    const auto at = [&](double phi) {
+      return std::visit([phi](const auto& law) { return law(phi); }, degradation);
+    };
+    // AT2 damages everywhere, and localises only past 0.25. The others localise at once, and the
+    // cohesive law may have lost most of its stiffness by 0.01, so it gets to lose a tenth.
+    const double phi =
+        model.crack_density == CrackDensityKind::at2 ? 0.2 : std::min(0.01, -0.1 / at(0).slope);
+    onsets.push_back(
+        {at(phi).value, -density.resistance(material) * density.slope(phi) / at(phi).slope});
   }
-  return flags;
+  return onsets;
 }
 
 std::vector<Point> unresolved_damage(const System& system, const Problem& problem) {
-  // AT2 damages everywhere, and localises only past 0.25. The other densities localise at once.
-  const double onset = problem.model.crack_density == CrackDensityKind::at2 ? 0.2 : 0.01;
   const Mesh& mesh = system.mesh;
-  const Vector& phi = system.phase_field.cell_values();
+  const std::vector<DamageOnset> onsets = damage_onsets(problem.model, system.materials);
   std::vector<Point> points;
   bool has_begun = false;
   for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
+    const double loss = 1 - system.phase_field.degradation()[cell];
+    const double onset = 1 - onsets[system.materials.kind_of_cell[cell]].degradation;
     // Cells that are nearly there go along, or they would each cost a new mesh soon after.
-    if (phi[cell] < 0.8 * onset ||
-        !is_larger(mesh.sizes[cell],
-                   system.materials[cell].length_scale / problem.adaptive_cells_per_length_scale))
+    if (loss < 0.8 * onset ||
+        !is_larger(mesh.sizes[cell], problem.finest_size(system.materials[cell])))
       continue;
-    has_begun |= phi[cell] > onset;
+    has_begun |= loss > onset;
     points.push_back(mesh.centroids[cell]);
   }
   return mpi::any(has_begun) ? mpi::all_gather(points) : std::vector<Point>();

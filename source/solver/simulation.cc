@@ -1,18 +1,12 @@
 #include "fissura/solver/simulation.h"
 
-#include <limits>
 #include <utility>
 
 #include "fissura/base/text.h"
 #include "fissura/base/timer.h"
-#include "fissura/mesh/notches.h"
-#include "fissura/solver/refinement_zone.h"
 
 namespace fissura {
 namespace {
-
-/// What deal.II, p4est and a cell's key all allow.
-constexpr int deepest_level = 18;
 
 using KeyIndex = std::map<CellKey, int>;
 
@@ -20,23 +14,6 @@ KeyIndex index_owned_cells(const Mesh& mesh) {
   KeyIndex index;
   for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) index[mesh.topology[cell].key] = cell;
   return index;
-}
-
-void check_adaptivity(const Problem& problem, const CoarseMesh& coarse, double shortest_length) {
-  if (traits(coarse.shape).is_simplex())
-    throw InputError(problem.adaptivity_place,
-                     "p4est refines quadrilaterals and hexahedra only, and this mesh has " +
-                         traits(coarse.shape).plural +
-                         ". Recombine it in Gmsh, or refine it there and remove this key.");
-  double largest = 0;
-  for (int cell = 0; cell < coarse.n_cells(); ++cell)
-    for (const auto& [a, b] : traits(coarse.shape).edges)
-      largest = std::max(largest, norm(coarse.vertices[coarse.cells[cell][a]] -
-                                       coarse.vertices[coarse.cells[cell][b]]));
-  if (largest * problem.adaptive_cells_per_length_scale / shortest_length > 1 << deepest_level)
-    throw InputError(problem.adaptivity_place, text("this needs over ", deepest_level,
-                                                    " levels of refinement. Check the units of the "
-                                                    "length scale, or start from a finer mesh."));
 }
 
 }  // namespace
@@ -47,21 +24,20 @@ Simulation::Simulation(Problem problem)
       test_{problem_.solver.tolerance} {
   check_dimension(problem_, coarse_.dim());
   assign_materials();
-  std::vector<Point> seeds;
-  if (problem_.adaptive_cells_per_length_scale > 0) {
-    double length = std::numeric_limits<double>::infinity();
-    for (const Material& material : coarse_materials_.kinds)
-      length = std::min(length, material.length_scale);
-    check_adaptivity(problem_, coarse_, length);
-    seeds = notch_points(coarse_, length / 2);
-    for (const Crack& crack : problem_.phase_field.initial_cracks.cracks)
-      for (const Point& point : crack.samples(length / 2)) seeds.push_back(point);
-  }
-  forest_ = make_forest(coarse_, problem_.mesh.global_refinements);
+  const Flagger flag = marking_.at_start();
+  plant_forest();
   CellRows nothing;
-  refine_around(seeds, nothing);
+  rebuild(flag, nothing);
   check_held(system_->mechanics.loads(), coarse_, system_->mesh, problem_.place);
   check_loading();
+  idle_supports_.resize(system_->mechanics.loads().supports().size());
+  std::iota(idle_supports_.begin(), idle_supports_.end(), 0);
+}
+
+void Simulation::plant_forest() {
+  forest_ = problem_.is_adaptive() && traits(coarse_.shape).is_simplex()
+                ? make_bisection(coarse_)
+                : make_forest(coarse_, problem_.mesh.global_refinements);
 }
 
 void Simulation::assign_materials() {
@@ -78,13 +54,6 @@ void Simulation::assign_materials() {
       throw InputError(problem_.place, text("the cell at ", coarse_.corners(cell).mean(),
                                             " has no material. Complete 'subsection Material', "
                                             "which holds outside the named regions."));
-}
-
-CellMaterials Simulation::materials_on(const Mesh& mesh) const {
-  CellMaterials materials{coarse_materials_.kinds, {}};
-  for (const CellTopology& cell : mesh.topology)
-    materials.kind_of_cell.push_back(coarse_materials_.kind_of_cell[cell.key.coarse_cell]);
-  return materials;
 }
 
 /// Evaluates every expression at the start, the middle and the end of the stages.
@@ -107,10 +76,11 @@ void Simulation::rebuild(const Flagger& flag, CellRows& rows) {
   linear_steps_on_earlier_meshes_ = system_ ? linear_steps() : 0;
   Mesh mesh = forest_ ? refined_mesh(flag, rows) : Mesh(system_->mesh);
   // A fixed mesh needs deal.II no more, and its memory serves the matrices.
-  if (problem_.adaptive_cells_per_length_scale == 0) forest_.reset();
+  if (!problem_.is_adaptive()) forest_.reset();
+  stress_refinement_.reset();
   coupling_.reset();
   system_.reset();
-  CellMaterials materials = materials_on(mesh);
+  CellMaterials materials = materials_on(mesh, coarse_materials_);
   system_ = std::make_unique<System>(problem_, coarse_, std::move(mesh), std::move(materials));
   coupling_ = problem_.solver.method == Method::accelerated
                   ? make_accelerated_minimization(*system_, test_)
@@ -118,15 +88,17 @@ void Simulation::rebuild(const Flagger& flag, CellRows& rows) {
 }
 
 Mesh Simulation::refined_mesh(const Flagger& flag, CellRows& rows) {
-  std::vector<char> flags = system_ ? flag(system_->mesh) : std::vector<char>();
-  const bool has_flags = mpi::any(std::count(flags.begin(), flags.end(), 1) > 0);
+  Marks marks = system_ ? flag(system_->mesh) : Marks();
+  const bool has_flags = mpi::any(std::count(marks.flags.begin(), marks.flags.end(), 1) > 0);
+  stress_refinement_.reset();
   coupling_.reset();
   system_.reset();
-  if (has_flags) forest_->refine(flags, rows);
+  if (has_flags) forest_->refine(marks.flags, rows, marks.is_too_large);
   Mesh mesh = forest_->build_mesh();
   while (true) {
-    flags = flag(mesh);
-    const std::int64_t n_flagged = mpi::count(std::count(flags.begin(), flags.end(), 1));
+    marks = flag(mesh);
+    const std::int64_t n_flagged =
+        mpi::count(std::count(marks.flags.begin(), marks.flags.end(), 1));
     if (n_flagged == 0) return mesh;
     if (const auto n_cells =
             static_cast<double>(mesh.cells.n_global() + n_flagged * (mesh.nodes_per_cell - 1));
@@ -136,30 +108,44 @@ Mesh Simulation::refined_mesh(const Flagger& flag, CellRows& rows) {
                             " cells, more than the memory holds. Lower this number, raise the "
                             "length scale, or use more nodes."));
     mesh = {};
-    forest_->refine(flags, rows);
+    forest_->refine(marks.flags, rows, marks.is_too_large);
     mesh = forest_->build_mesh();
   }
 }
 
-void Simulation::refine_around(const std::vector<Point>& points, CellRows& rows) {
-  const RefinementZone zone(points, problem_.adaptive_cells_per_length_scale);
-  rebuild([&](const Mesh& mesh) { return zone.flag(mesh, materials_on(mesh)); }, rows);
-}
-
-/// Refines where the present iterate asks for it.
 bool Simulation::follow_crack(double load) {
-  if (problem_.adaptive_cells_per_length_scale == 0) return false;
+  if (!problem_.is_adaptive()) return false;
   const Timer timer(Phase::refinement);
   const std::vector<Point> points = unresolved_damage(*system_, problem_);
   if (points.empty()) return false;
-  carry_over(points, system_->state(load));
+  carry_over(marking_.around(points), system_->state(load));
   return true;
 }
 
-void Simulation::carry_over(const std::vector<Point>& points, State present) {
+/// After a step's first iteration, if the load has risen much, so that no damage comes of a poor
+/// stress: the phase field then starts again. And after its last, so that none is missed.
+bool Simulation::follow_stress(double load, const Progress& progress, bool is_first) {
+  const bool is_last = test_.passes(progress);
+  if (!problem_.is_adaptive() || !(is_first || is_last)) return false;
+  const Timer timer(Phase::refinement);
+  const double energy = system_->mechanics.elastic_energy(system_->phase_field.degradation());
+  const bool is_strained = progress.forces.applied > 1e3 * progress.forces.rounding && energy > 0;
+  if (!is_strained || (!is_last && energy < 1.3 * largest_energy_)) return false;
+  if (!stress_refinement_)
+    stress_refinement_ = std::make_unique<StressRefinement>(*system_, problem_);
+  std::optional<Vector> sizes =
+      stress_refinement_->wanted_sizes(load, std::max(energy, largest_energy_));
+  if (!sizes) return false;
+  State present = system_->state(load);
+  if (is_first) present.phase_field = system_->accepted.phase_field;
+  carry_over(Marking::down_to(std::move(*sizes)), std::move(present));
+  return true;
+}
+
+void Simulation::carry_over(const Flagger& flag, State present) {
   const std::array loads = {system_->accepted.load, system_->earlier.load};
   CellRows rows = system_->pack({&system_->accepted, &system_->earlier, &present});
-  refine_around(points, rows);
+  rebuild(flag, rows);
   system_->accepted.load = loads[0];
   system_->earlier.load = loads[1];
   system_->unpack(rows, {&system_->accepted, &system_->earlier, &present});
@@ -169,12 +155,11 @@ void Simulation::carry_over(const std::vector<Point>& points, State present) {
 void Simulation::initialize() {
   while (true) {
     system_->phase_field.initialize();
-    const std::vector<Point> points = problem_.adaptive_cells_per_length_scale > 0
-                                          ? unresolved_damage(*system_, problem_)
-                                          : std::vector<Point>();
+    const std::vector<Point> points =
+        problem_.is_adaptive() ? unresolved_damage(*system_, problem_) : std::vector<Point>();
     if (points.empty()) break;
     CellRows nothing;
-    refine_around(points, nothing);
+    rebuild(marking_.around(points), nothing);
   }
   system_->accepted.phase_field = system_->earlier.phase_field = system_->phase_field.values();
 }
@@ -184,18 +169,21 @@ Snapshot Simulation::snapshot() const {
                     system_->pack({&system_->accepted, &system_->earlier}),
                     system_->accepted.load,
                     system_->earlier.load,
-                    test_.largest_force};
+                    test_.largest_force,
+                    largest_energy_,
+                    idle_supports_};
   for (int cell = 0; cell < system_->mesh.cells.n_owned(); ++cell)
     snapshot.keys.push_back(system_->mesh.topology[cell].key);
   return snapshot;
 }
 
 void Simulation::restore(Snapshot snapshot, const StoredCells& cells) {
-  if (problem_.adaptive_cells_per_length_scale > 0) {
+  if (problem_.is_adaptive()) {
     // From the coarse mesh, so that a release that refines differently at the start can resume too.
+    stress_refinement_.reset();
     coupling_.reset();
     system_.reset();
-    forest_ = make_forest(coarse_, problem_.mesh.global_refinements);
+    plant_forest();
     CellRows nothing;
     rebuild(
         [&](const Mesh& mesh) {
@@ -205,7 +193,7 @@ void Simulation::restore(Snapshot snapshot, const StoredCells& cells) {
             if (const auto found = index.find(key); found != index.end())
               is_ancestor[found->second] = 0;
           });
-          return is_ancestor;
+          return Marks{is_ancestor, {}};
         },
         nothing);
   }
@@ -223,6 +211,8 @@ void Simulation::restore(Snapshot snapshot, const StoredCells& cells) {
   system_->accepted.load = snapshot.load;
   system_->earlier.load = snapshot.earlier_load;
   test_.largest_force = snapshot.largest_force;
+  largest_energy_ = snapshot.largest_energy;
+  idle_supports_ = snapshot.idle_supports;
   system_->unpack(snapshot.rows, {&system_->accepted, &system_->earlier});
   system_->set_state(system_->accepted);
 }
@@ -232,15 +222,18 @@ Simulation::Step Simulation::iterate(double load, const Observer& observer) {
   try {
     system_->set_state(coupling_->predict(load));
     coupling_->start();
+    bool is_first = true;
     while (step.iterations < problem_.solver.maximum_iterations) {
       const Progress progress = coupling_->iterate();
       ++step.iterations;
       if (!std::isfinite(progress.change + progress.forces.residual))
         return {Outcome::not_converged, step.iterations, "the solution is not finite"};
-      if (follow_crack(load)) {
+      const bool has_refined = follow_stress(load, progress, is_first);
+      is_first &= has_refined;
+      if (has_refined || follow_crack(load)) {
         coupling_->start();
       } else if (test_.passes(progress)) {
-        test_.largest_force = std::max(test_.largest_force, progress.forces.applied);
+        accept(load, progress.forces);
         return {Outcome::converged, step.iterations, ""};
       }
       if (observer && !observer(step.iterations, progress))
@@ -261,15 +254,25 @@ Simulation::Step Simulation::iterate(double load, const Observer& observer) {
 Simulation::Step Simulation::solve_step(double load, const Observer& observer) {
   const Timer timer(Phase::coupling);
   Step step = iterate(load, observer);
-  if (step.outcome == Outcome::converged) {
-    system_->phase_field.store_history(system_->mechanics.driving_energy());
-    system_->earlier = std::exchange(system_->accepted, system_->state(load));
-  } else if (step.outcome == Outcome::interrupted) {
-    system_->set_state(system_->accepted);
-  } else {
-    carry_over({}, system_->accepted);  // nothing that diverged may stay in a matrix or a solver
-  }
+  if (step.outcome == Outcome::interrupted) system_->set_state(system_->accepted);
+  // Nothing that diverged may stay in a matrix or a solver.
+  if (step.outcome == Outcome::not_converged) carry_over(marking_.around({}), system_->accepted);
   return step;
+}
+
+void Simulation::accept(double load, const ForceBalance& forces) {
+  const Mechanics& mechanics = system_->mechanics;
+  test_.largest_force = std::max(test_.largest_force, forces.applied);
+  largest_energy_ =
+      std::max(largest_energy_, mechanics.elastic_energy(system_->phase_field.degradation()));
+  const Vector reactions = mechanics.reactions();
+  const double noise = test_.noise(forces, static_cast<double>(system_->mesh.nodes.n_global()));
+  idle_supports_.erase(
+      std::remove_if(idle_supports_.begin(), idle_supports_.end(),
+                     [&](int support) { return std::abs(reactions[support]) > noise; }),
+      idle_supports_.end());
+  system_->phase_field.store_history(mechanics.driving_energy());
+  system_->earlier = std::exchange(system_->accepted, system_->state(load));
 }
 
 long Simulation::linear_steps() const {

@@ -3,11 +3,12 @@
 namespace fissura {
 namespace {
 
-LinearSolverSettings linear_settings(const SolverSettings& settings, const Mesh& mesh) {
+LinearSolverSettings linear_settings(const Problem& problem, const Mesh& mesh) {
+  const SolverSettings& settings = problem.solver;
   return {choose_linear_solver(settings.linear_solver, mesh.dim,
                                static_cast<double>(mesh.dim * mesh.nodes.n_global())),
           settings.method == Method::accelerated,
-          settings.linear_solver == LinearSolverKind::automatic};
+          settings.linear_solver == LinearSolverKind::automatic, problem.is_adaptive()};
 }
 
 /// Appends one component of a nodal field at a cell's vertices.
@@ -40,9 +41,9 @@ System::System(const Problem& problem, const CoarseMesh& coarse, Mesh new_mesh,
     : mesh(std::move(new_mesh)),
       materials(std::move(new_materials)),
       mechanics(mesh, coarse, problem.model, materials, problem.loading,
-                linear_settings(problem.solver, mesh)),
+                linear_settings(problem, mesh)),
       phase_field(mesh, coarse, problem.model, materials, problem.phase_field,
-                  linear_settings(problem.solver, mesh)),
+                  linear_settings(problem, mesh)),
       accepted(state(0)),
       earlier(accepted) {}
 
@@ -94,7 +95,7 @@ void System::unpack(const CellRows& rows, const std::vector<State*>& states) {
   phase_field.set_history(std::move(history));
   for (State* state : states) {
     mesh.nodes.update_ghosts(state->displacement, mesh.dim);
-    phase_field.space().partition->update_ghosts(state->phase_field);
+    phase_field.complete(state->phase_field);
   }
 }
 

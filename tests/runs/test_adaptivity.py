@@ -2,7 +2,7 @@ import numpy as np
 
 from fissura_tools.measures import failure_step
 from fissura_tools.runs import CASES, FINITE_ELEMENT, PLAIN
-from support import SMALL, SMALL_ADAPTIVE, SMALL_SQUARES, TENSION, ParallelTest, RunTest
+from support import SMALL_ADAPTIVE, SMALL_SQUARES, TENSION, ParallelTest, RunTest
 
 SLAB = {
     "Mesh/File": "",
@@ -67,10 +67,6 @@ class Adaptivity(ParallelTest):
         solid = self.solve(TENSION, {**SOLID, **adaptive, "Mesh/Cells": "8, 8, 1"}, ranks=2)
         self.assertLess(solid.steps["cells"][0], solid.steps["cells"][-1])
         self.assert_close(8 * solid.peak[0], plane.peak[0], 0.02)
-
-    def test_is_refused_on_triangles(self):
-        done = self.attempt(TENSION, {**SMALL, "Mesh/Adaptive cells per length scale": 4})
-        self.assert_status(done, 2, "quadrilaterals and hexahedra only")
 
 
 class ThreeDimensions(RunTest):

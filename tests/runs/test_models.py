@@ -134,7 +134,7 @@ class Bounds(RunTest):
                     "Boundary top/Displacement x": "",
                     "Boundary right/Where": "x > 0.999",
                     "Boundary right/Displacement x": 0,
-                    "Loading/Steps": "5e-4 to 0.025, 0.005 to 0.005, 0.005 to 0.025",
+                    "Loading/Steps": "5.2e-4 to 0.026, 0.0052 to 0.0052, 0.0052 to 0.026",
                     "Output/Fields every": 5,
                 },
             )

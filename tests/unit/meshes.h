@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "fissura/material/material.h"
 #include "fissura/mesh/forest.h"
 #include "fissura/mesh/mesh_source.h"
 #include "fissura/mesh/selection.h"
@@ -22,7 +23,7 @@ struct TestMesh {
       for (std::size_t cell = 0; cell < flags.size(); ++cell)
         flags[cell] = static_cast<char>(is_fine(mesh.centroids[cell]));
       CellRows nothing;
-      forest->refine(flags, nothing);
+      forest->refine(flags, nothing, {});
       mesh = forest->build_mesh();
     }
   }

@@ -10,6 +10,9 @@ namespace fissura {
 std::map<std::string, std::string> case_definition(const ParameterFile& parameters,
                                                    const CoarseMesh& mesh);
 
+/// A run that began in format 1 has two-point fluxes and refines on the chords of its mesh.
+void keep_scheme(const Checkpoint& checkpoint, ParameterFile& parameters, Problem& problem);
+
 /// Throws an InputError that names the change if the case cannot continue the checkpoint.
 void check_continues(const Checkpoint& checkpoint,
                      const std::map<std::string, std::string>& definition,

@@ -36,6 +36,10 @@ struct Material {
     const double mu = young_modulus / (2 * (1 + poisson_ratio));
     return {2 * mu * poisson_ratio / (1 - (plane_stress ? 1 : 2) * poisson_ratio), mu};
   }
+  /// Quadrilaterals and hexahedra then take the mean dilatation of the cell, or they would lock.
+  bool is_nearly_incompressible(bool plane_stress) const {
+    return !plane_stress && poisson_ratio > 0.4;
+  }
 };
 
 /// The share of its stiffness that a broken cell keeps, so that the matrix stays definite.

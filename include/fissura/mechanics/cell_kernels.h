@@ -34,6 +34,8 @@ class CellKernels {
   virtual ~CellKernels() = default;
 
   virtual bool is_linear() const = 0;
+  /// Whether each point of the cell takes the cell's mean dilatation in place of its own.
+  virtual bool averages_dilatation(int cell) const = 0;
   virtual void respond(const Vector& displacement, CellResponse& response) const = 0;
   /// Assembles the rows that are marked as changed. Fixed unknowns keep only their diagonal.
   virtual void assemble(const AssembledState& state, const std::vector<char>& is_fixed,

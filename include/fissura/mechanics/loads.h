@@ -4,11 +4,13 @@
 #include <string>
 #include <vector>
 
-#include "fissura/mesh/selection.h"
+#include "fissura/mesh/partial_faces.h"
 
 namespace fissura {
 
 using VectorExpression = std::array<Expression, 3>;
+
+inline bool is_set(const VectorExpression& vector) { return vector[0] || vector[1] || vector[2]; }
 
 struct MechanicalBoundary {
   Location location;
@@ -16,6 +18,8 @@ struct MechanicalBoundary {
   VectorExpression traction;
   VectorExpression force;  ///< in total, shared out by area or, on points and edges, by node
   bool is_j_contour = false;
+
+  bool is_loaded() const { return is_set(traction) || is_set(force); }
 };
 
 struct MechanicalLoading {
@@ -32,6 +36,18 @@ class Loads {
     const MechanicalBoundary* boundary;
     int component;
     std::vector<int> nodes;
+    int dim;  ///< of what is held: 0 for points
+  };
+
+  /// A boundary that carries a traction or a force: on faces, or else on nodes.
+  struct Patch {
+    const MechanicalBoundary* boundary;
+    bool is_on_faces;
+    std::vector<PartialFace> faces;
+    std::vector<int> nodes;
+    double measure;  ///< the area of its faces, or the number of its nodes
+
+    double density(int component, const Point& at, double load) const;
   };
 
   /// Collective. Keeps the references to `loading` and `mesh`.
@@ -42,6 +58,10 @@ class Loads {
   /// The nodal forces of the tractions, the point forces and the body force.
   void assemble_external_force(double load, Vector& force) const;
 
+  /// The mean traction on each loaded face of the local cells, by cell and face.
+  std::map<std::pair<int, int>, Point> mean_tractions(double load) const;
+
+  const std::vector<Patch>& patches() const { return patches_; }
   const std::vector<Support>& supports() const { return supports_; }
   /// For each local unknown.
   const std::vector<char>& is_fixed() const { return is_fixed_; }
@@ -49,15 +69,11 @@ class Loads {
   const std::vector<char>& is_on_contour() const { return is_on_contour_; }
 
  private:
-  struct Patch {
-    const MechanicalBoundary* boundary;
-    Selection selection;
-    double measure;  ///< the area of its faces or, without any, the number of its nodes
-  };
   void add_patch_force(const Patch& patch, int component, double load, Vector& force) const;
 
   const MechanicalLoading& loading_;
   const Mesh& mesh_;
+  double extent_;
   std::vector<Support> supports_;
   std::vector<Patch> patches_;
   std::vector<char> is_fixed_;

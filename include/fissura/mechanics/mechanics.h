@@ -5,7 +5,7 @@
 #include "fissura/linear/lag.h"
 #include "fissura/linear/linear_solver.h"
 #include "fissura/mechanics/crack_pressure.h"
-#include "fissura/mechanics/loads.h"
+#include "fissura/mechanics/pressed_points.h"
 
 namespace fissura {
 
@@ -40,6 +40,7 @@ class Mechanics {
 
   const Vector& displacement() const { return displacement_; }
   const Vector& driving_energy() const { return response_.driving_energy; }
+  const CellResponse& response() const { return response_; }
   const Loads& loads() const { return loads_; }
   const CellKernels& kernels() const { return *kernels_; }
   /// Null until the first step.
@@ -64,6 +65,7 @@ class Mechanics {
   SparseMatrix matrix_;
   std::unique_ptr<CellKernels> kernels_;
   std::optional<CrackPressure> pressure_;
+  std::optional<PressedPoints> pressed_points_;
   std::unique_ptr<LinearSolver> solver_;
   CellResponse response_;
   AssembledState assembled_;

@@ -19,9 +19,10 @@ class StiffnessAssembly {
  public:
   using Gradients = ShapeGradients<dim, n_nodes>;
 
-  /// Keeps the reference to `mesh`.
-  StiffnessAssembly(const Mesh& mesh, const SparseMatrix& matrix)
-      : mesh_(mesh), offsets_(mesh.cell_nodes.size()) {
+  /// Keeps the references to `mesh` and to `averages`, which tells the cells that take their mean
+  /// dilatation.
+  StiffnessAssembly(const Mesh& mesh, const SparseMatrix& matrix, const std::vector<char>& averages)
+      : mesh_(mesh), averages_(averages), offsets_(mesh.cell_nodes.size()) {
     const int n = mesh.nodes.n_owned();
     for (int node = 0; node < n; ++node)
       if (matrix.row_length(node) > dim * std::numeric_limits<Offset>::max())
@@ -34,7 +35,8 @@ class StiffnessAssembly {
               matrix.position(node, mesh.node(place / n_nodes, b)) - matrix.row_start[node]);
   }
 
-  /// `tangent(cell, gradients)` gives C at a point. Fixed unknowns keep only their diagonal.
+  /// `tangent(cell, gradients, swelling)` gives C at a point. Fixed unknowns keep only their
+  /// diagonal.
   template <typename Tangent>
   void assemble(const Tangent& tangent, const std::vector<char>& is_fixed,
                 SparseMatrix& matrix) const {
@@ -69,14 +71,49 @@ class StiffnessAssembly {
   using Offset = std::uint16_t;
   static constexpr int n_points = Gradients::n_points;
 
+  using OfCell = typename Gradients::OfCell;
+  using AtPoints = std::array<OfCell, n_points>;
+
+  /// What the mean dilatation adds to each normal strain, for a unit of each nodal displacement.
+  [[gnu::noinline]] AtPoints swelling_of(int cell, const AtPoints& gradients) const {
+    AtPoints swelling;
+    for (int d = 0; d < dim; ++d)
+      for (int a = 0; a < n_nodes; ++a) {
+        double mean = 0;
+        for (int q = 0; q < n_points; ++q)
+          mean += mesh_.weight(cell, q) / mesh_.volumes[cell] * gradients[q][d][a];
+        for (int q = 0; q < n_points; ++q) swelling[q][d][a] = (mean - gradients[q][d][a]) / dim;
+      }
+    return swelling;
+  }
+
+  /// The terms that it adds to row (a, i), in Hughes's B-bar method.
+  [[gnu::noinline]] static void add_swelling(const Modulus<dim>& modulus, const OfCell& gradient,
+                                             const OfCell& swelling, int a, int i, OfCell& row) {
+    Symmetric<dim> stress{};  // C : I
+    for (int j = 0; j < dim; ++j)
+      for (int kl = 0; kl < n_components<dim>; ++kl) stress[kl] += modulus[j][kl];
+    double work = swelling[i][a] * trace<dim>(stress);
+    for (int j = 0; j < dim; ++j) work += gradient[j][a] * stress.at(component<dim>(i, j));
+    for (int k = 0; k < dim; ++k)
+      for (int b = 0; b < n_nodes; ++b) {
+        row[k][b] += work * swelling[k][b];
+        for (int l = 0; l < dim; ++l)
+          row[k][b] += swelling[i][a] * stress[component<dim>(k, l)] * gradient[l][b];
+      }
+  }
+
   template <typename Tangent, typename IsDue>
   [[gnu::flatten]] void add_cell(int cell, const Tangent& tangent, const IsDue& is_due,
                                  SparseMatrix& matrix) const {
-    std::array<typename Gradients::OfCell, n_points> gradients;
+    AtPoints gradients;
     std::array<Modulus<dim>, n_points> moduli;
+    for (int q = 0; q < n_points; ++q) gradients[q] = Gradients::in_cell(mesh_, cell, q);
+    const bool averages = n_points > 1 && averages_[cell] != 0;
+    AtPoints swelling;
+    if (averages) swelling = swelling_of(cell, gradients);
     for (int q = 0; q < n_points; ++q) {
-      gradients[q] = Gradients::in_cell(mesh_, cell, q);
-      moduli[q] = tangent(cell, gradients[q]);
+      moduli[q] = tangent(cell, gradients[q], averages ? &swelling[q] : nullptr);
       for (Symmetric<dim>& row : moduli[q])
         for (double& entry : row) entry *= mesh_.weight(cell, q);
     }
@@ -86,7 +123,7 @@ class StiffnessAssembly {
       const std::array<Offset, n_nodes>& offsets = offsets_[cell * n_nodes + a];
 #pragma GCC unroll 3
       for (int i = 0; i < dim; ++i) {
-        typename Gradients::OfCell row{};  // [k][b]
+        OfCell row{};  // [k][b]
         for (int q = 0; q < n_points; ++q) {
           Symmetric<dim> traction{};
 #pragma GCC unroll 3
@@ -102,6 +139,8 @@ class StiffnessAssembly {
               for (int b = 0; b < n_nodes; ++b)
                 row[k][b] += traction[component<dim>(k, l)] * gradients[q][l][b];
         }
+        for (int q = 0; averages && q < n_points; ++q)
+          add_swelling(moduli[q], gradients[q], swelling[q], a, i, row);
         double* const values =
             &matrix.values[matrix.first_value(node) + i * matrix.row_length(node)];
         for (int b = 0; b < n_nodes; ++b)
@@ -127,6 +166,7 @@ class StiffnessAssembly {
   }
 
   const Mesh& mesh_;
+  const std::vector<char>& averages_;
   /// For each place in cell_nodes, where the cell's nodes stand in that node's row.
   std::vector<std::array<Offset, n_nodes>> offsets_;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 
 #include "fissura/mesh/file_mesh.h"
@@ -31,6 +32,10 @@ struct CoarseMesh {
   std::vector<Point> vertices;
   std::vector<std::array<int, 8>> cells;
   std::vector<Group> groups;
+  /// The file's cells that have curved edges, and for each cell the one that it lies in, or -1.
+  /// `vertices` are those of the straight cells.
+  std::vector<BentCell> bent_cells;
+  std::vector<int> bent_cell_of;
 
   int dim() const { return traits(shape).dim; }
   int n_cells() const { return static_cast<int>(cells.size()); }
@@ -39,8 +44,10 @@ struct CoarseMesh {
   double extent() const;
 };
 
-/// The faces that belong to one cell only, as (cell, face).
-std::vector<std::pair<int, int>> boundary_faces(const CoarseMesh& mesh);
+/// The faces that belong to one cell only, as (cell, face). `on_neighbours` gets the two cells of
+/// each other face.
+std::vector<std::pair<int, int>> boundary_faces(
+    const CoarseMesh& mesh, const std::function<void(int, int)>& on_neighbours = {});
 
 /// Checks and mends a mesh from a file. Simplices are subdivided `simplex_refinements` times.
 /// What was changed is appended to `notes`.

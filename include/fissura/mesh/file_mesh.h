@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "fissura/base/file.h"
-#include "fissura/mesh/shape.h"
+#include "fissura/mesh/bent_cell.h"
 
 namespace fissura {
 
@@ -15,6 +15,7 @@ struct Element {
   Shape shape = Shape::point;
   std::array<int, 8> corners{};
   std::int64_t label = 0;  ///< its number in the file
+  int bent_cell = -1;      ///< the curved cell that it lies in, if any
 
   int n_corners() const { return traits(shape).n_vertices; }
   int dim() const { return traits(shape).dim; }
@@ -40,6 +41,7 @@ struct FileMesh {
   std::vector<Point> nodes;
   std::vector<Element> elements;
   std::vector<Group> groups;
+  CurvedEdges curved_edges;
   bool has_higher_order_cells = false;
 };
 
@@ -51,7 +53,7 @@ FileMesh parse_abaqus(const std::string& bytes, const Path& path);
 
 /// Runs a Gmsh script, with `constants` set before it.
 FileMesh mesh_geo_script(const Path& path, const std::map<std::string, double>& constants,
-                         const std::string& place);
+                         bool with_curves, const std::string& place);
 
 /// A grid with the sides left, right, bottom, top, back and front. `cells` has an entry per
 /// dimension.

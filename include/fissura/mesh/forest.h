@@ -19,21 +19,31 @@ struct CellRows {
   int width() const { return n_cell_fields + n_vertex_fields * n_vertices; }
 };
 
-/// The distributed deal.II triangulation: p4est for quadrilaterals and hexahedra, and a fully
-/// distributed one for simplices. It keeps deal.II's headers out of the rest of the program.
+/// A distributed mesh that can be refined. It keeps deal.II's headers out of the rest of the
+/// program.
 class Forest {
  public:
+  /// Whether a part of an owned cell, with this centre and size, is still too large.
+  using PartTest = std::function<bool(int cell, const Point& centre, double size)>;
+
   virtual ~Forest() = default;
 
   /// Walks the owned cells and their faces.
   virtual Mesh build_mesh() = 0;
 
-  /// Refines the flagged owned cells of the last mesh built, balances and repartitions. Children
-  /// inherit their parent's cell values and interpolate its vertex values. Not for simplices.
-  virtual void refine(const std::vector<char>& flags, CellRows& rows) = 0;
+  /// Splits the flagged owned cells of the last mesh built, balances and repartitions. Children
+  /// inherit their parent's cell values and interpolate its vertex values. Bisection gains little
+  /// size in one split, so it goes on with the parts that `is_too_large` picks.
+  virtual void refine(const std::vector<char>& flags, CellRows& rows,
+                      const PartTest& is_too_large) = 0;
 };
 
-/// Collective. Keeps the reference to `coarse`. `global_refinements` apply to p4est only.
+/// Collective. deal.II's triangulation: p4est for quadrilaterals and hexahedra, and for simplices a
+/// fully distributed one, which cannot be refined. `global_refinements` apply to p4est only.
+/// Keeps the reference to `coarse`.
 std::unique_ptr<Forest> make_forest(const CoarseMesh& coarse, int global_refinements);
+
+/// Collective. Simplices that are refined by bisection. Keeps the reference to `coarse`.
+std::unique_ptr<Forest> make_bisection(const CoarseMesh& coarse);
 
 }  // namespace fissura

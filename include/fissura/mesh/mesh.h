@@ -16,7 +16,8 @@ inline constexpr int n_lanes = 8;
 /// Names a cell in the same way on any number of ranks.
 struct CellKey {
   std::uint64_t coarse_cell;
-  std::uint64_t path;  ///< a leading 1, then three bits for the child taken at each level
+  std::uint64_t
+      path;  ///< a leading 1, then the child taken at each level: 3 bits, or 1 in a simplex
 
   bool operator<(const CellKey& other) const {
     return coarse_cell != other.coarse_cell ? coarse_cell < other.coarse_cell : path < other.path;
@@ -78,8 +79,7 @@ struct Mesh {
   std::vector<InteriorFace> faces;  ///< those of the owned cells
 
   Vector volumes;
-  /// h: the mean length of a simplex's edges, or the longest side of a quadrilateral or hexahedron.
-  Vector sizes;
+  Vector sizes;  ///< h, as cell_size() has it
   std::vector<Point> centroids;
   Vector weights;  ///< [batch][point][lane], with the Jacobian; zero in the padding
   /// [batch][point][reference direction][direction][lane]. A hexahedron's gradients themselves
@@ -91,6 +91,7 @@ struct Mesh {
   std::vector<int> hanging_pattern;  ///< for each cell of each batch, its reference_gradients
 
   int n_batches() const { return (cells.n_local() + n_lanes - 1) / n_lanes; }
+  int faces_per_cell() const { return nodes_per_cell == dim + 1 ? dim + 1 : 2 * dim; }
   int node(int cell, int a) const { return cell_nodes[cell * nodes_per_cell + a]; }
   int vertex(int cell, int v) const { return cell_vertices[cell * nodes_per_cell + v]; }
   Corners corners(int cell) const;
@@ -113,6 +114,9 @@ struct Mesh {
   FaceGeometry face_geometry(CellFace side) const {
     return FaceGeometry(corners(side.cell).face(shape, side.face));
   }
+  Point outward_normal(CellFace side) const;
+  /// A face as the i-th of its other cells has it.
+  CellFace other_side(const InteriorFace& face, int i) const;
 
   /// Fills everything from `volumes` on, from the rest.
   void compute_geometry();

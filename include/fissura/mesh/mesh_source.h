@@ -12,7 +12,8 @@ struct MeshSource {
   Point box_upper;
   std::vector<int> box_cells;
   int global_refinements = 0;
-  std::string place;  ///< where the user gave it
+  bool follows_curves = false;  ///< refined cells follow the curves of a .geo script
+  std::string place;            ///< where the user gave it
 };
 
 /// Collective: rank 0 reads, and all get the mesh. Simplices come back refined; quadrilaterals

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "fissura/mesh/coarse_mesh.h"
 #include "fissura/mesh/mesh.h"
 
 namespace fissura {
@@ -23,7 +24,8 @@ struct OwnedCells {
   std::vector<Face> faces;
 };
 
-/// Collective. Adds the ghost layer, numbers everything locally, and computes the geometry.
-Mesh make_mesh(OwnedCells owned);
+/// Collective. Adds the ghost layer, numbers everything locally, moves the vertices onto the curves
+/// of `coarse`, and computes the geometry.
+Mesh make_mesh(OwnedCells owned, const CoarseMesh& coarse);
 
 }  // namespace fissura

@@ -25,6 +25,13 @@ struct Selection {
 /// Collective. Throws an InputError if the location is unknown or empty.
 Selection select(const Location& location, const CoarseMesh& coarse, const Mesh& mesh);
 
+/// Collective. The boundary's nodes at which a condition holds, and its faces with all their
+/// vertices among them. It may be empty.
+Selection select_by_position(const Expression& where, const Mesh& mesh);
+
+/// Collective. The local nodes that their owners have marked.
+std::vector<int> marked_nodes(std::vector<char> is_marked, const Mesh& mesh);
+
 /// The coarse cells of a region. Throws an InputError if there is no such region.
 std::vector<int> coarse_cells_of(const Location& region, const CoarseMesh& coarse);
 

@@ -56,6 +56,10 @@ struct FaceGeometry {
   Point normal;
 };
 
+/// h: the mean length of a simplex's edges, or the longest side of a quadrilateral or hexahedron.
+double cell_size(Shape shape, const Corners& cell);
+Point centroid(Shape shape, const Corners& cell);
+
 /// The Jacobian determinant at a corner: positive in a valid cell, whatever its size.
 double corner_jacobian(Shape shape, const Corners& cell, int corner);
 

@@ -4,21 +4,24 @@
 #include <optional>
 
 #include "fissura/output/field_series.h"
+#include "fissura/output/warnings.h"
 
 namespace fissura {
 
 /// Raise it with any change to the files, keep reading the old ones, and add one of the new
 /// version to tests/data. doc/checkpoints.md has the format.
-inline constexpr int checkpoint_version = 1;
+inline constexpr int checkpoint_version = 2;
 
 /// All that a run knows besides its fields.
 struct RunRecord {
+  int first_version = checkpoint_version;  ///< the format in which the run began
   int step = 0;
   LoadPoint position;
   double travel = 0;  ///< the distance that the load has covered
   std::vector<double> stage_ends;
   std::map<std::string, std::string> definition;  ///< what must not change on resume
   std::vector<Frame> frames;
+  std::vector<Warning> warnings;
   std::string step_rows;
 };
 

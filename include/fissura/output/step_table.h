@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -36,7 +37,12 @@ class StepTable {
     double value = 0;  ///< the one of the largest magnitude
     double load = 0;
   };
-  const std::map<std::string, Peak>& peak_reactions() const { return peaks_; }
+  /// Of a reaction. It is zero if the reaction has never been more than noise.
+  Peak peak(const std::string& reaction, const Simulation& simulation) const;
+  std::vector<std::string> reactions() const;
+  const Vector& column(const std::string& name) const { return columns_.at(name); }
+  /// Of the unloaded body. A resumed run does not know it.
+  std::optional<double> initial_fracture_energy() const { return initial_fracture_energy_; }
   double total_iterations() const { return total_iterations_; }
   double largest_load() const { return largest_load_; }
 
@@ -46,6 +52,8 @@ class StepTable {
   Path path_;
   std::string text_;
   std::map<std::string, Peak> peaks_;
+  std::map<std::string, Vector> columns_;
+  std::optional<double> initial_fracture_energy_;
   double total_iterations_ = 0;
   double largest_load_ = 0;
 };

@@ -1,11 +1,12 @@
 #pragma once
 
-#include "fissura/output/step_table.h"
+#include "fissura/output/warnings.h"
 
 namespace fissura {
 
 /// Collective. Writes summary.json.
 void write_summary(const Path& path, const std::string& status, int steps,
-                   const Simulation& simulation, const StepTable& table);
+                   const Simulation& simulation, const StepTable& table,
+                   const std::vector<Warning>& warnings);
 
 }  // namespace fissura

@@ -12,15 +12,17 @@ enum class Irreversibility { history, bounds };
 
 struct PhaseFieldSettings {
   Discretization discretization = Discretization::finite_volume;
+  Flux flux = Flux::automatic;
   Irreversibility irreversibility = Irreversibility::history;
   double irreversibility_threshold = 0;
   std::vector<PhaseFieldBoundary> boundaries;
+  double last_load = 0;  ///< at which the boundaries' values are tried, to tell cracks among them
   InitialCracks initial_cracks;
 };
 
 /// The phase field at a given driving energy H. In each cell K,
 ///
-///   |K| (g'(phi) H + Gc w'(phi) / (c l)) + sum over faces of T (phi - phi') = 0,
+///   |K| (g'(phi) H + Gc w'(phi) / (c l)) + the flux out through its faces = 0,
 ///
 /// unless phi is held at a bound. All functions but the accessors are collective.
 class PhaseField {
@@ -39,6 +41,9 @@ class PhaseField {
   /// Takes the owned values of a guess, brought within the bounds.
   void set_values(const Vector& guess);
 
+  /// Collective. Completes a vector that has its owned cells' or nodes' values.
+  void complete(Vector& values) const;
+
   /// One projected Newton step, driven by max(history, energy). It is exact for the paper's model.
   /// The matrix follows the cells' coefficients within `lag`.
   /// Returns the largest change.
@@ -50,7 +55,7 @@ class PhaseField {
   const PhaseFieldSpace& space() const { return space_; }
   const Vector& values() const { return values_; }
   /// These three have an entry for each local cell.
-  const Vector& cell_values() const { return space_.width == 1 ? values_ : cell_values_; }
+  const Vector& cell_values() const { return is_cellwise_ ? values_ : cell_values_; }
   const Vector& degradation() const { return degradation_; }
   const Vector& history() const { return history_; }
   void set_history(Vector history) { history_ = std::move(history); }
@@ -76,12 +81,16 @@ class PhaseField {
   LinearSolverSettings solver_settings_;
   CrackDensity density_;
   std::vector<Degradation> laws_;  ///< one for each kind of material
+  std::vector<HeldPhaseField> held_;
   PhaseFieldSpace space_;
+  int first_face_unknown_;
+  bool is_cellwise_;  ///< the local unknowns start with the local cells
   Incidence cells_at_;
   std::vector<int>
       positions_;  ///< for each entry of cells_at_, where its cell's unknowns stand in the matrix
   std::unique_ptr<LinearSolver> solver_;
   std::vector<int> cut_cells_;
+  std::vector<std::vector<OpenedCell>> opened_cells_;  ///< for each of held_
 
   // For each local cell.
   Vector resistance_;

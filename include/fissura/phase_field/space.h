@@ -4,15 +4,17 @@
 
 #include "fissura/linear/sparse_matrix.h"
 #include "fissura/material/crack_density.h"
-#include "fissura/mesh/selection.h"
+#include "fissura/phase_field/flux.h"
+#include "fissura/phase_field/prescribed_cracks.h"
 
 namespace fissura {
 
 enum class Discretization { finite_volume, finite_element };
 
-struct PhaseFieldBoundary {
-  Location location;
-  Expression value;
+/// A prescribed phase field on one mesh.
+struct HeldPhaseField {
+  const PhaseFieldBoundary* boundary;
+  Selection selection;
 };
 
 /// All that tells one discretization of the phase field from another. The gradient term becomes
@@ -26,26 +28,28 @@ struct PhaseFieldSpace {
     const Expression* value;
   };
 
-  const Partition* partition = nullptr;
-  const std::vector<Point>* positions = nullptr;
-  int width = 1;              ///< unknowns per cell
-  std::vector<int> unknowns;  ///< [local cell][width]
-  Vector centroid_weights;    ///< [local cell][width]
+  std::unique_ptr<Partition> partition;
+  std::vector<Point> positions;  ///< of the local unknowns
+  int width = 1;                 ///< unknowns per cell
+  std::vector<int> unknowns;     ///< [local cell][width]
+  Vector centroid_weights;       ///< [local cell][width]
+  /// The last owned unknowns may lie on faces, each of a cell that is listed here. They only carry
+  /// the flux: they have no local terms and no bounds, and are not stored.
+  std::vector<int> cells_of_face_unknowns;
   std::unique_ptr<SparseMatrix> matrix;
   Vector diffusion;  ///< on the pattern of the matrix
   std::vector<Prescribed> prescribed;
 };
 
-/// FE_DGQ(0) with two-point fluxes (Sargado et al., section 3.1). Collective.
+/// FE_DGQ(0) with the fluxes of flux.h (Sargado et al., section 3.1). Collective.
 PhaseFieldSpace make_finite_volume_space(const Mesh& mesh, const CoarseMesh& coarse,
                                          const CrackDensity& density,
                                          const CellMaterials& materials,
-                                         const std::vector<PhaseFieldBoundary>& boundaries);
+                                         const std::vector<HeldPhaseField>& held, Flux flux);
 
 /// The equal-order elements that the paper compares against. Collective.
-PhaseFieldSpace make_finite_element_space(const Mesh& mesh, const CoarseMesh& coarse,
-                                          const CrackDensity& density,
+PhaseFieldSpace make_finite_element_space(const Mesh& mesh, const CrackDensity& density,
                                           const CellMaterials& materials,
-                                          const std::vector<PhaseFieldBoundary>& boundaries);
+                                          const std::vector<HeldPhaseField>& held);
 
 }  // namespace fissura

@@ -24,6 +24,12 @@ struct ConvergenceTest {
   double allowed_residual(const ForceBalance& forces) const {
     return std::max(tolerance * std::max(forces.applied, 0.01 * largest_force), forces.rounding);
   }
+  /// What the residual may add up to in a reaction: at most its 1-norm, and in practice no more
+  /// than some tens of the largest residual that passes.
+  double noise(const ForceBalance& forces, double n_nodes) const {
+    return std::min(std::sqrt(n_nodes) * forces.residual, 30 * tolerance * forces.applied) +
+           100 * forces.rounding;
+  }
   bool passes(const Progress& progress) const {
     return progress.is_final && progress.change < tolerance &&
            progress.forces.residual <= allowed_residual(progress.forces);

@@ -38,6 +38,12 @@ struct Problem {
   PhaseFieldSettings phase_field;
   std::vector<LoadStage> stages;
   SolverSettings solver;
+
+  bool is_adaptive() const { return adaptive_cells_per_length_scale > 0; }
+  /// The cell size that adaptivity has to reach.
+  double finest_size(const Material& of) const {
+    return of.length_scale / adaptive_cells_per_length_scale;
+  }
 };
 
 /// Throws an InputError for what does not fit a mesh of this dimension.

@@ -6,21 +6,40 @@
 
 namespace fissura {
 
+inline bool is_larger(double size, double target) { return size > target * (1 + 1e-6); }
+
 /// Where the mesh has to be fine: within a margin of some points. Cells may grow with the distance.
 class RefinementZone {
  public:
+  struct Grading {
+    double cells_per_length_scale;
+    double margin;  ///< in length scales
+    double growth;  ///< of the size with the distance beyond the margin
+  };
+  static Grading around_cracks(double cells_per_length_scale, int dim);
+  static Grading around_tips_of_triangles(double cells_per_length_scale);
+
   /// Every rank passes the same points.
-  RefinementZone(const std::vector<Point>& points, double cells_per_length_scale);
+  RefinementZone(const std::vector<Point>& points, Grading grading, int dim);
   ~RefinementZone();
 
-  /// For each owned cell, whether it is too large.
-  std::vector<char> flag(const Mesh& mesh, const CellMaterials& materials) const;
+  bool is_too_large(const Point& centre, double size, double length_scale) const;
 
  private:
   struct Index;
   std::unique_ptr<Index> index_;
-  double cells_per_length_scale_;
+  Grading grading_;
+  int dim_;
 };
+
+/// The state of a uniform bar in which damage is about to localise.
+struct DamageOnset {
+  double degradation;
+  double driving_energy;
+};
+
+/// For each kind of material.
+std::vector<DamageOnset> damage_onsets(const MaterialModel& model, const CellMaterials& materials);
 
 /// Collective. If damage has begun in a cell that is too coarse, points that cover all such
 /// damage, the same on every rank. Otherwise none.

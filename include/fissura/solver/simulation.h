@@ -3,6 +3,8 @@
 #include <functional>
 
 #include "fissura/solver/coupling.h"
+#include "fissura/solver/marking.h"
+#include "fissura/solver/stress_refinement.h"
 
 namespace fissura {
 
@@ -13,6 +15,8 @@ struct Snapshot {
   double load = 0;
   double earlier_load = 0;
   double largest_force = 0;
+  double largest_energy = 0;
+  std::vector<int> idle_supports;
 };
 
 /// Calls its argument with the key and the row of each stored cell, of all ranks.
@@ -45,31 +49,40 @@ class Simulation {
   const Problem& problem() const { return problem_; }
   const CoarseMesh& coarse_mesh() const { return coarse_; }
   const System& system() const { return *system_; }
+  /// The supports whose reaction has never been more than rounding, or the error of the solver.
+  const std::vector<int>& idle_supports() const { return idle_supports_; }
+  double largest_energy() const { return largest_energy_; }
   /// The conjugate gradient steps of the mechanics so far.
   long linear_steps() const;
 
  private:
-  using Flagger = std::function<std::vector<char>(const Mesh&)>;
+  void plant_forest();
   void assign_materials();
-  CellMaterials materials_on(const Mesh& mesh) const;
   /// Refines until nothing is flagged, and builds the system on the result.
   void rebuild(const Flagger& flag, CellRows& rows);
   /// Its first half. It frees the system before it refines.
   Mesh refined_mesh(const Flagger& flag, CellRows& rows);
-  void refine_around(const std::vector<Point>& points, CellRows& rows);
-  /// The same, keeping the history and the accepted states, and going on from `present`.
-  void carry_over(const std::vector<Point>& points, State present);
+  /// The same as rebuild(), keeping the history and the accepted states, and going on from
+  /// `present`.
+  void carry_over(const Flagger& flag, State present);
+  /// Each refines where the present iterate asks for it, and returns whether it did.
   bool follow_crack(double load);
+  bool follow_stress(double load, const Progress& progress, bool is_first);
   void check_loading();
+  void accept(double load, const ForceBalance& forces);
   Step iterate(double load, const Observer& observer);
 
   const Problem problem_;
   const CoarseMesh coarse_;
   CellMaterials coarse_materials_;
+  const Marking marking_{problem_, coarse_, coarse_materials_};
   std::unique_ptr<Forest> forest_;  ///< null once a fixed mesh is built
   std::unique_ptr<System> system_;
   std::unique_ptr<Coupling> coupling_;
+  std::unique_ptr<StressRefinement> stress_refinement_;  ///< null until it is needed
   ConvergenceTest test_;
+  double largest_energy_ = 0;  ///< the elastic one, of the steps so far
+  std::vector<int> idle_supports_;
   long linear_steps_on_earlier_meshes_ = 0;
 };
 

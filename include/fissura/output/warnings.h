@@ -1,0 +1,39 @@
+#pragma once
+
+#include "fissura/mesh/facing_faces.h"
+#include "fissura/output/step_table.h"
+
+namespace fissura {
+
+/// A reason why the results may be wrong.
+struct Warning {
+  std::string kind;
+  std::string message;  ///< with the place and the cure
+};
+
+/// Watches a run for what makes a plausible result wrong, and says each kind once.
+/// All functions but the accessor are collective.
+class Warnings {
+ public:
+  /// Checks the case as it stands before solving. Keeps the reference.
+  explicit Warnings(const Simulation& simulation);
+
+  /// Takes over those of the run that is resumed.
+  void recall(const std::vector<Warning>& earlier);
+  /// After each step that has converged.
+  void check_step();
+  /// At the end of the loading.
+  void check_peak(const StepTable& table, const std::string& reaction);
+
+  const std::vector<Warning>& all() const { return warnings_; }
+
+ private:
+  /// Runs `check` unless its kind has been said. It returns a message, or nothing.
+  void look_for(const std::string& kind, const std::function<std::string()>& check);
+
+  const Simulation& simulation_;
+  Gaps gaps_;
+  std::vector<Warning> warnings_;
+};
+
+}  // namespace fissura

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "fissura/solver/refinement_zone.h"
+
+namespace fissura {
+
+/// The owned cells to split, and which of their parts to split further.
+struct Marks {
+  std::vector<char> flags;
+  Forest::PartTest is_too_large;
+};
+
+/// Collective. It is asked again after each refinement, until it flags nothing.
+using Flagger = std::function<Marks(const Mesh&)>;
+
+/// Turns the reasons to refine into flaggers, which keep a reference to it.
+class Marking {
+ public:
+  /// Keeps the references. `materials` are those of the coarse cells.
+  Marking(const Problem& problem, const CoarseMesh& coarse, const CellMaterials& materials)
+      : problem_(problem), coarse_(coarse), materials_(materials) {}
+
+  /// What is known before solving: notches, initial cracks, and the cells in which a boundary that
+  /// is given by position ends. Throws an InputError if that needs too many levels.
+  Flagger at_start() const;
+  /// Every rank passes the same points.
+  Flagger around(const std::vector<Point>& points) const;
+  /// For the owned cells of the present mesh, and once only.
+  static Flagger down_to(Vector sizes);
+
+ private:
+  Flagger within(const std::vector<std::shared_ptr<const RefinementZone>>& zones) const;
+
+  const Problem& problem_;
+  const CoarseMesh& coarse_;
+  const CellMaterials& materials_;
+};
+
+/// The materials of the local cells, from those of the coarse ones.
+CellMaterials materials_on(const Mesh& mesh, const CellMaterials& coarse);
+
+}  // namespace fissura

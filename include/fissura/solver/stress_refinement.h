@@ -1,0 +1,28 @@
+#pragma once
+
+#include "fissura/mechanics/stress_error.h"
+#include "fissura/solver/refinement_zone.h"
+
+namespace fissura {
+
+/// Refinement that does not wait for damage. A coarse cell at a notch, a hole or the end of a
+/// support has too little stress to start any, and coarse cells anywhere make the body too stiff.
+class StressRefinement {
+ public:
+  /// Keeps the references.
+  StressRefinement(const System& system, const Problem& problem);
+
+  /// Collective. The size that each owned cell should have at the system's present state, or
+  /// nothing if the mesh will do. Errors of stiffness count as a share of `energy`.
+  std::optional<Vector> wanted_sizes(double load, double energy) const;
+
+ private:
+  bool limit_stiffness_error(const Vector& errors, double energy, Vector& sizes) const;
+  bool anticipate_damage(const Vector& errors, Vector& sizes) const;
+
+  const System& system_;
+  const Problem& problem_;
+  StressError error_;
+};
+
+}  // namespace fissura

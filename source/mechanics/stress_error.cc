@@ -1,0 +1,106 @@
+#include "fissura/mechanics/stress_error.h"
+
+#include <algorithm>
+
+namespace fissura {
+namespace {
+
+Point traction(const Tensor& stress, const Point& normal) {
+  return {dot(stress[0], normal), dot(stress[1], normal), dot(stress[2], normal)};
+}
+
+double complementary_energy(const Tensor& stress, const Lame& lame, int dim) {
+  const double trace = stress[0][0] + stress[1][1] + stress[2][2];
+  double square = 0;
+  for (const Point& row : stress) square += dot(row, row);
+  return (square - lame.lambda / (dim * lame.lambda + 2 * lame.mu) * trace * trace) / (4 * lame.mu);
+}
+
+}  // namespace
+
+StressError::StressError(const Mechanics& mechanics, const Mesh& mesh, const MaterialModel& model,
+                         const CellMaterials& materials, const std::vector<char>& is_wanted)
+    : mechanics_(mechanics), mesh_(mesh), materials_(materials), is_wanted_(is_wanted) {
+  for (const Material& material : materials.kinds)
+    moduli_.push_back(material.lame(model.plane_stress));
+  is_wanted_.resize(mesh.cells.n_local());
+  std::vector<char> is_needed = is_wanted_;
+  for (const InteriorFace& face : mesh.faces) {
+    if (is_wanted_[face.side.cell] == 0 &&
+        std::none_of(face.others.begin(), face.others.begin() + face.n_others,
+                     [&](int cell) { return is_wanted_[cell] != 0; }))
+      continue;
+    faces_.push_back({&face, mesh.face_geometry(face.side).normal});
+    is_needed[face.side.cell] = 1;
+    for (int i = 0; i < face.n_others; ++i) is_needed[face.others[i]] = 1;
+  }
+  for (int cell = 0; cell < mesh.cells.n_local(); ++cell) {
+    if (is_needed[cell] != 0) cells_.push_back(cell);
+    for (int face = 0; is_wanted_[cell] != 0 && face < mesh.faces_per_cell(); ++face) {
+      if (!mesh.is_boundary({cell, face})) continue;
+      OuterFace& outer =
+          outer_faces_.emplace_back(OuterFace{{cell, face}, mesh.outward_normal({cell, face}), {}});
+      for (const int v : traits(mesh.shape).faces[face])
+        for (int d = 0; d < mesh.dim; ++d)
+          if (mechanics.loads().is_fixed()[mesh.dim * mesh.node(cell, v) + d] == 0)
+            outer.is_free[d] = 1;
+    }
+  }
+}
+
+Vector StressError::estimate(double load, const Vector& degradation) const {
+  const CellResponse& response = mechanics_.response();
+  const int dim = mesh_.dim;
+  const bool is_simplex = mesh_.points_per_cell == 1;
+  const auto lame = [&](int cell) { return moduli_[materials_.kind_of_cell[cell]]; };
+  Vector errors(mesh_.cells.n_local());
+  std::vector<Tensor> stresses(mesh_.cells.n_local());
+  const int n = static_cast<int>(cells_.size());
+#pragma omp parallel for
+  for (int k = 0; k < n; ++k) {
+    // A cell's mean stress is the first moment of its nodal forces, over its volume.
+    const int cell = cells_[k];
+    Tensor intact;
+    std::size_t place = static_cast<std::size_t>(cell) * mesh_.nodes_per_cell * dim;
+    for (int a = 0; a < mesh_.nodes_per_cell; ++a) {
+      const Point arm =
+          1 / mesh_.volumes[cell] * (mesh_.positions[mesh_.node(cell, a)] - mesh_.centroids[cell]);
+      for (int i = 0; i < dim; ++i, ++place) {
+        const double degraded = response.degraded_forces[place];
+        const double kept = response.kept_forces.empty() ? 0 : response.kept_forces[place];
+        intact[i] = intact[i] + (degraded + kept) * arm;
+        stresses[cell][i] = stresses[cell][i] + (degradation[cell] * degraded + kept) * arm;
+      }
+    }
+    if (is_simplex) continue;
+    const double variation = response.degraded_energy[cell] + response.kept_energy[cell] -
+                             mesh_.volumes[cell] * complementary_energy(intact, lame(cell), dim);
+    errors[cell] = 0.5 * degradation[cell] * std::max(0.0, variation);
+  }
+
+  // In a bar whose strain is linear, each of a cell's two faces stands for V jump^2 / (48 E).
+  const double weight = is_simplex ? 1.0 / 16 : 1.0 / 48;
+  const auto add = [&](int cell, const Point& jump) {
+    errors[cell] += weight * mesh_.volumes[cell] * dot(jump, jump) / (2 * lame(cell).mu);
+  };
+  for (const auto& [face, normal] : faces_) {
+    Point jump = traction(stresses[face->side.cell], normal);
+    for (int i = 0; i < face->n_others; ++i)
+      jump = jump - 1.0 / face->n_others * traction(stresses[face->others[i]], normal);
+    add(face->side.cell, jump);
+    for (int i = 0; i < face->n_others; ++i) add(face->others[i], jump);
+  }
+  const std::map<std::pair<int, int>, Point> applied = mechanics_.loads().mean_tractions(load);
+  for (const auto& [side, normal, is_free] : outer_faces_) {
+    Point jump = traction(stresses[side.cell], normal);
+    if (const auto found = applied.find({side.cell, side.face}); found != applied.end())
+      jump = jump - found->second;
+    for (int d = 0; d < 3; ++d) jump[d] *= 2 * is_free[d];  // it builds up over half a cell
+    add(side.cell, jump);
+  }
+  errors.resize(mesh_.cells.n_owned());
+  for (std::size_t cell = 0; cell < errors.size(); ++cell) errors[cell] *= is_wanted_[cell];
+  return errors;
+}
+
+}  // namespace fissura

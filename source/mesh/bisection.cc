@@ -1,0 +1,320 @@
+#include <algorithm>
+#include <unordered_map>
+#include <unordered_set>
+
+#include "fissura/base/error.h"
+#include "fissura/mesh/forest.h"
+#include "fissura/mesh/owned_cells.h"
+
+// Rivara's bisection of triangles and tetrahedra: a cell is halved across its longest edge, and so
+// is every cell with a halved edge, until the mesh conforms. The rule needs nothing but the cell,
+// so ranks only tell each other which edges they have halved, and a cell's key is enough to rebuild
+// it.
+
+namespace fissura {
+namespace {
+
+/// Names a vertex or a face on all ranks alike: a hash of what it was made from.
+using Name = std::uint64_t;
+
+/// The finaliser of SplitMix64, by Steele, Lea and Flood.
+Name scramble(Name x) {
+  x = (x ^ x >> 30U) * 0xbf58476d1ce4e5b9U;
+  x = (x ^ x >> 27U) * 0x94d049bb133111ebU;
+  return x ^ x >> 31U;
+}
+
+Name name_of_midpoint(Name a, Name b) {
+  return scramble(scramble(std::min(a, b)) + std::max(a, b));
+}
+
+struct Leaf {
+  CellKey key;
+  std::array<Name, 4> names;
+  std::array<Point, 4> points;  ///< in the straight coarse cell
+  std::array<VertexSet, 4> supports;
+
+  Corners corners(int n) const {
+    Corners result;
+    std::copy_n(points.begin(), result.count = n, result.points.begin());
+    return result;
+  }
+  /// Sorts the leaves depth first, which keeps neighbours close.
+  CellKey position() const { return {key.coarse_cell, key.path << __builtin_clzll(key.path)}; }
+};
+
+struct Claim {
+  Name name;
+  GlobalIndex least;
+  GlobalIndex most;
+};
+
+/// Collective. Widens each claim to the range of all ranks' claims with its name.
+void compare_claims(std::vector<Claim>& claims) {
+  const std::size_t ranks = mpi::size();
+  std::vector<std::vector<Claim>> letters(ranks);
+  for (const Claim& claim : claims) letters[claim.name % ranks].push_back(claim);
+  letters = mpi::exchange(letters);
+  std::unordered_map<Name, Claim> ranges;
+  for (const std::vector<Claim>& list : letters)
+    for (const Claim& claim : list) {
+      Claim& range = ranges.try_emplace(claim.name, claim).first->second;
+      range = {claim.name, std::min(range.least, claim.least), std::max(range.most, claim.most)};
+    }
+  for (std::vector<Claim>& list : letters)
+    for (Claim& claim : list) claim = ranges[claim.name];
+  letters = mpi::exchange(letters);
+  std::vector<std::size_t> next(ranks);
+  for (Claim& claim : claims) claim = letters[claim.name % ranks][next[claim.name % ranks]++];
+}
+
+/// The edges that have been halved in one refinement.
+class HalvedEdges {
+ public:
+  void add(Name a, Name b) {
+    if (insert({a, b})) news_.push_back({a, b});
+  }
+  bool contains(Name a, Name b) const {
+    return may_be_end_[a % filter_size] && may_be_end_[b % filter_size] &&
+           midpoints_.count(name_of_midpoint(a, b)) != 0;
+  }
+  /// Collective. Returns whether any rank had news.
+  bool share() {
+    const std::vector<Edge> all = mpi::all_gather(news_);
+    news_.clear();
+    for (const Edge& edge : all) insert(edge);
+    return !all.empty();
+  }
+
+ private:
+  using Edge = std::array<Name, 2>;
+  static constexpr std::size_t filter_size = 1U << 20U;
+
+  bool insert(const Edge& edge) {
+    may_be_end_[edge[0] % filter_size] = may_be_end_[edge[1] % filter_size] = true;
+    return midpoints_.insert(name_of_midpoint(edge[0], edge[1])).second;
+  }
+
+  std::vector<bool> may_be_end_ = std::vector<bool>(filter_size);  ///< spares most look-ups
+  std::unordered_set<Name> midpoints_;
+  std::vector<Edge> news_;
+};
+
+class Bisection : public Forest {
+ public:
+  explicit Bisection(const CoarseMesh& coarse)
+      : coarse_(coarse), shape_(traits(coarse.shape)), n_(shape_.n_vertices) {
+    for (int cell = 0; cell < coarse.n_cells(); ++cell) {
+      if (rank_of(cell, coarse.n_cells()) != mpi::rank()) continue;
+      Leaf& leaf = leaves_.emplace_back(Leaf{{static_cast<std::uint64_t>(cell), 1}, {}, {}, {}});
+      for (int v = 0; v < n_; ++v) {
+        leaf.names[v] = scramble(coarse.cells[cell][v] + 1);
+        leaf.points[v] = coarse.vertices[coarse.cells[cell][v]];
+        leaf.supports[v] = 1 << v;
+      }
+    }
+  }
+
+  Mesh build_mesh() override {
+    OwnedCells owned;
+    owned.shape = coarse_.shape;
+    owned.reference = {{n_ == 3 ? 1.0 / 2 : 1.0 / 6}, {{}}, {{}}};
+    std::fill_n(owned.reference.values[0].begin(), n_, 1.0 / n_);
+    for (int d = 0; d < shape_.dim; ++d) {
+      owned.reference.gradients[0][0][d] = -1;
+      owned.reference.gradients[0][d + 1][d] = 1;
+    }
+    for (const Leaf& leaf : leaves_) {
+      CellTopology& topology = owned.topology.emplace_back(CellTopology{leaf.key, 0, 0, {}, {}});
+      std::copy_n(leaf.supports.begin(), n_, topology.vertex_support.begin());
+      topology.node_support = topology.vertex_support;
+    }
+    number_vertices(owned);
+    match_faces(owned);
+    return make_mesh(std::move(owned), coarse_);
+  }
+
+  void refine(const std::vector<char>& flags, CellRows& rows,
+              const PartTest& is_too_large) override {
+    HalvedEdges halved;
+    std::vector<int> origins(leaves_.size());
+    std::iota(origins.begin(), origins.end(), 0);
+    const auto split = [&](std::size_t i) {
+      bisect(i, rows, halved);
+      origins.push_back(origins[i]);
+    };
+    // The caller checks the memory between refinements, so one may not outgrow it by much.
+    const std::size_t most_leaves = 4 * leaves_.size() + 100000;
+    const auto wants_more = [&](std::size_t i) {
+      const Corners corners = leaves_[i].corners(n_);
+      return is_too_large && leaves_.size() < most_leaves &&
+             is_too_large(origins[i], corners.mean(), cell_size(coarse_.shape, corners));
+    };
+    for (std::size_t i = 0; i < leaves_.size(); ++i) {
+      if (flags[origins[i]] == 0) continue;
+      if (i < flags.size()) split(i);
+      while (wants_more(i)) split(i);
+    }
+    while (halved.share())
+      for (std::size_t i = 0; i < leaves_.size(); ++i)
+        while (std::any_of(shape_.edges.begin(), shape_.edges.end(), [&](const auto& edge) {
+          return halved.contains(leaves_[i].names[edge[0]], leaves_[i].names[edge[1]]);
+        }))
+          split(i);
+    rebalance(rows);
+  }
+
+ private:
+  static int rank_of(GlobalIndex cell, GlobalIndex n_cells) {
+    return static_cast<int>(cell * mpi::size() / n_cells);
+  }
+
+  /// Where an edge is cut. Exact halves would make a lattice of each coarse triangle, whose rows
+  /// steer cracks. Tetrahedra have no such rows, and less quality to spare.
+  double share_of_cut(Name midpoint) const {
+    return n_ == 3 ? 0.5 + 0.17 * (static_cast<double>(midpoint % 1025) / 512 - 1) : 0.5;
+  }
+
+  /// Lengths count to six digits, and names break ties, so that rounding decides nothing.
+  std::array<int, 2> longest_edge(const Leaf& leaf) const {
+    const auto measure = [&](const std::array<int, 2>& edge) {
+      int exponent = 0;
+      const double mantissa =
+          std::frexp(0.987654321 * norm(leaf.points[edge[0]] - leaf.points[edge[1]]), &exponent);
+      return std::tuple(exponent, std::floor(1e6 * mantissa),
+                        name_of_midpoint(leaf.names[edge[0]], leaf.names[edge[1]]));
+    };
+    return *std::max_element(shape_.edges.begin(), shape_.edges.end(),
+                             [&](const auto& a, const auto& b) { return measure(a) < measure(b); });
+  }
+
+  /// The first child takes the leaf's place, and the second goes to the end.
+  void bisect(std::size_t index, CellRows& rows, HalvedEdges& halved) {
+    const Leaf parent = leaves_[index];
+    if (parent.key.path >> 63U != 0)
+      throw Error("a cell has been halved 63 times. Start from a finer mesh.");
+    auto [a, b] = longest_edge(parent);
+    if (parent.names[a] > parent.names[b]) std::swap(a, b);
+    halved.add(parent.names[a], parent.names[b]);
+    const double share = share_of_cut(name_of_midpoint(parent.names[a], parent.names[b]));
+    const std::size_t width = rows.width();
+    const std::array children = {index, leaves_.size()};
+    leaves_.push_back(parent);
+    rows.values.resize(width * leaves_.size());
+    std::copy_n(rows.values.data() + width * index, width,
+                rows.values.data() + width * children[1]);
+    for (const int child : {0, 1}) {
+      Leaf& leaf = leaves_[children[child]];
+      const int moved = child == 0 ? b : a;
+      leaf.key.path = 2 * parent.key.path + child;
+      leaf.names[moved] = name_of_midpoint(parent.names[a], parent.names[b]);
+      leaf.points[moved] = parent.points[a] + share * (parent.points[b] - parent.points[a]);
+      leaf.supports[moved] = parent.supports[a] | parent.supports[b];
+      for (std::size_t field = rows.n_cell_fields; field < width; field += n_) {
+        double* const values = &rows.values[width * children[child] + field];
+        values[moved] = values[a] + share * (values[b] - values[a]);
+      }
+    }
+  }
+
+  /// Sorts the leaves, and gives each rank an equal range of them.
+  void rebalance(CellRows& rows) {
+    const int n = static_cast<int>(leaves_.size());
+    std::vector<std::pair<CellKey, int>> order(n);
+    for (int i = 0; i < n; ++i) order[i] = {leaves_[i].position(), i};
+    std::sort(order.begin(), order.end());
+    const Partition cells(n, {});
+    const std::ptrdiff_t width = rows.width();
+    std::vector<std::vector<Leaf>> leaves(mpi::size());
+    std::vector<Vector> values(mpi::size());
+    for (int i = 0; i < n; ++i) {
+      const int rank = rank_of(cells.global(i), cells.n_global());
+      const auto row = rows.values.begin() + width * order[i].second;
+      leaves[rank].push_back(leaves_[order[i].second]);
+      values[rank].insert(values[rank].end(), row, row + width);
+    }
+    leaves_.clear();
+    rows.values.clear();
+    for (const std::vector<Leaf>& list : mpi::exchange(leaves))
+      leaves_.insert(leaves_.end(), list.begin(), list.end());
+    for (const Vector& list : mpi::exchange(values))
+      rows.values.insert(rows.values.end(), list.begin(), list.end());
+  }
+
+  /// A vertex belongs to the lowest rank that has a cell at it.
+  void number_vertices(OwnedCells& owned) const {
+    const int here = mpi::rank();
+    std::unordered_map<Name, int> index_of(leaves_.size());
+    std::vector<Claim> claims;
+    std::vector<Point> points;
+    for (const Leaf& leaf : leaves_)
+      for (int v = 0; v < n_; ++v) {
+        const auto [entry, is_new] = index_of.try_emplace(leaf.names[v], claims.size());
+        owned.vertices.push_back(entry->second);
+        if (!is_new) continue;
+        claims.push_back({leaf.names[v], here, here});
+        points.push_back(leaf.points[v]);
+      }
+    if (mpi::size() > 1) compare_claims(claims);
+    const Partition nodes(static_cast<int>(std::count_if(claims.begin(), claims.end(),
+                                                         [&](auto& c) { return c.least == here; })),
+                          {});
+    for (std::size_t i = 0; i < claims.size(); ++i) {
+      const bool is_mine = claims[i].least == here;
+      claims[i].most = is_mine ? nodes.global(static_cast<int>(owned.positions.size())) : -1;
+      if (is_mine) owned.positions.push_back(points[i]);
+    }
+    if (mpi::size() > 1) compare_claims(claims);
+    for (GlobalIndex& vertex : owned.vertices) vertex = claims[vertex].most;
+    owned.nodes = owned.vertices;
+  }
+
+  void match_faces(OwnedCells& owned) const {
+    const Partition cells(static_cast<int>(leaves_.size()), {});
+    std::vector<std::pair<Name, int>> sides;  // with cell * n_ + face
+    sides.reserve(leaves_.size() * n_);
+    for (const Leaf& leaf : leaves_)
+      for (const std::vector<int>& face : shape_.faces) {
+        Name name = 0;
+        for (const int v : face) name += leaf.names[v];
+        sides.emplace_back(name, sides.size());
+      }
+    std::sort(sides.begin(), sides.end());
+    std::vector<GlobalIndex> neighbours(sides.size());
+    std::vector<Claim> claims;
+    std::vector<int> unmatched;
+    for (std::size_t i = 0; i < sides.size(); ++i) {
+      const GlobalIndex cell = cells.global(sides[i].second / n_);
+      if (i + 1 < sides.size() && sides[i + 1].first == sides[i].first) {
+        neighbours[sides[i].second] = cells.global(sides[i + 1].second / n_);
+        neighbours[sides[++i].second] = -1;  // the face is listed once
+        continue;
+      }
+      claims.push_back({sides[i].first, cell, cell});
+      unmatched.push_back(sides[i].second);
+    }
+    compare_claims(claims);
+    for (std::size_t i = 0; i < claims.size(); ++i)
+      neighbours[unmatched[i]] = claims[i].least + claims[i].most - cells.global(unmatched[i] / n_);
+    for (int side = 0; side < static_cast<int>(sides.size()); ++side) {
+      const GlobalIndex cell = cells.global(side / n_);
+      if (neighbours[side] == cell)
+        owned.topology[side / n_].boundary_faces |= 1 << side % n_;
+      else if (neighbours[side] >= 0)
+        owned.faces.push_back({cell, side % n_, {neighbours[side]}, 1});
+    }
+  }
+
+  const CoarseMesh& coarse_;
+  const ShapeTraits& shape_;
+  int n_;  ///< the vertices of a cell, and its faces
+  std::vector<Leaf> leaves_;
+};
+
+}  // namespace
+
+std::unique_ptr<Forest> make_bisection(const CoarseMesh& coarse) {
+  return std::make_unique<Bisection>(coarse);
+}
+
+}  // namespace fissura

@@ -1,0 +1,255 @@
+#include "fissura/output/warnings.h"
+
+#include <algorithm>
+
+#include "fissura/base/log.h"
+#include "fissura/base/text.h"
+
+namespace fissura {
+namespace {
+
+/// The worst of some places on all ranks.
+struct Worst {
+  double badness = 0;
+  Point place;
+
+  void consider(double value, const Point& at) {
+    if (value > badness) *this = {value, at};
+  }
+  Worst of_all_ranks() const {
+    Worst worst;
+    for (const Worst& other : mpi::all_gather(std::vector{*this}))
+      worst.consider(other.badness, other.place);
+    return worst;
+  }
+};
+
+std::string unjoined_pieces(const Gaps& gaps) {
+  if (!gaps.unjoined) return "";
+  return text("the mesh has pieces that touch at ", *gaps.unjoined,
+              " but are not joined, so no force passes between them. If they should be one body, "
+              "make them share their nodes: in Gmsh with BooleanFragments or Coherence, in Abaqus "
+              "by merging the instances.");
+}
+
+std::string locking(const Simulation& simulation) {
+  const System& system = simulation.system();
+  if (!traits(system.mesh.shape).is_simplex() || simulation.problem().model.plane_stress) return "";
+  Worst worst;
+  for (int cell = 0; cell < system.mesh.cells.n_owned(); ++cell)
+    worst.consider(system.materials[cell].poisson_ratio, system.mesh.centroids[cell]);
+  worst = worst.of_all_ranks();
+  if (worst.badness <= 0.47) return "";
+  return text("the material at ", worst.place,
+              " is nearly incompressible, with a Poisson ratio of ", worst.badness, ", and ",
+              traits(system.mesh.shape).plural,
+              " lock in it: the body is too stiff and its stresses are poor. Mesh it with ",
+              system.mesh.dim == 2 ? "quadrilaterals only (Recombine in Gmsh)" : "hexahedra",
+              ", which do not lock.");
+}
+
+std::string two_point_flux(const Simulation& simulation) {
+  const Problem& problem = simulation.problem();
+  if (problem.phase_field.flux != Flux::two_point || !problem.is_adaptive() ||
+      problem.phase_field.discretization != Discretization::finite_volume ||
+      !traits(simulation.coarse_mesh().shape).is_simplex())
+    return "";
+  return problem.adaptivity_place +
+         ": refinement makes leaning cells, on which two-point fluxes give cracks too little "
+         "energy. Set 'Flux = automatic'.";
+}
+
+std::string coarse_damage(const Simulation& simulation) {
+  const System& system = simulation.system();
+  const Mesh& mesh = system.mesh;
+  const PhaseField& phase_field = system.phase_field;
+  const PhaseFieldSpace& space = phase_field.space();
+  const bool is_simplex = traits(mesh.shape).is_simplex();
+  const int needed = is_simplex ? (space.width > 1 ? 2 : 1) : 4;
+  constexpr double scatter = 0.8;  // of cell sizes about the one asked of a mesh generator
+  const std::vector<DamageOnset> onsets =
+      damage_onsets(simulation.problem().model, system.materials);
+  Worst crack;
+  Worst damage;
+  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
+    const double coarseness = mesh.sizes[cell] / system.materials[cell].length_scale;
+    const DamageOnset& onset = onsets[system.materials.kind_of_cell[cell]];
+    if (system.mechanics.driving_energy()[cell] <= onset.driving_energy) continue;
+    if (phase_field.degradation()[cell] < 0.25) crack.consider(coarseness, mesh.centroids[cell]);
+    if (phase_field.degradation()[cell] < onset.degradation)
+      damage.consider(coarseness, mesh.centroids[cell]);
+  }
+  crack = crack.of_all_ranks();
+  damage = damage.of_all_ranks();
+  const bool is_crack = crack.badness * scatter * needed > 1;
+  // Damage short of a crack has no profile to resolve yet, but a cell wider than its whole band
+  // hides it.
+  if (!is_crack && damage.badness < 2) return "";
+  const Worst& worst = is_crack ? crack : damage;
+  return text(is_crack ? "a crack is growing at " : "there is damage at ", worst.place, " in ",
+              traits(mesh.shape).plural, " with l/h = ", format_number(1 / worst.badness, 2),
+              ", and they need ", needed,
+              ". The load may be too high, and the crack may stop or follow the grid. Refine the "
+              "mesh there, or set 'Adaptive cells per length scale = 4'.");
+}
+
+std::string crossed_slit(const Simulation& simulation, const std::vector<FacingFaces>& slits) {
+  if (slits.empty()) return "";
+  const Mesh& mesh = simulation.system().mesh;
+  const Vector& displacement = simulation.system().mechanics.displacement();
+  // Refinement keeps each vertex of a coarse cell as that of one or more cells.
+  std::map<std::uint64_t, std::array<int, 8>> nodes_of;
+  for (const FacingFaces& slit : slits)
+    for (const FacingFaces::Side& side : slit.sides) nodes_of[side.cell].fill(-1);
+  std::vector<bool> is_at_slit(simulation.coarse_mesh().n_cells());
+  for (const auto& entry : nodes_of) is_at_slit[entry.first] = true;
+  for (int cell = 0; cell < mesh.cells.n_local(); ++cell) {
+    const CellTopology& topology = mesh.topology[cell];
+    for (int a = 0; is_at_slit[topology.key.coarse_cell] && a < mesh.nodes_per_cell; ++a)
+      for (int v = 0; v < mesh.nodes_per_cell; ++v)
+        if (topology.node_support[a] == 1 << v && mesh.node(cell, a) < mesh.nodes.n_owned())
+          nodes_of[topology.key.coarse_cell][v] = mesh.node(cell, a);
+  }
+  Vector jumps(3 * slits.size());
+  for (std::size_t i = 0; i < slits.size(); ++i)
+    for (const int k : {0, 1}) {
+      const FacingFaces::Side& side = slits[i].sides[k];
+      for (int v = 0; v < mesh.nodes_per_cell; ++v)
+        for (int d = 0, node = nodes_of[side.cell][v]; node >= 0 && d < mesh.dim; ++d)
+          jumps[3 * i + d] += (2 * k - 1) * side.weights[v] * displacement[mesh.dim * node + d];
+    }
+  mpi::sum_in_place(jumps.data(), jumps.size());
+
+  Worst overlap;
+  double largest_jump = 0;
+  for (std::size_t i = 0; i < slits.size(); ++i) {
+    const Point jump(jumps[3 * i], jumps[3 * i + 1], jumps[3 * i + 2]);
+    largest_jump = std::max(largest_jump, norm(jump));
+    overlap.consider(-slits[i].gap - dot(jump, slits[i].normal), slits[i].position);
+  }
+  // Faces that slide, or stay shut, overlap by their discretization error alone.
+  double largest = 0;
+  for (const double value : displacement) largest = std::max(largest, std::abs(value));
+  const double energy =
+      simulation.system().mechanics.elastic_energy(simulation.system().phase_field.degradation());
+  if (overlap.badness <= 0.05 * largest_jump + 0.005 * mpi::max(largest) ||
+      energy <= 1e-6 * simulation.largest_energy())
+    return "";
+  return text("the faces of a slit pass through each other at ", overlap.place, ", by ",
+              format_number(overlap.badness, 2), " at t = ", simulation.system().accepted.load,
+              ". They have no contact, so the body is too soft and the crack may be wrong. If the "
+              "slit should close, leave it out of the mesh, give it under 'Initial cracks', and "
+              "set 'Energy split = volumetric-deviatoric'.");
+}
+
+/// An opening that is not along a broken cell's normal has a negative principal strain, and the
+/// spectral split keeps that stiff.
+std::string load_across_crack(const Simulation& simulation) {
+  const MaterialModel& model = simulation.problem().model;
+  if (model.split != EnergySplit::spectral || model.hybrid) return "";
+  const System& system = simulation.system();
+  const Mesh& mesh = system.mesh;
+  const CellResponse& response = system.mechanics.response();
+  Worst worst;
+  std::array<double, 2> sums{};  // the energy of the damaged band, and what its open cells keep
+  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
+    const double phi = system.phase_field.cell_values()[cell];
+    const double kept = response.kept_energy[cell];
+    if (phi > 0.5)
+      sums[0] += system.phase_field.degradation()[cell] * response.degraded_energy[cell] + kept;
+    if (phi < broken_phase_field || response.degraded_energy[cell] < 10 * kept) continue;
+    sums[1] += kept;
+    worst.consider(kept, mesh.centroids[cell]);
+  }
+  mpi::sum_in_place(sums.data(), sums.size());
+  const auto [band, held] = sums;
+  const double energy = system.mechanics.elastic_energy(system.phase_field.degradation());
+  // Once the body is in two pieces, the band stores nearly all of the energy. Its share of the
+  // largest energy so far is then about the load's share of the peak.
+  if (band <= 0.6 * energy || held <= 0.05 * energy || energy <= 0.01 * simulation.largest_energy())
+    return "";
+  return text("at t = ", system.accepted.load,
+              " a crack has cut the body and is open, but still carries load, most of all at ",
+              worst.of_all_ranks().place,
+              ". The spectral split keeps a broken cell stiff unless it opens along its own "
+              "normal, so the load from here on is an error of the mesh. Set 'Split form = "
+              "hybrid', or 'Energy split = volumetric-deviatoric'.");
+}
+
+/// Within a step the reaction can rise at most as it did in the step before.
+std::string bracketed_peak(const StepTable& table, const std::string& reaction,
+                           const Simulation& simulation) {
+  const Vector loads = table.column("load");
+  const Vector forces = table.column(reaction);
+  const Vector elastic = table.column("elastic_energy");
+  const Vector fracture = table.column("fracture_energy");
+  const double peak = std::abs(table.peak(reaction, simulation).value);
+  const std::string cure = ". Use smaller steps there.";
+  if (const std::optional<double> initial = table.initial_fracture_energy();
+      initial && !loads.empty() && loads[0] != 0 &&
+      fracture[0] - *initial > elastic[0] + 0.3 * *initial && std::abs(forces[0]) >= 0.1 * peak)
+    return text(
+        "the body cracked within the first step, so its peak load lies somewhere between t = 0 "
+        "and ",
+        loads[0], ", and may be far above the one reported", cure);
+
+  constexpr double tolerated = 0.05;
+  double highest = (1 + tolerated) * peak;
+  std::size_t step = 0;
+  for (std::size_t k = 1; peak > 0 && k < loads.size(); ++k) {
+    const double slope = k == 1 ? forces[0] / loads[0]
+                                : (forces[k - 1] - forces[k - 2]) / (loads[k - 1] - loads[k - 2]);
+    const double rise = slope * (loads[k] - loads[k - 1]);
+    const double reach = std::abs(forces[k - 1] + rise);
+    const bool has_given_way =
+        std::abs(forces[k]) < std::abs(forces[k - 1]) + 0.5 * std::abs(rise) &&
+        fracture[k] - fracture[k - 1] > 0.02 * elastic[k - 1];
+    // A force that was falling or turning has no such bound, and no peak to miss.
+    if (has_given_way && rise * forces[k - 1] > 0 && slope * forces[k - 1] * loads[k - 1] > 0 &&
+        reach > highest) {
+      highest = reach;
+      step = k;
+    }
+  }
+  if (step == 0) return "";
+  return text("the peak load is only bracketed: the body gave way in the step from t = ",
+              loads[step - 1], " to ", loads[step], ", so the true peak of ", reaction,
+              " lies between ", format_number(peak, 4), " and ", format_number(highest, 4), cure);
+}
+
+}  // namespace
+
+Warnings::Warnings(const Simulation& simulation)
+    : simulation_(simulation), gaps_(find_gaps(simulation.coarse_mesh())) {
+  look_for("unjoined", [&] { return unjoined_pieces(gaps_); });
+  look_for("locking", [&] { return locking(simulation); });
+  look_for("flux", [&] { return two_point_flux(simulation); });
+}
+
+void Warnings::recall(const std::vector<Warning>& earlier) {
+  // A longer run judges its peak anew.
+  for (const Warning& warning : earlier)
+    if (warning.kind != "bracketed") look_for(warning.kind, [&] { return warning.message; });
+}
+
+void Warnings::check_step() {
+  look_for("coarse", [&] { return coarse_damage(simulation_); });
+  look_for("slit", [&] { return crossed_slit(simulation_, gaps_.slits); });
+  look_for("spectral", [&] { return load_across_crack(simulation_); });
+}
+
+void Warnings::check_peak(const StepTable& table, const std::string& reaction) {
+  look_for("bracketed", [&] { return bracketed_peak(table, reaction, simulation_); });
+}
+
+void Warnings::look_for(const std::string& kind, const std::function<std::string()>& check) {
+  if (std::any_of(warnings_.begin(), warnings_.end(),
+                  [&](const Warning& warning) { return warning.kind == kind; }))
+    return;
+  const std::string message = check();
+  if (message.empty()) return;
+  warnings_.push_back({kind, message});
+  log::warning(message);
+}
+
+}  // namespace fissura

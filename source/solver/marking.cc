@@ -1,0 +1,104 @@
+#include "fissura/solver/marking.h"
+
+#include <limits>
+#include <utility>
+
+#include "fissura/base/text.h"
+#include "fissura/mesh/notches.h"
+
+namespace fissura {
+namespace {
+
+void check_levels(const Problem& problem, const CoarseMesh& coarse, double shortest_length) {
+  constexpr int deepest_level = 18;  // what deal.II, p4est and a cell's key all allow
+  double largest = 0;
+  for (int cell = 0; cell < coarse.n_cells(); ++cell)
+    for (const auto& [a, b] : traits(coarse.shape).edges)
+      largest = std::max(largest, norm(coarse.vertices[coarse.cells[cell][a]] -
+                                       coarse.vertices[coarse.cells[cell][b]]));
+  if (largest * problem.adaptive_cells_per_length_scale / shortest_length > 1 << deepest_level)
+    throw InputError(problem.adaptivity_place, text("this needs over ", deepest_level,
+                                                    " levels of refinement. Check the units of the "
+                                                    "length scale, or start from a finer mesh."));
+}
+
+Marks mark(const Mesh& mesh, Forest::PartTest is_too_large) {
+  const int n = mesh.cells.n_owned();
+  std::vector<char> flags(n);
+#pragma omp parallel for
+  for (int cell = 0; cell < n; ++cell)
+    flags[cell] = static_cast<char>(is_too_large(cell, mesh.centroids[cell], mesh.sizes[cell]));
+  return {std::move(flags), std::move(is_too_large)};
+}
+
+}  // namespace
+
+CellMaterials materials_on(const Mesh& mesh, const CellMaterials& coarse) {
+  CellMaterials materials{coarse.kinds, {}};
+  for (const CellTopology& cell : mesh.topology)
+    materials.kind_of_cell.push_back(coarse.kind_of_cell[cell.key.coarse_cell]);
+  return materials;
+}
+
+Flagger Marking::within(const std::vector<std::shared_ptr<const RefinementZone>>& zones) const {
+  return [this, zones](const Mesh& mesh) {
+    return mark(mesh, [zones, materials = materials_on(mesh, materials_)](
+                          int cell, const Point& centre, double size) {
+      return std::any_of(zones.begin(), zones.end(), [&](const auto& zone) {
+        return zone->is_too_large(centre, size, materials[cell].length_scale);
+      });
+    });
+  };
+}
+
+Flagger Marking::around(const std::vector<Point>& points) const {
+  const int dim = coarse_.dim();
+  return within({std::make_shared<RefinementZone>(
+      points, RefinementZone::around_cracks(problem_.adaptive_cells_per_length_scale, dim), dim)});
+}
+
+Flagger Marking::at_start() const {
+  if (!problem_.is_adaptive()) return around({});
+  const double resolution = problem_.adaptive_cells_per_length_scale;
+  const int dim = coarse_.dim();
+  double length = std::numeric_limits<double>::infinity();
+  for (const Material& material : materials_.kinds)
+    length = std::min(length, material.length_scale);
+  check_levels(problem_, coarse_, length);
+
+  std::vector<Point> seeds = notch_points(coarse_, length / 2);
+  std::vector<std::shared_ptr<const RefinementZone>> zones;
+  if (coarse_.shape == Shape::triangle &&
+      problem_.phase_field.discretization == Discretization::finite_volume)
+    zones.push_back(std::make_shared<RefinementZone>(
+        seeds, RefinementZone::around_tips_of_triangles(resolution), dim));
+  for (const Crack& crack : problem_.phase_field.initial_cracks.cracks)
+    for (const Point& point : crack.samples(length / 2)) seeds.push_back(point);
+  zones.push_back(
+      std::make_shared<RefinementZone>(seeds, RefinementZone::around_cracks(resolution, dim), dim));
+
+  return [this, flag = within(zones)](const Mesh& mesh) {
+    Marks marks = flag(mesh);
+    const CellMaterials materials = materials_on(mesh, materials_);
+    for (const MechanicalBoundary& boundary : problem_.loading.boundaries) {
+      if (!boundary.location.where) continue;
+      for (const PartialFace& part : partial_faces(boundary.location.where, mesh))
+        if (const int cell = part.side.cell;
+            cell < mesh.cells.n_owned() &&
+            is_larger(mesh.sizes[cell], problem_.finest_size(materials[cell])))
+          marks.flags[cell] = 1;
+    }
+    return marks;
+  };
+}
+
+Flagger Marking::down_to(Vector sizes) {
+  return [sizes = std::move(sizes), is_done = false](const Mesh& mesh) mutable {
+    if (std::exchange(is_done, true)) return Marks();
+    return mark(mesh, [sizes](int cell, const Point& /*centre*/, double size) {
+      return is_larger(size, sizes[cell]);
+    });
+  };
+}
+
+}  // namespace fissura

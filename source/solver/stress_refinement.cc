@@ -1,0 +1,86 @@
+#include "fissura/solver/stress_refinement.h"
+
+#include <algorithm>
+
+namespace fissura {
+namespace {
+
+/// By how much the cells that could be finer may stiffen the body, in 2D and in 3D. The peak load
+/// errs by about half of it, and the cells go with its inverse to the power of dim / 2.
+constexpr std::array<double, 2> tolerated_stiffness_error = {0.01, 0.015};
+/// The error of a cell's stress that may stay where damage starts, as a share of the stress there.
+constexpr double tolerated_stress_error = 0.04;
+/// In the cells at a crack's tip the stress is about this many times its estimated error.
+constexpr double stress_per_error = 3;
+
+std::vector<char> coarse_cells(const System& system, const Problem& problem) {
+  std::vector<char> is_coarse(system.mesh.cells.n_owned());
+  for (int cell = 0; cell < system.mesh.cells.n_owned(); ++cell)
+    is_coarse[cell] = static_cast<char>(
+        is_larger(system.mesh.sizes[cell], problem.finest_size(system.materials[cell])));
+  return is_coarse;
+}
+
+}  // namespace
+
+StressRefinement::StressRefinement(const System& system, const Problem& problem)
+    : system_(system),
+      problem_(problem),
+      error_(system.mechanics, system.mesh, problem.model, system.materials,
+             coarse_cells(system, problem)) {}
+
+std::optional<Vector> StressRefinement::wanted_sizes(double load, double energy) const {
+  const Mesh& mesh = system_.mesh;
+  Vector errors;
+  mpi::collectively([&] { errors = error_.estimate(load, system_.phase_field.degradation()); });
+  Vector sizes(mesh.sizes.begin(), mesh.sizes.begin() + mesh.cells.n_owned());
+  const bool is_too_stiff = limit_stiffness_error(errors, energy, sizes);
+  const bool hides_damage = anticipate_damage(errors, sizes);
+  if (!is_too_stiff && !hides_damage) return {};
+  // The estimate holds for one halving at most.
+  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
+    sizes[cell] = std::max(
+        {sizes[cell], 0.55 * mesh.sizes[cell], problem_.finest_size(system_.materials[cell])});
+  return sizes;
+}
+
+bool StressRefinement::limit_stiffness_error(const Vector& errors, double energy,
+                                             Vector& sizes) const {
+  const double dim = system_.mesh.dim;
+  const double allowed = tolerated_stiffness_error[system_.mesh.dim - 2] * energy;
+  if (mpi::sum(std::accumulate(errors.begin(), errors.end(), 0.0)) <= allowed) return false;
+  double sum = 0;
+  for (const double error : errors) sum += std::pow(error, dim / (dim + 2));
+  // The fewest cells reach an error if each has the same share of it (Zienkiewicz and Zhu). It aims
+  // below the limit, or every step would need a new mesh.
+  const double each = std::pow(0.6 * allowed / mpi::sum(sum), (dim + 2) / 2);
+  for (std::size_t cell = 0; cell < errors.size(); ++cell)
+    if (const double ratio = std::pow(each / errors[cell], 1 / (dim + 2)); ratio < 0.78)
+      sizes[cell] = std::min(sizes[cell], 1.2 * ratio * system_.mesh.sizes[cell]);
+  return true;
+}
+
+bool StressRefinement::anticipate_damage(const Vector& errors, Vector& sizes) const {
+  const Mesh& mesh = system_.mesh;
+  const std::vector<DamageOnset> onsets = damage_onsets(problem_.model, system_.materials);
+  bool is_due = false;
+  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
+    if (errors[cell] == 0) continue;
+    // Both as shares of the stress at which damage starts.
+    const double onset = onsets[system_.materials.kind_of_cell[cell]].driving_energy;
+    const double stress =
+        std::sqrt(std::max(0.0, system_.mechanics.driving_energy()[cell]) / onset);
+    const double error = std::sqrt(errors[cell] / (mesh.volumes[cell] * onset));
+    // At a crack's tip the stress would grow with the root of the refinement.
+    const double growth =
+        std::sqrt(mesh.sizes[cell] / problem_.finest_size(system_.materials[cell]));
+    const double urgency =
+        std::min(stress + stress_per_error * (growth - 1) * error, error / tolerated_stress_error);
+    is_due |= urgency > 1;
+    // Cells that are nearly there go along, or they would each cost a new mesh soon after.
+    if (urgency > 0.7) sizes[cell] = 0;
+  }
+  return mpi::any(is_due);
+}
+
+}  // namespace fissura
