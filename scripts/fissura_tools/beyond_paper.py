@@ -1,9 +1,20 @@
 """Makes the tables and figures of what goes beyond the paper: adaptivity, 3D and other models."""
 import math
 
-from .cases import SCHEMES
+from .cases import FINITE_VOLUME, SCHEMES
 from .measures import SHEAR_CRACK, distances_to_crack, mean_distance
 from .plot import draw
+from .runs import CASES
+from .specimens import (
+    ANSWERS,
+    BLOCK_FROM_COARSE,
+    CELL_KINDS,
+    COARSE_STARTS,
+    PAST_BLOCK_PEAK,
+    SPECIMENS,
+    UNIFORM_TRIANGLES,
+    plane_crack,
+)
 from .study import Study
 
 
@@ -38,6 +49,49 @@ def adaptivity(study: Study) -> None:
         ],
     )
     study.save_cracks("adaptivity", {name: run.frame() for name, run in runs.items()}, mesh=True)
+
+
+def coarse_starts(study: Study) -> None:
+    cases = study.cases
+    block = SPECIMENS / "notched_block.prm"
+    others = {
+        "tip on a symmetry plane, AT1": lambda: (
+            cases.run("half coarse", ANSWERS / "half_model.prm"),
+            cases.run("half fine", ANSWERS / "half_model_uniform.prm"),
+        ),
+        "the paper's tension test, triangles": lambda: (
+            cases.run("tension from triangles", CASES / "tension.prm", UNIFORM_TRIANGLES),
+            cases.shipped("tension"),
+        ),
+        "the paper's shear test, triangles": lambda: (
+            cases.shipped("shear_adaptive_triangles"),
+            cases.shear(FINITE_VOLUME, 2),
+        ),
+        "notched block, tetrahedra, spectral": lambda: (
+            cases.run("block coarse", block, {**PAST_BLOCK_PEAK, **BLOCK_FROM_COARSE}),
+            cases.run("block fine", block, PAST_BLOCK_PEAK),
+        ),
+    }
+    pairs = study.each(
+        lambda name: others[name]() if name in others else COARSE_STARTS[name].pair(cases, name),
+        [*COARSE_STARTS, *others],
+    )
+    rows = [
+        [
+            f"peak load: {name}",
+            f"{abs(coarse.peak[0]):.4g}",
+            f"{abs(fine.peak[0]):.4g}",
+            f"{coarse.peak[0] / fine.peak[0] - 1:+.1%}",
+            "",
+        ]
+        for name, (coarse, fine) in pairs.items()
+    ]
+    for kind, name in enumerate(CELL_KINDS):
+        energy = plane_crack(cases, kind, 1 / 8, {})
+        two_point = plane_crack(cases, kind, 1 / 8, {"Model/Flux": "two-point"})
+        errors = [f"{value - 1:+.1%}" for value in (energy, two_point)]
+        rows.append([f"crack energy: {name}", f"{energy:.3f}", "1", *errors])
+    study.table(["", "coarse start or poor cells", "fine or exact", "error", "two-point"], rows)
 
 
 def tetrahedra(study: Study) -> None:
@@ -121,4 +175,4 @@ def gallery(study: Study) -> None:
         draw([run], study.figures / f"{name}.png", False)
 
 
-PARTS = (adaptivity, tetrahedra, sneddon, surfing, l_panel, gallery)
+PARTS = (adaptivity, coarse_starts, tetrahedra, sneddon, surfing, l_panel, gallery)

@@ -135,6 +135,9 @@ def main(arguments: Optional[List[str]] = None) -> int:
         return 1
     for run, label in zip(runs, labels_of(runs)):
         if len(run.load):
-            print(f"Peak load of {label}: {run.peak[0]:.6g} at t = {run.peak[1]:.6g}")
+            if run.summary.get("peak_reactions", {}).get(run.reaction_name) == 0:
+                print(f"There is no peak load in {label}: its reaction stays at zero.")
+            else:
+                print(f"Peak load of {label}: {run.peak[0]:.6g} at t = {run.peak[1]:.6g}")
     print(f"Picture: {os.path.abspath(picture)}")
     return 0

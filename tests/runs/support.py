@@ -58,6 +58,17 @@ class RunTest(unittest.TestCase):
         for phrase in phrases:
             self.assertIn(phrase, done.stderr if status else done.stdout)
 
+    def assert_warns(self, run, *phrases):
+        """Once, on the screen and in summary.json."""
+        found = [text for text in run.summary["warnings"] if phrases[0] in text]
+        self.assertEqual(len(found), 1, run.summary["warnings"])
+        for phrase in phrases:
+            self.assertIn(phrase, found[0])
+        self.assertEqual((run.folder / "log.txt").read_text().count(f"Warning: {found[0]}"), 1)
+
+    def assert_quiet(self, run):
+        self.assertEqual(run.summary["warnings"], [])
+
     def assert_close(self, value, expected, share):
         np.testing.assert_allclose(value, expected, rtol=share, atol=0)
 

@@ -10,11 +10,23 @@ import numpy as np
 
 from fissura_tools.results import Results
 from fissura_tools.runs import CASES, FINITE_ELEMENT, command, environment
+from fissura_tools.specimens import ADAPTIVE, UNIFORM_TRIANGLES as BISECTED
 from support import DATA, SMALL, SMALL_ADAPTIVE, SMALL_SQUARES, TENSION, ParallelTest, RunTest
 from test_adaptivity import SOLID
 
 EVERY_STEP = {"Output/Seconds between checkpoints": 0, "Output/Fields every": 3}
-LONG = {**SMALL_ADAPTIVE, **EVERY_STEP, "Loading/Steps": "2.5e-5 to 0.008"}
+# It leans: on a symmetric mesh, rounding decides the step in which a symmetric body fails.
+LONG = {
+    **SMALL_ADAPTIVE,
+    **EVERY_STEP,
+    "Boundary top/Displacement x": "t / 5",
+    "Loading/Steps": "2.5e-5 to 0.008",
+}
+BISECTED_TETRAHEDRA = {
+    "Mesh/Constants": "ell = 0.15; ratio = 1",
+    "Model/Flux": "automatic",
+    ADAPTIVE: 2,
+}
 BEGUN = {**SMALL, **EVERY_STEP, "Loading/Steps": "1e-3 to 0.004"}
 
 
@@ -70,6 +82,8 @@ class Resume(ParallelTest):
             (SMALL, 2, 3),
             ({**SMALL_ADAPTIVE, **FINITE_ELEMENT}, 3, 1),
             ({**SMALL_ADAPTIVE, **models}, 1, 2),
+            ({**SMALL, **BISECTED, "Mesh/Constants": "size = 0.25"}, 3, 2),
+            ({**tetrahedra, **BISECTED_TETRAHEDRA}, 2, 3),
             (SOLID, 1, 2),
             (tetrahedra, 2, 1),
         ):
@@ -175,8 +189,18 @@ class Damage(RunTest):
 
     def test_every_stored_format_still_opens(self):
         stored = sorted((DATA / "checkpoints").glob("version-*"))
-        self.assertTrue(stored)
+        self.assertGreaterEqual(len(stored), 3)
         for folder in stored:
             shutil.rmtree(self.folder / "out", ignore_errors=True)
             shutil.copytree(folder / "results", self.folder / "out")
-            check_continues(self, folder / "case.prm", {}, self.solve(folder / "case.prm"))
+            whole = Results(folder / "whole")
+            check_continues(self, folder / "case.prm", {}, whole)
+
+    def test_a_run_of_format_1_keeps_its_flux_and_its_chords(self):
+        folder = DATA / "checkpoints" / "version-1-curved"
+        case = folder / "case.prm"
+        shutil.copytree(folder / "results", self.folder / "out")
+        self.assert_status(self.attempt(case, {"Model/Flux": "consistent"}, "--resume"), 2, "Flux")
+        further = {"Model/Flux": "two-point", "Loading/Steps": "0.05 to 0.6"}
+        self.assert_status(self.attempt(case, further, "--resume"), 0)
+        check_continues(self, case, {}, Results(folder / "whole"), ranks=2)

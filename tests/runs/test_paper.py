@@ -10,6 +10,7 @@ from fissura_tools.cases import FINITE_VOLUME, Cases
 from fissura_tools.measures import SHEAR_CRACK, distances_to_crack, mean_distance
 from fissura_tools.results import read_table
 from fissura_tools.runs import REFERENCE
+from fissura_tools.specimens import BLOCK_FROM_COARSE, PAST_BLOCK_PEAK, SPECIMENS
 from support import ParallelTest, RunTest
 from test_adaptivity import sides
 from test_reference import check_many_cracks
@@ -71,6 +72,7 @@ def adaptive_runs(test, name):
     one, three = cases(test).shipped(name), cases(test).shipped(name, ranks=3)
     test.assertLess(mean_distance(three.reaction, one.reaction), 0.002)
     for run in (one, three):
+        test.assert_quiet(run)
         frame = run.frame()
         test.assertLess(run.steps["cells"][-1], 1024**2 / 10)
         test.assertLess(sides(frame)[frame.phase_field > 0.2].max(), 0.0075 / 4)
@@ -87,3 +89,12 @@ class Adaptivity(ParallelTest):
         for run in adaptive_runs(self, "shear_adaptive"):
             self.assert_close(run.peak[0], 393, 0.03)
             self.assertLess(np.max(distances_to_crack(run.frame(), SHEAR_CRACK)), 0.04)
+
+
+class NotchedBlock(ParallelTest):
+    def test_from_coarse_tetrahedra(self):
+        coarse, fine = (
+            cases(self).run(name, SPECIMENS / "notched_block.prm", {**PAST_BLOCK_PEAK, **mesh})
+            for name, mesh in (("block coarse", BLOCK_FROM_COARSE), ("block fine", {}))
+        )
+        self.assert_close(coarse.peak[0], fine.peak[0], 0.03)
