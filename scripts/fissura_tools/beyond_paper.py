@@ -1,10 +1,11 @@
 """Makes the tables and figures of what goes beyond the paper: adaptivity, 3D and other models."""
 import math
+from typing import Dict
 
 from .cases import FINITE_VOLUME, SCHEMES
 from .measures import SHEAR_CRACK, distances_to_crack, mean_distance
 from .plot import draw
-from .runs import CASES
+from .runs import CASES, Settings
 from .specimens import (
     ANSWERS,
     BLOCK_FROM_COARSE,
@@ -94,6 +95,38 @@ def coarse_starts(study: Study) -> None:
     study.table(["", "coarse start or poor cells", "fine or exact", "error", "two-point"], rows)
 
 
+def open_cracks(study: Study) -> None:
+    slab = {"Mesh/File": "../meshes/notched_slab.geo"}
+    meshes: Dict[str, Settings] = {
+        **{
+            f"triangles, {n}": {**slab, "Mesh/Constants": f"thickness = 0; ratio = {n}"}
+            for n in (1, 2, 4)
+        },
+        "squares, 5": {"Mesh/File": "../meshes/slit_square.geo", "Mesh/Constants": "cells = 128"},
+        "tetrahedra, 2": {**slab, "Mesh/Constants": "", "Boundary sides/Displacement z": 0},
+    }
+    forms = ("variational", "hybrid")
+    runs = study.each(
+        lambda key: study.cases.run(
+            f"open {key[0]} {key[1]}",
+            CASES / "tension.prm",
+            {
+                **meshes[key[0]],
+                "Model/Flux": "automatic",
+                "Model/Energy split": "spectral",
+                "Model/Split form": key[1],
+                "Material/Length scale": 0.04,
+                "Loading/Steps": "1e-3 to 0.005, 2e-4 to 0.007",
+            },
+        ),
+        [(mesh, form) for mesh in meshes for form in forms],
+    )
+    left = {key: f"{run.reaction[-1] / run.peak[0]:.1%}" for key, run in runs.items()}
+    study.table(
+        ["cells, l/h", *forms], [[mesh, *(left[mesh, form] for form in forms)] for mesh in meshes]
+    )
+
+
 def tetrahedra(study: Study) -> None:
     plane, solid = study.cases.slab_pair(0.04)
     study.table(
@@ -175,4 +208,4 @@ def gallery(study: Study) -> None:
         draw([run], study.figures / f"{name}.png", False)
 
 
-PARTS = (adaptivity, coarse_starts, tetrahedra, sneddon, surfing, l_panel, gallery)
+PARTS = (adaptivity, coarse_starts, open_cracks, tetrahedra, sneddon, surfing, l_panel, gallery)

@@ -179,10 +179,10 @@ std::string load_across_crack(const Simulation& simulation) {
 /// Within a step the reaction can rise at most as it did in the step before.
 std::string bracketed_peak(const StepTable& table, const std::string& reaction,
                            const Simulation& simulation) {
-  const Vector loads = table.column("load");
-  const Vector forces = table.column(reaction);
-  const Vector elastic = table.column("elastic_energy");
-  const Vector fracture = table.column("fracture_energy");
+  const Vector& loads = table.column("load");
+  const Vector& forces = table.column(reaction);
+  const Vector& elastic = table.column("elastic_energy");
+  const Vector& fracture = table.column("fracture_energy");
   const double peak = std::abs(table.peak(reaction, simulation).value);
   const std::string cure = ". Use smaller steps there.";
   if (const std::optional<double> initial = table.initial_fracture_energy();

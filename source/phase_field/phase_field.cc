@@ -176,6 +176,7 @@ void PhaseField::evaluate_cells() {
         using Law = std::decay_t<decltype(first_law)>;
 #pragma omp parallel for simd
         for (int cell = 0; cell < n_cells; ++cell) {
+          // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): all laws are of one kind
           const Law& law = Law::depends_on_material
                                ? *std::get_if<Law>(&laws_[materials_.kind_of_cell[cell]])
                                : first_law;
