@@ -72,7 +72,7 @@ class Rewriter {
       if (level == 3 && !next.empty())
         terms.push_back(compare(chain.operands[i], next, chain.operands[i + 1]));
     }
-    std::string result = join(terms, level == 0 ? "" : level == 1 ? "||" : "&&");
+    std::string result = join(terms, level == 0 ? "" : level == 1 ? " || " : " && ");
     if (result.size() > longest) refuse("is too long. Write it more simply.");
     return result;
   }

@@ -3,6 +3,7 @@
 #include <deal.II/base/function_parser.h>
 
 #include <algorithm>
+#include <boost/algorithm/string/replace.hpp>
 #include <cctype>
 #include <iostream>
 
@@ -65,6 +66,9 @@ Expression::Expression(const std::string& formula, std::string place)
     : formula_(lower_case(formula)), place_(std::move(place)) {
   check_names(formula_, place_);
   check_punctuation(formula_, place_);
+  // deal.II's parser takes "&&x" for its own operator "&".
+  const std::string spaced =
+      boost::replace_all_copy(boost::replace_all_copy(formula_, "&&", " && "), "||", " || ");
   const std::string plain = with_plain_conditions(formula_, place_);
   std::shared_ptr<Parser> parser;
   // deal.II reports a syntax error on std::cerr, from every rank, before it throws.
@@ -73,7 +77,7 @@ Expression::Expression(const std::string& formula, std::string place)
   bool parsed = true;
   try {
     // As it was written too, since the brackets of the plain form could hide a mistake.
-    for (const std::string& form : {formula_, plain}) {
+    for (const std::string& form : {spaced, plain}) {
       parser = std::make_shared<Parser>();
       parser->function.initialize("x,y,z,t", form, {{"pi", pi}}, true);
       parser->function.value({});

@@ -1,5 +1,7 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
+
 #include "fissura/base/error.h"
 #include "meshes.h"
 
@@ -40,8 +42,12 @@ TEST(Formulas, DoWhatAnEngineerReads) {
       {"log(exp(y))", 2},
       {"pow(y, 0.5)^2", 2},
       {"floor(-x) + ceil(x) + sign(t)", 1}};
-  for (const auto& [written, value] : cases)
-    EXPECT_NEAR(formula(written)({0.1 + 0.2, 2}, 0.001), value, 1e-12) << written;
+  for (const auto& [written, value] : cases) {
+    std::string tight = written;
+    tight.erase(std::remove(tight.begin(), tight.end(), ' '), tight.end());
+    for (const std::string& form : {written, tight})
+      EXPECT_NEAR(formula(form)({0.1 + 0.2, 2}, 0.001), value, 1e-12) << form;
+  }
 }
 
 TEST(Formulas, AreRefusedIfTheyReadTwoWaysOrNone) {
