@@ -1,5 +1,7 @@
 #include "fissura/mesh/facing_faces.h"
 
+// Boost.Geometry 1.74 includes headers that Boost itself has deprecated.
+#define BOOST_ALLOW_DEPRECATED_HEADERS
 #include <boost/geometry/algorithms/intersects.hpp>
 #include <boost/geometry/geometries/box.hpp>
 #include <boost/geometry/geometries/point.hpp>

@@ -1,7 +1,7 @@
 """Where the program cannot be right, it says so once, with the place and the cure."""
 from fissura_tools.results import Results
 from fissura_tools.runs import CASES
-from fissura_tools.specimens import ADAPTIVE, ANSWERS, UNIFORM_TRIANGLES
+from fissura_tools.specimens import ADAPTIVE, ANSWERS, SPECIMENS, UNIFORM_TRIANGLES
 from support import SMALL, SMALL_ADAPTIVE, TENSION, ParallelTest, RunTest
 
 SLAB = {
@@ -44,11 +44,19 @@ class Warnings(ParallelTest):
         for mesh in (SMALL, SMALL_ADAPTIVE):
             run = self.solve(TENSION, {**mesh, **PRESSED}, ranks=3)
             self.assert_warns(run, "pass through each other", "at (0.", "Initial cracks")
-        # This notch is 0.002 wide at its mouth.
         self.assert_warns(self.solve(TENSION, {**SLAB, **PRESSED}), "pass through each other")
-        self.assert_quiet(
-            self.solve(TENSION, {**SLAB, **PRESSED, "Loading/Steps": "5e-4 to 0.001"})
-        )
+
+    def test_a_notch_that_stays_open(self):
+        # It is 0.01 wide, and its mouth closes by about as much as the top moves.
+        block = {
+            "Mesh/Constants": "h = 0.08",
+            "Material/Critical energy release rate": 1e6,
+            "Boundary top/Displacement y": "-t",
+        }
+        case = SPECIMENS / "notched_block.prm"
+        self.assert_quiet(self.solve(case, {**block, "Loading/Steps": "0.004 to 0.008"}))
+        run = self.solve(case, {**block, "Loading/Steps": "0.004 to 0.016"})
+        self.assert_warns(run, "pass through each other")
 
     def test_a_peak_that_is_only_bracketed(self):
         fine = self.solve(TENSION, SMALL)
