@@ -195,6 +195,19 @@ double Mechanics::elastic_energy(const Vector& degradation) const {
          (pressure_ ? pressure_->volume_and_work(degradation).second : 0);
 }
 
+bool Mechanics::has_broken_loose(const Vector& degradation) const {
+  if (!loads_.has_forces()) return false;
+  double held = 0;
+  for (int cell = 0; cell < mesh_.cells.n_owned(); ++cell)
+    if (degradation[cell] < 100 * residual_stiffness)
+      held += degradation[cell] * response_.degraded_energy[cell];
+  held = mpi::sum(held);
+  // Under prescribed displacements those cells may hold all of the energy too, but the forces then
+  // do no such work.
+  const double work = dot(external_force_, displacement_, matrix_.n_rows());
+  return held > 0.5 * elastic_energy(degradation) && work > held;
+}
+
 std::optional<double> Mechanics::crack_volume(const Vector& degradation) const {
   if (!pressure_) return {};
   return pressure_->volume_and_work(degradation).first;

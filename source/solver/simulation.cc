@@ -228,6 +228,10 @@ Simulation::Step Simulation::iterate(double load, const Observer& observer) {
       ++step.iterations;
       if (!std::isfinite(progress.change + progress.forces.residual))
         return {Outcome::not_converged, step.iterations, "the solution is not finite"};
+      // At once, since a loose piece would go on to damage, and so to refine, the whole body.
+      if (system_->mechanics.has_broken_loose(system_->phase_field.degradation()))
+        return {Outcome::not_converged, step.iterations,
+                "the body has broken, and nothing holds the forces on it"};
       const bool has_refined = follow_stress(load, progress, is_first);
       is_first &= has_refined;
       if (has_refined || follow_crack(load)) {

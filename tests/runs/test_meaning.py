@@ -3,9 +3,10 @@ import math
 
 import numpy as np
 
+from fissura_tools.results import Results
 from fissura_tools.runs import FINITE_ELEMENT
 from fissura_tools.specimens import ADAPTIVE, ANSWERS, SPECIMENS
-from support import ParallelTest, RunTest
+from support import SMALL, SMALL_ADAPTIVE, TENSION, ParallelTest, RunTest
 
 FIRST_STEP = {"Loading/Steps": "1e-4 to 1e-4"}
 PATCH = ANSWERS / "traction_patch.prm"
@@ -109,6 +110,23 @@ class Loads(ParallelTest):
                 run = self.solve(PATCH, settings, ranks=2)
                 self.assert_close(run.steps["reaction_bottom_y"], force, 0.002)
         self.assertIn("loaded on an area of 4.52", (run.folder / "log.txt").read_text())
+
+
+class ForceControl(ParallelTest):
+    def test_a_broken_body_carries_no_force(self):
+        forced = {
+            "Boundary top/Displacement y": "",
+            "Boundary top/Force y": "t",
+            "Loading/Steps": "100 to 1000",
+        }
+        for mesh, ranks in ((SMALL, 1), (SMALL_ADAPTIVE, 2)):
+            # A top that is free to tilt opens the notch more than one that is held level.
+            level = self.solve(TENSION, mesh).peak[0]
+            done = self.attempt(TENSION, {**mesh, **forced}, "--overwrite", ranks=ranks)
+            self.assert_status(done, 3, "the body has broken")
+            run = Results(self.folder / "out")
+            self.assertTrue(100 < run.load[-1] < level)
+            self.assertLess(run.steps["crack_length"][-1], 0.5)
 
 
 class Formulas(RunTest):

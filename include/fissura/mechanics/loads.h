@@ -61,6 +61,7 @@ class Loads {
   /// The mean traction on each loaded face of the local cells, by cell and face.
   std::map<std::pair<int, int>, Point> mean_tractions(double load) const;
 
+  bool has_forces() const { return !patches_.empty() || is_set(loading_.body_force); }
   const std::vector<Patch>& patches() const { return patches_; }
   const std::vector<Support>& supports() const { return supports_; }
   /// For each local unknown.

@@ -49,6 +49,8 @@ class Mechanics {
   /// The force on the body from each support, at the last balance().
   Vector reactions() const;
   double elastic_energy(const Vector& degradation) const;
+  /// Whether forces act on a piece that only the residual stiffness of broken cells still holds.
+  bool has_broken_loose(const Vector& degradation) const;
   /// Only with a crack pressure.
   std::optional<double> crack_volume(const Vector& degradation) const;
 
