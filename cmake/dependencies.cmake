@@ -1,15 +1,6 @@
 # Everything that Fissura links to, as the target fissura_dependencies.
 
-find_package(deal.II 9.4 HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
-if(NOT deal.II_FOUND)
-  message(FATAL_ERROR "deal.II 9.4 or later was not found. Pass -DDEAL_II_DIR=..., "
-                      "or run scripts/install-dependencies on Debian.")
-endif()
-foreach(feature MPI P4EST PETSC TRILINOS MUPARSER LAPACK)
-  if(NOT DEAL_II_WITH_${feature})
-    message(FATAL_ERROR "Fissura needs a deal.II built with DEAL_II_WITH_${feature}=ON.")
-  endif()
-endforeach()
+include(cmake/deal_ii.cmake)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(MPI REQUIRED COMPONENTS C)
 find_package(ZLIB REQUIRED)
@@ -21,24 +12,11 @@ find_library(CHOLMOD_LIBRARY cholmod HINTS ${hints} PATH_SUFFIXES lib lib64 REQU
 find_path(GMSH_INCLUDE_DIR gmsh.h HINTS ${GMSH_DIR} $ENV{GMSH_DIR} PATH_SUFFIXES include)
 find_library(GMSH_LIBRARY gmsh HINTS ${GMSH_DIR} $ENV{GMSH_DIR} PATH_SUFFIXES lib lib64)
 
-if(DEAL_II_BUILD_TYPE STREQUAL "Debug"
-   OR (CMAKE_BUILD_TYPE STREQUAL "Debug" AND DEAL_II_BUILD_TYPE MATCHES "Debug"))
-  set(variant DEBUG)
-else()
-  set(variant RELEASE)
-endif()
-
 add_library(fissura_dependencies INTERFACE)
-if(DEAL_II_VERSION VERSION_LESS 9.5)
-  include(${DEAL_II_TARGET_CONFIG})
-  target_include_directories(fissura_dependencies SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
-  target_compile_definitions(fissura_dependencies INTERFACE
-    ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${variant}})
-endif()
 target_include_directories(fissura_dependencies SYSTEM INTERFACE ${CHOLMOD_INCLUDE_DIR})
 target_compile_definitions(fissura_dependencies INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 target_link_libraries(fissura_dependencies INTERFACE
-  ${DEAL_II_TARGET_${variant}} ${CHOLMOD_LIBRARY} OpenMP::OpenMP_CXX MPI::MPI_C ZLIB::ZLIB ${CMAKE_DL_LIBS})
+  fissura_deal_ii ${CHOLMOD_LIBRARY} OpenMP::OpenMP_CXX MPI::MPI_C ZLIB::ZLIB ${CMAKE_DL_LIBS})
 # Debian's deal.II lists over a hundred libraries, of which we call a handful.
 target_link_options(fissura_dependencies INTERFACE LINKER:--as-needed)
 

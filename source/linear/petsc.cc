@@ -31,7 +31,9 @@ class PetscPreconditioner : public Preconditioner {
         MatXAIJSetPreallocation(copy_, matrix.block, owned.data(), ghost.data(), nullptr, nullptr));
     check(MatSetOption(copy_, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
     check(MatSetOption(copy_, MAT_SPD, PETSC_TRUE));
+#if PETSC_VERSION_GE(3, 18, 0)
     check(MatSetOption(copy_, MAT_SPD_ETERNAL, PETSC_TRUE));
+#endif
     check(MatCreateVecs(copy_, &solution_, &rhs_));
     check(PCCreate(MPI_COMM_WORLD, &pc_));
   }
@@ -68,7 +70,7 @@ class PetscPreconditioner : public Preconditioner {
     check(PCSetOperators(pc_, copy_, copy_));
     check(PCSetUp(pc_));
     PCFailedReason reason = PC_NOERROR;
-    check(PCGetFailedReasonRank(pc_, &reason));
+    check(PCGetFailedReason(pc_, &reason));
     if (mpi::any(reason != PC_NOERROR)) throw not_positive_definite();
   }
 

@@ -1,14 +1,18 @@
+#ifdef FISSURA_WITH_ML
 #include <Epetra_CrsMatrix.h>
 #include <Epetra_Map.h>
 #include <Epetra_MpiComm.h>
 #include <Epetra_Vector.h>
 #include <ml_MultiLevelPreconditioner.h>
+#endif
 
 #include <limits>
 
 #include "fissura/linear/preconditioner.h"
 
 namespace fissura {
+
+#ifdef FISSURA_WITH_ML
 namespace {
 
 Epetra_Map make_map(const SparseMatrix& matrix, int n, const Epetra_Comm& communicator) {
@@ -85,5 +89,11 @@ class TrilinosAmg : public Preconditioner {
 std::unique_ptr<Preconditioner> make_trilinos_amg(const SparseMatrix& matrix, const Vector& modes) {
   return std::make_unique<TrilinosAmg>(matrix, modes);
 }
+#else
+// Trilinos 17 has neither Epetra nor ML. summary.json names the solver that ran.
+std::unique_ptr<Preconditioner> make_trilinos_amg(const SparseMatrix& matrix, const Vector& modes) {
+  return make_petsc_amg(matrix, modes);
+}
+#endif
 
 }  // namespace fissura

@@ -1,5 +1,6 @@
 #include "fissura/mesh/forest.h"
 
+#include <deal.II/base/quadrature_lib.h>
 #include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_accessor.h>
@@ -146,8 +147,8 @@ class DealForest : public Forest {
 
   ReferenceElement tabulate() const {
     const dealii::Quadrature<dim> rule =
-        nodal_element_->reference_cell().template get_gauss_type_quadrature<dim>(is_simplex_ ? 1
-                                                                                             : 2);
+        is_simplex_ ? dealii::Quadrature<dim>(dealii::QGaussSimplex<dim>(1))
+                    : dealii::QGauss<dim>(2);
     ReferenceElement reference{rule.get_weights(), {}, {}};
     reference.values.resize(rule.size());
     reference.gradients.resize(rule.size());
