@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <cstring>
 #include <fstream>
+#include <utility>
 
 #include "fissura/base/error.h"
 #include "fissura/base/text.h"
@@ -45,7 +46,14 @@ OutputFile::OutputFile(Path path, Mode mode)
   if (descriptor_ < 0) throw write_error(path_, errno);
 }
 
-OutputFile::~OutputFile() { close(descriptor_); }
+OutputFile::~OutputFile() {
+  if (descriptor_ >= 0) ::close(descriptor_);
+}
+
+void OutputFile::close() {
+  if (::close(std::exchange(descriptor_, -1)) != 0 && errno != EINTR)
+    throw write_error(path_, errno);
+}
 
 void OutputFile::write(std::string_view bytes) {
   const off_t size_before = lseek(descriptor_, 0, SEEK_END);
@@ -70,6 +78,7 @@ void replace_file(const Path& path, std::string_view bytes, bool durable) {
     OutputFile file(partial);
     file.write(bytes);
     if (durable) file.sync();
+    file.close();
   } catch (const Error&) {
     unlink(partial.c_str());
     throw;
@@ -81,8 +90,10 @@ void replace_file(const Path& path, std::string_view bytes, bool durable) {
 void sync_path(const Path& path) {
   const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (descriptor < 0) return;
-  fsync(descriptor);  // some network file systems refuse this for folders, and need none
+  const int code = fsync(descriptor) == 0 ? 0 : errno;
   close(descriptor);
+  // Some network file systems refuse this for folders, and need none.
+  if (code == EIO || code == ENOSPC || code == EDQUOT) throw write_error(path, code);
 }
 
 }  // namespace fissura

@@ -52,6 +52,7 @@ Piece write_piece(const Path& path, const Snapshot& snapshot) {
     chunk.clear();
   }
   file.sync();
+  file.close();
   return piece;
 }
 

@@ -85,7 +85,11 @@ void StepTable::append(const StepRow& row) {
   for (const auto& [name, value] : row)
     fields.push_back(format_number(value, name == "seconds" ? 4 : 12));
   const std::string line = join(fields, ",") + '\n';
-  mpi::on_root([&] { OutputFile(path_, OutputFile::Mode::append).write(line); });
+  mpi::on_root([&] {
+    OutputFile file(path_, OutputFile::Mode::append);
+    file.write(line);
+    file.close();
+  });
   text_ += line;
   take_in(row);
 }

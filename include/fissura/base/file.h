@@ -25,6 +25,8 @@ class OutputFile {
   void write(std::string_view bytes);
   /// Returns once the bytes are on the disk.
   void sync();
+  /// Ends every write: a network file system may report a full disk or quota only here.
+  void close();
 
  private:
   Path path_;
