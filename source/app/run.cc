@@ -5,8 +5,8 @@
 #include "fissura/app/resume.h"
 #include "fissura/app/settings.h"
 #include "fissura/base/log.h"
-#include "fissura/base/machine.h"
 #include "fissura/base/text.h"
+#include "fissura/base/threads.h"
 #include "fissura/base/timer.h"
 #include "fissura/base/version.h"
 #include "fissura/output/mesh_report.h"
@@ -65,11 +65,13 @@ class Run {
  private:
   /// Solves up to `target`, in halves if it has to.
   Outcome advance(LoadPoint target, int halvings) {
+    follow_free_cores();
     const double start = wall_time();
     const long linear_steps = simulation_.linear_steps();
     const Simulation::Step step =
         simulation_.solve_step(target.load, [&](int iteration, const Progress& progress) {
           display_.show_iteration(iteration, progress);
+          follow_free_cores();
           return !mpi::any(was_signalled != 0);
         });
     if (step.outcome == Outcome::converged) {

@@ -1,42 +1,22 @@
 #include "fissura/base/machine.h"
 
 #include <deal.II/base/mpi.h>
-#include <dlfcn.h>
+#include <malloc.h>
 #include <omp.h>
 #include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <csignal>
 #include <cstdlib>
 #include <fstream>
+#include <set>
 
-#include "fissura/base/log.h"
+#include "fissura/base/control_groups.h"
 #include "fissura/base/mpi.h"
-#include "fissura/base/text.h"
 
 namespace fissura {
 namespace {
-
-struct Node {
-  int ranks = 1;
-  int cores = 1;  ///< those that any of its ranks may run on
-};
-
-Node survey_node() {
-  MPI_Comm node = MPI_COMM_NULL;
-  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  Node result;
-  MPI_Comm_size(node, &result.ranks);
-  cpu_set_t cores;
-  CPU_ZERO(&cores);
-  sched_getaffinity(0, sizeof(cores), &cores);
-  MPI_Allreduce(MPI_IN_PLACE, &cores, sizeof(cores), MPI_BYTE, MPI_BOR, node);
-  result.cores = std::max(CPU_COUNT(&cores), omp_get_num_procs());
-  MPI_Comm_free(&node);
-  return result;
-}
 
 /// Without a launcher, Open MPI need not start a daemon or probe the network: that saves 0.3 s.
 void shorten_start_of_single_process() {
@@ -66,45 +46,64 @@ Libraries::Libraries() {
 
 Libraries::~Libraries() = default;
 
-int use_threads(int requested) {
-  const Node node = survey_node();
-  const int share = std::clamp(node.cores / node.ranks, 1, omp_get_num_procs());
-  // Small problems gain nothing from more, since every loop ends in a barrier.
-  constexpr int most_by_default = 16;
-  const int limit =
-      std::getenv("OMP_NUM_THREADS") != nullptr ? omp_get_max_threads() : most_by_default;
-  const int threads = requested > 0 ? requested : std::min(share, limit);
-  if (mpi::any(threads > share))
-    log::warning(text(
-        "a rank has fewer cores than the ", threads,
-        " threads asked for, which is slow. Ask for fewer, or start mpirun with --bind-to none."));
-  set_blas_threads(1);
-  omp_set_dynamic(0);
-  omp_set_num_threads(threads);
-  return threads;
+std::vector<int> allowed_cores() {
+  // Under OMP_PROC_BIND this thread is already bound to the first of OpenMP's places.
+  std::set<int> cores;
+  for (int place = 0; place < omp_get_num_places(); ++place) {
+    std::vector<int> numbers(omp_get_place_num_procs(place));
+    omp_get_place_proc_ids(place, numbers.data());
+    cores.insert(numbers.begin(), numbers.end());
+  }
+  cpu_set_t mask;
+  if (sched_getaffinity(0, sizeof(mask), &mask) == 0)
+    for (int core = 0; core < CPU_SETSIZE; ++core)
+      if (CPU_ISSET(core, &mask)) cores.insert(core);
+  for (int core = 0, n = cores.empty() ? omp_get_num_procs() : 0; core < n; ++core)
+    cores.insert(core);
+  return {cores.begin(), cores.end()};
 }
 
-void set_blas_threads(int threads) {
-  static const auto threading =
-      reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_parallel"));
-  static const auto set =
-      reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "openblas_set_num_threads"));
-  constexpr int own_threads = 1;  // as opposed to OpenMP's, which it shares with us
-  if (threading != nullptr && set != nullptr && threading() == own_threads) set(threads);
+Node survey_node() {
+  MPI_Comm node = MPI_COMM_NULL;
+  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  Node result;
+  MPI_Comm_size(node, &result.ranks);
+  cpu_set_t cores;
+  CPU_ZERO(&cores);
+  for (const int core : allowed_cores()) CPU_SET(core, &cores);
+  MPI_Allreduce(MPI_IN_PLACE, &cores, sizeof(cores), MPI_BYTE, MPI_BOR, node);
+  result.cores = CPU_COUNT(&cores);
+  MPI_Comm_free(&node);
+  return result;
 }
 
 double memory_per_rank() {
-  double bytes =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  if (double limit = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> limit)
-    bytes = std::min(bytes, limit);
-  return mpi::min(bytes / survey_node().ranks);
+  static const double share = [] {
+    const double installed =
+        static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+    return mpi::min(std::min(installed, read_allowance().memory) / survey_node().ranks);
+  }();
+  return share;
 }
 
 double peak_memory() {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   return 1024.0 * static_cast<double>(usage.ru_maxrss);
+}
+
+double held_memory() {
+  double size = 0;
+  double resident = 0;
+  double shared = 0;
+  std::ifstream("/proc/self/statm") >> size >> resident >> shared;
+  return (resident - shared) * static_cast<double>(sysconf(_SC_PAGESIZE));
+}
+
+void release_free_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
 }
 
 }  // namespace fissura

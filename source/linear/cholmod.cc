@@ -1,6 +1,6 @@
 #include <omp.h>
 
-#include "fissura/base/machine.h"
+#include "fissura/base/threads.h"
 #include "fissura/linear/cholmod_session.h"
 #include "fissura/linear/preconditioner.h"
 
@@ -26,15 +26,9 @@ class Cholmod : public Preconditioner {
   }
 
   void update() override {
-    // CHOLMOD starts four OpenMP threads whatever the cores; its threads come from the BLAS
-    // instead.
-    const int levels = omp_get_max_active_levels();
     constexpr double flops_worth_threads = 1e9;
-    omp_set_max_active_levels(0);
-    if (session_.common.fl > flops_worth_threads) set_blas_threads(omp_get_max_threads());
+    const BlasThreads threads(session_.common.fl > flops_worth_threads ? omp_get_max_threads() : 1);
     cholmod_factorize(&view_, session_.factor, &session_.common);
-    set_blas_threads(1);
-    omp_set_max_active_levels(levels);
     session_.check();
     if (session_.common.status == CHOLMOD_NOT_POSDEF) throw not_positive_definite();
   }

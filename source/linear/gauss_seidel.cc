@@ -1,9 +1,9 @@
 #include "fissura/linear/gauss_seidel.h"
 
-#include <omp.h>
-
 #include <algorithm>
 #include <cmath>
+
+#include "fissura/base/threads.h"
 
 namespace fissura {
 
@@ -15,7 +15,7 @@ GaussSeidel<block>::GaussSeidel(const SparseMatrix& matrix)
       inverse_diagonal_(matrix.partition.n_owned()),
       border_values_(matrix.n_columns()) {
   const std::int64_t n = matrix.partition.n_owned();
-  const int n_parts = omp_get_max_threads();
+  const int n_parts = most_threads();
   columns_.reserve(matrix.columns.size() / 2);
   for (int part = 0; part < n_parts; ++part) {
     const int begin = part_start_.back();

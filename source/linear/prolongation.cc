@@ -1,10 +1,9 @@
 #include "fissura/linear/prolongation.h"
 
-#include <omp.h>
-
 #include <algorithm>
 #include <utility>
 
+#include "fissura/base/threads.h"
 #include "fissura/linear/aggregate_modes.h"
 #include "fissura/linear/aggregation.h"
 
@@ -109,7 +108,7 @@ Prolongation<block>::Prolongation(const SparseMatrix& matrix, const std::vector<
 
 template <int block>
 void Prolongation<block>::share_among_threads(int n_aggregates) {
-  const std::int64_t n_parts = omp_get_max_threads();
+  const std::int64_t n_parts = most_threads();
   for (std::int64_t index = 0; index < n_parts; ++index) {
     Part part{static_cast<int>(index * n_aggregates / n_parts),
               static_cast<int>((index + 1) * n_aggregates / n_parts), 0, n_owned_};

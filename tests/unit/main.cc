@@ -2,6 +2,7 @@
 
 #include "fissura/base/machine.h"
 #include "fissura/base/mpi.h"
+#include "fissura/base/threads.h"
 
 int main(int argc, char** argv) {
   testing::InitGoogleTest(&argc, argv);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <vector>
 
 namespace fissura {
 
@@ -17,16 +18,23 @@ class Libraries {
   std::unique_ptr<State> state_;
 };
 
-/// Collective. Sets and returns the threads of this rank; 0 shares the node's cores among its
-/// ranks.
-int use_threads(int requested);
+/// The cores that this process may run on, in ascending order.
+std::vector<int> allowed_cores();
 
-/// Lets OpenBLAS, if that is the BLAS, use this many threads of its own.
-void set_blas_threads(int threads);
+struct Node {
+  int ranks = 1;
+  int cores = 1;  ///< those that any of its ranks may run on
+};
+/// Collective. The computer that this rank runs on.
+Node survey_node();
 
 /// Collective. The memory of the node, or of the job's share of it, divided by its ranks.
 double memory_per_rank();
 /// The most memory that this process has held, in bytes.
 double peak_memory();
+/// The memory that it holds now, without that of the libraries' files.
+double held_memory();
+/// Hands the memory that has been freed back to the system.
+void release_free_memory();
 
 }  // namespace fissura
