@@ -2,38 +2,20 @@
 
 #include <cmath>
 
+#include "fissura/base/instructions.h"
+
 namespace fissura::dense {
 namespace {
 
 constexpr int tile_columns = 4;
-using Half [[gnu::vector_size(4 * sizeof(double)), gnu::aligned(sizeof(double))]] = double;
-
-/// A pack in two vector registers.
-struct Column {
-  static Column load(const double* values) {
-    return {*reinterpret_cast<const Half*>(values), *reinterpret_cast<const Half*>(values + 4)};
-  }
-  void store(double* values) const {
-    *reinterpret_cast<Half*>(values) = low;
-    *reinterpret_cast<Half*>(values + 4) = high;
-  }
-  void subtract(double factor, const Column& other) {
-    low -= factor * other.low;
-    high -= factor * other.high;
-  }
-  void scale(double factor) {
-    low *= factor;
-    high *= factor;
-  }
-  Half low;
-  Half high;
-};
-
-using Tile = std::array<Column, tile_columns>;
 
 /// Cholesky's method by tiles. The factor L is stored like a panel, with the inverse pivots on its
-/// diagonal.
+/// diagonal. `bytes` is the size of a vector register.
+template <int bytes>
 class Elimination {
+  using Column = Registers<double, pack_size, bytes>;
+  using Tile = std::array<Column, tile_columns>;
+
  public:
   Elimination(int m, int k, Workspace& workspace, double* complement)
       : m_(m),
@@ -122,21 +104,30 @@ class Elimination {
  private:
   static void round(double sign, const DoublePack* from, int n, Pack* to) {
     for (int j = 0; j < n; ++j)
-      for (int i = 0; i < pack_size; ++i) to[j].lanes[i] = static_cast<float>(sign * from[j][i]);
+      for (int i = 0; i < pack_size; ++i) to[j][i] = static_cast<float>(sign * from[j][i]);
   }
 
   DoublePack* strip_of_factor(int strip) const { return factor_ + panel_size(strip, k_); }
 
   /// A tile of the front, less the products of the first `n` columns of L.
   [[gnu::always_inline]] Tile reduced_tile(int strip, int column, int n) const {
-    Tile tile;
-    for (int j = 0; j < tile_columns; ++j)
-      tile[j] = Column::load(square_ + stride_ * (column + j) + strip * pack_size);
+    // Two registers of each column at a time, so that all sums stay in the sixteen that there are.
+    using Part = Registers<double, 2 * Column::width, bytes>;
     const DoublePack* const rows = strip_of_factor(strip);
-    const double* columns = strip_of_factor(column / pack_size)->data() + column % pack_size;
-    for (int p = 0; p < n; ++p, columns += pack_size) {
-      const Column other = Column::load(rows[p].data());
-      for (int j = 0; j < tile_columns; ++j) tile[j].subtract(columns[j], other);
+    Tile tile;
+#pragma GCC unroll 2
+    for (int part = 0; part < Column::count; part += 2) {
+      const int row = part * Column::width;
+      std::array<Part, tile_columns> sums;
+      for (int j = 0; j < tile_columns; ++j)
+        sums[j] = Part::load(square_ + stride_ * (column + j) + strip * pack_size + row);
+      const double* columns = strip_of_factor(column / pack_size)->data() + column % pack_size;
+      for (int p = 0; p < n; ++p, columns += pack_size) {
+        const Part other = Part::load(rows[p].data() + row);
+        for (int j = 0; j < tile_columns; ++j) sums[j].subtract(columns[j], other);
+      }
+      for (int j = 0; j < tile_columns; ++j)
+        for (int i = 0; i < 2; ++i) tile[j].parts[part + i] = sums[j].parts[i];
     }
     return tile;
   }
@@ -166,19 +157,10 @@ class Elimination {
   double* complement_;
 };
 
-}  // namespace
-
-void Workspace::make_room(int m, int k, int team_size) {
-  const auto grow = [](std::vector<DoublePack>& room, std::size_t size) {
-    room.resize(std::max(room.size(), size));
-  };
-  grow(front, static_cast<std::size_t>(n_packs(m)) * padded(m));
-  grow(factor, panel_size(n_packs(m), k));
-  grow(strips, static_cast<std::size_t>(padded(k)) * team_size);
-}
-
-bool eliminate(int m, int k, Workspace& workspace, Team team, Pack* panel, double* complement) {
-  const Elimination elimination(m, k, workspace, complement);
+template <int bytes>
+bool eliminate_with(int m, int k, Workspace& workspace, Team team, Pack* panel,
+                    double* complement) {
+  const Elimination<bytes> elimination(m, k, workspace, complement);
   bool is_definite = true;
 
   // A few strips of pivots at a time, which one member finishes and all then apply from the cache.
@@ -199,6 +181,23 @@ bool eliminate(int m, int k, Workspace& workspace, Team team, Pack* panel, doubl
   }
   team.wait();
   return is_definite;
+}
+
+}  // namespace
+
+void Workspace::make_room(int m, int k, int team_size) {
+  const auto grow = [](std::vector<DoublePack>& room, std::size_t size) {
+    room.resize(std::max(room.size(), size));
+  };
+  grow(front, static_cast<std::size_t>(n_packs(m)) * padded(m));
+  grow(factor, panel_size(n_packs(m), k));
+  grow(strips, static_cast<std::size_t>(padded(k)) * team_size);
+}
+
+bool eliminate(int m, int k, Workspace& workspace, Team team, Pack* panel, double* complement) {
+  return vectorised([&](auto bytes) {
+    return eliminate_with<bytes()>(m, k, workspace, team, panel, complement);
+  });
 }
 
 }  // namespace fissura::dense

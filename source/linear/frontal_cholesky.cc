@@ -5,6 +5,8 @@
 #include <xmmintrin.h>
 #endif
 
+#include "fissura/base/instructions.h"
+#include "fissura/base/threads.h"
 #include "fissura/linear/dense_front.h"
 #include "fissura/linear/elimination_tree.h"
 
@@ -49,7 +51,7 @@ class FrontalCholesky : public Preconditioner {
   FrontalCholesky(const SparseMatrix& matrix, EliminationTree tree)
       : matrix_(matrix),
         tree_(std::move(tree)),
-        n_threads_(omp_get_max_threads()),
+        n_threads_(most_threads()),
         shares_(n_threads_ + 1),
         is_stale_(tree_.fronts.size(), 1),
         complements_(tree_.fronts.size()),
@@ -102,7 +104,7 @@ class FrontalCholesky : public Preconditioner {
       if (is_stale_[subtree.second] != 0) stale_subtrees_.push_back(subtree);
     const int n_stale = static_cast<int>(stale_subtrees_.size());
     bool is_definite = true;
-#pragma omp parallel num_threads(n_threads_) reduction(&& : is_definite)
+#pragma omp parallel num_threads(std::min(n_threads_, omp_get_max_threads())) reduction(&& : is_definite)
     {
       [[maybe_unused]] const FlushSubnormals flush;
       const dense::Team team{omp_get_thread_num(), omp_get_num_threads()};
@@ -231,19 +233,29 @@ class FrontalCholesky : public Preconditioner {
   }
 
   void forward(Share& share) {
+    vectorised([&](auto bytes) { forward_with<bytes()>(share); });
+  }
+  void backward(Share& share) {
+    vectorised([&](auto bytes) { backward_with<bytes()>(share); });
+  }
+
+  template <int bytes>
+  void forward_with(Share& share) {
     const auto* const column = reinterpret_cast<const float*>(share.column.data());
     for (const Step& step : share.steps) {
       float* const pivots = &x_[step.first_pivot];
       if (is_interface(step))
         MPI_Allreduce(MPI_IN_PLACE, pivots, step.k, MPI_FLOAT, MPI_SUM, MPI_COMM_WORLD);
-      dense::forward(step.m, step.k, &share.panels[step.panel_begin], pivots, share.column.data());
+      dense::forward<bytes>(step.m, step.k, &share.panels[step.panel_begin], pivots,
+                            share.column.data());
       for (int i = 0; i < step.k; ++i) pivots[i] = column[i];
       const int* row = share.rows.data() + step.rows_begin;
       for (int i = step.k; i < step.m; ++i) x_[*row++] += column[i];
     }
   }
 
-  void backward(Share& share) {
+  template <int bytes>
+  void backward_with(Share& share) {
     auto* const column = reinterpret_cast<float*>(share.column.data());
     for (auto step = share.steps.rbegin(); step != share.steps.rend(); ++step) {
       float* const pivots = &x_[step->first_pivot];
@@ -251,8 +263,8 @@ class FrontalCholesky : public Preconditioner {
       for (int i = 0; i < step->k; ++i) column[i] = pivots[i];
       const int* row = share.rows.data() + step->rows_begin;
       for (int i = step->k; i < step->m; ++i) column[i] = x_[*row++];
-      dense::backward(step->m, step->k, share.panels.data() + step->panel_end, share.column.data(),
-                      share.sums.data(), pivots);
+      dense::backward<bytes>(step->m, step->k, share.panels.data() + step->panel_end,
+                             share.column.data(), share.sums.data(), pivots);
     }
   }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "fissura/base/instructions.h"
 #include "fissura/material/energy_split.h"
 #include "fissura/mechanics/stiffness_assembly.h"
 
@@ -38,7 +39,7 @@ class Kernels : public CellKernels {
     const int n_batches = mesh_.n_batches();
 #pragma omp parallel for
     for (int batch = 0; batch < n_batches; ++batch)
-      respond_in_batch(batch, displacement.data(), response);
+      vectorised([&](auto) { respond_in_batch(batch, displacement.data(), response); });
   }
 
   void assemble(const AssembledState& state, const std::vector<char>& is_fixed,
@@ -176,8 +177,7 @@ class Kernels : public CellKernels {
       for (int i = 0; i < n_unknowns; ++i) *target++ = forces[i][lane];
   }
 
-  [[gnu::flatten]] void respond_in_batch(int index, const double* displacement,
-                                         CellResponse& response) const {
+  void respond_in_batch(int index, const double* displacement, CellResponse& response) const {
     const Batch& batch = batches_[index];
     const int first = index * n_lanes;
     NodalLanes u;

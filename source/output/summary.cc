@@ -1,10 +1,10 @@
 #include "fissura/output/summary.h"
 
-#include <omp.h>
-
 #include "fissura/base/encoding.h"
+#include "fissura/base/instructions.h"
 #include "fissura/base/machine.h"
 #include "fissura/base/text.h"
+#include "fissura/base/threads.h"
 #include "fissura/base/timer.h"
 #include "fissura/base/version.h"
 
@@ -59,7 +59,8 @@ void write_summary(const Path& path, const std::string& status, int steps,
   summary.add("version", version());
   summary.add("revision", revision());
   summary.add("ranks", mpi::size());
-  summary.add("threads", omp_get_max_threads());
+  summary.add("threads", most_threads());
+  summary.add("vector_instructions", vector_instructions());
   summary.add("linear_solver",
               system.mechanics.solver() != nullptr ? system.mechanics.solver()->name() : "");
   summary.add("dimension", system.mesh.dim);
@@ -77,6 +78,8 @@ void write_summary(const Path& path, const std::string& status, int steps,
   summary.add("seconds_per_phase", phases);
   summary.add("peak_memory_bytes", mpi::sum(peak_memory()));
   summary.add("peak_memory_bytes_per_rank", mpi::max(peak_memory()));
+  summary.add("held_memory_bytes", mpi::sum(held_memory()));
+  summary.add("held_memory_bytes_per_rank", mpi::max(held_memory()));
   mpi::on_root([&] { replace_file(path, summary.document()); });
 }
 

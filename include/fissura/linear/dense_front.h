@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <cstring>
 #include <vector>
+
+#include "fissura/linear/registers.h"
 
 /// The dense arithmetic of one front, with m rows of which the first k are pivots. Most fronts are
 /// so small that calling the BLAS would cost more than their arithmetic.
@@ -12,10 +13,7 @@ namespace fissura::dense {
 
 /// Matrices are cut into strips of eight rows, and a pack is one column of a strip.
 inline constexpr int pack_size = 8;
-struct alignas(sizeof(float) * pack_size) Pack {
-  using Lanes [[gnu::vector_size(sizeof(float) * pack_size)]] = float;
-  Lanes lanes;
-};
+struct alignas(sizeof(float) * pack_size) Pack : std::array<float, pack_size> {};
 struct alignas(sizeof(double) * pack_size) DoublePack : std::array<double, pack_size> {};
 
 inline int n_packs(int rows) { return (rows + pack_size - 1) / pack_size; }
@@ -65,20 +63,23 @@ bool eliminate(int m, int k, Workspace& workspace, Team team, Pack* panel, doubl
 inline constexpr int prefetch_distance = 48;
 
 /// Multiplies the strips from `first` to `last` by x, into the same packs of y. Returns their end.
-inline const Pack* multiply(int first, int last, int k, const Pack* panel, const float* x,
-                            Pack* y) {
+/// Here and below, `bytes` is the size of a vector register.
+template <int bytes>
+const Pack* multiply(int first, int last, int k, const Pack* panel, const float* x, Pack* y) {
+  using Lanes = Registers<float, pack_size, bytes>;
   for (int strip = first; strip < last; ++strip) {
     const int length = strip_length(strip, k);
-    Pack::Lanes even{};
-    Pack::Lanes odd{};
+    Lanes even{};
+    Lanes odd{};
     int j = 0;
     for (; j + 1 < length; j += 2) {
       __builtin_prefetch(panel + j + prefetch_distance);
-      even += panel[j].lanes * x[j];
-      odd += panel[j + 1].lanes * x[j + 1];
+      even.add(x[j], Lanes::load(panel[j].data()));
+      odd.add(x[j + 1], Lanes::load(panel[j + 1].data()));
     }
-    if (j < length) even += panel[j].lanes * x[j];
-    y[strip].lanes = even + odd;
+    if (j < length) even.add(x[j], Lanes::load(panel[j].data()));
+    even.add(1, odd);
+    even.store(y[strip].data());
     panel += length;
   }
   return panel;
@@ -87,42 +88,52 @@ inline const Pack* multiply(int first, int last, int k, const Pack* panel, const
 /// Multiplies the transposed strips, which end at `end`, by y, and hands each of the k results to
 /// `take`. It reads backwards, like the fronts, and returns their start. `sums` is room for k
 /// packs.
-template <typename Take>
+template <int bytes, typename Take>
 const Pack* multiply_transposed(int first, int last, int k, const Pack* end, const Pack* y,
                                 Pack* sums, const Take& take) {
-  const auto next = [&]() -> const Pack::Lanes& {
+  using Lanes = Registers<float, pack_size, bytes>;
+  const auto next = [&] {
     __builtin_prefetch(end - prefetch_distance);
-    return (--end)->lanes;
+    return Lanes::load((--end)->data());
   };
-  for (int j = k - 1; j >= 0; --j) sums[j].lanes = next() * y[last - 1].lanes;
+  Lanes factor = Lanes::load(y[last - 1].data());
+  for (int j = k - 1; j >= 0; --j) {
+    Lanes sum = next();
+    sum.scale(factor);
+    sum.store(sums[j].data());
+  }
   for (int strip = last - 2; strip >= first; --strip) {
-    const Pack::Lanes factor = y[strip].lanes;
-    for (int j = strip_length(strip, k) - 1; j >= 0; --j) sums[j].lanes += next() * factor;
+    factor = Lanes::load(y[strip].data());
+    for (int j = strip_length(strip, k) - 1; j >= 0; --j) {
+      Lanes sum = Lanes::load(sums[j].data());
+      sum.add(next(), factor);
+      sum.store(sums[j].data());
+    }
   }
   for (int j = 0; j < k; ++j) {
-    using Half [[gnu::vector_size(sizeof(Pack) / 2)]] = float;
-    Half low;
-    Half high;
-    std::memcpy(&low, &sums[j], sizeof(Half));
-    std::memcpy(&high, reinterpret_cast<const char*>(&sums[j]) + sizeof(Half), sizeof(Half));
-    low += high;
-    take(j, (low[0] + low[2]) + (low[1] + low[3]));
+    const auto halves = Registers<float, pack_size, sizeof(Pack) / 2>::load(sums[j].data());
+    const auto half = halves.parts[0] + halves.parts[1];
+    take(j, (half[0] + half[2]) + (half[1] + half[3]));
   }
   return end;
 }
 
 /// y = [I; -L21] inverse(L11) x
-inline void forward(int m, int k, const Pack* panel, const float* x, Pack* y) {
-  panel = multiply(0, n_inverted(m, k), k, panel, x, y);
-  multiply(n_inverted(m, k), n_packs(m), k, panel, reinterpret_cast<const float*>(y), y);
+template <int bytes>
+void forward(int m, int k, const Pack* panel, const float* x, Pack* y) {
+  panel = multiply<bytes>(0, n_inverted(m, k), k, panel, x, y);
+  multiply<bytes>(n_inverted(m, k), n_packs(m), k, panel, reinterpret_cast<const float*>(y), y);
 }
 
 /// Its transpose. Overwrites y.
-inline void backward(int m, int k, const Pack* end, Pack* y, Pack* sums, float* x) {
+template <int bytes>
+void backward(int m, int k, const Pack* end, Pack* y, Pack* sums, float* x) {
   if (n_inverted(m, k) < n_packs(m))
-    end = multiply_transposed(n_inverted(m, k), n_packs(m), k, end, y, sums,
-                              [y](int j, float sum) { reinterpret_cast<float*>(y)[j] += sum; });
-  multiply_transposed(0, n_inverted(m, k), k, end, y, sums, [x](int j, float sum) { x[j] = sum; });
+    end = multiply_transposed<bytes>(
+        n_inverted(m, k), n_packs(m), k, end, y, sums,
+        [y](int j, float sum) { reinterpret_cast<float*>(y)[j] += sum; });
+  multiply_transposed<bytes>(0, n_inverted(m, k), k, end, y, sums,
+                             [x](int j, float sum) { x[j] = sum; });
 }
 
 }  // namespace fissura::dense

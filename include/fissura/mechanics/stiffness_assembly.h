@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "fissura/base/error.h"
+#include "fissura/base/instructions.h"
 #include "fissura/linear/sparse_matrix.h"
 #include "fissura/material/elasticity.h"
 #include "fissura/mesh/shape_gradients.h"
@@ -60,7 +61,7 @@ class StiffnessAssembly {
           bool is_done = false;
           for (int b = 0; b < n_nodes; ++b)
             is_done |= mesh_.node(cell, b) < *node && is_due(mesh_.node(cell, b));
-          if (!is_done) add_cell(cell, tangent, is_due, matrix);
+          if (!is_done) vectorised([&](auto) { add_cell(cell, tangent, is_due, matrix); });
         }
         apply_supports(*node, is_fixed, matrix);
       }
@@ -104,8 +105,7 @@ class StiffnessAssembly {
   }
 
   template <typename Tangent, typename IsDue>
-  [[gnu::flatten]] void add_cell(int cell, const Tangent& tangent, const IsDue& is_due,
-                                 SparseMatrix& matrix) const {
+  void add_cell(int cell, const Tangent& tangent, const IsDue& is_due, SparseMatrix& matrix) const {
     AtPoints gradients;
     std::array<Modulus<dim>, n_points> moduli;
     for (int q = 0; q < n_points; ++q) gradients[q] = Gradients::in_cell(mesh_, cell, q);

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <string>
+#include <type_traits>
+
+// A portable build has to run on any x86-64 processor, whose SSE2 has half the width of AVX2 and
+// no fused multiply-add. So the hot kernels are compiled for both, and one is picked at the start.
+
+#if defined(__x86_64__) && !(defined(__AVX2__) && defined(__FMA__))
+#define FISSURA_PICKS_INSTRUCTIONS
+#endif
+
+namespace fissura {
+
+/// The bytes of a vector register, as a type.
+template <int bytes>
+using RegisterSize = std::integral_constant<int, bytes>;
+
+#ifdef __AVX__
+inline constexpr int compiled_register_size = 32;
+#else
+inline constexpr int compiled_register_size = 16;
+#endif
+
+/// Whether the processor has AVX2 and FMA, and FISSURA_AVX2=0 does not forbid them.
+extern const bool picks_avx2;
+
+/// The instructions in use, for the log.
+std::string vector_instructions();
+
+/// Flattening is what brings a kernel's callees under its target.
+template <typename Kernel>
+[[gnu::flatten]] auto run_as_compiled(const Kernel& kernel) {
+  return kernel(RegisterSize<compiled_register_size>());
+}
+
+#ifdef FISSURA_PICKS_INSTRUCTIONS
+template <typename Kernel>
+[[gnu::target("avx2,fma"), gnu::flatten]] auto run_with_avx2(const Kernel& kernel) {
+  return kernel(RegisterSize<32>());
+}
+#endif
+
+/// Calls `kernel(RegisterSize)` with the best instructions that the processor has. Call it inside a
+/// parallel region, not around one, whose body is a function of its own.
+template <typename Kernel>
+auto vectorised(const Kernel& kernel) {
+#ifdef FISSURA_PICKS_INSTRUCTIONS
+  if (picks_avx2) return run_with_avx2(kernel);
+#endif
+  return run_as_compiled(kernel);
+}
+
+}  // namespace fissura
