@@ -20,7 +20,8 @@ Error write_error(const Path& path, int code) {
 
 }  // namespace
 
-std::string read_input_file(const Path& path, const std::string& place, std::uintmax_t size_limit) {
+std::uintmax_t check_input_file(const Path& path, const std::string& place,
+                                std::uintmax_t size_limit) {
   std::error_code code;
   if (!std::filesystem::is_regular_file(path, code))
     throw InputError(place,
@@ -31,6 +32,11 @@ std::string read_input_file(const Path& path, const std::string& place, std::uin
     throw InputError(place,
                      text(path.string(), " has ", size, " bytes, and the limit for such a file is ",
                           size_limit, ". Check that it is the right file."));
+  return size;
+}
+
+std::string read_input_file(const Path& path, const std::string& place, std::uintmax_t size_limit) {
+  const std::uintmax_t size = check_input_file(path, place, size_limit);
   std::string bytes(size, '\0');
   std::ifstream stream(path, std::ios::binary);
   if (!stream.read(bytes.data(), static_cast<std::streamsize>(size)))

@@ -40,14 +40,11 @@ Point spread(const std::vector<Point>& points) {
   return spread(points.begin(), points.end(), [](const Point& p) { return p; });
 }
 
-/// Gmsh's format 2 repeats an element for each group that it is in.
+/// Gmsh's format 2 repeats an element for each group that it is in, and a deck for each layer.
 void remove_repeats(std::vector<Element>& elements) {
   std::set<std::array<int, 8>> seen;
   const auto is_repeat = [&](const Element& element) {
-    std::array<int, 8> key;
-    for (int v = 0; v < 8; ++v) key[v] = v < element.n_corners() ? element.corners[v] : -1;
-    std::sort(key.begin(), key.end());
-    return !seen.insert(key).second;
+    return !seen.insert(corner_set(element)).second;
   };
   elements.erase(std::remove_if(elements.begin(), elements.end(), is_repeat), elements.end());
 }
@@ -79,21 +76,10 @@ void split_quadrilaterals(std::vector<Element>& elements, const std::vector<Poin
 std::vector<Element> select_cells(const FileMesh& file) {
   int dim = 0;
   for (const Element& element : file.elements) dim = std::max(dim, element.dim());
-  if (dim < 2)
-    throw InputError(file.source,
-                     "it has no cells. If it has physical groups, Gmsh saves only those: add one "
-                     "for the surface or the volume.");
+  if (dim < 2) throw InputError(file.source, "it has no cells. " + file.why_no_cells);
   std::vector<Element> cells;
   std::copy_if(file.elements.begin(), file.elements.end(), std::back_inserter(cells),
                [dim](const Element& e) { return e.dim() == dim; });
-  const std::string cure = ". Mesh it with tetrahedra only, or with hexahedra only.";
-  for (const Element& cell : cells)
-    if (cell.shape == Shape::prism || cell.shape == Shape::pyramid)
-      throw InputError(file.source, text("it has ", traits(cell.shape).plural, ", such as element ",
-                                         cell.label, cure));
-  for (const Element& cell : cells)
-    if (dim == 3 && cell.shape != cells[0].shape)
-      throw InputError(file.source, "it mixes tetrahedra and hexahedra" + cure);
   remove_repeats(cells);
   return cells;
 }
@@ -105,8 +91,8 @@ void flatten(FileMesh& file, const std::vector<Element>& cells) {
   if (const Point box = spread(used); box[2] > 1e-8 * norm(box))
     throw InputError(file.source,
                      "it has only surface cells, and they are not parallel to the x-y plane. Draw "
-                     "a 2D body in that plane; "
-                     "for a 3D body, mesh the volume and give it a physical group.");
+                     "a 2D body in that plane; a 3D body needs solid cells. " +
+                         file.why_no_cells);
   for (Point& node : file.nodes) node[2] = 0;
 }
 
@@ -286,6 +272,8 @@ std::vector<std::pair<int, int>> boundary_faces(
 
 CoarseMesh make_coarse_mesh(FileMesh file, int simplex_refinements,
                             std::vector<std::string>& notes) {
+  simplify_shapes(file);
+  notes.insert(notes.end(), file.notes.begin(), file.notes.end());
   std::vector<Element> cells = select_cells(file);
   if (cells[0].dim() == 2) flatten(file, cells);
   if (file.has_higher_order_cells)
@@ -326,6 +314,7 @@ CoarseMesh make_coarse_mesh(FileMesh file, int simplex_refinements,
 
   sort_in_space(cells.begin(), cells.end(), file.nodes);
   CoarseMesh mesh = collect(cells, file.nodes, vertex_of_node);
+  mesh.why_groups_are_empty = file.why_groups_are_empty;
   mesh.bent_cells = std::move(bent_cells);
   if (!mesh.bent_cells.empty())
     for (const Element& cell : cells) mesh.bent_cell_of.push_back(cell.bent_cell);

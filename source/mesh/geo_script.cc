@@ -1,191 +1,176 @@
 #ifdef FISSURA_WITH_GMSH
 #include <gmsh.h>
 #endif
-#include <omp.h>
 #include <unistd.h>
 
-#include <cstdlib>
-#include <regex>
-#include <set>
+#include <boost/algorithm/string/replace.hpp>
+#include <fstream>
+#include <utility>
 
 #include "fissura/base/encoding.h"
 #include "fissura/base/error.h"
 #include "fissura/base/text.h"
-#include "fissura/mesh/file_mesh.h"
+#include "fissura/mesh/geo_text.h"
+#include "fissura/mesh/gmsh_process.h"
+#include "fissura/mesh/mesh_formats.h"
 
 namespace fissura {
-
-#ifdef FISSURA_WITH_GMSH
 namespace {
 
-/// Gmsh, with a temporary folder.
-class Gmsh {
+/// A script and those that it includes, as Gmsh is to read them. An edited one is a hidden copy
+/// beside its original, since Gmsh looks for the files that it names from there.
+class Scripts {
  public:
-  Gmsh() {
-    std::string pattern = std::filesystem::temp_directory_path() / "fissura-XXXXXX";
-    if (mkdtemp(pattern.data()) == nullptr)
-      throw Error("cannot create " + pattern + ". Set TMPDIR to a folder with room.");
-    folder = pattern;
-    gmsh::initialize(0, nullptr, false);
-    gmsh::option::setNumber("General.Terminal", 0);
-    gmsh::option::setNumber("General.AbortOnError", 1);  // an exception would end its threads badly
-    gmsh::option::setNumber("General.NumThreads", 1);
-    gmsh::logger::start();
-  }
-  ~Gmsh() {
-    gmsh::logger::stop();
-    gmsh::finalize();
-    omp_set_num_threads(threads_);  // which Gmsh has changed
-    std::error_code ignored;
-    std::filesystem::remove_all(folder, ignored);
-  }
-  Gmsh(const Gmsh&) = delete;
-  Gmsh& operator=(const Gmsh&) = delete;
-
-  static void throw_first_error(const Path& script) {
-    std::vector<std::string> messages;
-    gmsh::logger::get(messages);
-    for (const std::string& message : messages)
-      if (starts_with(message, "Error"))
-        throw InputError(script,
-                         "Gmsh reports " + quoted(message) + ". Open the file in Gmsh to mend it.");
+  Scripts(const MeshSource& source, int last_deletion)
+      : source_(source), editor_(source.constants, last_deletion) {
+    main_ = source.is_literal ? source.file : prepare(source.file, 0);
   }
 
-  Path folder;
+  int n_deletions() const { return editor_.n_deletions; }
 
- private:
-  int threads_ = omp_get_max_threads();
-};
-
-/// A constant that the script does not offer would be ignored, or overwritten, without a word.
-void check_offered(const std::string& script, const std::string& name, const Path& path,
-                   const std::string& place) {
-  if (script.find("Include") != std::string::npos) return;
-  std::vector<std::string> offered;
-  const std::regex offers(
-      R"(DefineConstant\s*\[([^\]]{0,4000})|Exists\s*\((\s*\w+)|(\w+)\s*=\s*DefineNumber)");
-  const std::regex names(R"((?:^|,)\s*([A-Za-z_]\w*)\s*(?:=|,|$))");
-  const std::sregex_iterator end;
-  for (auto offer = std::sregex_iterator(script.begin(), script.end(), offers); offer != end;
-       ++offer) {
-    const std::string list = offer->str(1) + offer->str(2);
-    for (auto found = std::sregex_iterator(list.begin(), list.end(), names); found != end; ++found)
-      offered.push_back(found->str(1));
-  }
-  if (std::find(offered.begin(), offered.end(), name) == offered.end())
-    throw InputError(place, path.string() + " has no constant " + quoted(name) + ". " +
-                                (offered.empty() ? "Declare it there with DefineConstant[...]."
-                                                 : suggestion(name, offered)));
-}
-
-/// The ends of the edges on one of Gmsh's curves or surfaces.
-std::set<std::pair<Point, Point>> edges_on(int dim, int tag) {
-  std::vector<std::size_t> tags;
-  std::vector<double> coordinates;
-  std::vector<double> unused;
-  gmsh::model::mesh::getNodes(tags, coordinates, unused, dim, tag, true, false);
-  std::map<std::size_t, Point> positions;
-  for (std::size_t i = 0; i < tags.size(); ++i)
-    positions[tags[i]] = {coordinates[3 * i], coordinates[3 * i + 1], coordinates[3 * i + 2]};
-  std::set<std::pair<Point, Point>> edges;
-  std::vector<int> types;
-  gmsh::model::mesh::getElementTypes(types, dim, tag);
-  for (const int type : types) {
-    std::vector<std::size_t> ends;
-    gmsh::model::mesh::getElementEdgeNodes(type, ends, tag, true);
-    for (std::size_t i = 0; i + 1 < ends.size(); i += 2)
-      if (positions.count(ends[i]) != 0 && positions.count(ends[i + 1]) != 0)
-        edges.insert(std::minmax(positions[ends[i]], positions[ends[i + 1]]));
-  }
-  return edges;
-}
-
-/// Projects three points of each edge onto the curve or the surface that it lies on.
-CurvedEdges find_curved_edges(int mesh_dim) {
-  double scale = 1;  // which Gmsh applies as it saves
-  gmsh::option::getNumber("Mesh.ScalingFactor", scale);
-  const auto as_saved = [&](const Point& p) {
-    return scale * Point(p[0], p[1], mesh_dim == 3 ? p[2] : 0);
-  };
-  CurvedEdges curved;
-  std::set<std::pair<Point, Point>> done;
-  for (int dim = 1; dim < mesh_dim; ++dim) {
-    gmsh::vectorpair entities;
-    gmsh::model::getEntities(entities, dim);
-    for (const auto& entity : entities) {
-      std::string type;
-      gmsh::model::getType(dim, entity.second, type);
-      if (type == "Plane" || starts_with(type, "Discrete")) continue;
-      for (const auto& [from, to] : edges_on(dim, entity.second)) {
-        if (!done.emplace(from, to).second || type == "Line") continue;
-        Bend bend;
-        double depth = 0;
-        double reach = 0;
-        for (int i = 0; i < 3; ++i) {
-          const Point on_chord = from + (i + 1) / 4.0 * (to - from);
-          std::vector<double> found;
-          std::vector<double> unused;
-          gmsh::model::getClosestPoint(dim, entity.second, {on_chord.begin(), on_chord.end()},
-                                       found, unused);
-          if (found.size() == 3) bend[i] = Point(found[0], found[1], found[2]) - on_chord;
-          depth = std::max(depth, norm(cross(bend[i], unit(to - from))) / norm(to - from));
-          reach = std::max(reach, norm(bend[i]) / norm(to - from));
-          bend[i] = as_saved(bend[i]);
-        }
-        // Further than a third of a circle lies from its chord, the projection has gone astray.
-        if (depth > 1e-6 && reach < 0.3) curved.set(as_saved(from), as_saved(to), bend);
-      }
+  FileMesh mesh() {
+    if (!before_computed_name_ && !source_.is_literal) check_constants();
+    replace_file(scratch_.path / "constants.geo", assignments(source_.constants) + "\n");
+    try {
+      return mesh_in_gmsh(source_.file, source_.follows_curves, [&] { run(); });
+    } catch (const Error& error) {
+      std::string message = error.what();
+      for (const auto& [copy, original] : copies_.originals)
+        boost::replace_all(message, copy.filename().string(), original.filename().string());
+      throw Error(message, error.status());
     }
   }
-  return curved;
-}
+
+ private:
+  struct Copies {
+    Copies() = default;
+    Copies(const Copies&) = delete;
+    Copies& operator=(const Copies&) = delete;
+    ~Copies() {
+      for (const auto& entry : originals) unlink(entry.first.c_str());
+    }
+    std::map<Path, Path> originals;
+  };
+
+  Path prepare(const Path& script, int depth) {
+    constexpr int deepest = 16;
+    const std::string bytes = read_input_file(script, source_.place, mesh_file_size_limit);
+    followed_.insert(std::filesystem::canonical(script));
+    const std::string edited =
+        editor_.edit(decode_text(bytes), script, [&](const std::optional<std::string>& name) {
+          if (!name && !before_computed_name_) before_computed_name_ = editor_.use;
+          const Path included = script.parent_path() / name.value_or("");
+          // Gmsh reports a file that is missing, unless a condition skips it.
+          if (!name || depth == deepest || followed_.size() > 1000 ||
+              !std::filesystem::is_regular_file(included))
+            return name.value_or("");
+          const Path prepared = prepare(included, depth + 1);
+          return prepared == included ? *name : std::filesystem::absolute(prepared).string();
+        });
+    return edited == bytes ? script : write_copy(script, edited);
+  }
+
+  Path write_copy(const Path& script, const std::string& contents) {
+    const std::string name =
+        text(".", scratch_.path.filename().string(), "-", copies_.originals.size(), ".geo");
+    Path folder = script.parent_path();
+    if (!std::ofstream(folder / name)) {
+      // A read-only folder is stood in for by one with links to its files.
+      folder = scratch_.path / text(copies_.originals.size());
+      std::filesystem::create_directory(folder);
+      for (const auto& entry :
+           std::filesystem::directory_iterator(std::filesystem::absolute(script).parent_path()))
+        std::filesystem::create_symlink(entry.path(), folder / entry.path().filename());
+    }
+    copies_.originals[folder / name] = script;
+    replace_file(folder / name, contents);
+    followed_.insert(std::filesystem::canonical(folder / name));
+    return folder / name;
+  }
+
+  [[noreturn]] void refuse_overwritten(const std::string& name, const std::string& place) const {
+    throw InputError(
+        source_.place,
+        text("the constant ", quoted(name), " would be ignored, since ", place,
+             " gives it a value of its own. Write DefineConstant[ ", name, " = ... ]; there."));
+  }
+
+  void check_constants() const {
+    const ConstantUse& use = editor_.use;
+    for (const auto& [name, value] : source_.constants) {
+      if (use.overwritten.count(name) != 0) refuse_overwritten(name, use.overwritten.at(name));
+      if (use.read.count(name) != 0) continue;
+      if (use.declared.count(name) != 0)
+        throw InputError(source_.place,
+                         text(source_.file.string(), " declares the constant ", quoted(name),
+                              ", but never uses it. Use it there, or do not set it."));
+      throw InputError(source_.place,
+                       source_.file.string() + " has no constant " + quoted(name) + ". " +
+                           (use.declared.empty()
+                                ? "Declare it there with DefineConstant[...]."
+                                : suggestion(name, {use.declared.begin(), use.declared.end()})));
+    }
+  }
+
+  /// In Gmsh's process.
+  void run() {
+    std::vector<std::string> messages;
+#ifdef FISSURA_WITH_GMSH
+    gmsh::open(scratch_.path / "constants.geo");
+    gmsh::merge(main_);
+    gmsh::logger::get(messages);
+#endif
+    for (const std::string& message : messages)
+      if (const std::size_t at = message.find(overwritten_mark); at != std::string::npos) {
+        const std::vector<std::string> words =
+            split(message.substr(at + overwritten_mark.size()), ' ');
+        refuse_overwritten(words[0], "line " + words.back() + " of the script");
+      }
+    if (!before_computed_name_) return;
+    // Only Gmsh knows the files whose names are computed.
+    check_gmsh_errors(source_.file);
+    const std::set<std::string> read_later =
+        std::exchange(editor_.use.read, before_computed_name_->read);
+    for (const std::string& message : messages) {
+      const std::vector<std::string> parts = split(message, '\'');
+      if (parts.size() != 3 || parts[0] != "Info: Reading" ||
+          Path(parts[1]).filename() == "constants.geo" ||
+          lower_case(Path(parts[1]).extension().string()) == ".msh" ||
+          !followed_.insert(std::filesystem::canonical(parts[1])).second)
+        continue;
+      const std::string script =
+          decode_text(read_input_file(parts[1], source_.place, mesh_file_size_limit));
+      editor_.use.asked_for.clear();
+      editor_.edit(script, parts[1], [](const auto& name) { return name.value_or(""); });
+      if (const std::string last = script.substr(script.rfind('\n') + 1);
+          std::count(last.begin(), last.end(), ';') > 1)
+        throw InputError(parts[1],
+                         "Gmsh drops statements from a last line that has no line end. Add one.");
+      for (const auto& [name, value] : source_.constants)
+        if (editor_.use.asked_for.count(name) != 0) refuse_overwritten(name, parts[1]);
+    }
+    editor_.use.read.insert(read_later.begin(), read_later.end());
+    check_constants();
+  }
+
+  const MeshSource& source_;
+  GeoEditor editor_;
+  ScratchFolder scratch_;
+  Copies copies_;
+  std::set<Path> followed_;
+  std::optional<ConstantUse> before_computed_name_;
+  Path main_;
+};
 
 }  // namespace
 
-FileMesh mesh_geo_script(const Path& path, const std::map<std::string, double>& constants,
-                         bool with_curves, const std::string& place) {
-  const std::string script = decode_text(read_input_file(path, place, mesh_file_size_limit));
-  const Gmsh session;
-  std::string preamble = "\n";
-  for (const auto& [name, value] : constants) {
-    check_offered(script, name, path, place);
-    preamble += name + " = " + format_number(value, 17) + ";\n";
-  }
-  replace_file(session.folder / "constants.geo", preamble);
-  const Path result = session.folder / "mesh.msh";
-  CurvedEdges curved_edges;
-  try {
-    gmsh::open(session.folder / "constants.geo");
-    gmsh::merge(path);
-    Gmsh::throw_first_error(path);
-    std::vector<int> types;
-    const int dim = gmsh::model::getDimension();
-    gmsh::model::mesh::getElementTypes(types, dim);
-    if (types.empty() && dim > 0) gmsh::model::mesh::generate(dim);
-    Gmsh::throw_first_error(path);
-    gmsh::option::setNumber("Mesh.MshFileVersion", 4.1);
-    gmsh::option::setNumber("Mesh.Binary", 1);
-    gmsh::vectorpair regions;
-    gmsh::model::getPhysicalGroups(regions, dim);
-    if (regions.empty()) gmsh::option::setNumber("Mesh.SaveAll", 1);
-    gmsh::write(result);
-    if (with_curves) curved_edges = find_curved_edges(dim);
-  } catch (const Error&) {
-    throw;
-  } catch (...) {
-    Gmsh::throw_first_error(path);
-    throw InputError(path, "Gmsh could not mesh it. Open the file in Gmsh to mend it.");
-  }
-  FileMesh mesh = parse_gmsh(read_input_file(result, place, mesh_file_size_limit), path);
-  mesh.curved_edges = std::move(curved_edges);
+FileMesh mesh_geo_script(const MeshSource& source) {
+  Scripts scripts(source, 0);
+  FileMesh mesh = scripts.mesh();
+  // A script that clears up at its end means the model that it had before.
+  if (mesh.elements.empty() && scripts.n_deletions() > 0)
+    return Scripts(source, scripts.n_deletions()).mesh();
   return mesh;
 }
-#else
-FileMesh mesh_geo_script(const Path& path, const std::map<std::string, double>& /*constants*/,
-                         bool /*with_curves*/, const std::string& place) {
-  throw InputError(place, "this build has no Gmsh library. Mesh " + path.string() +
-                              " with Gmsh, and name the .msh file.");
-}
-#endif
 
 }  // namespace fissura

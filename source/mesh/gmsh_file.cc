@@ -1,102 +1,20 @@
-#include <algorithm>
-#include <cstring>
 #include <unordered_map>
 
-#include "fissura/base/encoding.h"
-#include "fissura/base/error.h"
-#include "fissura/base/text.h"
-#include "fissura/mesh/file_mesh.h"
+#include "fissura/mesh/mesh_formats.h"
+#include "fissura/mesh/scanner.h"
 
 // Gmsh's own reader runs whatever it does not recognise as a script, and crashes on damaged files.
 
 namespace fissura {
 namespace {
 
-/// Reads the numbers of a .msh file, as text or as binary, and never past its end.
-class Scanner {
- public:
-  Scanner(std::string_view bytes, std::string source) : bytes_(bytes), source_(std::move(source)) {}
-
-  [[noreturn]] void fail(const std::string& cause) const {
-    const std::string place =
-        binary ? text(", byte ", at_)
-               : text(":", 1 + std::count(bytes_.begin(), bytes_.begin() + at_, '\n'));
-    throw InputError(source_ + place, cause);
-  }
-  [[noreturn]] void damaged(const std::string& cause) const {
-    fail(cause + ". The file is cut off or damaged: save it again from Gmsh.");
-  }
-
-  bool at_end() {
-    while (at_ < bytes_.size() && is_blank(bytes_[at_])) ++at_;
-    return at_ == bytes_.size();
-  }
-
-  std::string line() {
-    const std::size_t end = std::min(bytes_.find('\n', at_), bytes_.size());
-    std::string result = trim(bytes_.substr(at_, end - at_));
-    at_ = std::min(end + 1, bytes_.size());
-    return result;
-  }
-
-  double text_number() {
-    if (at_end()) damaged("the file ends early");
-    const std::size_t first = at_;
-    while (at_ < bytes_.size() && !is_blank(bytes_[at_])) ++at_;
-    const std::string_view word = bytes_.substr(first, at_ - first);
-    const std::optional<double> value = to_number(word);
-    if (!value) damaged("expected a number, not " + quoted(to_utf8(word)));
-    return *value;
-  }
-
-  /// `Stored` is the number's type in a binary file.
-  template <typename Stored>
-  double number() {
-    if (!binary) return text_number();
-    Stored value{};
-    if (bytes_.size() - at_ < sizeof(value)) damaged("the file ends early");
-    std::memcpy(&value, &bytes_[at_], sizeof(value));
-    at_ += sizeof(value);
-    if (!std::isfinite(static_cast<double>(value))) damaged("a number is not finite");
-    return static_cast<double>(value);
-  }
-
-  std::int64_t whole(double value) const {
-    if (value != std::floor(value) || std::abs(value) > 1e15)
-      damaged(text("expected a whole number, not ", value));
-    return static_cast<std::int64_t>(value);
-  }
-  std::int64_t integer() { return whole(number<std::int32_t>()); }
-  std::int64_t size() { return whole(number<std::uint64_t>()); }
-  Point point() { return {number<double>(), number<double>(), number<double>()}; }
-
-  /// A count that is text even in a binary file.
-  std::int64_t count_line() {
-    const std::int64_t count = whole(text_number());
-    line();
-    return count;
-  }
-
-  void skip_to(const std::string& marker) {
-    const std::size_t found = bytes_.find(marker, at_);
-    if (found == std::string_view::npos) damaged(quoted(to_utf8(marker)) + " is missing");
-    at_ = found;
-  }
-
-  bool binary = false;
-
- private:
-  static bool is_blank(char c) { return c == ' ' || c == '\n' || c == '\r' || c == '\t'; }
-
-  std::string_view bytes_;
-  std::string source_;
-  std::size_t at_ = 0;
-};
-
 class GmshParser {
  public:
-  GmshParser(std::string_view bytes, const std::string& source) : in_(bytes, source) {
+  GmshParser(std::string_view bytes, const std::string& source) : in_(bytes, source, "Gmsh") {
     mesh_.source = source;
+    mesh_.why_no_cells =
+        "If it has physical groups, Gmsh saves only those: add one for the surface or the volume.";
+    mesh_.why_groups_are_empty = "In Gmsh, embed it in the surface or the volume.";
   }
 
   FileMesh parse() {
@@ -125,6 +43,12 @@ class GmshParser {
         in_.skip_to("$End" + name);
       end_section(name);
     }
+    const auto is_empty = [](const auto& entry) { return entry.second.elements.empty(); };
+    if (is_version_2_ && !groups_.empty() && std::all_of(groups_.begin(), groups_.end(), is_empty))
+      mesh_.why_groups_are_empty =
+          "In Gmsh's format 2.2, 'Save all elements' (Mesh.SaveAll) loses the groups. Save the "
+          "mesh "
+          "in format 4.1, or without that option.";
     for (auto& [key, group] : groups_) {
       group.number = text(key.second);
       mesh_.groups.push_back(std::move(group));
@@ -177,6 +101,7 @@ class GmshParser {
     if (!node_index_.try_emplace(tag, static_cast<int>(mesh_.nodes.size())).second)
       in_.damaged(text("node ", tag, " is defined twice"));
     mesh_.nodes.push_back(in_.point());
+    mesh_.node_labels.push_back(tag);
   }
 
   void read_nodes_2() {

@@ -7,31 +7,16 @@
 #include "fissura/base/machine.h"
 #include "fissura/base/mpi.h"
 #include "fissura/base/text.h"
+#include "fissura/mesh/mesh_formats.h"
 
 namespace fissura {
 namespace {
-
-FileMesh read_file(const MeshSource& source) {
-  const std::string extension = lower_case(source.file.extension().string());
-  if (extension == ".geo")
-    return mesh_geo_script(source.file, source.constants, source.follows_curves, source.place);
-  if (extension != ".msh" && extension != ".inp")
-    throw InputError(
-        source.place,
-        quoted(source.file.string()) +
-            " is not a kind of mesh that Fissura reads. Give a .geo, .msh or .inp file.");
-  if (source.follows_curves)
-    log::line(
-        "Note: Refined cells keep the straight faces of a mesh file. If the part is curved, give "
-        "its .geo script, or a mesh that is fine along the curves.");
-  const std::string bytes = read_input_file(source.file, source.place, mesh_file_size_limit);
-  return extension == ".msh" ? parse_gmsh(bytes, source.file) : parse_abaqus(bytes, source.file);
-}
 
 void broadcast(CoarseMesh& mesh) {
   mpi::broadcast_value(mesh.shape);
   mpi::broadcast(mesh.vertices);
   mpi::broadcast(mesh.cells);
+  mpi::broadcast(mesh.why_groups_are_empty);
   mpi::broadcast(mesh.bent_cells);
   mpi::broadcast(mesh.bent_cell_of);
   std::size_t n_groups = mesh.groups.size();
@@ -73,7 +58,7 @@ CoarseMesh load_coarse_mesh(const MeshSource& source) {
                  static_cast<int>(source.box_cells.size()));
       file = make_box(source.box_lower, source.box_upper, source.box_cells);
     } else {
-      file = read_file(source);
+      file = read_mesh_file(source);
       std::array<double, 4> counts{};
       for (const Element& element : file.elements) ++counts[element.dim()];
       const int dim = counts[3] > 0 ? 3 : 2;

@@ -128,9 +128,8 @@ Selection select(const Location& location, const CoarseMesh& coarse, const Mesh&
     throw location.where
         ? InputError(location.where.place(),
                      "it holds at no node of the boundary. Allow for rounding, as in 'y > 0.999'.")
-        : InputError(location.place,
-                     "group " + quoted(location.name) +
-                         " touches no cell. In Gmsh, embed it in the surface or the volume.");
+        : InputError(location.place, "group " + quoted(location.name) + " touches no cell. " +
+                                         coarse.why_groups_are_empty);
   return selection;
 }
 

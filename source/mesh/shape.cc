@@ -31,8 +31,8 @@ const ShapeTraits& traits(Shape shape) {
         {1, 5},
         {2, 6},
         {3, 7}}},
-      {"prisms (wedges)", 3, 6, {}, {}},
-      {"pyramids", 3, 5, {}, {}},
+      {"prisms", 3, 6, {{0, 1, 2}, {3, 4, 5}, {0, 1, 3, 4}, {1, 2, 4, 5}, {2, 0, 5, 3}}, {}},
+      {"pyramids", 3, 5, {{0, 1, 3, 2}, {0, 1, 4}, {1, 2, 4}, {2, 3, 4}, {3, 0, 4}}, {}},
   }};
   return table[static_cast<int>(shape)];
 }

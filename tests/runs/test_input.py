@@ -105,14 +105,13 @@ class Meshes(RunTest):
         deck = "*Node\n1,0,0,0\n2,1,0,0\n3,2,0,0\n4,0,1,0\n5,0,0,1\n*Element, type="
         marker = self.folder / "ran"
         for name, content, phrase in (
-            ("a.geo", BLOCK % ("", 1, "Layers{1}; Recombine;"), "prisms"),
-            ("b.inp", deck + "C3D5\n1,1,2,3,4,5", "pyramids"),
+            ("b.inp", deck + "C3D6\n7,1,2,3,1,2,3", "element 7 at"),
             ("c.inp", deck + "CPS3\n8,1,2,3", "element 8 at (1, 0) is degenerate"),
             ("d.inp", deck + "CPS3\n8,1,2", "d.inp:8"),
             ("e.msh", plain[:900], "cut off"),
             ("f.msh", f'SystemCall "touch {marker}";', "not a Gmsh mesh"),
             ("g.geo", "Point(1) = {0, 0", "Gmsh reports"),
-            ("h.stl", "", ".geo, .msh or .inp"),
+            ("h.stl", "", "Export the part as STEP"),
         ):
             done = self.attempt(PLATE, {"Mesh/File": self.write(name, content)})
             self.assert_status(done, 2, name, phrase)

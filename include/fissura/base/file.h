@@ -9,7 +9,10 @@ namespace fissura {
 
 using Path = std::filesystem::path;
 
-/// The bytes of an input file. `place` is where the user named it.
+/// The size of an input file, if it is there and not too large. `place` is where the user named it.
+std::uintmax_t check_input_file(const Path& path, const std::string& place,
+                                std::uintmax_t size_limit);
+/// Its bytes.
 std::string read_input_file(const Path& path, const std::string& place, std::uintmax_t size_limit);
 
 /// A file being written. Every failure, a full disk included, throws.

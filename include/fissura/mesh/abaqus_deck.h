@@ -15,8 +15,8 @@ struct AbaqusBlock {
     int number;
   };
 
-  std::string keyword;                            ///< in lower case, without the star
-  std::map<std::string, std::string> parameters;  ///< the names in lower case
+  std::string keyword;                            ///< in lower case, without the star and blanks
+  std::map<std::string, std::string> parameters;  ///< their names likewise
   std::vector<Line> lines;
   std::string file;
   int line_number = 0;
@@ -28,7 +28,9 @@ struct AbaqusBlock {
 };
 
 /// Splits a deck into its blocks, without comments and with included files in their place.
-std::vector<AbaqusBlock> read_abaqus_blocks(const std::string& bytes, const Path& path);
+/// Unless `is_literal`, the keywords and parameters that describe a mesh are spelt out.
+std::vector<AbaqusBlock> read_abaqus_blocks(const std::string& bytes, const Path& path,
+                                            bool is_literal);
 
 /// The fields of a line, without quotes, and without the empty one after a final comma.
 std::vector<std::string> abaqus_fields(const std::string& line);

@@ -32,6 +32,7 @@ struct CoarseMesh {
   std::vector<Point> vertices;
   std::vector<std::array<int, 8>> cells;
   std::vector<Group> groups;
+  std::string why_groups_are_empty;
   /// The file's cells that have curved edges, and for each cell the one that it lies in, or -1.
   /// `vertices` are those of the straight cells.
   std::vector<BentCell> bent_cells;

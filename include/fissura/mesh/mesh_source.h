@@ -13,7 +13,10 @@ struct MeshSource {
   std::vector<int> box_cells;
   int global_refinements = 0;
   bool follows_curves = false;  ///< refined cells follow the curves of a .geo script
-  std::string place;            ///< where the user gave it
+  /// Reads scripts and decks as Fissura did before it mended their text, shortened keywords and
+  /// surfaces without faces. Only a checkpoint of such a mesh asks for it.
+  bool is_literal = false;
+  std::string place;  ///< where the user gave it
 };
 
 /// Collective: rank 0 reads, and all get the mesh. Simplices come back refined; quadrilaterals

@@ -16,6 +16,7 @@ using VertexSet = std::uint8_t;
 inline bool contains(VertexSet set, int vertex) { return (set >> vertex & 1) != 0; }
 
 /// Vertices and faces are numbered as in deal.II: quadrilaterals and hexahedra with x fastest.
+/// Prisms and pyramids occur only in files, and keep the vertex order of Gmsh.
 struct ShapeTraits {
   std::string plural;
   int dim;
