@@ -5,6 +5,8 @@
 #include "fissura/app/settings.h"
 #include "fissura/base/encoding.h"
 #include "fissura/base/text.h"
+#include "fissura/mesh/geo_text.h"
+#include "fissura/mesh/mesh_formats.h"
 
 // Whatever a file holds, a parser gives a valid result or an InputError. This runs under the
 // address and undefined-behaviour sanitizers.
@@ -109,6 +111,38 @@ TEST(Parsers, DamagedAbaqusDecks) {
   for (const char* name : {"tests/data/awkward/triangles.inp", "tests/data/assembly.inp"})
     expect_result_or_input_error(
         name, 1000, [](const std::string& bytes) { expect_valid(parse_abaqus(bytes, "test")); });
+}
+
+TEST(Parsers, DamagedDecksWithLayersAndSurfaces) {
+  for (const std::string name :
+       {"three_layers", "combined_surface", "surface_without_face", "generated"})
+    expect_result_or_input_error(
+        "tests/data/files/" + name + ".inp", 400,
+        [](const std::string& bytes) { expect_valid(parse_abaqus(bytes, "test")); });
+}
+
+TEST(Parsers, DamagedFilesOfOtherFormats) {
+  const auto check = [](const std::string& name, auto parse) {
+    expect_result_or_input_error("tests/data/files/" + name, 600, [&](const std::string& bytes) {
+      expect_valid(parse(bytes, "test"));
+    });
+  };
+  check("ucd.inp", parse_ucd);
+  check("vtk.vtu", parse_vtu);
+  check("mixed.vtk", parse_legacy_vtk);
+  check("fields.bdf", parse_nastran);
+}
+
+TEST(Parsers, EditedScriptsKeepTheirLines) {
+  const std::string clean = contents("meshes/notched_square.geo") +
+                            "Delete All;\nell = DefineNumber[1,\nName \"l\"];\nExit;\n";
+  std::mt19937 random(3);
+  for (int trial = 0; trial < 1000; ++trial) {
+    const std::string script = mutated(clean, random) + '\n';
+    const std::string edited =
+        GeoEditor({{"ell", 2}}).edit(script, "test", [](const auto&) { return ""; });
+    EXPECT_EQ(split(edited, '\n').size(), split(script, '\n').size());
+  }
 }
 
 TEST(Parsers, DamagedCasesAndTheirResolvedForms) {
