@@ -1,10 +1,12 @@
 #include "fissura/app/run.h"
 
 #include <csignal>
+#include <utility>
 
 #include "fissura/app/resume.h"
 #include "fissura/app/settings.h"
 #include "fissura/base/log.h"
+#include "fissura/base/machine.h"
 #include "fissura/base/text.h"
 #include "fissura/base/threads.h"
 #include "fissura/base/timer.h"
@@ -213,8 +215,7 @@ ExitStatus run(const CommandLine& command) {
   std::optional<ResultsFolder> folder;
   if (command.mode == Mode::resume && !command.check_only)
     folder.emplace(command.output, command.mode);
-  const std::optional<Checkpoint> checkpoint =
-      folder ? read_checkpoint(folder->path()) : std::nullopt;
+  std::optional<Checkpoint> checkpoint = folder ? read_checkpoint(folder->path()) : std::nullopt;
   if (checkpoint) keep_scheme(*checkpoint, parameters, problem);
   Simulation simulation(std::move(problem));
   describe_mesh(simulation, command.check_only);
@@ -231,7 +232,8 @@ ExitStatus run(const CommandLine& command) {
   record.definition = case_definition(parameters, simulation.coarse_mesh());
   if (checkpoint) {
     check_continues(*checkpoint, record.definition, simulation.problem().stages);
-    simulation.restore(checkpoint->snapshot, checkpoint->cells);
+    simulation.restore(checkpoint->snapshot, std::exchange(checkpoint->cells, {}));
+    release_free_memory();
     record = checkpoint->record;
     log::line(text("Resuming after step ", record.step, " at t = ", record.position.load, ", from ",
                    checkpoint->folder.string()));

@@ -3,6 +3,7 @@
 #include <unordered_set>
 
 #include "fissura/base/error.h"
+#include "fissura/base/hash.h"
 #include "fissura/mesh/forest.h"
 #include "fissura/mesh/owned_cells.h"
 
@@ -16,13 +17,6 @@ namespace {
 
 /// Names a vertex or a face on all ranks alike: a hash of what it was made from.
 using Name = std::uint64_t;
-
-/// The finaliser of SplitMix64, by Steele, Lea and Flood.
-Name scramble(Name x) {
-  x = (x ^ x >> 30U) * 0xbf58476d1ce4e5b9U;
-  x = (x ^ x >> 27U) * 0x94d049bb133111ebU;
-  return x ^ x >> 31U;
-}
 
 Name name_of_midpoint(Name a, Name b) {
   return scramble(scramble(std::min(a, b)) + std::max(a, b));

@@ -28,15 +28,6 @@ Path piece_path(const Path& folder, std::size_t piece) {
   return folder / text("cells-", piece, ".bin");
 }
 
-/// Calls `action` with the file's bytes, `chunk_size` at a time.
-template <typename Action>
-void stream_file(const Path& path, std::size_t chunk_size, const Action& action) {
-  std::ifstream file(path, std::ios::binary);
-  std::string chunk(chunk_size, '\0');
-  while (file.read(chunk.data(), static_cast<std::streamsize>(chunk_size)).gcount() > 0)
-    action(std::string_view(chunk.data(), file.gcount()));
-}
-
 Piece write_piece(const Path& path, const Snapshot& snapshot) {
   const std::size_t width = snapshot.rows.width();
   OutputFile file(path);
@@ -140,33 +131,59 @@ std::vector<Piece> parse_manifest(const std::string& manifest, Checkpoint& check
   return pieces;
 }
 
-/// Collective: the ranks share out the pieces.
-bool are_whole(const Path& folder, const std::vector<Piece>& pieces) {
-  bool is_damaged = false;
-  for (std::size_t i = mpi::rank(); i < pieces.size(); i += mpi::size()) {
-    Piece found;
-    stream_file(piece_path(folder, i), 1 << 20, [&](std::string_view bytes) {
-      found = {found.size + bytes.size(), crc(bytes, found.checksum)};
-    });
-    is_damaged |= found.size != pieces[i].size || found.checksum != pieces[i].checksum;
+/// What one rank has read of a piece.
+struct Stretch {
+  std::size_t piece;
+  Piece found;
+};
+
+/// Appends `n` records from the `first` on. What it returns falls short if the file does.
+Piece read_records(const Path& path, std::uint64_t first, std::uint64_t n, std::size_t width,
+                   std::vector<CellKey>& keys, Vector& rows) {
+  const std::size_t record_size = sizeof(CellKey) + width * sizeof(double);
+  std::ifstream file(path, std::ios::binary);
+  file.seekg(static_cast<std::streamoff>(first * record_size));
+  Piece found;
+  for (std::string chunk; n > 0; n -= chunk.size() / record_size) {
+    chunk.resize(std::min<std::uint64_t>(n, 4096) * record_size);
+    if (!file.read(chunk.data(), static_cast<std::streamsize>(chunk.size()))) break;
+    found = {found.size + chunk.size(), crc(chunk, found.checksum)};
+    for (std::size_t at = 0; at < chunk.size(); at += record_size) {
+      std::memcpy(&keys.emplace_back(), &chunk[at], sizeof(CellKey));
+      rows.resize(rows.size() + width);
+      std::memcpy(&rows[rows.size() - width], &chunk[at + sizeof(CellKey)], width * sizeof(double));
+    }
   }
-  return !mpi::any(is_damaged);
+  return found;
 }
 
-StoredCells stored_cells(const Path& folder, std::size_t n_pieces, std::size_t width) {
-  return [=](const auto& action) {
-    const std::size_t record_size = sizeof(CellKey) + width * sizeof(double);
-    CellKey key{};
-    Vector row(width);
-    for (std::size_t i = 0; i < n_pieces; ++i)
-      stream_file(piece_path(folder, i), 4096 * record_size, [&](std::string_view bytes) {
-        for (; bytes.size() >= record_size; bytes.remove_prefix(record_size)) {
-          std::memcpy(&key, bytes.data(), sizeof(key));
-          std::memcpy(row.data(), bytes.data() + sizeof(key), width * sizeof(double));
-          action(key, row.data());
-        }
-      });
-  };
+/// Collective. Each rank reads an equal run of the records, once, and the checksums of the runs
+/// are combined into those of the pieces. Returns nothing if a piece is damaged.
+std::optional<StoredCells> read_cells(const Path& folder, const std::vector<Piece>& pieces,
+                                      int width) {
+  const std::size_t record_size = sizeof(CellKey) + width * sizeof(double);
+  std::uint64_t n_records = 0;
+  for (const Piece& piece : pieces) n_records += piece.size / record_size;
+  const std::uint64_t first = n_records * mpi::rank() / mpi::size();
+  const std::uint64_t last = n_records * (mpi::rank() + 1) / mpi::size();
+  std::vector<CellKey> keys;
+  Vector rows;
+  std::vector<Stretch> stretches;
+  for (std::uint64_t i = 0, start = 0, end = 0; i < pieces.size(); ++i, start = end) {
+    end = start + pieces[i].size / record_size;
+    const std::uint64_t from = std::max(first, start);
+    const std::uint64_t to = std::min(last, end);
+    const Path path = piece_path(folder, i);
+    if (std::error_code code; from < to && std::filesystem::file_size(path, code) == pieces[i].size)
+      stretches.push_back({i, read_records(path, from - start, to - from, width, keys, rows)});
+  }
+  std::vector<Piece> found(pieces.size());
+  for (const auto& [i, part] : mpi::all_gather(stretches))
+    found[i] = {found[i].size + part.size,
+                crc32_combine(found[i].checksum, part.checksum, static_cast<z_off_t>(part.size))};
+  for (std::size_t i = 0; i < pieces.size(); ++i)
+    if (found[i].size != pieces[i].size || found[i].checksum != pieces[i].checksum) return {};
+  return StoredCells(keys, rows, width);
 }
 
 }  // namespace
@@ -215,21 +232,20 @@ std::optional<Checkpoint> read_checkpoint(const Path& results) {
   if (mpi::is_root()) folders = checkpoint_folders(results);
   for (; mpi::any(!folders.empty()); folders.resize(folders.empty() ? 0 : folders.size() - 1)) {
     std::string name = mpi::is_root() ? folders.back().string() : "";
-    std::string manifest;
-    if (mpi::is_root())
-      stream_file(folders.back() / "manifest.txt", 1 << 16,
-                  [&](std::string_view bytes) { manifest += bytes; });
+    std::ostringstream contents;
+    if (mpi::is_root()) contents << std::ifstream(folders.back() / "manifest.txt").rdbuf();
+    std::string manifest = contents.str();
     mpi::broadcast(name);
     mpi::broadcast(manifest);
     Checkpoint checkpoint;
     checkpoint.folder = name;
-    if (is_whole(manifest))
-      if (const std::vector<Piece> pieces = parse_manifest(manifest, checkpoint);
-          are_whole(checkpoint.folder, pieces)) {
-        checkpoint.cells =
-            stored_cells(checkpoint.folder, pieces.size(), checkpoint.snapshot.rows.width());
+    if (is_whole(manifest)) {
+      const std::vector<Piece> pieces = parse_manifest(manifest, checkpoint);
+      if (auto cells = read_cells(checkpoint.folder, pieces, checkpoint.snapshot.rows.width())) {
+        checkpoint.cells = std::move(*cells);
         return checkpoint;
       }
+    }
     log::warning(name + " is damaged or unfinished, and is passed over.");
   }
   return {};

@@ -8,12 +8,10 @@
 namespace fissura {
 namespace {
 
-using KeyIndex = std::map<CellKey, int>;
-
-KeyIndex index_owned_cells(const Mesh& mesh) {
-  KeyIndex index;
-  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) index[mesh.topology[cell].key] = cell;
-  return index;
+std::vector<CellKey> owned_keys(const Mesh& mesh) {
+  std::vector<CellKey> keys(mesh.cells.n_owned());
+  for (std::size_t cell = 0; cell < keys.size(); ++cell) keys[cell] = mesh.topology[cell].key;
+  return keys;
 }
 
 }  // namespace
@@ -165,16 +163,13 @@ void Simulation::initialize() {
 }
 
 Snapshot Simulation::snapshot() const {
-  Snapshot snapshot{{},
-                    system_->pack({&system_->accepted, &system_->earlier}),
-                    system_->accepted.load,
-                    system_->earlier.load,
-                    test_.largest_force,
-                    largest_energy_,
-                    idle_supports_};
-  for (int cell = 0; cell < system_->mesh.cells.n_owned(); ++cell)
-    snapshot.keys.push_back(system_->mesh.topology[cell].key);
-  return snapshot;
+  return {owned_keys(system_->mesh),
+          system_->pack({&system_->accepted, &system_->earlier}),
+          system_->accepted.load,
+          system_->earlier.load,
+          test_.largest_force,
+          largest_energy_,
+          idle_supports_};
 }
 
 void Simulation::restore(Snapshot snapshot, const StoredCells& cells) {
@@ -187,27 +182,13 @@ void Simulation::restore(Snapshot snapshot, const StoredCells& cells) {
     CellRows nothing;
     rebuild(
         [&](const Mesh& mesh) {
-          const KeyIndex index = index_owned_cells(mesh);
-          std::vector<char> is_ancestor(index.size(), 1);
-          cells([&](const CellKey& key, const double* /*row*/) {
-            if (const auto found = index.find(key); found != index.end())
-              is_ancestor[found->second] = 0;
-          });
+          std::vector<char> is_ancestor = cells.contains(owned_keys(mesh));
+          for (char& flag : is_ancestor) flag = static_cast<char>(flag == 0);
           return Marks{is_ancestor, {}};
         },
         nothing);
   }
-  const KeyIndex index = index_owned_cells(system_->mesh);
-  const std::size_t width = snapshot.rows.width();
-  snapshot.rows.values.resize(width * index.size());
-  std::size_t n_found = 0;
-  cells([&](const CellKey& key, const double* row) {
-    const auto found = index.find(key);
-    if (found == index.end()) return;
-    std::copy_n(row, width, &snapshot.rows.values[width * found->second]);
-    ++n_found;
-  });
-  if (mpi::any(n_found != index.size())) throw Error("the checkpoint does not cover the mesh");
+  snapshot.rows.values = cells.rows(owned_keys(system_->mesh));
   system_->accepted.load = snapshot.load;
   system_->earlier.load = snapshot.earlier_load;
   test_.largest_force = snapshot.largest_force;

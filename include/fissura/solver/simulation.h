@@ -4,6 +4,7 @@
 
 #include "fissura/solver/coupling.h"
 #include "fissura/solver/marking.h"
+#include "fissura/solver/stored_cells.h"
 #include "fissura/solver/stress_refinement.h"
 
 namespace fissura {
@@ -18,9 +19,6 @@ struct Snapshot {
   double largest_energy = 0;
   std::vector<int> idle_supports;
 };
-
-/// Calls its argument with the key and the row of each stored cell, of all ranks.
-using StoredCells = std::function<void(const std::function<void(const CellKey&, const double*)>&)>;
 
 /// A problem on its way through the load steps. All functions but the accessors are collective.
 class Simulation {
