@@ -176,6 +176,9 @@ const std::vector<SectionKind>& parameter_table() {
        "steps.csv gets every step.",
        {{"Fields every", Type::count, "10",
          "Steps between field files. The last step is always written; 0 writes only that."},
+        {"Cells per field file", Type::count, "10000000",
+         "Ranks write their cells into one file together, up to this many. A parallel ParaView "
+         "needs a file for each of its own ranks."},
         {"Seconds between checkpoints", Type::number, "600",
          "Of wall time, looked at after each step. Checkpoints are also written at the start, at "
          "the end, and on SIGTERM, SIGINT or SIGUSR1."}}}};

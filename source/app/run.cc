@@ -41,7 +41,7 @@ class Run {
         record_(std::move(record)),
         last_checkpoint_(std::move(last_checkpoint)),
         table_(folder / "steps.csv", measure_step(simulation, 0, 0, 0, 0), record_.step_rows),
-        series_(folder.path(), record_.frames, record_.step),
+        series_(folder.path(), record_.frames, record_.step, settings.cells_per_field_file),
         display_(count_steps(stages_, record_.position)) {
     record_.stage_ends.clear();
     for (const LoadStage& stage : stages_) record_.stage_ends.push_back(stage.end);

@@ -226,7 +226,10 @@ RunSettings make_run_settings(const ParameterFile& parameters) {
   return {static_cast<int>(number(output["Fields every"])),
           number_if(
               output["Seconds between checkpoints"], [](double x) { return x >= 0; }, "from 0 up"),
-          share(parameters["Loading"]["Stop at share of peak"])};
+          share(parameters["Loading"]["Stop at share of peak"]),
+          static_cast<std::int64_t>(number_if(
+              output["Cells per field file"], [](double n) { return n >= 1 && n <= 1e8; },
+              "from 1 to 100000000"))};
 }
 
 }  // namespace fissura

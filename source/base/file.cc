@@ -79,18 +79,24 @@ void OutputFile::sync() {
 }
 
 void replace_file(const Path& path, std::string_view bytes, bool durable) {
+  replace_file(path, [&](OutputFile& file) {
+    file.write(bytes);
+    if (durable) file.sync();
+  });
+  if (durable) sync_path(path.parent_path());
+}
+
+void replace_file(const Path& path, const std::function<void(OutputFile&)>& write) {
   const Path partial = path.string() + ".partial";
   try {
     OutputFile file(partial);
-    file.write(bytes);
-    if (durable) file.sync();
+    write(file);
     file.close();
   } catch (const Error&) {
     unlink(partial.c_str());
     throw;
   }
   if (rename(partial.c_str(), path.c_str()) != 0) throw write_error(path, errno);
-  if (durable) sync_path(path.parent_path());
 }
 
 void sync_path(const Path& path) {

@@ -45,8 +45,9 @@ std::vector<Path> field_files(const Path& folder) {
   return entries_matching(folder / "fields", R"(step-\d{6,9}(-\d+)?\.p?vtu(\.partial)?)");
 }
 
-FieldSeries::FieldSeries(Path folder, std::vector<Frame> earlier, int last_step)
-    : folder_(std::move(folder)), frames_(std::move(earlier)) {
+FieldSeries::FieldSeries(Path folder, std::vector<Frame> earlier, int last_step,
+                         std::int64_t cells_per_file)
+    : folder_(std::move(folder)), frames_(std::move(earlier)), cells_per_file_(cells_per_file) {
   mpi::on_root([&] {
     write_index();
     std::filesystem::create_directories(folder_ / "fields");
@@ -58,23 +59,17 @@ FieldSeries::FieldSeries(Path folder, std::vector<Frame> earlier, int last_step)
 void FieldSeries::write(const Simulation& simulation, int step, double time) {
   if (!frames_.empty() && frames_.back().step == step) return;
   const Mesh& mesh = simulation.system().mesh;
-  if (mesh.cells.n_global() != n_cells_of_piece_) piece_.emplace(mesh);  // meshes only grow
+  // Meshes only grow.
+  if (mesh.cells.n_global() != n_cells_of_piece_) piece_.emplace(mesh, cells_per_file_);
   n_cells_of_piece_ = mesh.cells.n_global();
 
   const std::vector<VtuField> fields = collect_fields(simulation, *piece_);
   const std::string stem = text("step-", std::setw(6), std::setfill('0'), step);
   const bool is_whole = mpi::size() == 1;
-  const auto piece_name = [&](int rank) {
-    return is_whole ? stem + ".vtu" : text(stem, "-", rank, ".vtu");
-  };
-  const bool has_cells = mesh.cells.n_owned() > 0;
-  mpi::collectively([&] {
-    if (has_cells)
-      replace_file(folder_ / "fields" / piece_name(mpi::rank()), piece_->document(fields));
-  });
-  std::vector<std::string> pieces;
-  for (const int rank : mpi::all_gather(std::vector(has_cells ? 1 : 0, mpi::rank())))
-    pieces.push_back(piece_name(rank));
+  std::vector<std::string> pieces(piece_->n_files());
+  for (std::size_t i = 0; i < pieces.size(); ++i)
+    pieces[i] = is_whole ? stem + ".vtu" : text(stem, "-", i, ".vtu");
+  piece_->write(folder_ / "fields" / pieces[piece_->file()], fields);
   frames_.push_back({step, time, "fields/" + stem + (is_whole ? ".vtu" : ".pvtu")});
   mpi::on_root([&] {
     if (!is_whole) replace_file(folder_ / frames_.back().file, pvtu_document(fields, pieces));

@@ -1,66 +1,38 @@
 #include "fissura/output/vtu.h"
 
-#include <zlib.h>
-
 #include <boost/predef/other/endian.h>
-#include <boost/archive/iterators/base64_from_binary.hpp>
-#include <boost/archive/iterators/transform_width.hpp>
 
-#include "fissura/base/error.h"
 #include "fissura/base/text.h"
+#include "fissura/output/packed_array.h"
 
 namespace fissura {
 namespace {
-
-std::string base64(const void* data, std::size_t size) {
-  using namespace boost::archive::iterators;
-  using Letters = base64_from_binary<transform_width<const unsigned char*, 6, 8>>;
-  const auto* const bytes = static_cast<const unsigned char*>(data);
-  return std::string(Letters(bytes), Letters(bytes + size)).append((3 - size % 3) % 3, '=');
-}
-
-/// Floating-point numbers have few repeats to find, and searching for them is most of zlib's time.
-std::vector<unsigned char> deflated(const void* data, std::size_t size, int strategy) {
-  z_stream stream{};
-  if (size > 4'000'000'000 ||
-      deflateInit2(&stream, Z_BEST_SPEED, Z_DEFLATED, MAX_WBITS, 8, strategy) != Z_OK)
-    throw Error("cannot compress a field. Use more ranks.");
-  std::vector<unsigned char> packed(deflateBound(&stream, size));
-  stream.next_in = static_cast<unsigned char*>(const_cast<void*>(data));
-  stream.avail_in = size;
-  stream.next_out = packed.data();
-  stream.avail_out = packed.size();
-  deflate(&stream, Z_FINISH);
-  packed.resize(stream.total_out);
-  deflateEnd(&stream);
-  return packed;
-}
 
 std::string attributes(const char* type, const std::string& name, int n_components) {
   return text(" type=\"", type, "\" Name=\"", name, "\"",
               n_components > 1 ? text(" NumberOfComponents=\"", n_components, "\"") : "");
 }
 
-template <typename T>
-std::string data_array(const std::string& attributes, const std::vector<T>& values) {
-  const std::size_t size = values.size() * sizeof(T);
-  const std::vector<unsigned char> packed =
-      deflated(values.data(), size, std::is_same_v<T, float> ? Z_RLE : Z_DEFAULT_STRATEGY);
-  const std::array<std::uint64_t, 4> header = {1, size, size, packed.size()};
-  return "<DataArray" + attributes + " format=\"binary\">" + base64(header.data(), sizeof(header)) +
-         base64(packed.data(), packed.size()) + "</DataArray>\n";
-}
-
-std::string vtk_file(const std::string& type, const std::string& content) {
+std::string opening(const std::string& type) {
   return text("<?xml version=\"1.0\"?>\n<VTKFile type=\"", type, R"(" version="1.0" byte_order=")",
               BOOST_ENDIAN_BIG_BYTE ? "BigEndian" : "LittleEndian",
-              "\" header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n<", type, ">\n") +
-         content + "</" + type + ">\n</VTKFile>\n";
+              "\" header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n<", type, ">\n");
+}
+
+std::string closing(const std::string& type) { return "</" + type + ">\n</VTKFile>\n"; }
+
+/// Collective. The sum of a count over the team's ranks before this one, and over all of them.
+std::array<int, 2> start_and_total(int count, Team team) {
+  const std::vector<int> counts = mpi::all_gather(std::vector{count});
+  const auto up_to = [&](int end) {
+    return std::accumulate(counts.begin() + team.first, counts.begin() + end, 0);
+  };
+  return {up_to(mpi::rank()), up_to(team.last + 1)};
 }
 
 }  // namespace
 
-VtuPiece::VtuPiece(const Mesh& mesh) {
+VtuPiece::VtuPiece(const Mesh& mesh, std::int64_t cells_per_file) {
   const int n_cells = mesh.cells.n_owned();
   const bool is_simplex = traits(mesh.shape).is_simplex();
   std::vector<int> point_of_node(mesh.nodes.n_local(), -1);
@@ -83,13 +55,25 @@ VtuPiece::VtuPiece(const Mesh& mesh) {
     offsets.push_back(static_cast<int>(connectivity.size()));
   }
   const std::uint8_t vtk_type = mesh.dim == 2 ? (is_simplex ? 5 : 9) : (is_simplex ? 10 : 12);
-  geometry_ =
-      text("<Piece NumberOfPoints=\"", places_.size(), "\" NumberOfCells=\"", n_cells,
-           "\">\n<Points>\n") +
-      data_array(attributes("Float64", "position", 3), coordinates) + "</Points>\n<Cells>\n" +
-      data_array(attributes("Int32", "connectivity", 1), connectivity) +
-      data_array(attributes("Int32", "offsets", 1), offsets) +
-      data_array(attributes("UInt8", "types", 1), std::vector(n_cells, vtk_type)) + "</Cells>\n";
+
+  const std::vector<Team> teams = form_teams(n_cells, cells_per_file);
+  n_files_ = static_cast<int>(teams.size());
+  while (teams[file_].last < mpi::rank()) ++file_;
+  team_ = teams[file_];
+  const auto [first_point, all_points] = start_and_total(static_cast<int>(places_.size()), team_);
+  const auto [first_cell, all_cells] = start_and_total(n_cells, team_);
+  for (std::int32_t& point : connectivity) point += first_point;
+  for (std::int32_t& offset : offsets) offset += first_cell * mesh.nodes_per_cell;
+  const std::vector types(n_cells, vtk_type);
+  geometry_ = pack_arrays({array_part(attributes("Float64", "position", 3), coordinates),
+                           array_part(attributes("Int32", "connectivity", 1), connectivity),
+                           array_part(attributes("Int32", "offsets", 1), offsets),
+                           array_part(attributes("UInt8", "types", 1), types)},
+                          team_);
+  if (mpi::rank() != team_.first) return;
+  geometry_[0].insert(0, text(opening("UnstructuredGrid"), "<Piece NumberOfPoints=\"", all_points,
+                              "\" NumberOfCells=\"", all_cells, "\">\n<Points>\n"));
+  geometry_[1].insert(0, "</Points>\n<Cells>\n");
 }
 
 std::vector<float> VtuPiece::at_points(const Mesh& mesh, const Vector& field, int width,
@@ -108,19 +92,24 @@ std::vector<float> VtuPiece::at_points(const Mesh& mesh, const Vector& field, in
   return values;
 }
 
-std::string VtuPiece::document(const std::vector<VtuField>& fields) const {
-  const int n = static_cast<int>(fields.size());
-  std::vector<std::string> arrays(n);
-#pragma omp parallel for schedule(dynamic)
-  for (int i = 0; i < n; ++i)
-    arrays[i] =
-        data_array(attributes("Float32", fields[i].name, fields[i].n_components), fields[i].values);
-  std::string nodal;
-  std::string cellwise;
-  for (int i = 0; i < n; ++i) (fields[i].is_nodal ? nodal : cellwise) += arrays[i];
-  return vtk_file("UnstructuredGrid", geometry_ + "<PointData>\n" + nodal +
-                                          "</PointData>\n<CellData>\n" + cellwise +
-                                          "</CellData>\n</Piece>\n");
+void VtuPiece::write(const Path& path, const std::vector<VtuField>& fields) const {
+  std::vector<ArrayPart> parts;
+  parts.reserve(fields.size());
+  for (const VtuField& field : fields)
+    parts.push_back(
+        array_part(attributes("Float32", field.name, field.n_components), field.values));
+  std::vector<std::string> arrays = pack_arrays(parts, team_);
+  std::vector<std::string> passages = geometry_;
+  const auto end_with = [&](const std::string& tags) {
+    if (mpi::rank() == team_.last) passages.back() += tags;
+  };
+  for (const bool is_nodal : {true, false}) {
+    end_with(is_nodal ? "</Cells>\n<PointData>\n" : "</PointData>\n<CellData>\n");
+    for (std::size_t i = 0; i < fields.size(); ++i)
+      if (fields[i].is_nodal == is_nodal) passages.push_back(std::move(arrays[i]));
+  }
+  end_with("</CellData>\n</Piece>\n" + closing("UnstructuredGrid"));
+  replace_joint_file(path, team_, passages);
 }
 
 std::string pvtu_document(const std::vector<VtuField>& fields,
@@ -134,7 +123,7 @@ std::string pvtu_document(const std::vector<VtuField>& fields,
                         "/></PPoints>\n<PPointData>\n" + nodal + "</PPointData>\n<PCellData>\n" +
                         cellwise + "</PCellData>\n";
   for (const std::string& piece : pieces) content += "<Piece Source=\"" + piece + "\"/>\n";
-  return vtk_file("PUnstructuredGrid", content);
+  return opening("PUnstructuredGrid") + content + closing("PUnstructuredGrid");
 }
 
 }  // namespace fissura

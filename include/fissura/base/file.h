@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -38,6 +39,7 @@ class OutputFile {
 
 /// Replaces a file in one step: a reader, or a run that was killed, sees the old or the new one.
 void replace_file(const Path& path, std::string_view bytes, bool durable = false);
+void replace_file(const Path& path, const std::function<void(OutputFile&)>& write);
 
 /// Returns once the file, or the folder's list of names, is on the disk.
 void sync_path(const Path& path);

@@ -17,7 +17,7 @@ struct Frame {
 class FieldSeries {
  public:
   /// Collective. Keeps the `earlier` frames, and removes the files of steps after `last_step`.
-  FieldSeries(Path folder, std::vector<Frame> earlier, int last_step);
+  FieldSeries(Path folder, std::vector<Frame> earlier, int last_step, std::int64_t cells_per_file);
 
   /// Collective. Writes the accepted state, unless this step has its frame already.
   void write(const Simulation& simulation, int step, double time);
@@ -29,6 +29,7 @@ class FieldSeries {
 
   Path folder_;
   std::vector<Frame> frames_;
+  std::int64_t cells_per_file_;
   std::optional<VtuPiece> piece_;
   GlobalIndex n_cells_of_piece_ = 0;
 };

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "fissura/mesh/mesh.h"
+#include "fissura/output/joint_file.h"
 
 namespace fissura {
 
@@ -14,22 +15,30 @@ struct VtuField {
   std::vector<float> values;  ///< for each of the piece's points, or each owned cell
 };
 
-/// This rank's cells as a compressed VTK piece. deal.II's DataOut has no cell data and repeats
-/// each vertex for every cell, which blurs the finite volumes and multiplies the file's size.
+/// This rank's part of a compressed VTK file. deal.II's DataOut has no cell data and repeats each
+/// vertex for every cell, which blurs the finite volumes and multiplies the file's size.
 class VtuPiece {
  public:
-  /// Encodes the mesh once, for all the files that share it.
-  explicit VtuPiece(const Mesh& mesh);
+  /// Collective. Encodes the mesh once, for all the frames that share it.
+  VtuPiece(const Mesh& mesh, std::int64_t cells_per_file);
+
+  int n_files() const { return n_files_; }
+  /// The one that this rank's cells go to.
+  int file() const { return file_; }
 
   /// A field of the nodes, with `width` values each, at the piece's points.
   std::vector<float> at_points(const Mesh& mesh, const Vector& field, int width,
                                int n_components) const;
 
-  std::string document(const std::vector<VtuField>& fields) const;
+  /// Collective. `path` is that of this rank's file.
+  void write(const Path& path, const std::vector<VtuField>& fields) const;
 
  private:
   std::vector<int> places_;  ///< for each point, a place in Mesh::cell_vertices
-  std::string geometry_;
+  int n_files_ = 1;
+  int file_ = 0;
+  Team team_;
+  std::vector<std::string> geometry_;  ///< passages
 };
 
 /// The .pvtu file that joins the pieces.
