@@ -16,7 +16,7 @@ if(GTest_FOUND)
 
   # The parsers once more, under the sanitizers. They take the place of the library's copies.
   set(parsers base/encoding base/text app/parameter_file app/settings app/values mesh/abaqus_deck
-    mesh/abaqus_elements mesh/abaqus_model mesh/abaqus_nodes mesh/abaqus_surfaces mesh/coarse_mesh
+    mesh/abaqus_elements mesh/abaqus_model mesh/abaqus_nodes mesh/abaqus_surfaces mesh/whole_mesh
     mesh/file_mesh mesh/geo_text mesh/gmsh_file mesh/nastran_file mesh/shape mesh/simplify_shapes
     mesh/ucd_file mesh/vtk_grid mesh/vtk_legacy_file mesh/vtk_xml_file)
   list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/source/)

@@ -55,11 +55,10 @@ const std::vector<SectionKind>& parameter_table() {
        Names::never,
        "Give a file or a box.",
        {{"File", Type::text, "",
-         "A Gmsh script (.geo), a Gmsh mesh (.msh) or an Abaqus deck (.inp). A .geo can run "
-         "commands, so use only ones that you trust."},
+         "A Gmsh script (.geo), a STEP part, or a mesh: Gmsh, Abaqus, Exodus, MED, Nastran, UCD, "
+         "Universal or VTK. A .geo can run commands, so use only ones that you trust."},
         {"Constants", Type::text, "",
-         "Numbers for a .geo that declares them with DefineConstant, as in `ratio = 4; shear = "
-         "1`."},
+         "Numbers for a .geo, as in `ratio = 4; shear = 1`. One that it would ignore is refused."},
         {"Box", Type::text, "",
          "Two opposite corners, as in `0, 0 : 1, 1`. The sides are left and right (x), bottom and "
          "top (y), back and front (z)."},

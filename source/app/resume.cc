@@ -1,7 +1,5 @@
 #include "fissura/app/resume.h"
 
-#include <zlib.h>
-
 #include <algorithm>
 
 #include "fissura/base/text.h"
@@ -9,26 +7,7 @@
 namespace fissura {
 namespace {
 
-/// A checksum of what the cell keys and the groups refer to. It leaves out the last digits of
-/// the coordinates, which another compiler may round otherwise.
-std::string mesh_fingerprint(const CoarseMesh& mesh) {
-  uLong sum = 0;
-  const auto add = [&](std::int64_t value) {
-    sum = crc32(sum, reinterpret_cast<const unsigned char*>(&value), sizeof(value));
-  };
-  const double extent = mesh.extent();
-  for (const Point& vertex : mesh.vertices)
-    for (const double x : vertex) add(std::llround(x / extent * 1e8 + 0.1234));
-  for (const auto& cell : mesh.cells)
-    for (int v = 0; v < traits(mesh.shape).n_vertices; ++v) add(cell[v]);
-  for (const Group& group : mesh.groups) {
-    for (const char c : group.title()) add(static_cast<unsigned char>(c));
-    for (const Group::Piece& piece : group.pieces)
-      add(std::int64_t{256} * piece.cell + piece.vertices);
-  }
-  return text(mesh.n_cells(), " ", traits(mesh.shape).plural, " over ", format_number(extent, 9),
-              " with checksum ", sum);
-}
+const std::string mesh_key = "the mesh";
 
 std::string normal_form(const std::string& value) {
   if (const std::optional<double> number = to_number(value)) return format_number(*number, 15);
@@ -48,7 +27,7 @@ bool may_change(const Section& section, const std::string& key) {
 
 std::map<std::string, std::string> case_definition(const ParameterFile& parameters,
                                                    const CoarseMesh& mesh) {
-  std::map<std::string, std::string> definition = {{"the mesh", mesh_fingerprint(mesh)}};
+  std::map<std::string, std::string> definition = {{mesh_key, mesh.fingerprint}};
   std::vector<std::string> labelled;
   for (const Section& section : parameters.sections()) {
     if (!section.label.empty()) labelled.push_back(section.title());
@@ -65,6 +44,8 @@ std::map<std::string, std::string> case_definition(const ParameterFile& paramete
 }
 
 void keep_scheme(const Checkpoint& checkpoint, ParameterFile& parameters, Problem& problem) {
+  if (const auto& definition = checkpoint.record.definition; definition.count(mesh_key) != 0)
+    problem.mesh.earlier_fingerprint = definition.at(mesh_key);
   if (checkpoint.record.first_version > 1) return;
   problem.mesh.follows_curves = false;
   if (problem.phase_field.flux != Flux::automatic) return;

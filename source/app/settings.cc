@@ -64,8 +64,9 @@ void read_mesh(const Section& section, Problem& problem) {
   if (file) source.file = file.folder / file.value;
   if (box) parse_box(box, section["Cells"], source);
   source.constants = parse_constants(section["Constants"]);
-  require(source.constants.empty() || lower_case(source.file.extension().string()) == ".geo",
-          section["Constants"], "only a .geo file takes constants. Remove this line.");
+  require(
+      source.constants.empty() || starts_with(lower_case(source.file.extension().string()), ".geo"),
+      section["Constants"], "only a .geo file takes constants. Remove this line.");
   source.global_refinements = static_cast<int>(number_if(
       section["Global refinements"], [](double n) { return n <= 15; }, "from 0 to 15"));
   const Entry& adaptive = section["Adaptive cells per length scale"];

@@ -1,6 +1,4 @@
 #include <algorithm>
-#include <boost/pending/disjoint_sets.hpp>
-#include <map>
 
 #include "fissura/base/error.h"
 #include "fissura/base/text.h"
@@ -9,24 +7,6 @@
 
 namespace fissura {
 namespace {
-
-/// The connected parts of the body.
-struct Parts {
-  explicit Parts(const CoarseMesh& coarse) {
-    boost::disjoint_sets_with_storage<> sets(coarse.vertices.size());
-    for (const auto& cell : coarse.cells)
-      for (int v = 1; v < traits(coarse.shape).n_vertices; ++v) sets.union_set(cell[0], cell[v]);
-    std::map<std::size_t, int> numbers;
-    for (int cell = 0; cell < coarse.n_cells(); ++cell) {
-      const auto [entry, is_new] = numbers.try_emplace(sets.find_set(coarse.cells[cell][0]),
-                                                       static_cast<int>(numbers.size()));
-      if (is_new) inside.push_back(coarse.corners(cell).mean());
-      of_cell.push_back(entry->second);
-    }
-  }
-  std::vector<int> of_cell;
-  std::vector<Point> inside;
-};
 
 /// The first mode that the supports cannot tell from a mix of the earlier ones, or -1.
 int first_free_mode(double* gram, int n) {
@@ -45,17 +25,15 @@ int first_free_mode(double* gram, int n) {
 
 void check_held(const Loads& loads, const CoarseMesh& coarse, const Mesh& mesh,
                 const std::string& place) {
-  const Parts parts(coarse);
   const int n = n_rigid_body_modes(mesh.dim);
-  const double extent = coarse.extent();
-  Vector gram(parts.inside.size() * n * n);
+  const double extent = coarse.extent;
+  Vector gram(coarse.in_part.size() * n * n);
   for (int node = 0; node < mesh.nodes.n_owned(); ++node)
     for (int d = 0; d < mesh.dim; ++d) {
       if (loads.is_fixed()[mesh.dim * node + d] == 0) continue;
       const int part =
-          parts.of_cell[mesh.topology[*mesh.cells_at_node[node].begin() / mesh.nodes_per_cell]
-                            .key.coarse_cell];
-      const Point position = (1 / extent) * (mesh.positions[node] - parts.inside[part]);
+          mesh.topology[*mesh.cells_at_node[node].begin() / mesh.nodes_per_cell].origin.part;
+      const Point position = (1 / extent) * (mesh.positions[node] - coarse.in_part[part]);
       std::array<double, n_rigid_body_modes(3)> motion{};
       if (mesh.dim == 3)
         motion = rigid_body_modes<3>(position)[d];
@@ -65,15 +43,15 @@ void check_held(const Loads& loads, const CoarseMesh& coarse, const Mesh& mesh,
         for (int j = 0; j < n; ++j) gram[(part * n + i) * n + j] += motion[i] * motion[j];
     }
   mpi::sum_in_place(gram.data(), gram.size());
-  for (std::size_t part = 0; part < parts.inside.size(); ++part) {
+  for (std::size_t part = 0; part < coarse.in_part.size(); ++part) {
     const int mode = first_free_mode(&gram[part * n * n], n);
     if (mode < 0) continue;
-    const std::string body = parts.inside.size() == 1
+    const std::string body = coarse.in_part.size() == 1
                                  ? "the body"
-                                 : text("the part of the body at ", parts.inside[part],
+                                 : text("the part of the body at ", coarse.in_part[part],
                                         ", which shares no node with the rest,");
     const char* const other_cure =
-        parts.inside.size() == 1
+        coarse.in_part.size() == 1
             ? ""
             : " If the parts should be one, join them: in Gmsh, with BooleanFragments.";
     throw InputError(

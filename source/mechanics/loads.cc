@@ -58,7 +58,7 @@ double Loads::Patch::density(int component, const Point& at, double load) const 
 Loads::Loads(const MechanicalLoading& loading, const CoarseMesh& coarse, const Mesh& mesh)
     : loading_(loading),
       mesh_(mesh),
-      extent_(coarse.extent()),
+      extent_(coarse.extent),
       is_fixed_(static_cast<std::size_t>(mesh.dim) * mesh.nodes.n_local()),
       is_on_contour_(mesh.nodes.n_local()) {
   for (const MechanicalBoundary& boundary : loading.boundaries) {

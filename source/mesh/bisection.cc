@@ -98,12 +98,12 @@ class Bisection : public Forest {
  public:
   explicit Bisection(const CoarseMesh& coarse)
       : coarse_(coarse), shape_(traits(coarse.shape)), n_(shape_.n_vertices) {
-    for (int cell = 0; cell < coarse.n_cells(); ++cell) {
-      if (rank_of(cell, coarse.n_cells()) != mpi::rank()) continue;
-      Leaf& leaf = leaves_.emplace_back(Leaf{{static_cast<std::uint64_t>(cell), 1}, {}, {}, {}});
+    leaves_.reserve(coarse.own_simplices.size());
+    for (const CoarseMesh::Simplex& cell : coarse.own_simplices) {
+      Leaf& leaf = leaves_.emplace_back(
+          Leaf{{static_cast<std::uint64_t>(cell.index), 1}, {}, cell.points, {}});
       for (int v = 0; v < n_; ++v) {
-        leaf.names[v] = scramble(coarse.cells[cell][v] + 1);
-        leaf.points[v] = coarse.vertices[coarse.cells[cell][v]];
+        leaf.names[v] = scramble(cell.vertices[v] + 1);
         leaf.supports[v] = 1 << v;
       }
     }
@@ -119,7 +119,8 @@ class Bisection : public Forest {
       owned.reference.gradients[0][d + 1][d] = 1;
     }
     for (const Leaf& leaf : leaves_) {
-      CellTopology& topology = owned.topology.emplace_back(CellTopology{leaf.key, 0, 0, {}, {}});
+      CellTopology& topology =
+          owned.topology.emplace_back(CellTopology{leaf.key, {}, 0, 0, {}, {}});
       std::copy_n(leaf.supports.begin(), n_, topology.vertex_support.begin());
       topology.node_support = topology.vertex_support;
     }

@@ -9,8 +9,6 @@
 #include <boost/geometry/strategies/strategies.hpp>
 #include <boost/pending/disjoint_sets.hpp>
 
-#include "fissura/base/mpi.h"
-
 namespace fissura {
 namespace {
 
@@ -29,7 +27,7 @@ Box box_around(const Corners& corners, double margin) {
 }
 
 struct OuterFace {
-  OuterFace(const CoarseMesh& mesh, int cell, int face)
+  OuterFace(const WholeMesh& mesh, int cell, int face)
       : cell(cell), vertices(&traits(mesh.shape).faces[face]) {
     const Corners own = corners(mesh);
     const FaceGeometry geometry(own);
@@ -38,7 +36,7 @@ struct OuterFace {
              geometry.normal;
     size = std::pow(geometry.area, 1.0 / (mesh.dim() - 1));
   }
-  Corners corners(const CoarseMesh& mesh) const {
+  Corners corners(const WholeMesh& mesh) const {
     Corners result;
     for (const int v : *vertices)
       result.points[result.count++] = mesh.vertices[mesh.cells[cell][v]];
@@ -54,7 +52,7 @@ struct OuterFace {
 
 /// Where the normal through the centre of `from` meets `to`, if it does.
 std::optional<FacingFaces> look_across(const OuterFace& from, const OuterFace& to,
-                                       const CoarseMesh& mesh) {
+                                       const WholeMesh& mesh) {
   const Corners target = to.corners(mesh);
   // A line is the foot of an upright triangle, and a quadrilateral is two triangles.
   for (int first = 0; first < std::max(1, target.count - 2); ++first) {
@@ -78,12 +76,23 @@ std::optional<FacingFaces> look_across(const OuterFace& from, const OuterFace& t
   return {};
 }
 
-Gaps search(const CoarseMesh& mesh) {
+/// Every rank holds the slits, and sums their openings after each step.
+void thin_out(std::vector<FacingFaces>& slits) {
+  constexpr std::size_t most = 10000;
+  if (slits.size() <= most) return;
+  for (std::size_t i = 0; i < most; ++i) slits[i] = slits[i * slits.size() / most];
+  slits.resize(most);
+  slits.shrink_to_fit();
+}
+
+}  // namespace
+
+Gaps find_gaps(const WholeMesh& mesh, const MeshFaces& mesh_faces) {
   boost::disjoint_sets_with_storage<> pieces(mesh.n_cells());
+  for (const auto& [a, b] : mesh_faces.neighbours) pieces.union_set(a, b);
   std::vector<OuterFace> faces;
   std::vector<std::pair<Box, std::size_t>> boxes;
-  for (const auto& [cell, face] :
-       boundary_faces(mesh, [&](int a, int b) { pieces.union_set(a, b); })) {
+  for (const auto& [cell, face] : mesh_faces.boundary) {
     const OuterFace& outer = faces.emplace_back(mesh, cell, face);
     boxes.emplace_back(box_around(outer.corners(mesh), 1e-6 * outer.size), boxes.size());
   }
@@ -115,16 +124,7 @@ Gaps search(const CoarseMesh& mesh) {
     }
     if (nearest) gaps.slits.push_back(*nearest);
   }
-  return gaps;
-}
-
-}  // namespace
-
-Gaps find_gaps(const CoarseMesh& mesh) {
-  Gaps gaps;
-  mpi::on_root([&] { gaps = search(mesh); });
-  mpi::broadcast(gaps.slits);
-  mpi::broadcast_value(gaps.unjoined);
+  thin_out(gaps.slits);
   return gaps;
 }
 

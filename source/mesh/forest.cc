@@ -1,15 +1,12 @@
 #include "fissura/mesh/forest.h"
 
 #include <deal.II/base/quadrature_lib.h>
-#include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_q.h>
-#include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/grid/grid_tools.h>
-#include <deal.II/grid/tria_description.h>
 
 #include <set>
 
@@ -35,7 +32,7 @@ void create_coarse_cells(const CoarseMesh& coarse, dealii::Triangulation<dim>& t
   for (std::size_t c = 0; c < cells.size(); ++c)
     cells[c].vertices.assign(coarse.cells[c].begin(),
                              coarse.cells[c].begin() + traits(coarse.shape).n_vertices);
-  if (!traits(coarse.shape).is_simplex()) dealii::GridTools::consistently_order_cells(cells);
+  dealii::GridTools::consistently_order_cells(cells);
   triangulation.create_triangulation(vertices, cells, {});
 }
 
@@ -54,19 +51,9 @@ void prolong(const CellRows& layout, const double* parent, int child, double* ro
 template <int dim>
 class DealForest : public Forest {
  public:
-  DealForest(const CoarseMesh& coarse, int global_refinements)
-      : coarse_(coarse), is_simplex_(traits(coarse.shape).is_simplex()) {
-    if (is_simplex_) {
-      nodal_element_ = std::make_unique<dealii::FE_SimplexP<dim>>(1);
-      cell_element_ = std::make_unique<dealii::FE_SimplexDGP<dim>>(0);
-      distribute_simplices();
-    } else {
-      nodal_element_ = std::make_unique<dealii::FE_Q<dim>>(1);
-      cell_element_ = std::make_unique<dealii::FE_DGQ<dim>>(0);
-      triangulation_ = std::make_unique<P4est>(MPI_COMM_WORLD);
-      create_coarse_cells<dim>(coarse, *triangulation_);
-      if (global_refinements > 0) triangulation_->refine_global(global_refinements);
-    }
+  DealForest(const CoarseMesh& coarse, int global_refinements) : coarse_(coarse) {
+    create_coarse_cells<dim>(coarse, triangulation_);
+    if (global_refinements > 0) triangulation_.refine_global(global_refinements);
   }
 
   Mesh build_mesh() override {
@@ -79,92 +66,70 @@ class DealForest : public Forest {
 
   void refine(const std::vector<char>& flags, CellRows& rows,
               const PartTest& /*is_too_large*/) override {
-    auto& p4est = dynamic_cast<P4est&>(*triangulation_);
     const std::vector<Cell> old_cells = owned_cells();
-    std::vector<std::size_t> row_of(p4est.n_active_cells());
+    std::vector<std::size_t> row_of(triangulation_.n_active_cells());
     for (std::size_t c = 0; c < old_cells.size(); ++c) {
       row_of[old_cells[c]->active_cell_index()] = c;
       if (flags[c] != 0) old_cells[c]->set_refine_flag();
     }
     const std::size_t width = rows.width();
-    if (width == 0) return p4est.execute_coarsening_and_refinement();
+    if (width == 0) return triangulation_.execute_coarsening_and_refinement();
 
-    const unsigned handle = p4est.register_data_attach(
+    const unsigned handle = triangulation_.register_data_attach(
         [&](const Cell& cell, auto /*status*/) {
           const auto* const row = reinterpret_cast<const char*>(
               &rows.values[width * row_of[cell->active_cell_index()]]);
           return std::vector<char>(row, row + width * sizeof(double));
         },
         false);
-    p4est.execute_coarsening_and_refinement();
+    triangulation_.execute_coarsening_and_refinement();
 
     const std::vector<Cell> new_cells = owned_cells();
-    row_of.resize(p4est.n_active_cells());
+    row_of.resize(triangulation_.n_active_cells());
     for (std::size_t c = 0; c < new_cells.size(); ++c)
       row_of[new_cells[c]->active_cell_index()] = c;
     rows.values.resize(width * new_cells.size());
     Vector received(width);
-    p4est.notify_ready_to_unpack(handle, [&](const Cell& cell, auto /*status*/, const auto& bytes) {
-      std::copy(bytes.begin(), bytes.end(), reinterpret_cast<char*>(received.data()));
-      const auto row = [&](const Cell& target) {
-        return &rows.values[width * row_of[target->active_cell_index()]];
-      };
-      if (cell->is_active()) std::copy(received.begin(), received.end(), row(cell));
-      for (unsigned child = 0; child < cell->n_children(); ++child)
-        prolong(rows, received.data(), static_cast<int>(child), row(cell->child(child)));
-    });
+    triangulation_.notify_ready_to_unpack(
+        handle, [&](const Cell& cell, auto /*status*/, const auto& bytes) {
+          std::copy(bytes.begin(), bytes.end(), reinterpret_cast<char*>(received.data()));
+          const auto row = [&](const Cell& target) {
+            return &rows.values[width * row_of[target->active_cell_index()]];
+          };
+          if (cell->is_active()) std::copy(received.begin(), received.end(), row(cell));
+          for (unsigned child = 0; child < cell->n_children(); ++child)
+            prolong(rows, received.data(), static_cast<int>(child), row(cell->child(child)));
+        });
   }
 
  private:
-  using P4est = dealii::parallel::distributed::Triangulation<dim>;
   using Cell = typename dealii::Triangulation<dim>::cell_iterator;
-
-  void distribute_simplices() {
-    dealii::Triangulation<dim> whole;
-    create_coarse_cells<dim>(coarse_, whole);
-    const std::size_t ranks = mpi::size();
-    for (const auto& cell : whole.active_cell_iterators())
-      cell->set_subdomain_id(cell->index() * ranks / whole.n_active_cells());
-#ifdef DEAL_II_WITH_METIS
-    if (ranks > 1 && whole.n_active_cells() > 10 * ranks)
-      dealii::GridTools::partition_triangulation(ranks, whole);
-#endif
-    auto distributed =
-        std::make_unique<dealii::parallel::fullydistributed::Triangulation<dim>>(MPI_COMM_WORLD);
-    distributed->create_triangulation(
-        dealii::TriangulationDescription::Utilities::create_description_from_triangulation(
-            whole, MPI_COMM_WORLD));
-    triangulation_ = std::move(distributed);
-  }
 
   /// In the order in which deal.II numbers their unknowns.
   std::vector<Cell> owned_cells() const {
     std::vector<Cell> cells;
-    for (const auto& cell : triangulation_->active_cell_iterators())
+    for (const auto& cell : triangulation_.active_cell_iterators())
       if (cell->is_locally_owned()) cells.emplace_back(cell);
     return cells;
   }
 
   ReferenceElement tabulate() const {
-    const dealii::Quadrature<dim> rule =
-        is_simplex_ ? dealii::Quadrature<dim>(dealii::QGaussSimplex<dim>(1))
-                    : dealii::QGauss<dim>(2);
+    const dealii::QGauss<dim> rule(2);
     ReferenceElement reference{rule.get_weights(), {}, {}};
     reference.values.resize(rule.size());
     reference.gradients.resize(rule.size());
     for (unsigned q = 0; q < rule.size(); ++q)
-      for (unsigned v = 0; v < nodal_element_->n_dofs_per_cell(); ++v) {
-        reference.values[q][v] = nodal_element_->shape_value(v, rule.point(q));
-        reference.gradients[q][v] = to_point<dim>(nodal_element_->shape_grad(v, rule.point(q)));
+      for (unsigned v = 0; v < nodal_element_.n_dofs_per_cell(); ++v) {
+        reference.values[q][v] = nodal_element_.shape_value(v, rule.point(q));
+        reference.gradients[q][v] = to_point<dim>(nodal_element_.shape_grad(v, rule.point(q)));
       }
     return reference;
   }
 
   /// The centres of those edges and faces of active cells that a neighbour has refined.
   std::vector<char> hanging_vertices() const {
-    std::vector<char> is_hanging(triangulation_->n_vertices());
-    if (is_simplex_) return is_hanging;
-    for (const auto& cell : triangulation_->active_cell_iterators()) {
+    std::vector<char> is_hanging(triangulation_.n_vertices());
+    for (const auto& cell : triangulation_.active_cell_iterators()) {
       if (cell->is_artificial()) continue;
       for (const unsigned l : cell->line_indices())
         if (cell->line(l)->has_children()) is_hanging[cell->line(l)->child(0)->vertex_index(1)] = 1;
@@ -181,15 +146,11 @@ class DealForest : public Forest {
     CellTopology place{};
     const int n = static_cast<int>(cell->n_vertices());
     if (cell->level() == 0) {
-      place.key = {
-          is_simplex_ ? cell->id().get_coarse_cell_id() : static_cast<std::uint64_t>(cell->index()),
-          1};
+      place.key = {static_cast<std::uint64_t>(cell->index()), 1};
       const auto& given = coarse_.cells[place.key.coarse_cell];
       for (int v = 0; v < n; ++v)
         place.vertex_support[v] =
-            1 << (is_simplex_ ? v
-                              : std::find(given.begin(), given.end(), cell->vertex_index(v)) -
-                                    given.begin());
+            1 << (std::find(given.begin(), given.end(), cell->vertex_index(v)) - given.begin());
       return place;
     }
     const Cell parent = cell->parent();
@@ -205,12 +166,12 @@ class DealForest : public Forest {
   }
 
   void walk_cells(OwnedCells& owned) const {
-    dealii::DoFHandler<dim> nodal(*triangulation_);
-    dealii::DoFHandler<dim> cellwise(*triangulation_);
-    nodal.distribute_dofs(*nodal_element_);
-    cellwise.distribute_dofs(*cell_element_);
-    std::vector<GlobalIndex> node_at(triangulation_->n_vertices());
-    std::vector<GlobalIndex> index_of(triangulation_->n_active_cells());
+    dealii::DoFHandler<dim> nodal(triangulation_);
+    dealii::DoFHandler<dim> cellwise(triangulation_);
+    nodal.distribute_dofs(nodal_element_);
+    cellwise.distribute_dofs(cell_element_);
+    std::vector<GlobalIndex> node_at(triangulation_.n_vertices());
+    std::vector<GlobalIndex> index_of(triangulation_.n_active_cells());
     for (const auto& cell : nodal.active_cell_iterators())
       if (!cell->is_artificial())
         for (const unsigned v : cell->vertex_indices())
@@ -272,15 +233,15 @@ class DealForest : public Forest {
   }
 
   const CoarseMesh& coarse_;
-  bool is_simplex_;
-  std::unique_ptr<dealii::FiniteElement<dim>> nodal_element_;
-  std::unique_ptr<dealii::FiniteElement<dim>> cell_element_;
-  std::unique_ptr<dealii::Triangulation<dim>> triangulation_;
+  const dealii::FE_Q<dim> nodal_element_{1};
+  const dealii::FE_DGQ<dim> cell_element_{0};
+  dealii::parallel::distributed::Triangulation<dim> triangulation_{MPI_COMM_WORLD};
 };
 
 }  // namespace
 
 std::unique_ptr<Forest> make_forest(const CoarseMesh& coarse, int global_refinements) {
+  if (traits(coarse.shape).is_simplex()) return make_bisection(coarse);
   if (coarse.dim() == 2) return std::make_unique<DealForest<2>>(coarse, global_refinements);
   return std::make_unique<DealForest<3>>(coarse, global_refinements);
 }

@@ -24,10 +24,10 @@ void for_each_ridge(const ShapeTraits& shape, const Action& action) {
 
 }  // namespace
 
-std::vector<Point> notch_points(const CoarseMesh& mesh, double spacing) {
+std::vector<Notch> find_notches(const WholeMesh& mesh, const MeshFaces& faces) {
   const ShapeTraits& shape = traits(mesh.shape);
   std::map<Ridge, double> angles;
-  for (const auto& side : boundary_faces(mesh))
+  for (const auto& side : faces.boundary)
     for_each_ridge(shape, [&](int a, int b, int f, int g) {
       if (f == side.second || g == side.second)
         angles[std::minmax(mesh.cells[side.first][a], mesh.cells[side.first][b])] = 0;
@@ -47,13 +47,18 @@ std::vector<Point> notch_points(const CoarseMesh& mesh, double spacing) {
 
   // Above this the body wraps around the ridge. A hole drawn with nine or more sides stays below.
   constexpr double re_entrant = 224 * pi / 180;
+  std::vector<Notch> notches;
+  for (const auto& [ridge, angle] : angles)
+    if (angle >= re_entrant)
+      notches.push_back({mesh.vertices[ridge.first], mesh.vertices[ridge.second]});
+  return notches;
+}
+
+std::vector<Point> notch_points(const std::vector<Notch>& notches, double spacing) {
   std::vector<Point> points;
-  for (const auto& [ridge, angle] : angles) {
-    if (angle < re_entrant) continue;
-    const Point edge = mesh.vertices[ridge.second] - mesh.vertices[ridge.first];
-    const int n = static_cast<int>(std::min(norm(edge) / spacing, 1e5)) + 1;
-    for (int k = 0; k <= n; ++k)
-      points.push_back(mesh.vertices[ridge.first] + (1.0 * k / n) * edge);
+  for (const auto& [from, to] : notches) {
+    const int n = static_cast<int>(std::min(norm(to - from) / spacing, 1e5)) + 1;
+    for (int k = 0; k <= n; ++k) points.push_back(from + (1.0 * k / n) * (to - from));
   }
   return points;
 }

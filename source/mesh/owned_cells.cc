@@ -1,5 +1,6 @@
 #include "fissura/mesh/owned_cells.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace fissura {
@@ -31,14 +32,32 @@ void add_ghosts(const Partition& partition, std::vector<T>& values, int width = 
   partition.update_ghosts(values, width);
 }
 
+void add_origins(const CoarseMesh& coarse, std::vector<CellTopology>& cells) {
+  std::vector<GlobalIndex> coarse_cells;
+  coarse_cells.reserve(cells.size());
+  for (const CellTopology& cell : cells)
+    coarse_cells.push_back(static_cast<GlobalIndex>(cell.key.coarse_cell));
+  const std::vector<Origin> origins = coarse.origins.fetch(coarse_cells);
+  for (std::size_t cell = 0; cell < cells.size(); ++cell) cells[cell].origin = origins[cell];
+}
+
 void follow_curves(const CoarseMesh& coarse, Mesh& mesh) {
   if (coarse.bent_cells.empty()) return;
+  std::vector<GlobalIndex> needed;
+  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
+    if (const int bent = mesh.topology[cell].origin.bent_cell; bent >= 0) needed.push_back(bent);
+  std::sort(needed.begin(), needed.end());
+  needed.erase(std::unique(needed.begin(), needed.end()), needed.end());
+  const std::vector<BentCell> bent_cells = coarse.bent_cells.fetch(needed);
   std::vector<char> is_moved(mesh.nodes.n_local());
   for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
-    const int bent = coarse.bent_cell_of[mesh.topology[cell].key.coarse_cell];
-    for (int v = 0; bent >= 0 && v < mesh.nodes_per_cell; ++v)
+    const int bent = mesh.topology[cell].origin.bent_cell;
+    if (bent < 0) continue;
+    const BentCell& map =
+        bent_cells[std::lower_bound(needed.begin(), needed.end(), bent) - needed.begin()];
+    for (int v = 0; v < mesh.nodes_per_cell; ++v)
       if (const int vertex = mesh.vertex(cell, v); std::exchange(is_moved[vertex], 1) == 0)
-        mesh.positions[vertex] = coarse.bent_cells[bent].bend(mesh.positions[vertex]);
+        mesh.positions[vertex] = map.bend(mesh.positions[vertex]);
   }
   mesh.nodes.update_ghosts(mesh.positions);
   // A hanging vertex has to stay on its coarse neighbour's side.
@@ -67,6 +86,7 @@ Mesh make_mesh(OwnedCells owned, const CoarseMesh& coarse) {
   mesh.cells = Partition(static_cast<int>(owned.topology.size()), needed_cells(owned));
   add_ghosts(mesh.cells, owned.vertices, mesh.nodes_per_cell);
   add_ghosts(mesh.cells, owned.nodes, mesh.nodes_per_cell);
+  add_origins(coarse, owned.topology);
   add_ghosts(mesh.cells, owned.topology);
   mesh.topology = std::move(owned.topology);
 

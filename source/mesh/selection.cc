@@ -47,9 +47,8 @@ void select_group(const Group& group, const Mesh& mesh, std::vector<char>& has_n
   const ShapeTraits& shape = traits(mesh.shape);
   for (int cell = 0; cell < mesh.cells.n_local(); ++cell) {
     const CellTopology& topology = mesh.topology[cell];
-    const auto pieces =
-        std::equal_range(group.pieces.begin(), group.pieces.end(),
-                         Group::Piece{static_cast<int>(topology.key.coarse_cell), 0});
+    const auto pieces = std::equal_range(group.pieces.begin(), group.pieces.end(),
+                                         Group::Piece{topology.origin.membership, 0});
     if (pieces.first == pieces.second) continue;
     const auto covers = [&](VertexSet support) {
       return std::any_of(pieces.first, pieces.second, [&](const Group::Piece& piece) {
@@ -133,13 +132,13 @@ Selection select(const Location& location, const CoarseMesh& coarse, const Mesh&
   return selection;
 }
 
-std::vector<int> coarse_cells_of(const Location& region, const CoarseMesh& coarse) {
+std::vector<int> memberships_of(const Location& region, const CoarseMesh& coarse) {
   const VertexSet whole = (1 << traits(coarse.shape).n_vertices) - 1;
-  std::vector<int> cells;
+  std::vector<int> memberships;
   for (const Group* group : find_groups(region, coarse, true))
     for (const Group::Piece& piece : group->pieces)
-      if (piece.vertices == whole) cells.push_back(piece.cell);
-  return cells;
+      if (piece.vertices == whole) memberships.push_back(piece.cell);
+  return memberships;
 }
 
 }  // namespace fissura

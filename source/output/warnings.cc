@@ -93,7 +93,8 @@ std::string coarse_damage(const Simulation& simulation) {
               "mesh there, or set 'Adaptive cells per length scale = 4'.");
 }
 
-std::string crossed_slit(const Simulation& simulation, const std::vector<FacingFaces>& slits) {
+std::string crossed_slit(const Simulation& simulation) {
+  const std::vector<FacingFaces>& slits = simulation.coarse_mesh().gaps.slits;
   if (slits.empty()) return "";
   const Mesh& mesh = simulation.system().mesh;
   const Vector& displacement = simulation.system().mechanics.displacement();
@@ -101,14 +102,17 @@ std::string crossed_slit(const Simulation& simulation, const std::vector<FacingF
   std::map<std::uint64_t, std::array<int, 8>> nodes_of;
   for (const FacingFaces& slit : slits)
     for (const FacingFaces::Side& side : slit.sides) nodes_of[side.cell].fill(-1);
-  std::vector<bool> is_at_slit(simulation.coarse_mesh().n_cells());
-  for (const auto& entry : nodes_of) is_at_slit[entry.first] = true;
+  std::vector<bool> may_be_at_slit(1U << 20U);  // spares most look-ups
+  for (const auto& entry : nodes_of) may_be_at_slit[entry.first % may_be_at_slit.size()] = true;
   for (int cell = 0; cell < mesh.cells.n_local(); ++cell) {
     const CellTopology& topology = mesh.topology[cell];
-    for (int a = 0; is_at_slit[topology.key.coarse_cell] && a < mesh.nodes_per_cell; ++a)
+    const std::uint64_t coarse_cell = topology.key.coarse_cell;
+    if (!may_be_at_slit[coarse_cell % may_be_at_slit.size()] || nodes_of.count(coarse_cell) == 0)
+      continue;
+    for (int a = 0; a < mesh.nodes_per_cell; ++a)
       for (int v = 0; v < mesh.nodes_per_cell; ++v)
         if (topology.node_support[a] == 1 << v && mesh.node(cell, a) < mesh.nodes.n_owned())
-          nodes_of[topology.key.coarse_cell][v] = mesh.node(cell, a);
+          nodes_of[coarse_cell][v] = mesh.node(cell, a);
   }
   Vector jumps(3 * slits.size());
   for (std::size_t i = 0; i < slits.size(); ++i)
@@ -219,9 +223,8 @@ std::string bracketed_peak(const StepTable& table, const std::string& reaction,
 
 }  // namespace
 
-Warnings::Warnings(const Simulation& simulation)
-    : simulation_(simulation), gaps_(find_gaps(simulation.coarse_mesh())) {
-  look_for("unjoined", [&] { return unjoined_pieces(gaps_); });
+Warnings::Warnings(const Simulation& simulation) : simulation_(simulation) {
+  look_for("unjoined", [&] { return unjoined_pieces(simulation.coarse_mesh().gaps); });
   look_for("locking", [&] { return locking(simulation); });
   look_for("flux", [&] { return two_point_flux(simulation); });
 }
@@ -234,7 +237,7 @@ void Warnings::recall(const std::vector<Warning>& earlier) {
 
 void Warnings::check_step() {
   look_for("coarse", [&] { return coarse_damage(simulation_); });
-  look_for("slit", [&] { return crossed_slit(simulation_, gaps_.slits); });
+  look_for("slit", [&] { return crossed_slit(simulation_); });
   look_for("spectral", [&] { return load_across_crack(simulation_); });
 }
 

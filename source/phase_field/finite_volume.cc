@@ -76,15 +76,14 @@ void add_face_terms(const Mesh& mesh, int cell, const FaceUnknowns& unknowns, bo
 
 }  // namespace
 
-PhaseFieldSpace make_finite_volume_space(const Mesh& mesh, const CoarseMesh& coarse,
-                                         const CrackDensity& density,
+PhaseFieldSpace make_finite_volume_space(const Mesh& mesh, const CrackDensity& density,
                                          const CellMaterials& materials,
                                          const std::vector<HeldPhaseField>& held, Flux flux) {
   const int n_cells = mesh.cells.n_owned();
   std::vector<int> held_nodes;
   for (const auto& [boundary, selection] : held)
     held_nodes.insert(held_nodes.end(), selection.nodes.begin(), selection.nodes.end());
-  const std::vector<char> is_consistent = consistent_cells(flux, mesh, coarse, held_nodes);
+  const std::vector<char> is_consistent = consistent_cells(flux, mesh, held_nodes);
   const FaceUnknowns unknowns(mesh, is_consistent);
   PhaseFieldSpace space;
   space.partition = std::make_unique<Partition>(unknowns.partition);

@@ -30,7 +30,7 @@ PhaseField::PhaseField(const Mesh& mesh, const CoarseMesh& coarse, const Materia
       density_(model.crack_density),
       held_(select_held(settings, coarse, mesh)),
       space_(settings.discretization == Discretization::finite_volume
-                 ? make_finite_volume_space(mesh, coarse, density_, materials, held_, settings.flux)
+                 ? make_finite_volume_space(mesh, density_, materials, held_, settings.flux)
                  : make_finite_element_space(mesh, density_, materials, held_)),
       first_face_unknown_(space_.partition->n_owned() -
                           static_cast<int>(space_.cells_of_face_unknowns.size())),
@@ -46,7 +46,7 @@ PhaseField::PhaseField(const Mesh& mesh, const CoarseMesh& coarse, const Materia
       for (int b = 0; b < space_.width; ++b)
         positions_.push_back(
             space_.matrix->position(row, space_.unknowns[place - place % space_.width + b]));
-  const std::vector<char> is_cut = cut_cells(settings.initial_cracks.cracks, mesh, coarse.extent());
+  const std::vector<char> is_cut = cut_cells(settings.initial_cracks.cracks, mesh, coarse.extent);
   for (int cell = 0; cell < n_cells; ++cell) {
     resistance_.push_back(density_.resistance(materials[cell]));
     if (is_cut[cell] != 0) cut_cells_.push_back(cell);

@@ -11,12 +11,8 @@ namespace {
 
 void check_levels(const Problem& problem, const CoarseMesh& coarse, double shortest_length) {
   constexpr int deepest_level = 18;  // what deal.II, p4est and a cell's key all allow
-  double largest = 0;
-  for (int cell = 0; cell < coarse.n_cells(); ++cell)
-    for (const auto& [a, b] : traits(coarse.shape).edges)
-      largest = std::max(largest, norm(coarse.vertices[coarse.cells[cell][a]] -
-                                       coarse.vertices[coarse.cells[cell][b]]));
-  if (largest * problem.adaptive_cells_per_length_scale / shortest_length > 1 << deepest_level)
+  if (coarse.longest_edge * problem.adaptive_cells_per_length_scale / shortest_length >
+      1 << deepest_level)
     throw InputError(problem.adaptivity_place, text("this needs over ", deepest_level,
                                                     " levels of refinement. Check the units of the "
                                                     "length scale, or start from a finer mesh."));
@@ -36,7 +32,7 @@ Marks mark(const Mesh& mesh, Forest::PartTest is_too_large) {
 CellMaterials materials_on(const Mesh& mesh, const CellMaterials& coarse) {
   CellMaterials materials{coarse.kinds, {}};
   for (const CellTopology& cell : mesh.topology)
-    materials.kind_of_cell.push_back(coarse.kind_of_cell[cell.key.coarse_cell]);
+    materials.kind_of_cell.push_back(coarse.kind_of_cell[cell.origin.membership]);
   return materials;
 }
 
@@ -66,7 +62,7 @@ Flagger Marking::at_start() const {
     length = std::min(length, material.length_scale);
   check_levels(problem_, coarse_, length);
 
-  std::vector<Point> seeds = notch_points(coarse_, length / 2);
+  std::vector<Point> seeds = notch_points(coarse_.notches, length / 2);
   std::vector<std::shared_ptr<const RefinementZone>> zones;
   if (coarse_.shape == Shape::triangle &&
       problem_.phase_field.discretization == Discretization::finite_volume)

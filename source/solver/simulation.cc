@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "fissura/base/machine.h"
 #include "fissura/base/text.h"
 #include "fissura/base/timer.h"
 
@@ -18,7 +19,7 @@ std::vector<CellKey> owned_keys(const Mesh& mesh) {
 
 Simulation::Simulation(Problem problem)
     : problem_(std::move(problem)),
-      coarse_(load_coarse_mesh(problem_.mesh)),
+      coarse_(load_coarse_mesh(problem_.mesh, problem_.is_adaptive())),
       test_{problem_.solver.tolerance} {
   check_dimension(problem_, coarse_.dim());
   assign_materials();
@@ -33,23 +34,21 @@ Simulation::Simulation(Problem problem)
 }
 
 void Simulation::plant_forest() {
-  forest_ = problem_.is_adaptive() && traits(coarse_.shape).is_simplex()
-                ? make_bisection(coarse_)
-                : make_forest(coarse_, problem_.mesh.global_refinements);
+  forest_ = make_forest(coarse_, problem_.mesh.global_refinements);
 }
 
 void Simulation::assign_materials() {
   CellMaterials& materials = coarse_materials_;
   if (problem_.material) materials.kinds.push_back(*problem_.material);
-  materials.kind_of_cell.assign(coarse_.n_cells(), problem_.material ? 0 : -1);
+  materials.kind_of_cell.assign(coarse_.in_membership.size(), problem_.material ? 0 : -1);
   for (const RegionMaterial& entry : problem_.regions) {
-    for (const int cell : coarse_cells_of(entry.region, coarse_))
-      materials.kind_of_cell[cell] = static_cast<int>(materials.kinds.size());
+    for (const int membership : memberships_of(entry.region, coarse_))
+      materials.kind_of_cell[membership] = static_cast<int>(materials.kinds.size());
     materials.kinds.push_back(entry.material);
   }
-  for (int cell = 0; cell < coarse_.n_cells(); ++cell)
-    if (materials.kind_of_cell[cell] < 0)
-      throw InputError(problem_.place, text("the cell at ", coarse_.corners(cell).mean(),
+  for (std::size_t i = 0; i < coarse_.in_membership.size(); ++i)
+    if (materials.kind_of_cell[i] < 0)
+      throw InputError(problem_.place, text("the cell at ", coarse_.in_membership[i],
                                             " has no material. Complete 'subsection Material', "
                                             "which holds outside the named regions."));
 }
@@ -73,8 +72,11 @@ void Simulation::check_loading() {
 void Simulation::rebuild(const Flagger& flag, CellRows& rows) {
   linear_steps_on_earlier_meshes_ = system_ ? linear_steps() : 0;
   Mesh mesh = forest_ ? refined_mesh(flag, rows) : Mesh(system_->mesh);
-  // A fixed mesh needs deal.II no more, and its memory serves the matrices.
-  if (!problem_.is_adaptive()) forest_.reset();
+  // A fixed mesh needs its forest no more, and its memory serves the matrices.
+  if (!problem_.is_adaptive()) {
+    forest_.reset();
+    release_free_memory();
+  }
   stress_refinement_.reset();
   coupling_.reset();
   system_.reset();

@@ -82,7 +82,7 @@ void expect_result_or_input_error(const std::string& name, int trials, const Par
 
 void expect_valid(const FileMesh& file) {
   std::vector<std::string> notes;
-  const CoarseMesh mesh = make_coarse_mesh(file, 0, notes);
+  const WholeMesh mesh = make_whole_mesh(file, 0, notes);
   for (int cell = 0; cell < mesh.n_cells(); ++cell)
     EXPECT_GT(corner_jacobian(mesh.shape, mesh.corners(cell), 0), 0);
 }

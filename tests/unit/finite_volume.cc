@@ -59,8 +59,8 @@ TEST(FiniteVolumes, FluxIsExactAcrossAJumpInToughness) {
   CellMaterials materials{{{1, 0, 1, 1}, {1, 0, 7, 1}}, {}};
   for (const Point& centroid : mesh.centroids)
     materials.kind_of_cell.push_back(centroid[0] > 0.5 ? 1 : 0);
-  PhaseFieldSpace space = make_finite_volume_space(
-      mesh, grid.coarse, CrackDensity(CrackDensityKind::at2), materials, {}, Flux::two_point);
+  PhaseFieldSpace space = make_finite_volume_space(mesh, CrackDensity(CrackDensityKind::at2),
+                                                   materials, {}, Flux::two_point);
   // A unit flux along -x: the slope is 1 / (Gc l) on either side.
   const Vector flux = outflow(space, at_centroids(mesh, [](const Point& p) {
                                 return (p[0] - 0.5) / (p[0] > 0.5 ? 7 : 1);
@@ -84,9 +84,8 @@ TEST(FiniteVolumes, HangingFacesAreExactSymmetricAndConservative) {
     EXPECT_EQ(mpi::any(std::any_of(mesh.faces.begin(), mesh.faces.end(), hangs_between_ranks)),
               mpi::size() > 1);
 
-    PhaseFieldSpace space =
-        make_finite_volume_space(mesh, grid.coarse, CrackDensity(CrackDensityKind::at2),
-                                 grid.uniform({1, 0, 1, 1}), {}, Flux::two_point);
+    PhaseFieldSpace space = make_finite_volume_space(
+        mesh, CrackDensity(CrackDensityKind::at2), grid.uniform({1, 0, 1, 1}), {}, Flux::two_point);
     const Point slope(1, -2, 3);
     const Vector flux =
         outflow(space, at_centroids(mesh, [&](const Point& p) { return dot(slope, p); }));

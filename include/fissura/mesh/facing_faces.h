@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "fissura/mesh/coarse_mesh.h"
+#include "fissura/mesh/whole_mesh.h"
 
 namespace fissura {
 
@@ -21,13 +21,12 @@ struct FacingFaces {
 };
 
 struct Gaps {
-  /// The sides of slits and of narrow notches.
+  /// The sides of slits and of narrow notches. Of very many, an even sample.
   std::vector<FacingFaces> slits;
   /// A place where two pieces of the mesh touch that no face joins.
   std::optional<Point> unjoined;
 };
 
-/// Collective: rank 0 searches for all.
-Gaps find_gaps(const CoarseMesh& mesh);
+Gaps find_gaps(const WholeMesh& mesh, const MeshFaces& mesh_faces);
 
 }  // namespace fissura

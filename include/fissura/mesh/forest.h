@@ -38,8 +38,8 @@ class Forest {
                       const PartTest& is_too_large) = 0;
 };
 
-/// Collective. deal.II's triangulation: p4est for quadrilaterals and hexahedra, and for simplices a
-/// fully distributed one, which cannot be refined. `global_refinements` apply to p4est only.
+/// Collective. deal.II's p4est triangulation for quadrilaterals and hexahedra, which gets the
+/// `global_refinements`, and bisection for simplices.
 /// Keeps the reference to `coarse`.
 std::unique_ptr<Forest> make_forest(const CoarseMesh& coarse, int global_refinements);
 

@@ -24,9 +24,18 @@ struct CellKey {
   }
 };
 
+/// What a cell inherits from its coarse cell. See CoarseMesh.
+struct Origin {
+  int membership = 0;
+  int part = 0;
+  int bent_cell = -1;
+  bool is_in_poor_patch = false;
+};
+
 /// Where a cell lies in its coarse cell and among its neighbours.
 struct CellTopology {
   CellKey key;
+  Origin origin;
   VertexSet hanging;  ///< its vertices that lie inside an edge or a face of a coarser cell
   std::uint8_t boundary_faces;  ///< one bit a face
   /// The vertices of the coarse cell that span the smallest piece of it holding each vertex and

@@ -16,12 +16,13 @@ struct MeshSource {
   /// Reads scripts and decks as Fissura did before it mended their text, shortened keywords and
   /// surfaces without faces. Only a checkpoint of such a mesh asks for it.
   bool is_literal = false;
-  std::string place;  ///< where the user gave it
+  std::string earlier_fingerprint;  ///< of the mesh of the run that is resumed
+  std::string place;                ///< where the user gave it
 };
 
-/// Collective: rank 0 reads, and all get the mesh. Simplices come back refined; quadrilaterals
-/// and hexahedra are left for p4est to refine.
-CoarseMesh load_coarse_mesh(const MeshSource& source);
+/// Collective: rank 0 reads the mesh, and shares it out. Simplices come back refined;
+/// quadrilaterals and hexahedra are left for p4est to refine.
+CoarseMesh load_coarse_mesh(const MeshSource& source, bool is_adaptive = false);
 
 /// Collective. The most cells that fit the memory of all ranks, at the least that a cell needs.
 double cell_limit(int dim);

@@ -1,11 +1,16 @@
 #pragma once
 
-#include "fissura/mesh/coarse_mesh.h"
+#include "fissura/mesh/whole_mesh.h"
 
 namespace fissura {
 
-/// Points at most `spacing` apart on the re-entrant corners (2D) or edges (3D) of the body: the
-/// tips of its notches and slits, where the stress is singular.
-std::vector<Point> notch_points(const CoarseMesh& mesh, double spacing);
+/// A re-entrant edge of the body, or in 2D a corner, given twice: the tip of a notch or a slit,
+/// where the stress is singular.
+using Notch = std::array<Point, 2>;
+
+std::vector<Notch> find_notches(const WholeMesh& mesh, const MeshFaces& faces);
+
+/// Points on them, at most `spacing` apart.
+std::vector<Point> notch_points(const std::vector<Notch>& notches, double spacing);
 
 }  // namespace fissura

@@ -32,7 +32,7 @@ Selection select_by_position(const Expression& where, const Mesh& mesh);
 /// Collective. The local nodes that their owners have marked.
 std::vector<int> marked_nodes(std::vector<char> is_marked, const Mesh& mesh);
 
-/// The coarse cells of a region. Throws an InputError if there is no such region.
-std::vector<int> coarse_cells_of(const Location& region, const CoarseMesh& coarse);
+/// Those of the cells of a region. Throws an InputError if there is no such region.
+std::vector<int> memberships_of(const Location& region, const CoarseMesh& coarse);
 
 }  // namespace fissura

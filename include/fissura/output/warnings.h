@@ -1,6 +1,5 @@
 #pragma once
 
-#include "fissura/mesh/facing_faces.h"
 #include "fissura/output/step_table.h"
 
 namespace fissura {
@@ -32,7 +31,6 @@ class Warnings {
   void look_for(const std::string& kind, const std::function<std::string()>& check);
 
   const Simulation& simulation_;
-  Gaps gaps_;
   std::vector<Warning> warnings_;
 };
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "fissura/mesh/coarse_mesh.h"
 #include "fissura/mesh/mesh.h"
 
 // Two-point fluxes are exact for linear fields only in an orthogonal cell: one whose centroid lies
@@ -13,8 +12,7 @@ enum class Flux { automatic, two_point, consistent };
 
 /// Collective. For each local cell, whether it takes the consistent flux. `held_nodes` are those at
 /// which the phase field is prescribed.
-std::vector<char> consistent_cells(Flux flux, const Mesh& mesh, const CoarseMesh& coarse,
-                                   const std::vector<int>& held_nodes);
+std::vector<char> consistent_cells(Flux flux, const Mesh& mesh, const std::vector<int>& held_nodes);
 
 /// A cell's share of the integral of |grad phi|^2 is d . M d, where d has the differences between
 /// the values at its faces and its own. With c from the centroid to a face's centre, A n the face's

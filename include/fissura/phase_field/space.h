@@ -42,8 +42,7 @@ struct PhaseFieldSpace {
 };
 
 /// FE_DGQ(0) with the fluxes of flux.h (Sargado et al., section 3.1). Collective.
-PhaseFieldSpace make_finite_volume_space(const Mesh& mesh, const CoarseMesh& coarse,
-                                         const CrackDensity& density,
+PhaseFieldSpace make_finite_volume_space(const Mesh& mesh, const CrackDensity& density,
                                          const CellMaterials& materials,
                                          const std::vector<HeldPhaseField>& held, Flux flux);
 

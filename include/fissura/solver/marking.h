@@ -16,7 +16,7 @@ using Flagger = std::function<Marks(const Mesh&)>;
 /// Turns the reasons to refine into flaggers, which keep a reference to it.
 class Marking {
  public:
-  /// Keeps the references. `materials` are those of the coarse cells.
+  /// Keeps the references. `materials` are those of the memberships.
   Marking(const Problem& problem, const CoarseMesh& coarse, const CellMaterials& materials)
       : problem_(problem), coarse_(coarse), materials_(materials) {}
 
@@ -36,7 +36,7 @@ class Marking {
   const CellMaterials& materials_;
 };
 
-/// The materials of the local cells, from those of the coarse ones.
+/// The materials of the local cells, from those of the memberships.
 CellMaterials materials_on(const Mesh& mesh, const CellMaterials& coarse);
 
 }  // namespace fissura

@@ -72,7 +72,7 @@ class Simulation {
 
   const Problem problem_;
   const CoarseMesh coarse_;
-  CellMaterials coarse_materials_;
+  CellMaterials coarse_materials_;  ///< by membership
   const Marking marking_{problem_, coarse_, coarse_materials_};
   std::unique_ptr<Forest> forest_;  ///< null once a fixed mesh is built
   std::unique_ptr<System> system_;
