@@ -1,6 +1,7 @@
 #ifdef FISSURA_WITH_GMSH
 #include <gmsh.h>
 
+#include <algorithm>
 #include <set>
 
 #include "fissura/base/text.h"
