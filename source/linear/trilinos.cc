@@ -15,21 +15,44 @@ namespace fissura {
 #ifdef FISSURA_WITH_ML
 namespace {
 
-Epetra_Map make_map(const SparseMatrix& matrix, int n, const Epetra_Comm& communicator) {
+/// Of some of the local unknowns.
+Epetra_Map make_map(const SparseMatrix& matrix, std::vector<int> unknowns,
+                    const Epetra_Comm& communicator) {
   if (matrix.block * matrix.partition.n_global() > std::numeric_limits<int>::max())
     throw Error("Trilinos ML takes at most 2^31 coarse unknowns. Set 'Linear solver = petsc amg'.");
-  std::vector<int> global(n);
-  for (int i = 0; i < n; ++i) global[i] = static_cast<int>(matrix.global(i));
-  return {-1, n, global.data(), 0, communicator};
+  for (int& unknown : unknowns) unknown = static_cast<int>(matrix.global(unknown));
+  return {-1, static_cast<int>(unknowns.size()), unknowns.data(), 0, communicator};
+}
+
+std::vector<int> rows_of(const SparseMatrix& matrix) {
+  std::vector<int> rows(matrix.n_rows());
+  std::iota(rows.begin(), rows.end(), 0);
+  return rows;
+}
+
+/// Renumbers the columns without the ghosts that no row uses, and returns those that are left. ML
+/// hangs if a rank has ghosts of another one that has none of its own.
+std::vector<int> drop_unused_ghosts(const SparseMatrix& matrix, ScalarPattern& pattern) {
+  std::vector<int> kept = rows_of(matrix);
+  std::vector<int> number = kept;
+  number.resize(matrix.n_columns(), -1);
+  for (const int column : pattern.columns) number[column] = column;
+  for (int ghost = matrix.n_rows(); ghost < matrix.n_columns(); ++ghost) {
+    if (number[ghost] < 0) continue;
+    number[ghost] = static_cast<int>(kept.size());
+    kept.push_back(ghost);
+  }
+  for (int& column : pattern.columns) column = number[column];
+  return kept;
 }
 
 /// ML's smoothed aggregation.
 class TrilinosAmg : public Preconditioner {
  public:
   TrilinosAmg(const SparseMatrix& matrix, const Vector& modes)
-      : rows_(make_map(matrix, matrix.n_rows(), communicator_)),
-        columns_(make_map(matrix, matrix.n_columns(), communicator_)),
-        pattern_(matrix.scalar_pattern()),
+      : pattern_(matrix.scalar_pattern()),
+        rows_(make_map(matrix, rows_of(matrix), communicator_)),
+        columns_(make_map(matrix, drop_unused_ghosts(matrix, pattern_), communicator_)),
         view_(View, rows_, columns_, 0),
         modes_(modes) {
     for (int row = 0; row < matrix.n_rows(); ++row) {
@@ -75,9 +98,9 @@ class TrilinosAmg : public Preconditioner {
 
  private:
   Epetra_MpiComm communicator_{MPI_COMM_WORLD};
+  ScalarPattern pattern_;
   Epetra_Map rows_;
   Epetra_Map columns_;
-  ScalarPattern pattern_;
   Epetra_CrsMatrix view_;
   Vector modes_;
   Teuchos::ParameterList parameters_;
