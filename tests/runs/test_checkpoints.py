@@ -204,3 +204,10 @@ class Damage(RunTest):
         further = {"Model/Flux": "two-point", "Loading/Steps": "0.05 to 0.6"}
         self.assert_status(self.attempt(case, further, "--resume"), 0)
         check_continues(self, case, {}, Results(folder / "whole"), ranks=2)
+
+    def test_a_run_goes_on_with_the_mesh_that_its_release_made_of_a_script(self):
+        folder = DATA / "checkpoints" / "version-1-misread"
+        shutil.copytree(folder / "results", self.folder / "out")
+        done = check_continues(self, folder / "case.prm", {}, Results(folder / "whole"))
+        self.assertIn("For the mesh that the file means, start again", done.stdout)
+        self.assert_status(self.attempt(folder / "case.prm", {}, "--overwrite"), 2, "ignored")
