@@ -4,7 +4,8 @@ if(GTest_FOUND)
   add_executable(unit_tests ${unit_sources})
   target_link_libraries(unit_tests PRIVATE fissura_library GTest::gtest)
   set(mpi_leave OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-    OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none)
+    OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none)
   add_test(NAME unit.two_threads COMMAND unit_tests)
   set_tests_properties(unit.two_threads PROPERTIES ENVIRONMENT OMP_NUM_THREADS=2 PROCESSORS 2)
   foreach(ranks 1 2 3)
@@ -27,7 +28,6 @@ if(GTest_FOUND)
   target_compile_definitions(parser_properties PRIVATE SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_options(parser_properties PRIVATE ${sanitizers})
   target_link_libraries(parser_properties PRIVATE fissura_library GTest::gtest_main)
-  
   add_test(NAME parsers.sanitized COMMAND parser_properties)
 else()
   message(STATUS "GoogleTest was not found: the unit tests are left out")
