@@ -3,6 +3,8 @@ from statistics import median
 from typing import Any, Dict, List, Sequence, Tuple
 
 from .cases import PAPER_SHEAR_STEPS, SQUARES
+from .clusters import many_ranks
+from .machines import busy_core, portable
 from .measures import failure_step, mean_distance
 from .runs import CASES, PLAIN, REFERENCE, Settings, TimedResults
 from .study import Study
@@ -217,4 +219,4 @@ def large_solid(study: Study) -> None:
     )
 
 
-PARTS = (methods, cores, multigrid, multigrid_to_failure, large_solid)
+PARTS = (methods, cores, multigrid, multigrid_to_failure, large_solid, portable, busy_core, many_ranks)

@@ -11,6 +11,33 @@ PAPER_SHEAR_STEPS = {"Loading/Steps": "1e-4 to 0.0092, 1e-5 to 0.01344"}
 SQUARES: Settings = {"Mesh/File": CASES.parent / "meshes" / "notched_grid.geo"}
 
 
+def cracked_box(dim: int, grid: Tuple[int, int]) -> Settings:
+    """Makes tension.prm a square with an edge crack, or a cube with a penny-shaped one.
+
+    It is pulled for one step. `grid` has the cells along a side and their refinements; l/h is 4.
+    """
+    cells, refinements = grid
+    crack: Dict[str, Any] = (
+        {"Initial cracks/Segments": "0, 0.5 : 0.5, 0.5"}
+        if dim == 2
+        else {
+            "Initial cracks/Discs": "0.5, 0.5, 0.5 : 0, 1, 0 : 0.25",
+            "Boundary bottom/Displacement z": 0,
+        }
+    )
+    return {
+        "Mesh/File": "",
+        "Mesh/Constants": "",
+        "Mesh/Box": "0, 0 : 1, 1" if dim == 2 else "0, 0, 0 : 1, 1, 1",
+        "Mesh/Cells": ", ".join([str(cells)] * dim),
+        "Mesh/Global refinements": refinements,
+        "Material/Length scale": 4 / (cells * 2**refinements),
+        "Loading/Steps": "1e-4 to 1e-4",
+        "Output/Fields every": 0,
+        **crack,
+    }
+
+
 class Cases:
     """Runs named variants of the shipped cases into one folder."""
 
@@ -142,30 +169,5 @@ class Cases:
         more: Settings,
         ranks: int = 1,
     ) -> TimedResults:
-        """A square with an edge crack or a cube with a penny-shaped one, pulled for one step.
-
-        `grid` has the cells along a side and their refinements; l/h is 4.
-        """
-        cells, refinements = grid
-        crack: Dict[str, Any] = (
-            {"Initial cracks/Segments": "0, 0.5 : 0.5, 0.5"}
-            if dim == 2
-            else {
-                "Initial cracks/Discs": "0.5, 0.5, 0.5 : 0, 1, 0 : 0.25",
-                "Boundary bottom/Displacement z": 0,
-            }
-        )
-        settings = {
-            "Mesh/File": "",
-            "Mesh/Constants": "",
-            "Mesh/Box": "0, 0 : 1, 1" if dim == 2 else "0, 0, 0 : 1, 1, 1",
-            "Mesh/Cells": ", ".join([str(cells)] * dim),
-            "Mesh/Global refinements": refinements,
-            "Material/Length scale": 4 / (cells * 2**refinements),
-            "Solver/Linear solver": solver,
-            "Loading/Steps": "1e-4 to 1e-4",
-            "Output/Fields every": 0,
-            **crack,
-            **more,
-        }
+        settings = {**cracked_box(dim, grid), "Solver/Linear solver": solver, **more}
         return self.run(name, CASES / "tension.prm", settings, ranks=ranks)

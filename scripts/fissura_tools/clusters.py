@@ -77,7 +77,7 @@ def bytes_read_on_resume(case: Path, folder: Path, settings: Settings, ranks: in
     )
 
 
-def ranks(study: Study) -> None:
+def many_ranks(study: Study) -> None:
     """A notched square of triangles, on more ranks than there are cores. Nothing is timed."""
     case = CASES / "tension.prm"
     first = {**TRIANGLES, "Loading/Steps": "1e-3 to 0.001"}

@@ -35,9 +35,10 @@ def command(
     folder: Path,
     settings: Optional[Settings] = None,
     ranks: int = 1,
-    threads: int = 1,
+    threads: Optional[int] = 1,
     options: Sequence[str] = (),
 ) -> List[str]:
+    """With `threads` None, the program picks them."""
     launcher = [os.environ.get("MPIEXEC", "mpirun"), "-n", str(ranks)] if ranks > 1 else []
     overrides = [
         word for key, value in (settings or {}).items() for word in ("--set", f"{key}={value}")
@@ -48,8 +49,7 @@ def command(
         str(case),
         "--output",
         str(folder),
-        "--threads",
-        str(threads),
+        *(["--threads", str(threads)] if threads else []),
         *overrides,
         *options,
     ]

@@ -13,6 +13,7 @@ from fissura_tools.runs import REFERENCE
 from fissura_tools.specimens import BLOCK_FROM_COARSE, PAST_BLOCK_PEAK, SPECIMENS
 from support import ParallelTest, RunTest
 from test_adaptivity import sides
+from test_clusters import SQUARES, TRIANGLES, check_empty_ranks, check_same_curve
 from test_reference import check_many_cracks
 
 
@@ -98,3 +99,12 @@ class NotchedBlock(ParallelTest):
             for name, mesh in (("block coarse", BLOCK_FROM_COARSE), ("block fine", {}))
         )
         self.assert_close(coarse.peak[0], fine.peak[0], 0.03)
+
+
+class SixtyFourRanks(ParallelTest):
+    def test_the_curve_is_that_of_one(self):
+        for settings in (SQUARES, TRIANGLES):
+            check_same_curve(self, settings, 64)
+
+    def test_with_fewer_cells_than_ranks(self):
+        check_empty_ranks(self, 64)
