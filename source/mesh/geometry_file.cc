@@ -66,7 +66,8 @@ FileMesh mesh_geometry(const MeshSource& source) {
     }
   mesh.why_no_cells = "Export the part as a solid.";
   mesh.notes.push_back(
-      text("Gmsh has meshed the part coarsely, from ", low, " to ", high,
+      text("Gmsh has meshed the part coarsely, with x from ", low[0], " to ", high[0], ", y from ",
+           low[1], " to ", high[1], " and z from ", low[2], " to ", high[2],
            ". STEP and IGES come in millimetres, and bodies that touch are joined. "
            "Refine it by adaptivity, or Merge it in a .geo script."));
   return mesh;
