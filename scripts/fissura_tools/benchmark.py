@@ -219,4 +219,6 @@ def large_solid(study: Study) -> None:
     )
 
 
-PARTS = (methods, cores, multigrid, multigrid_to_failure, large_solid, portable, busy_core, many_ranks)
+PARTS = (
+    methods, cores, multigrid, multigrid_to_failure, large_solid, portable, busy_core, many_ranks
+)

@@ -22,6 +22,7 @@ TIMED: Dict[str, Tuple[str, Settings]] = {
 # The program, the variables of its environment, and its options.
 Way = Tuple[Path, Mapping[str, str], Sequence[str]]
 ONE_THREAD = ("--threads", "1")
+NO_AVX = {"FISSURA_AVX2": "0", "OPENBLAS_CORETYPE": "Nehalem"}
 
 
 def seconds(study: Study, name: str, way: Way) -> float:
@@ -45,7 +46,7 @@ def compare(study: Study, ways: Dict[str, Way]) -> None:
     first, *others = ways
     rows: List[List[str]] = []
     for name in TIMED:
-        rounds = [{key: seconds(study, name, way) for key, way in ways.items()} for _ in range(ROUNDS)]
+        rounds = [{key: seconds(study, name, ways[key]) for key in ways} for _ in range(ROUNDS)]
         ratios = (median(times[key] / times[first] for times in rounds) for key in others)
         usual = median(times[first] for times in rounds)
         rows.append([name, f"{usual:.1f}", *(f"{ratio:.2f}" for ratio in ratios)])
@@ -71,16 +72,18 @@ def portable(study: Study) -> None:
         {
             "native": (PROGRAM, {}, ONE_THREAD),
             "portable": (program, {}, ONE_THREAD),
-            "without AVX": (program, {"FISSURA_AVX2": "0", "OPENBLAS_CORETYPE": "Nehalem"}, ONE_THREAD),
+            "without AVX": (program, NO_AVX, ONE_THREAD),
         },
     )
 
 
 def busy_core(study: Study) -> None:
+    ways: Dict[str, Way] = {
+        "one thread": (PROGRAM, {}, ONE_THREAD),
+        "default threads": (PROGRAM, {}, ()),
+    }
     with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as other:
         try:
-            compare(
-                study, {"one thread": (PROGRAM, {}, ONE_THREAD), "default threads": (PROGRAM, {}, ())}
-            )
+            compare(study, ways)
         finally:
             other.kill()

@@ -84,16 +84,16 @@ class Libraries(RunTest):
         (prefix / "deal.IIConfigVersion.cmake").write_text("set(PACKAGE_VERSION_COMPATIBLE TRUE)")
         (prefix / "CMakeLists.txt").write_text(
             "cmake_minimum_required(VERSION 3.25)\nproject(Probe CXX)\n"
-            f"include({ROOT}/cmake/deal_ii.cmake)\nadd_executable(probe {ROOT}/source/app/main.cc)\n"
+            f"include({ROOT}/cmake/deal_ii.cmake)\n"
+            f"add_executable(probe {ROOT}/source/app/main.cc)\n"
             "target_link_libraries(probe fissura_deal_ii)\n"
         )
-        options = [f"-Ddeal.II_DIR={prefix}", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON"]
-        done = subprocess.run(
-            ["cmake", "-S", prefix, "-B", prefix / "build", *options], capture_output=True, text=True
-        )
+        build = prefix / "build"
+        options = ["-B", build, f"-Ddeal.II_DIR={prefix}", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON"]
+        done = subprocess.run(["cmake", "-S", prefix, *options], capture_output=True, text=True)
         if done.returncode != 0:
             return " ".join(done.stderr.split())
-        return json.loads((prefix / "build/compile_commands.json").read_text())[0]["command"].split()
+        return json.loads((build / "compile_commands.json").read_text())[0]["command"].split()
 
     def test_the_build_takes_deal_ii_s_instructions_but_not_its_optimisation(self):
         words = self.configure(CXX_FLAGS="-fPIC -march=haswell", CXX_FLAGS_RELEASE="-O2 -mfma")
