@@ -51,13 +51,46 @@ void detach() {
   std::atexit([] { _exit(EXIT_FAILURE); });
 }
 
+/// Gmsh 4.8 takes every group with an underscore in its name for that of a partition, and removes
+/// it, even from a mesh that has no partitions.
+void unpartition() {
+  const auto is_partition = [](int dim, int tag) {
+    std::string type;
+    gmsh::model::getType(dim, tag, type);
+    return starts_with(type, "Partition") || starts_with(type, "Ghost");
+  };
+  gmsh::vectorpair list;
+  gmsh::model::getEntities(list);
+  if (std::none_of(list.begin(), list.end(),
+                   [&](const auto& entity) { return is_partition(entity.first, entity.second); }))
+    return;
+  gmsh::model::getPhysicalGroups(list);
+  std::map<std::pair<int, int>, std::pair<std::string, std::vector<int>>> groups;
+  for (const auto& [dim, tag] : list) {
+    auto& [name, entities] = groups[{dim, tag}];
+    gmsh::model::getPhysicalName(dim, tag, name);
+    std::vector<int> all;
+    gmsh::model::getEntitiesForPhysicalGroup(dim, tag, all);
+    for (const int entity : all)
+      if (!is_partition(dim, entity)) entities.push_back(entity);
+  }
+  gmsh::model::mesh::unpartition();
+  gmsh::model::getPhysicalGroups(list);
+  for (const auto& kept : list) groups.erase(kept);
+  for (const auto& [key, group] : groups) {
+    if (group.second.empty()) continue;
+    gmsh::model::addPhysicalGroup(key.first, group.second, key.second);
+    gmsh::model::setPhysicalName(key.first, key.second, group.first);
+  }
+}
+
 void save_mesh(const Path& file, bool with_curves) {
   const int dim = gmsh::model::getDimension();
   std::vector<int> types;
   if (dim > 0) gmsh::model::mesh::getElementTypes(types, dim);
   gmsh::option::setNumber("Mesh.NbPartitions", 0);
   if (types.empty() && dim > 0) gmsh::model::mesh::generate(dim);
-  gmsh::model::mesh::unpartition();
+  unpartition();
   check_gmsh_errors(file);
   gmsh::option::setNumber("Mesh.MshFileVersion", 4.1);
   gmsh::option::setNumber("Mesh.Binary", 1);

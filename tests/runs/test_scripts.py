@@ -76,6 +76,13 @@ class Scripts(RunTest):
             self.check(script)
         self.assertTrue((self.folder / "copy.msh").exists())
 
+    def test_groups_keep_names_with_underscores(self):
+        body = DECLARED + BODY + 'Physical Curve("top_edge") = {3};\n'
+        for script in (body, body + "Mesh 2; PartitionMesh 3;\n"):
+            done = self.attempt(PLATE, self.settings(script), "--check")
+            self.assert_status(done, 0, "top_edge (5): 5 faces")
+            self.assertNotIn("_part", done.stdout)
+
     def test_the_samples(self):
         # Gmsh's versions mesh a little differently.
         for name, cells in (("last_line", 8200), ("constant_with_unit", 242)):
