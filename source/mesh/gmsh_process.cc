@@ -52,7 +52,7 @@ void detach() {
 }
 
 /// Gmsh 4.8 takes every group with an underscore in its name for that of a partition, and removes
-/// it, even from a mesh that has no partitions.
+/// it, even from a mesh that has no partitions. So the groups go without their names meanwhile.
 void unpartition() {
   const auto is_partition = [](int dim, int tag) {
     std::string type;
@@ -65,23 +65,15 @@ void unpartition() {
                    [&](const auto& entity) { return is_partition(entity.first, entity.second); }))
     return;
   gmsh::model::getPhysicalGroups(list);
-  std::map<std::pair<int, int>, std::pair<std::string, std::vector<int>>> groups;
-  for (const auto& [dim, tag] : list) {
-    auto& [name, entities] = groups[{dim, tag}];
-    gmsh::model::getPhysicalName(dim, tag, name);
-    std::vector<int> all;
-    gmsh::model::getEntitiesForPhysicalGroup(dim, tag, all);
-    for (const int entity : all)
-      if (!is_partition(dim, entity)) entities.push_back(entity);
+  std::map<std::pair<int, int>, std::string> names;
+  for (const auto& [dim, tag] : list) gmsh::model::getPhysicalName(dim, tag, names[{dim, tag}]);
+  for (auto group = names.begin(); group != names.end();) {
+    const bool is_hidden = !group->second.empty() && !starts_with(group->second, "_part{");
+    if (is_hidden) gmsh::model::removePhysicalName(group->second);
+    group = is_hidden ? std::next(group) : names.erase(group);
   }
   gmsh::model::mesh::unpartition();
-  gmsh::model::getPhysicalGroups(list);
-  for (const auto& kept : list) groups.erase(kept);
-  for (const auto& [key, group] : groups) {
-    if (group.second.empty()) continue;
-    gmsh::model::addPhysicalGroup(key.first, group.second, key.second);
-    gmsh::model::setPhysicalName(key.first, key.second, group.first);
-  }
+  for (const auto& [key, name] : names) gmsh::model::setPhysicalName(key.first, key.second, name);
 }
 
 void save_mesh(const Path& file, bool with_curves) {
