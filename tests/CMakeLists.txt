@@ -16,10 +16,10 @@ if(GTest_FOUND)
   endforeach()
 
   # The parsers once more, under the sanitizers. They take the place of the library's copies.
-  set(parsers base/encoding base/text app/parameter_file app/settings app/values mesh/abaqus_deck
-    mesh/abaqus_elements mesh/abaqus_model mesh/abaqus_nodes mesh/abaqus_surfaces mesh/whole_mesh
-    mesh/file_mesh mesh/geo_text mesh/gmsh_file mesh/nastran_file mesh/shape mesh/simplify_shapes
-    mesh/ucd_file mesh/vtk_grid mesh/vtk_legacy_file mesh/vtk_xml_file)
+  set(parsers base/encoding base/text app/parameter_file app/settings app/values mesh_files/abaqus_deck
+    mesh_files/abaqus_elements mesh_files/abaqus_model mesh_files/abaqus_nodes mesh_files/abaqus_surfaces mesh_files/whole_mesh
+    mesh_files/file_mesh mesh_files/geo_text mesh_files/gmsh_file mesh_files/nastran_file geometry/shape mesh_files/simplify_shapes
+    mesh_files/ucd_file mesh_files/vtk_grid mesh_files/vtk_legacy_file mesh_files/vtk_xml_file)
   list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/source/)
   list(TRANSFORM parsers APPEND .cc)
   add_executable(parser_properties parsers/properties.cc ${parsers})

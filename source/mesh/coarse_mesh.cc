@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <boost/pending/disjoint_sets.hpp>
 
+#include "fissura/base/machine.h"
 #include "fissura/mesh/graph_partition.h"
 #include "fissura/mesh/two_point_error.h"
 
@@ -143,6 +144,20 @@ CoarseMesh share_out(WholeMesh whole, bool is_adaptive) {
   coarse.origins = SharedTable(origins);
   coarse.bent_cells = SharedTable(whole.bent_cells);
   coarse.own_simplices = std::move(mpi::exchange(simplices)[0]);
+  return coarse;
+}
+
+double cell_limit(int dim) {
+  constexpr double most_per_rank = 2e7;  // local indices have 32 bits
+  return mpi::size() * std::min(most_per_rank, memory_per_rank() / (dim == 2 ? 1500 : 2500));
+}
+
+CoarseMesh load_coarse_mesh(const MeshSource& source, bool is_adaptive) {
+  const std::array<double, 2> limits = {cell_limit(2), cell_limit(3)};
+  WholeMesh mesh;
+  mpi::on_root([&] { mesh = load_whole_mesh(source, limits); });
+  CoarseMesh coarse = share_out(std::move(mesh), is_adaptive);
+  release_free_memory();
   return coarse;
 }
 

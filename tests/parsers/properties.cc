@@ -5,8 +5,8 @@
 #include "fissura/app/settings.h"
 #include "fissura/base/encoding.h"
 #include "fissura/base/text.h"
-#include "fissura/mesh/geo_text.h"
-#include "fissura/mesh/mesh_formats.h"
+#include "fissura/mesh_files/geo_text.h"
+#include "fissura/mesh_files/mesh_formats.h"
 
 // Whatever a file holds, a parser gives a valid result or an InputError. This runs under the
 // address and undefined-behaviour sanitizers.

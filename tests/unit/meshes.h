@@ -4,7 +4,6 @@
 
 #include "fissura/material/material.h"
 #include "fissura/mesh/forest.h"
-#include "fissura/mesh/mesh_source.h"
 #include "fissura/mesh/selection.h"
 
 namespace fissura {

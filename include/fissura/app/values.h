@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fissura/app/parameter_file.h"
-#include "fissura/mesh/mesh_source.h"
+#include "fissura/mesh_files/mesh_source.h"
 #include "fissura/phase_field/initial_cracks.h"
 #include "fissura/solver/load_schedule.h"
 

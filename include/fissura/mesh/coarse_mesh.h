@@ -4,6 +4,7 @@
 #include "fissura/mesh/facing_faces.h"
 #include "fissura/mesh/mesh.h"
 #include "fissura/mesh/notches.h"
+#include "fissura/mesh_files/mesh_source.h"
 
 namespace fissura {
 
@@ -41,5 +42,11 @@ struct CoarseMesh {
 
 /// Collective. Only rank 0's mesh counts.
 CoarseMesh share_out(WholeMesh whole, bool is_adaptive);
+
+/// Collective: rank 0 reads the mesh, and shares it out.
+CoarseMesh load_coarse_mesh(const MeshSource& source, bool is_adaptive = false);
+
+/// Collective. The most cells that fit the memory of all ranks, at the least that a cell needs.
+double cell_limit(int dim);
 
 }  // namespace fissura

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "fissura/mesh/whole_mesh.h"
+#include "fissura/mesh_files/whole_mesh.h"
 
 namespace fissura {
 

@@ -6,7 +6,7 @@
 #include "fissura/base/incidence.h"
 #include "fissura/base/partition.h"
 #include "fissura/base/vector.h"
-#include "fissura/mesh/shape.h"
+#include "fissura/geometry/shape.h"
 
 namespace fissura {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fissura/mesh/whole_mesh.h"
+#include "fissura/mesh_files/whole_mesh.h"
 
 namespace fissura {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fissura/mesh/whole_mesh.h"
+#include "fissura/mesh_files/whole_mesh.h"
 
 // Two-point fluxes are exact only where the line from a cell's centroid meets each face squarely.
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fissura/mechanics/loads.h"
-#include "fissura/mesh/mesh_source.h"
+#include "fissura/mesh_files/mesh_source.h"
 #include "fissura/phase_field/phase_field.h"
 #include "fissura/solver/load_schedule.h"
 

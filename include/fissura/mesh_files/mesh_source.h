@@ -1,0 +1,28 @@
+#pragma once
+
+#include "fissura/mesh_files/whole_mesh.h"
+
+namespace fissura {
+
+/// Where a mesh comes from: a file, or else the built-in box.
+struct MeshSource {
+  Path file;
+  std::map<std::string, double> constants;
+  Point box_lower;
+  Point box_upper;
+  std::vector<int> box_cells;
+  int global_refinements = 0;
+  bool follows_curves = false;  ///< refined cells follow the curves of a .geo script
+  /// Reads scripts and decks as Fissura did before it mended their text, shortened keywords and
+  /// surfaces without faces. Only a checkpoint of such a mesh asks for it.
+  bool is_literal = false;
+  std::string earlier_fingerprint;  ///< of the mesh of the run that is resumed
+  std::string place;                ///< where the user gave it
+};
+
+/// Reads, checks and mends the mesh, and logs what was changed. Simplices come back refined;
+/// quadrilaterals and hexahedra are left for p4est to refine. `limits` are the most cells that the
+/// refined mesh may have, in 2D and in 3D.
+WholeMesh load_whole_mesh(const MeshSource& source, const std::array<double, 2>& limits);
+
+}  // namespace fissura

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "fissura/base/vector.h"
+#include "fissura/mesh_files/file_mesh.h"
+
+namespace fissura {
+
+/// An unstructured grid, as both of VTK's formats store it. deal.II reads only its own VTK files,
+/// Gmsh only the legacy format before 5.1, and VTK itself would bring in a graphics stack.
+struct VtkGrid {
+  struct Labels {
+    std::string name;
+    bool is_of_cells;
+    Vector values;
+  };
+
+  Vector points;
+  Vector connectivity;
+  Vector ends;  ///< of each cell in `connectivity`
+  Vector types;
+  std::vector<Labels> labels;  ///< the arrays of one component that may number groups
+};
+
+/// One of VTK's types of number, by its name in either format.
+struct VtkNumber {
+  /// Throws an InputError for any other name.
+  VtkNumber(const std::string& name, const std::string& source);
+  Vector decode(std::string_view bytes, bool is_big_endian) const;
+
+  std::size_t size = 0;
+  bool is_real = false;
+  bool is_signed = true;
+};
+
+/// Whether an array of this name and type may number groups.
+bool holds_labels(const std::string& name, const VtkNumber& type);
+
+FileMesh make_file_mesh(const VtkGrid& grid, const std::string& source);
+
+}  // namespace fissura

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <functional>
+#include <map>
+
+#include "fissura/mesh_files/file_mesh.h"
+
+namespace fissura {
+
+/// A named part of the mesh: a region, faces, lines or points.
+struct Group {
+  /// The vertices of a coarse cell that make up one of the group's elements.
+  struct Piece {
+    int cell;  ///< in a CoarseMesh, a membership
+    VertexSet vertices;
+    bool operator<(const Piece& other) const { return cell < other.cell; }
+  };
+
+  std::string name;
+  std::string number;
+  int dim = 0;
+  int n_elements = 0;
+  std::vector<Piece> pieces;  ///< sorted by cell
+
+  std::string title() const { return name.empty() ? number : name; }
+};
+
+/// The checked mesh that refinement starts from: one shape of cell, all oriented alike, in an
+/// order that keeps neighbours close. Only rank 0 holds it, and only until it is shared out.
+struct WholeMesh {
+  Shape shape = Shape::quadrilateral;
+  std::vector<Point> vertices;
+  std::vector<std::array<int, 8>> cells;
+  std::vector<Group> groups;
+  std::string why_groups_are_empty;
+  /// The file's cells that have curved edges, and for each cell the one that it lies in, or -1.
+  /// `vertices` are those of the straight cells.
+  std::vector<BentCell> bent_cells;
+  std::vector<int> bent_cell_of;
+
+  int dim() const { return traits(shape).dim; }
+  int n_cells() const { return static_cast<int>(cells.size()); }
+  Corners corners(int cell) const;
+  /// The diagonal of the bounding box.
+  double extent() const;
+  /// A checksum of what the cell keys and the groups refer to. It leaves out the last digits of
+  /// the coordinates, which another compiler may round otherwise.
+  std::string fingerprint() const;
+};
+
+struct MeshFaces {
+  std::vector<std::pair<int, int>> boundary;    ///< the cell and its face
+  std::vector<std::pair<int, int>> neighbours;  ///< the two cells of each other face
+};
+
+/// Throws an InputError if cells overlap.
+MeshFaces find_faces(const WholeMesh& mesh);
+
+/// Checks and mends a mesh from a file. Simplices are subdivided `simplex_refinements` times.
+/// What was changed is appended to `notes`.
+WholeMesh make_whole_mesh(FileMesh file, int simplex_refinements, std::vector<std::string>& notes);
+
+}  // namespace fissura

@@ -1,0 +1,48 @@
+#include "fissura/mesh_files/file_mesh.h"
+
+#include <algorithm>
+
+#include "fissura/base/error.h"
+#include "fissura/base/text.h"
+
+namespace fissura {
+
+Element face_of(const Element& cell, int face) {
+  const std::vector<int>& corners = traits(cell.shape).faces[face];
+  Element result{std::array{Shape::line, Shape::triangle, Shape::quadrilateral}[corners.size() - 2],
+                 {},
+                 cell.label};
+  for (std::size_t v = 0; v < corners.size(); ++v) result.corners[v] = cell.corners[corners[v]];
+  return result;
+}
+
+std::array<int, 8> corner_set(const Element& element) {
+  std::array<int, 8> set;
+  for (int v = 0; v < 8; ++v) set[v] = element.corners[v < element.n_corners() ? v : 0];
+  std::sort(set.begin(), set.end());
+  std::fill(std::unique(set.begin(), set.end()), set.end(), -1);
+  return set;
+}
+
+int FileMesh::add(Shape shape, const std::vector<std::int64_t>& element_nodes, std::int64_t label) {
+  Element element{shape, {}, label};
+  const std::string cure = ". The file is cut off or damaged: export it again.";
+  if (static_cast<int>(element_nodes.size()) < element.n_corners())
+    throw InputError(source, text("element ", label, " has too few nodes", cure));
+  has_higher_order_cells |= static_cast<int>(element_nodes.size()) > element.n_corners();
+  for (int v = 0; v < element.n_corners(); ++v) {
+    if (element_nodes[v] < 0 || element_nodes[v] >= static_cast<std::int64_t>(nodes.size()))
+      throw InputError(source, text("element ", label, " uses a node that is not defined", cure));
+    element.corners[v] = static_cast<int>(element_nodes[v]);
+  }
+  to_lexicographic_order(element);
+  elements.push_back(element);
+  return static_cast<int>(elements.size()) - 1;
+}
+
+int FileMesh::add_face(int cell, int face) {
+  elements.push_back(face_of(elements[cell], face));
+  return static_cast<int>(elements.size()) - 1;
+}
+
+}  // namespace fissura

@@ -1,0 +1,81 @@
+#include "fissura/mesh_files/mesh_source.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "fissura/base/error.h"
+#include "fissura/base/log.h"
+#include "fissura/base/text.h"
+#include "fissura/mesh_files/mesh_formats.h"
+
+namespace fissura {
+namespace {
+
+WholeMesh read_whole_mesh(const MeshSource& source, const std::array<double, 2>& limits,
+                          std::vector<std::string>& notes) {
+  const auto check_size = [&](double n_coarse, int dim) {
+    const double n_cells = n_coarse * std::pow(2.0, dim * source.global_refinements);
+    if (n_cells > limits[dim - 2] || n_coarse > 2e8)
+      throw InputError(
+          source.place,
+          text("the mesh would have ", n_cells, " cells, and the memory holds at most ",
+               format_number(limits[dim - 2], 2),
+               ". Use fewer cells or global refinements, or more nodes."));
+  };
+  FileMesh file;
+  if (source.file.empty()) {
+    check_size(
+        std::accumulate(source.box_cells.begin(), source.box_cells.end(), 1.0, std::multiplies<>()),
+        static_cast<int>(source.box_cells.size()));
+    file = make_box(source.box_lower, source.box_upper, source.box_cells);
+  } else {
+    file = read_mesh_file(source);
+    std::array<double, 4> counts{};
+    for (const Element& element : file.elements) ++counts[element.dim()];
+    const int dim = counts[3] > 0 ? 3 : 2;
+    check_size(counts[dim], dim);
+  }
+  return make_whole_mesh(std::move(file), source.global_refinements, notes);
+}
+
+/// A run goes on with the mesh that an earlier release made of its file, even if that was misread.
+WholeMesh read_as_before(MeshSource source, const std::array<double, 2>& limits,
+                         std::vector<std::string>& notes) {
+  std::optional<WholeMesh> mesh;
+  std::exception_ptr refusal;
+  try {
+    mesh = read_whole_mesh(source, limits, notes);
+    if (mesh->fingerprint() == source.earlier_fingerprint) return std::move(*mesh);
+  } catch (const InputError&) {
+    refusal = std::current_exception();
+  }
+  source.is_literal = true;
+  try {
+    std::vector<std::string> literal_notes;
+    if (WholeMesh literal = read_whole_mesh(source, limits, literal_notes);
+        literal.fingerprint() == source.earlier_fingerprint) {
+      log::warning("an earlier Fissura began this run, and passed over part of " +
+                   source.file.string() +
+                   " or of its constants. The run goes on with that mesh. For the mesh that the "
+                   "file means, start again.");
+      notes = std::move(literal_notes);
+      return literal;
+    }
+  } catch (const InputError&) {
+    // What the present reading gives or says is the better message.
+  }
+  if (refusal) std::rethrow_exception(refusal);
+  return std::move(*mesh);
+}
+
+}  // namespace
+
+WholeMesh load_whole_mesh(const MeshSource& source, const std::array<double, 2>& limits) {
+  std::vector<std::string> notes;
+  WholeMesh mesh = source.earlier_fingerprint.empty() ? read_whole_mesh(source, limits, notes)
+                                                      : read_as_before(source, limits, notes);
+  for (const std::string& note : notes) log::line("Note: " + note);
+  return mesh;
+}
+
+}  // namespace fissura
