@@ -30,6 +30,9 @@ list(FILTER sources EXCLUDE REGEX "/app/main.cc$")
 add_library(fissura_library STATIC ${sources} ${CMAKE_BINARY_DIR}/version.cc)
 set_target_properties(fissura_library PROPERTIES OUTPUT_NAME fissura)
 target_link_libraries(fissura_library PUBLIC fissura_options)
+# Reading these takes a third of the time that a short file needs to compile.
+target_precompile_headers(fissura_library PRIVATE <algorithm> <cmath> <filesystem> <fstream>
+  <functional> <map> <memory> <numeric> <optional> <set> <sstream> <string> <vector> <mpi.h>)
 
 add_custom_target(fissura_version
   COMMAND ${CMAKE_COMMAND} -DVERSION=${PROJECT_VERSION} -DSOURCE=${PROJECT_SOURCE_DIR}
