@@ -34,6 +34,12 @@ target_link_libraries(fissura_library PUBLIC fissura_options)
 target_precompile_headers(fissura_library PRIVATE <algorithm> <cmath> <filesystem> <fstream>
   <functional> <map> <memory> <numeric> <optional> <set> <sstream> <string> <vector> <mpi.h>)
 
+# Models register themselves, and nothing else names them. A linker would leave them out of an archive.
+file(GLOB models CONFIGURE_DEPENDS source/models/*/*.cc)
+add_library(fissura_models OBJECT ${models})
+target_link_libraries(fissura_models PUBLIC fissura_library)
+target_precompile_headers(fissura_models REUSE_FROM fissura_library)
+
 add_custom_target(fissura_version
   COMMAND ${CMAKE_COMMAND} -DVERSION=${PROJECT_VERSION} -DSOURCE=${PROJECT_SOURCE_DIR}
           -DOUTPUT=${CMAKE_BINARY_DIR}/version.cc -P ${PROJECT_SOURCE_DIR}/cmake/version.cmake
@@ -41,7 +47,7 @@ add_custom_target(fissura_version
 add_dependencies(fissura_library fissura_version)
 
 add_executable(fissura source/app/main.cc)
-target_link_libraries(fissura PRIVATE fissura_library)
+target_link_libraries(fissura PRIVATE fissura_models)
 
 include(cmake/install.cmake)
 

@@ -2,7 +2,7 @@ find_package(GTest)
 if(GTest_FOUND)
   file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cc)
   add_executable(unit_tests ${unit_sources})
-  target_link_libraries(unit_tests PRIVATE fissura_library GTest::gtest)
+  target_link_libraries(unit_tests PRIVATE fissura_models GTest::gtest)
   set(mpi_leave OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
     OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
     PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none)
@@ -16,7 +16,9 @@ if(GTest_FOUND)
   endforeach()
 
   # The parsers once more, under the sanitizers. They take the place of the library's copies.
-  set(parsers base/encoding base/text app/parameter_file app/settings app/values mesh_files/abaqus_deck
+  set(parsers base/encoding base/text parameters/parameter_file parameters/section
+    input/loading input/mesh input/phase_field
+    mesh_files/abaqus_deck
     mesh_files/abaqus_elements mesh_files/abaqus_model mesh_files/abaqus_nodes mesh_files/abaqus_surfaces mesh_files/whole_mesh
     mesh_files/file_mesh mesh_files/geo_text mesh_files/gmsh_file mesh_files/nastran_file geometry/shape mesh_files/simplify_shapes
     mesh_files/ucd_file mesh_files/vtk_grid mesh_files/vtk_legacy_file mesh_files/vtk_xml_file)
@@ -27,7 +29,7 @@ if(GTest_FOUND)
   target_compile_options(parser_properties PRIVATE ${sanitizers} -O0)
   target_compile_definitions(parser_properties PRIVATE SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_options(parser_properties PRIVATE ${sanitizers})
-  target_link_libraries(parser_properties PRIVATE fissura_library GTest::gtest_main)
+  target_link_libraries(parser_properties PRIVATE fissura_models GTest::gtest_main)
   add_test(NAME parsers.sanitized COMMAND parser_properties)
 else()
   message(STATUS "GoogleTest was not found: the unit tests are left out")

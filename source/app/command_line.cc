@@ -1,9 +1,10 @@
 #include "fissura/app/command_line.h"
 
-#include "fissura/app/parameter_table.h"
 #include "fissura/base/error.h"
 #include "fissura/base/text.h"
 #include "fissura/base/version.h"
+#include "fissura/input/case.h"
+#include "fissura/parameters/reference.h"
 
 namespace fissura {
 namespace {
@@ -31,8 +32,8 @@ std::string printed_by(const std::string& option) {
   if (option == "--version")
     return text("Fissura ", version(), *revision() != '\0' ? text(" (", revision(), ")") : "",
                 "\n");
-  if (option == "--print-parameters") return parameter_template();
-  return option == "--print-reference" ? parameter_reference() : "";
+  if (option == "--print-parameters") return parameter_template(parameter_table());
+  return option == "--print-reference" ? parameter_reference(parameter_table()) : "";
 }
 
 int parse_threads(const std::string& value) {

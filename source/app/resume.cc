@@ -9,20 +9,6 @@ namespace {
 
 const std::string mesh_key = "the mesh";
 
-std::string normal_form(const std::string& value) {
-  if (const std::optional<double> number = to_number(value)) return format_number(*number, 15);
-  std::string result = canonical(value);
-  result.erase(std::remove(result.begin(), result.end(), ' '), result.end());
-  return result;
-}
-
-bool may_change(const Section& section, const std::string& key) {
-  const std::string& kind = section.kind->name;
-  if (kind == "Mesh")
-    return key != "Global refinements" && key != "Adaptive cells per length scale";
-  return kind == "Solver" || kind == "Output" || key == "Steps" || key == "Stop at share of peak";
-}
-
 }  // namespace
 
 std::map<std::string, std::string> case_definition(const ParameterFile& parameters,
@@ -32,9 +18,8 @@ std::map<std::string, std::string> case_definition(const ParameterFile& paramete
   for (const Section& section : parameters.sections()) {
     if (!section.label.empty()) labelled.push_back(section.title());
     for (const Key& key : section.kind->keys)
-      if (const std::string value = normal_form(section[key.name].value);
-          !may_change(section, key.name) && value != normal_form(key.default_value))
-        definition[section.title() + "/" + key.name] = value;
+      if (!key.may_change_on_resume && section.sets(key))
+        definition[section.title() + "/" + key.name] = normal_form(section[key.name].value);
   }
   // Their order sets that of the columns, and which of two overlapping regions holds.
   std::stable_partition(labelled.begin(), labelled.end(),

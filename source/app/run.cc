@@ -4,13 +4,13 @@
 #include <utility>
 
 #include "fissura/app/resume.h"
-#include "fissura/app/settings.h"
 #include "fissura/base/log.h"
 #include "fissura/base/machine.h"
 #include "fissura/base/text.h"
 #include "fissura/base/threads.h"
 #include "fissura/base/timer.h"
 #include "fissura/base/version.h"
+#include "fissura/input/case.h"
 #include "fissura/output/mesh_report.h"
 #include "fissura/output/progress_display.h"
 #include "fissura/output/summary.h"
@@ -204,7 +204,8 @@ void check_has_no_steps(const ResultsFolder& folder) {
 ExitStatus run(const CommandLine& command) {
   using Mode = ResultsFolder::Mode;
   const int threads = use_threads(command.threads);
-  ParameterFile parameters = read_parameter_file(command.case_file, command.overrides);
+  ParameterFile parameters =
+      read_parameter_file(parameter_table(), command.case_file, command.overrides);
   Problem problem = make_problem(parameters);
   const RunSettings settings = make_run_settings(parameters);
   if (!command.check_only) ResultsFolder::check_unused(command.output, command.mode);
@@ -217,7 +218,9 @@ ExitStatus run(const CommandLine& command) {
     folder.emplace(command.output, command.mode);
   std::optional<Checkpoint> checkpoint = folder ? read_checkpoint(folder->path()) : std::nullopt;
   if (checkpoint) keep_scheme(*checkpoint, parameters, problem);
-  Simulation simulation(std::move(problem));
+  CoarseMesh coarse = load_coarse_mesh(problem.mesh, problem.is_adaptive());
+  check_dimension(parameters, coarse.dim());
+  Simulation simulation(std::move(problem), std::move(coarse));
   describe_mesh(simulation, command.check_only);
   Warnings warnings(simulation);
   if (command.check_only) {

@@ -6,7 +6,7 @@
 
 namespace fissura {
 
-Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const MaterialModel& model,
+Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticModel& model,
                      const CellMaterials& materials, const MechanicalLoading& loading,
                      const LinearSolverSettings& solver_settings)
     : mesh_(mesh),
@@ -18,15 +18,14 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const MaterialM
                   for (int b = 0; b < mesh.nodes_per_cell; ++b)
                     coupled.push_back(mesh.node(place / mesh.nodes_per_cell, b));
               }),
-      kernels_(make_cell_kernels(mesh, model, materials, matrix_)),
+      kernels_(model.make_kernels(mesh, model.plane_stress, materials, matrix_)),
       displacement_(matrix_.n_columns()),
       external_force_(matrix_.n_columns()),
       residual_(matrix_.n_rows()),
       reaction_(matrix_.n_rows()),
       step_(matrix_.n_rows()) {
   if (loading.crack_pressure) pressure_.emplace(loading.crack_pressure, mesh);
-  if (model.split == EnergySplit::principal_stress)
-    pressed_points_.emplace(loads_, mesh, materials);
+  if (model.shields_pressed_points) pressed_points_.emplace(loads_, mesh, materials);
   const std::size_t n_cells = static_cast<std::size_t>(mesh.n_batches()) * n_lanes;
   const std::size_t n_forces = n_cells * mesh.nodes_per_cell * mesh.dim;
   const bool keeps = !kernels_->is_linear() || pressure_;

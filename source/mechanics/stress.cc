@@ -30,22 +30,14 @@ Tensor strained_gradient(const Mechanics& mechanics, const Mesh& mesh, int cell,
 
 }  // namespace
 
-Vector cell_stresses(const Mechanics& mechanics, const Mesh& mesh, const MaterialModel& model,
-                     const CellMaterials& materials, const Vector& degradation) {
+Vector cell_stresses(const Mechanics& mechanics, const Mesh& mesh, const Vector& degradation) {
   const int n = mesh.cells.n_owned();
   Vector result(static_cast<std::size_t>(n) * 6);
 #pragma omp parallel for
   for (int cell = 0; cell < n; ++cell)
     for (int q = 0; q < mesh.points_per_cell; ++q) {
       const Tensor gradient = strained_gradient(mechanics, mesh, cell, q);
-      Tensor s = mechanics.kernels().stress(cell, gradient, degradation[cell]);
-      if (mesh.dim == 2 && !model.plane_stress) {
-        // lambda tr(e), which every split that keeps anything keeps in compression
-        const double dilatation = gradient[0][0] + gradient[1][1];
-        const bool is_kept = dilatation < 0 && !mechanics.kernels().is_linear();
-        s[2][2] =
-            (is_kept ? 1 : degradation[cell]) * materials[cell].lame(false).lambda * dilatation;
-      }
+      const Tensor s = mechanics.kernels().stress(cell, gradient, degradation[cell]);
       const std::array components = {s[0][0], s[1][1], s[2][2], s[0][1], s[1][2], s[0][2]};
       for (int i = 0; i < 6; ++i)
         result[6 * cell + i] += mesh.weight(cell, q) / mesh.volumes[cell] * components[i];

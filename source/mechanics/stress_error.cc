@@ -18,7 +18,7 @@ double complementary_energy(const Tensor& stress, const Lame& lame, int dim) {
 
 }  // namespace
 
-StressError::StressError(const Mechanics& mechanics, const Mesh& mesh, const MaterialModel& model,
+StressError::StressError(const Mechanics& mechanics, const Mesh& mesh, const ElasticModel& model,
                          const CellMaterials& materials, const std::vector<char>& is_wanted)
     : mechanics_(mechanics), mesh_(mesh), materials_(materials), is_wanted_(is_wanted) {
   for (const Material& material : materials.kinds)

@@ -14,8 +14,7 @@ std::vector<VtuField> collect_fields(const Simulation& simulation, const VtuPiec
   const Mesh& mesh = system.mesh;
   const PhaseField& phase_field = system.phase_field;
   const int n = mesh.cells.n_owned();
-  const Vector stress = cell_stresses(system.mechanics, mesh, simulation.problem().model,
-                                      system.materials, phase_field.degradation());
+  const Vector stress = cell_stresses(system.mechanics, mesh, phase_field.degradation());
   std::vector<float> history(n);
   std::vector<float> von_mises(n);
   for (int cell = 0; cell < n; ++cell) {

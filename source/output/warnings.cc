@@ -34,7 +34,8 @@ std::string unjoined_pieces(const Gaps& gaps) {
 
 std::string locking(const Simulation& simulation) {
   const System& system = simulation.system();
-  if (!traits(system.mesh.shape).is_simplex() || simulation.problem().model.plane_stress) return "";
+  if (!traits(system.mesh.shape).is_simplex() || simulation.problem().elasticity.plane_stress)
+    return "";
   Worst worst;
   for (int cell = 0; cell < system.mesh.cells.n_owned(); ++cell)
     worst.consider(system.materials[cell].poisson_ratio, system.mesh.centroids[cell]);
@@ -68,7 +69,7 @@ std::string coarse_damage(const Simulation& simulation) {
   const int needed = is_simplex ? (space.width > 1 ? 2 : 1) : 4;
   constexpr double scatter = 0.8;  // of cell sizes about the one asked of a mesh generator
   const std::vector<DamageOnset> onsets =
-      damage_onsets(simulation.problem().model, system.materials);
+      damage_onsets(simulation.problem().fracture, system.materials);
   Worst crack;
   Worst damage;
   for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
@@ -146,11 +147,9 @@ std::string crossed_slit(const Simulation& simulation) {
               "set 'Energy split = volumetric-deviatoric'.");
 }
 
-/// An opening that is not along a broken cell's normal has a negative principal strain, and the
-/// spectral split keeps that stiff.
 std::string load_across_crack(const Simulation& simulation) {
-  const MaterialModel& model = simulation.problem().model;
-  if (model.split != EnergySplit::spectral || model.hybrid) return "";
+  const std::string& why = simulation.problem().elasticity.why_open_cracks_carry_load;
+  if (why.empty()) return "";
   const System& system = simulation.system();
   const Mesh& mesh = system.mesh;
   const CellResponse& response = system.mechanics.response();
@@ -174,10 +173,7 @@ std::string load_across_crack(const Simulation& simulation) {
     return "";
   return text("at t = ", system.accepted.load,
               " a crack has cut the body and is open, but still carries load, most of all at ",
-              worst.of_all_ranks().place,
-              ". The spectral split keeps a broken cell stiff unless it opens along its own "
-              "normal, so the load from here on is an error of the mesh. Set 'Split form = "
-              "hybrid', or 'Energy split = volumetric-deviatoric'.");
+              worst.of_all_ranks().place, ". ", why);
 }
 
 /// Within a step the reaction can rise at most as it did in the step before.

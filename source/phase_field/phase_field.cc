@@ -20,14 +20,15 @@ std::vector<HeldPhaseField> select_held(const PhaseFieldSettings& settings,
 
 }  // namespace
 
-PhaseField::PhaseField(const Mesh& mesh, const CoarseMesh& coarse, const MaterialModel& model,
+PhaseField::PhaseField(const Mesh& mesh, const CoarseMesh& coarse, const FractureModel& model,
                        const CellMaterials& materials, const PhaseFieldSettings& settings,
                        const LinearSolverSettings& solver_settings)
     : mesh_(mesh),
       materials_(materials),
       settings_(settings),
       solver_settings_(solver_settings),
-      density_(model.crack_density),
+      density_(model.density),
+      law_(model.make_degradation(materials.kinds)),
       held_(select_held(settings, coarse, mesh)),
       space_(settings.discretization == Discretization::finite_volume
                  ? make_finite_volume_space(mesh, density_, materials, held_, settings.flux)
@@ -39,8 +40,6 @@ PhaseField::PhaseField(const Mesh& mesh, const CoarseMesh& coarse, const Materia
       cells_at_(space_.unknowns, space_.partition->n_owned()) {
   const int n_cells = mesh.cells.n_local();
   const int n_owned = space_.partition->n_owned();
-  for (const Material& material : materials.kinds)
-    laws_.push_back(make_degradation(model, material));
   for (int row = 0; row < n_owned; ++row)
     for (const int place : cells_at_[row])
       for (int b = 0; b < space_.width; ++b)
@@ -170,28 +169,11 @@ void PhaseField::evaluate_cells() {
       cell_values_[cell] = sum;
     }
   }
-  const double* const phi = cell_values().data();
-  std::visit(
-      [&](const auto& first_law) {
-        using Law = std::decay_t<decltype(first_law)>;
-#pragma omp parallel for simd
-        for (int cell = 0; cell < n_cells; ++cell) {
-          // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): all laws are of one kind
-          const Law& law = Law::depends_on_material
-                               ? *std::get_if<Law>(&laws_[materials_.kind_of_cell[cell]])
-                               : first_law;
-          const auto [value, slope, curvature] = law(phi[cell]);
-          degradation_[cell] = residual_stiffness + (1 - residual_stiffness) * value;
-          slope_[cell] = slope;
-          curvature_[cell] = curvature;
-        }
-      },
-      laws_[0]);
+  law_->evaluate(cell_values().data(), materials_.kind_of_cell, degradation_.data(), slope_.data(),
+                 curvature_.data());
   for (const std::vector<OpenedCell>& cells : opened_cells_)
     for (const OpenedCell& opened : cells) {
-      const double value =
-          std::visit([&](const auto& law) { return law(opened.phase_field).value; },
-                     laws_[materials_.kind_of_cell[opened.cell]]);
+      const double value = law_->at(opened.phase_field, materials_.kind_of_cell[opened.cell]).value;
       degradation_[opened.cell] = std::min(degradation_[opened.cell], residual_stiffness + value);
     }
 }

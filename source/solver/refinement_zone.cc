@@ -51,18 +51,16 @@ bool RefinementZone::is_too_large(const Point& centre, double size, double lengt
   return is_larger(size, finest + grading_.growth * std::max(0.0, distance));
 }
 
-std::vector<DamageOnset> damage_onsets(const MaterialModel& model, const CellMaterials& materials) {
-  const CrackDensity density(model.crack_density);
+std::vector<DamageOnset> damage_onsets(const FractureModel& model, const CellMaterials& materials) {
+  const CrackDensity& density = model.density;
+  const std::unique_ptr<Degradation> degradation = model.make_degradation(materials.kinds);
   std::vector<DamageOnset> onsets;
-  for (const Material& material : materials.kinds) {
-    const Degradation degradation = make_degradation(model, material);
-    const auto at = [&](double phi) {
-      return std::visit([phi](const auto& law) { return law(phi); }, degradation);
-    };
+  for (int kind = 0; kind < static_cast<int>(materials.kinds.size()); ++kind) {
+    const Material& material = materials.kinds[kind];
+    const auto at = [&](double phi) { return degradation->at(phi, kind); };
     // AT2 damages everywhere, and localises only past 0.25. The others localise at once, and the
     // cohesive law may have lost most of its stiffness by 0.01, so it gets to lose a tenth.
-    const double phi =
-        model.crack_density == CrackDensityKind::at2 ? 0.2 : std::min(0.01, -0.1 / at(0).slope);
+    const double phi = density.xi == 0 ? 0.2 : std::min(0.01, -0.1 / at(0).slope);
     onsets.push_back(
         {at(phi).value, -density.resistance(material) * density.slope(phi) / at(phi).slope});
   }
@@ -71,7 +69,7 @@ std::vector<DamageOnset> damage_onsets(const MaterialModel& model, const CellMat
 
 std::vector<Point> unresolved_damage(const System& system, const Problem& problem) {
   const Mesh& mesh = system.mesh;
-  const std::vector<DamageOnset> onsets = damage_onsets(problem.model, system.materials);
+  const std::vector<DamageOnset> onsets = damage_onsets(problem.fracture, system.materials);
   std::vector<Point> points;
   bool has_begun = false;
   for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {

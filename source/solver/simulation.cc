@@ -17,11 +17,8 @@ std::vector<CellKey> owned_keys(const Mesh& mesh) {
 
 }  // namespace
 
-Simulation::Simulation(Problem problem)
-    : problem_(std::move(problem)),
-      coarse_(load_coarse_mesh(problem_.mesh, problem_.is_adaptive())),
-      test_{problem_.solver.tolerance} {
-  check_dimension(problem_, coarse_.dim());
+Simulation::Simulation(Problem problem, CoarseMesh coarse)
+    : problem_(std::move(problem)), coarse_(std::move(coarse)), test_{problem_.solver.tolerance} {
   assign_materials();
   const Flagger flag = marking_.at_start();
   plant_forest();

@@ -26,7 +26,7 @@ std::vector<char> coarse_cells(const System& system, const Problem& problem) {
 StressRefinement::StressRefinement(const System& system, const Problem& problem)
     : system_(system),
       problem_(problem),
-      error_(system.mechanics, system.mesh, problem.model, system.materials,
+      error_(system.mechanics, system.mesh, problem.elasticity, system.materials,
              coarse_cells(system, problem)) {}
 
 std::optional<Vector> StressRefinement::wanted_sizes(double load, double energy) const {
@@ -62,7 +62,7 @@ bool StressRefinement::limit_stiffness_error(const Vector& errors, double energy
 
 bool StressRefinement::anticipate_damage(const Vector& errors, Vector& sizes) const {
   const Mesh& mesh = system_.mesh;
-  const std::vector<DamageOnset> onsets = damage_onsets(problem_.model, system_.materials);
+  const std::vector<DamageOnset> onsets = damage_onsets(problem_.fracture, system_.materials);
   bool is_due = false;
   for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
     if (errors[cell] == 0) continue;

@@ -40,9 +40,9 @@ System::System(const Problem& problem, const CoarseMesh& coarse, Mesh new_mesh,
                CellMaterials new_materials)
     : mesh(std::move(new_mesh)),
       materials(std::move(new_materials)),
-      mechanics(mesh, coarse, problem.model, materials, problem.loading,
+      mechanics(mesh, coarse, problem.elasticity, materials, problem.loading,
                 linear_settings(problem, mesh)),
-      phase_field(mesh, coarse, problem.model, materials, problem.phase_field,
+      phase_field(mesh, coarse, problem.fracture, materials, problem.phase_field,
                   linear_settings(problem, mesh)),
       accepted(state(0)),
       earlier(accepted) {}

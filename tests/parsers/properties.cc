@@ -2,9 +2,9 @@
 
 #include <random>
 
-#include "fissura/app/settings.h"
 #include "fissura/base/encoding.h"
 #include "fissura/base/text.h"
+#include "fissura/input/case.h"
 #include "fissura/mesh_files/geo_text.h"
 #include "fissura/mesh_files/mesh_formats.h"
 
@@ -88,7 +88,8 @@ void expect_valid(const FileMesh& file) {
 }
 
 ParameterFile parameters_from(const std::string& bytes) {
-  return {"/case.prm", [&](const Path& /*path*/, const std::string& /*place*/) { return bytes; }};
+  return {parameter_table(), "/case.prm",
+          [&](const Path& /*path*/, const std::string& /*place*/) { return bytes; }};
 }
 
 TEST(Parsers, DamagedGmshFiles) {

@@ -37,7 +37,7 @@ double manufactured_error(int n) {
     return (exact(p) / 0.2 + 0.2 * 2 * pi * pi * (exact(p) - 0.5)) / (2 * (1 - exact(p)));
   };
   const PhaseFieldSettings settings;
-  PhaseField field(grid.mesh, grid.coarse, {}, materials, settings, direct);
+  PhaseField field(grid.mesh, grid.coarse, problem_with({}).fracture, materials, settings, direct);
   field.initialize();
   field.newton_step(at_centroids(grid.mesh, energy), {});
   double sum = 0;
@@ -59,8 +59,8 @@ TEST(FiniteVolumes, FluxIsExactAcrossAJumpInToughness) {
   CellMaterials materials{{{1, 0, 1, 1}, {1, 0, 7, 1}}, {}};
   for (const Point& centroid : mesh.centroids)
     materials.kind_of_cell.push_back(centroid[0] > 0.5 ? 1 : 0);
-  PhaseFieldSpace space = make_finite_volume_space(mesh, CrackDensity(CrackDensityKind::at2),
-                                                   materials, {}, Flux::two_point);
+  PhaseFieldSpace space =
+      make_finite_volume_space(mesh, CrackDensity(), materials, {}, Flux::two_point);
   // A unit flux along -x: the slope is 1 / (Gc l) on either side.
   const Vector flux = outflow(space, at_centroids(mesh, [](const Point& p) {
                                 return (p[0] - 0.5) / (p[0] > 0.5 ? 7 : 1);
@@ -85,7 +85,7 @@ TEST(FiniteVolumes, HangingFacesAreExactSymmetricAndConservative) {
               mpi::size() > 1);
 
     PhaseFieldSpace space = make_finite_volume_space(
-        mesh, CrackDensity(CrackDensityKind::at2), grid.uniform({1, 0, 1, 1}), {}, Flux::two_point);
+        mesh, CrackDensity(), grid.uniform({1, 0, 1, 1}), {}, Flux::two_point);
     const Point slope(1, -2, 3);
     const Vector flux =
         outflow(space, at_centroids(mesh, [&](const Point& p) { return dot(slope, p); }));
@@ -113,9 +113,8 @@ TEST(InitialCracks, HistorySustainsTheProfileOfCrossingCracks) {
   PhaseFieldSettings settings;
   settings.initial_cracks.cracks = {{{{0, 0.5}, {0.7, 0.5}}, "test"},
                                     {{{0.2, 0.2}, {0.8, 0.8}}, "test"}};
-  for (const DegradationKind kind : {DegradationKind::quadratic, DegradationKind::exponential}) {
-    MaterialModel model;
-    model.degradation = kind;
+  for (const std::string kind : {"quadratic", "exponential"}) {
+    const FractureModel model = problem_with({"Model/Degradation=" + kind}).fracture;
     PhaseField field(grid.mesh, grid.coarse, model, materials, settings, direct);
     field.initialize();
     field.set_load(0, field.values());  // lifts the constraint

@@ -2,9 +2,13 @@
 
 #include <random>
 
-#include "fissura/material/crack_density.h"
-#include "fissura/material/degradation.h"
-#include "fissura/material/energy_split.h"
+#include "fissura/models/crack_densities/cohesive.h"
+#include "fissura/models/degradations/exponential.h"
+#include "fissura/models/law_kinds.h"
+#include "fissura/models/splits/principal_stress.h"
+#include "fissura/models/splits/spectral.h"
+#include "fissura/models/splits/volumetric_deviatoric.h"
+#include "meshes.h"
 
 namespace fissura {
 namespace {
@@ -75,7 +79,7 @@ void check_split() {
              (2 * h);
     };
     EXPECT_NEAR(split.driving_energy, degraded_energy<dim>(Split(), e), 1e-10);
-    const SplitStress<dim> hybrid = Hybrid<Split>::template stress<dim>(e, lame);
+    const SplitStress<dim> hybrid = Hybrid<Split>().template stress<dim>(e, lame);
     EXPECT_EQ(hybrid.driving_energy, split.driving_energy);
     for (int i = 0; i < n_components<dim>; ++i) {
       EXPECT_NEAR(split.degraded[i], slope(Split(), i), 1e-6);
@@ -160,7 +164,8 @@ TEST(Degradation, DerivativesMatchFiniteDifferences) {
   check_degradation(QuadraticDegradation());
   for (const double n : {2.0, 2.5, 5.0}) check_degradation(ExponentialDegradation(n));
   for (const Softening softening : {Softening::linear, Softening::cornelissen})
-    check_degradation(CohesiveDegradation({30000, 0.2, 0.1, 10, 3}, softening));
+    check_degradation(
+        CohesiveDegradation({30000, 0.2, 0.1, 10, {{"Tensile strength", 3}}}, softening));
 }
 
 TEST(Degradation, ExponentialHasThePublishedConstant) {
@@ -174,9 +179,12 @@ TEST(Degradation, ExponentialHasThePublishedConstant) {
 }
 
 TEST(CrackDensity, ADevelopedCrackHasUnitArea) {
-  for (const auto kind :
-       {CrackDensityKind::at2, CrackDensityKind::at1, CrackDensityKind::cohesive}) {
-    const CrackDensity density(kind);
+  EXPECT_GE(Registration<CrackDensityKind>::all().size(), 3U);
+  for (const CrackDensityKind* kind : Registration<CrackDensityKind>::all()) {
+    std::vector<std::string> lines = {"Model/Crack density=" + kind->name};
+    for (const Key& key : kind->keys)
+      if (key.section == "Material") lines.push_back("Material/" + key.name + "=1");
+    const CrackDensity density = problem_with(lines).fracture.density;
     double integral = 0;
     for (int i = 0; i < 10000; ++i) integral += std::sqrt(density.value((i + 0.5) / 10000)) / 10000;
     EXPECT_NEAR(4 * integral / density.c, 1, 1e-5);

@@ -30,12 +30,13 @@ TEST(Mechanics, PassesThePatchTestWithHangingNodesAndEverySolver) {
     for (const auto kind :
          {LinearSolverKind::direct, LinearSolverKind::trilinos_amg, LinearSolverKind::petsc_amg})
       for (const bool inexact : {false, true}) {
-        Mechanics mechanics(mesh, grid.coarse, {}, materials, loading, {kind, inexact});
+        Mechanics mechanics(mesh, grid.coarse, problem_with({}).elasticity, materials, loading,
+                            {kind, inexact});
         solve(mechanics, intact,
               kind == LinearSolverKind::direct ? 1 + static_cast<int>(inexact)
               : inexact                        ? 8
                                                : 2);
-        const Vector stress = cell_stresses(mechanics, mesh, {}, materials, intact);
+        const Vector stress = cell_stresses(mechanics, mesh, intact);
         double error = 0;
         for (std::size_t i = 0; i < stress.size(); ++i)
           error = std::max(error, std::abs(stress[i] - expected[i % 6]));
@@ -54,7 +55,8 @@ TEST(Mechanics, ReactionsBalanceTractionsForcesAndWeight) {
                                 {formula("6 * x * z"), {}, {}},
                                 {Expression(), formula("5 * t"), {}}});
   loading.body_force[2] = formula("-8 * y");
-  Mechanics mechanics(grid.mesh, grid.coarse, {}, grid.uniform({1, 0.3, 1, 1}), loading, {});
+  Mechanics mechanics(grid.mesh, grid.coarse, problem_with({}).elasticity,
+                      grid.uniform({1, 0.3, 1, 1}), loading, {});
   solve(mechanics, Vector(grid.mesh.cells.n_local(), 1), 1);
   const Vector reactions = mechanics.reactions();
   EXPECT_NEAR(reactions[0], -1.5, 1e-9);
@@ -67,8 +69,8 @@ TEST(Mechanics, FrontalFactorFollowsLocalChanges) {
   const Mesh& mesh = grid.mesh;
   MechanicalLoading loading;
   loading.boundaries.push_back({whole_boundary(), {formula("x * y"), formula("y"), {}}, {}, {}});
-  Mechanics mechanics(mesh, grid.coarse, {}, grid.uniform({1, 0.3, 1, 1}), loading,
-                      {LinearSolverKind::direct, true});
+  Mechanics mechanics(mesh, grid.coarse, problem_with({}).elasticity, grid.uniform({1, 0.3, 1, 1}),
+                      loading, {LinearSolverKind::direct, true});
   Vector degradation(mesh.cells.n_local(), 1);
   solve(mechanics, degradation, 1);
   for (const double tip : {0.1, 0.5, 0.8}) {

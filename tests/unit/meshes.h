@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "fissura/material/material.h"
+#include "fissura/input/case.h"
 #include "fissura/mesh/forest.h"
 #include "fissura/mesh/selection.h"
 
@@ -40,6 +40,19 @@ inline bool in_oblique_band(const Point& p) {
 }
 
 inline Expression formula(const std::string& text) { return {text, "test"}; }
+
+/// The problem of a case with these lines, for its laws and loads.
+inline Problem problem_with(const std::vector<std::string>& assignments) {
+  ParameterFile parameters(parameter_table(), "test",
+                           [](const Path&, const std::string&) { return ""; });
+  for (const char* needed : {"Mesh/File=none", "Loading/Steps=1 to 1", "Material/Young modulus=1",
+                             "Material/Poisson ratio=0", "Material/Critical energy release rate=1",
+                             "Material/Length scale=0.1"})
+    parameters.apply_override(needed);
+  for (const std::string& assignment : assignments) parameters.apply_override(assignment);
+  return make_problem(parameters);
+}
+
 inline Location whole_boundary() { return {"all", formula("1"), "test"}; }
 
 }  // namespace fissura

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "fissura/app/parameter_file.h"
 #include "fissura/output/checkpoint.h"
+#include "fissura/parameters/parameter_file.h"
 
 namespace fissura {
 

@@ -29,4 +29,9 @@ class Expression {
   std::shared_ptr<const Parser> parser_;
 };
 
+/// A formula for each direction, of which any may be missing.
+using VectorExpression = std::array<Expression, 3>;
+
+inline bool is_set(const VectorExpression& vector) { return vector[0] || vector[1] || vector[2]; }
+
 }  // namespace fissura

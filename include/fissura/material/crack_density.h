@@ -1,23 +1,16 @@
+// The area of crack per volume that a phase field stands for,
+//
+//   (w(phi) / l + l |grad phi|^2) / c,   w = xi phi + (1 - xi) phi^2,
+//
+// where c = 4 times the integral of sqrt(w) gives a developed crack its sharp area (Wu, 2017).
+// With xi > 0 the material has an elastic limit.
 #pragma once
 
-#include "fissura/base/point.h"
 #include "fissura/material/material.h"
 
 namespace fissura {
 
-/// The crack area per volume, (w(phi) / l + l |grad phi|^2) / c, with
-/// w = xi phi + (1 - xi) phi^2 and c such that a developed crack has its sharp area (Wu, 2017).
 struct CrackDensity {
-  explicit CrackDensity(CrackDensityKind kind) {
-    if (kind == CrackDensityKind::at1) {
-      xi = 1;
-      c = 8.0 / 3;
-    } else if (kind == CrackDensityKind::cohesive) {
-      xi = 2;
-      c = pi;
-    }
-  }
-
   double value(double phi) const { return (xi + (1 - xi) * phi) * phi; }
   double slope(double phi) const { return xi + curvature() * phi; }
   double curvature() const { return 2 * (1 - xi); }

@@ -1,11 +1,12 @@
+// The degradation g(phi) is the share of its stiffness that damaged material keeps: g(0) = 1 and
+// g(1) = 0. A law is a function object that gives g with its derivatives.
 #pragma once
 
 #include <algorithm>
-#include <cmath>
-#include <variant>
+#include <functional>
+#include <memory>
 
-#include "fissura/base/point.h"
-#include "fissura/material/material.h"
+#include "fissura/material/crack_density.h"
 
 namespace fissura {
 
@@ -19,82 +20,63 @@ struct DegradationValue {
 
 /// g = (1 - phi)^2
 struct QuadraticDegradation {
-  static constexpr bool depends_on_material = false;
-
   DegradationValue operator()(double phi) const {
     return {(1 - phi) * (1 - phi), -2 * (1 - phi), 2};
   }
 };
 
-/// g = (1 - exp(-k (1 - phi)^n)) / (1 - exp(-k)), of Sargado, Keilegavlen, Berre and Nordbotten
-/// (2018).
-class ExponentialDegradation {
+/// One law, with its constants for each kind of material.
+class Degradation {
  public:
-  static constexpr bool depends_on_material = false;
+  virtual ~Degradation() = default;
 
-  explicit ExponentialDegradation(double exponent) : n_(exponent) {
-    // The phase field at a uniform bar's peak stress, in a form that also holds at n = 2.
-    const double p = 2 / (std::sqrt(5 * n_ * n_ - 6 * n_ + 1) + n_ + 1);
-    k_ = ((n_ - 2) * p + 1) / (n_ * p * std::pow(1 - p, n_));
-    scale_ = 1 / (1 - std::exp(-k_));
-  }
+  virtual DegradationValue at(double phi, int kind) const = 0;
+  /// For each cell. `value` includes the residual stiffness.
+  virtual void evaluate(const double* phi, const std::vector<int>& kind_of_cell, double* value,
+                        double* slope, double* curvature) const = 0;
+};
 
-  DegradationValue operator()(double phi) const {
-    const double intact = 1 - phi;
-    const double power = n_ == 2 ? 1 : std::pow(std::abs(intact), n_ - 2);
-    const double argument = k_ * power * intact * intact;
-    const double decay = std::exp(-argument);
-    const double secant = scale_ * n_ * k_ * power * decay;
-    return {scale_ * (1 - decay), -secant * intact, secant * std::max(1.0, n_ - 1 - n_ * argument)};
+/// Compiles the loop over the cells for a law, so that it is picked once and not in each cell.
+template <typename Law>
+class DegradationBy : public Degradation {
+ public:
+  explicit DegradationBy(std::vector<Law> laws) : laws_(std::move(laws)) {}
+
+  DegradationValue at(double phi, int kind) const override { return laws_[kind](phi); }
+
+  void evaluate(const double* phi, const std::vector<int>& kind_of_cell, double* value,
+                double* slope, double* curvature) const override {
+    const int n = static_cast<int>(kind_of_cell.size());
+    const int* const kinds = kind_of_cell.data();
+    const Law* const laws = laws_.data();
+#pragma omp parallel for simd
+    for (int cell = 0; cell < n; ++cell) {
+      const DegradationValue g = laws[kinds[cell]](phi[cell]);
+      value[cell] = residual_stiffness + (1 - residual_stiffness) * g.value;
+      slope[cell] = g.slope;
+      curvature[cell] = g.curvature;
+    }
   }
 
  private:
-  double n_;
-  double k_;
-  double scale_;
+  std::vector<Law> laws_;
 };
 
-/// g = (1 - phi)^2 / ((1 - phi)^2 + a1 phi (1 + a2 phi + a3 phi^2)), of Wu's cohesive model (2017).
-class CohesiveDegradation {
- public:
-  static constexpr bool depends_on_material = true;
+/// The laws of the phase field, the same in the whole body.
+struct FractureModel {
+  CrackDensity density;
+  std::function<std::unique_ptr<Degradation>(const std::vector<Material>& kinds)> make_degradation;
 
-  CohesiveDegradation(const Material& material, Softening softening)
-      : a1_(4 * irwin_length(material) / (pi * material.length_scale)),
-        a2_(softening == Softening::linear ? -0.5 : 1.3868),
-        a3_(softening == Softening::linear ? 0 : 0.9107) {}
-
-  static double irwin_length(const Material& m) {
-    return m.young_modulus * m.critical_energy_release_rate /
-           (m.tensile_strength * m.tensile_strength);
+  /// `make_law(material)` gives a function object like QuadraticDegradation.
+  template <typename MakeLaw>
+  void degrade_by(const MakeLaw& make_law) {
+    using Law = decltype(make_law(Material()));
+    make_degradation = [make_law](const std::vector<Material>& kinds) {
+      std::vector<Law> laws;
+      std::transform(kinds.begin(), kinds.end(), std::back_inserter(laws), make_law);
+      return std::make_unique<DegradationBy<Law>>(std::move(laws));
+    };
   }
-
-  DegradationValue operator()(double phi) const {
-    const double intact = 1 - phi;
-    const double q = a1_ * phi * (1 + phi * (a2_ + phi * a3_));
-    const double dq = a1_ * (1 + phi * (2 * a2_ + 3 * a3_ * phi));
-    const double ddq = a1_ * (2 * a2_ + 6 * a3_ * phi);
-    const double inverse = 1 / (intact * intact + q);
-    const double secant = (2 * q + intact * dq) * inverse * inverse;
-    const double second = (2 * q - intact * intact * ddq) * inverse * inverse +
-                          2 * secant * intact * (dq - 2 * intact) * inverse;
-    return {intact * intact * inverse, -secant * intact, std::max(secant, second)};
-  }
-
- private:
-  double a1_;
-  double a2_;
-  double a3_;
 };
-
-using Degradation = std::variant<QuadraticDegradation, ExponentialDegradation, CohesiveDegradation>;
-
-inline Degradation make_degradation(const MaterialModel& model, const Material& material) {
-  if (model.crack_density == CrackDensityKind::cohesive)
-    return CohesiveDegradation(material, model.softening);
-  if (model.degradation == DegradationKind::exponential)
-    return ExponentialDegradation(model.degradation_exponent);
-  return QuadraticDegradation();
-}
 
 }  // namespace fissura

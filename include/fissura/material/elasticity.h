@@ -1,3 +1,8 @@
+// Small-strain isotropic elasticity at a point, and the form of an energy split,
+//
+//   psi = g(phi) psi+ + psi-,   psi+ + psi- = lambda/2 (tr e)^2 + mu e : e,
+//
+// which says what part psi+ of the energy a crack releases.
 #pragma once
 
 #include <array>
@@ -70,8 +75,9 @@ struct SplitStress {
 };
 
 /// The isotropic model of Bourdin, Francfort and Marigo: all the energy is degraded.
-/// Every split has these three members.
+/// Every split has these four members. They run in vector loops, so they should not branch much.
 struct NoSplit {
+  /// Whether nothing is kept, so that the stress is g times Hooke's.
   static constexpr bool is_linear = true;
 
   template <int dim>
@@ -87,18 +93,25 @@ struct NoSplit {
   static Modulus<dim> tangent(const Symmetric<dim>& /*strain*/, const Lame& lame) {
     return elastic_modulus<dim>(lame);
   }
+
+  /// In plane strain, the degraded part of the stress across the plane. It is only reported.
+  static double degraded_across_plane(const Symmetric<2>& strain, const Lame& lame) {
+    return lame.lambda * trace<2>(strain);
+  }
 };
 
 /// The hybrid form of Ambati, Gerasimov and De Lorenzis: `Split` only drives the crack.
 template <typename Split>
 struct Hybrid : NoSplit {
   template <int dim>
-  static SplitStress<dim> stress(const Symmetric<dim>& strain, const Lame& lame) {
+  SplitStress<dim> stress(const Symmetric<dim>& strain, const Lame& lame) const {
     return {elastic_stress<dim>(strain, lame),
             {},
-            Split::template stress<dim>(strain, lame).driving_energy,
+            split.template stress<dim>(strain, lame).driving_energy,
             0};
   }
+
+  Split split;
 };
 
 }  // namespace fissura

@@ -1,24 +1,11 @@
+// The numbers that describe a material. Which laws they go into is chosen for the whole body.
 #pragma once
 
+#include <map>
+#include <string>
 #include <vector>
 
 namespace fissura {
-
-enum class EnergySplit { none, volumetric_deviatoric, spectral, principal_stress };
-enum class DegradationKind { quadratic, exponential };
-enum class CrackDensityKind { at2, at1, cohesive };
-enum class Softening { linear, cornelissen };
-
-/// The choice of laws, the same in the whole body.
-struct MaterialModel {
-  EnergySplit split = EnergySplit::none;
-  bool hybrid = false;  ///< the split drives the crack, but the whole stress is degraded
-  bool plane_stress = false;
-  DegradationKind degradation = DegradationKind::quadratic;
-  double degradation_exponent = 2;
-  CrackDensityKind crack_density = CrackDensityKind::at2;
-  Softening softening = Softening::linear;
-};
 
 struct Lame {
   double lambda;
@@ -30,7 +17,8 @@ struct Material {
   double poisson_ratio = 0;
   double critical_energy_release_rate = 0;
   double length_scale = 0;
-  double tensile_strength = 0;
+  /// By key, the further numbers that the chosen laws have declared in subsection Material.
+  std::map<std::string, double> properties = {};
 
   Lame lame(bool plane_stress) const {
     const double mu = young_modulus / (2 * (1 + poisson_ratio));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "fissura/linear/sparse_matrix.h"
@@ -40,13 +41,21 @@ class CellKernels {
   /// Assembles the rows that are marked as changed. Fixed unknowns keep only their diagonal.
   virtual void assemble(const AssembledState& state, const std::vector<char>& is_fixed,
                         SparseMatrix& matrix) const = 0;
-  /// The stress for a displacement gradient. In 2D only the part in the plane.
+  /// The stress for a displacement gradient.
   virtual Tensor stress(int cell, const Tensor& gradient, double degradation) const = 0;
 };
 
-/// Keeps the reference to `mesh`.
-std::unique_ptr<CellKernels> make_cell_kernels(const Mesh& mesh, const MaterialModel& model,
-                                               const CellMaterials& materials,
-                                               const SparseMatrix& matrix);
+/// The elastic law, the same in the whole body.
+struct ElasticModel {
+  bool plane_stress = false;
+  /// The kernels keep the reference to the mesh.
+  std::function<std::unique_ptr<CellKernels>(const Mesh&, bool plane_stress, const CellMaterials&,
+                                             const SparseMatrix&)>
+      make_kernels;
+  /// Whether cells at a point load would crush by their error alone. See PressedPoints.
+  bool shields_pressed_points = false;
+  /// If an open crack may still carry load under this split: why, and the cure.
+  std::string why_open_cracks_carry_load;
+};
 
 }  // namespace fissura

@@ -8,10 +8,6 @@
 
 namespace fissura {
 
-using VectorExpression = std::array<Expression, 3>;
-
-inline bool is_set(const VectorExpression& vector) { return vector[0] || vector[1] || vector[2]; }
-
 struct MechanicalBoundary {
   Location location;
   VectorExpression displacement;

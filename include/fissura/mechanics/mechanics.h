@@ -24,7 +24,7 @@ struct ForceBalance {
 class Mechanics {
  public:
   /// Keeps the references to `mesh` and `loading`.
-  Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const MaterialModel& model,
+  Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticModel& model,
             const CellMaterials& materials, const MechanicalLoading& loading,
             const LinearSolverSettings& solver_settings);
 

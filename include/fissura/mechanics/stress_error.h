@@ -11,7 +11,7 @@ namespace fissura {
 class StressError {
  public:
   /// Only the owned cells with `is_wanted` get an estimate. Keeps the references.
-  StressError(const Mechanics& mechanics, const Mesh& mesh, const MaterialModel& model,
+  StressError(const Mechanics& mechanics, const Mesh& mesh, const ElasticModel& model,
               const CellMaterials& materials, const std::vector<char>& is_wanted);
 
   /// For each owned cell, at the mechanics' present state.

@@ -28,7 +28,7 @@ struct PhaseFieldSettings {
 class PhaseField {
  public:
   /// Keeps the references to `mesh`, `materials` and `settings`.
-  PhaseField(const Mesh& mesh, const CoarseMesh& coarse, const MaterialModel& model,
+  PhaseField(const Mesh& mesh, const CoarseMesh& coarse, const FractureModel& model,
              const CellMaterials& materials, const PhaseFieldSettings& settings,
              const LinearSolverSettings& solver_settings);
 
@@ -80,7 +80,7 @@ class PhaseField {
   const PhaseFieldSettings& settings_;
   LinearSolverSettings solver_settings_;
   CrackDensity density_;
-  std::vector<Degradation> laws_;  ///< one for each kind of material
+  std::unique_ptr<Degradation> law_;
   std::vector<HeldPhaseField> held_;
   PhaseFieldSpace space_;
   int first_face_unknown_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "fissura/mechanics/cell_kernels.h"
 #include "fissura/mechanics/loads.h"
 #include "fissura/mesh_files/mesh_source.h"
 #include "fissura/phase_field/phase_field.h"
@@ -24,14 +25,14 @@ struct RegionMaterial {
 
 /// Everything that defines a computation, as plain settings.
 struct Problem {
-  // For messages: the case file, and where it asks for adaptivity and for plane stress.
+  // For messages: the case file, and where it asks for adaptivity.
   std::string place;
   std::string adaptivity_place;
-  std::string plane_place;
 
   MeshSource mesh;
   double adaptive_cells_per_length_scale = 0;
-  MaterialModel model;
+  ElasticModel elasticity;
+  FractureModel fracture;
   std::optional<Material> material;  ///< absent if the regions have to cover the body
   std::vector<RegionMaterial> regions;
   MechanicalLoading loading;
@@ -45,8 +46,5 @@ struct Problem {
     return of.length_scale / adaptive_cells_per_length_scale;
   }
 };
-
-/// Throws an InputError for what does not fit a mesh of this dimension.
-void check_dimension(const Problem& problem, int dim);
 
 }  // namespace fissura

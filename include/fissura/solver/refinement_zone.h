@@ -39,7 +39,7 @@ struct DamageOnset {
 };
 
 /// For each kind of material.
-std::vector<DamageOnset> damage_onsets(const MaterialModel& model, const CellMaterials& materials);
+std::vector<DamageOnset> damage_onsets(const FractureModel& model, const CellMaterials& materials);
 
 /// Collective. If damage has begun in a cell that is too coarse, points that cover all such
 /// damage, the same on every rank. Otherwise none.

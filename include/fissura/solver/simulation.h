@@ -23,8 +23,8 @@ struct Snapshot {
 /// A problem on its way through the load steps. All functions but the accessors are collective.
 class Simulation {
  public:
-  /// Reads the mesh, refines it, and checks all the input. It solves nothing.
-  explicit Simulation(Problem problem);
+  /// Refines the mesh, and checks the input against it. It solves nothing.
+  Simulation(Problem problem, CoarseMesh coarse);
 
   /// Starts from the unloaded body with its initial cracks.
   void initialize();

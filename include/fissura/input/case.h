@@ -1,6 +1,7 @@
+// Turns the text of a case into the plain settings that the solver works with.
 #pragma once
 
-#include "fissura/app/parameter_file.h"
+#include "fissura/parameters/parameter_file.h"
 #include "fissura/solver/problem.h"
 
 namespace fissura {
@@ -12,8 +13,14 @@ struct RunSettings {
   std::int64_t cells_per_field_file = 10'000'000;
 };
 
+/// Every section and key, with those of all registered models.
+const ParameterTable& parameter_table();
+
 /// Both check ranges and combinations, and throw an InputError.
 Problem make_problem(const ParameterFile& parameters);
 RunSettings make_run_settings(const ParameterFile& parameters);
+
+/// Throws an InputError for a key or a formula that does not fit a mesh of this dimension.
+void check_dimension(const ParameterFile& parameters, int dim);
 
 }  // namespace fissura

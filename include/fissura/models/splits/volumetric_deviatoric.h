@@ -1,11 +1,13 @@
+// The split of Amor, Marigo and Maurini: kappa/2 (tr- e)^2 is kept, and the rest is degraded.
+// In 2D the deviator is the in-plane one and kappa = lambda + mu (Sargado et al., appendix).
 #pragma once
+
+#include <algorithm>
 
 #include "fissura/material/elasticity.h"
 
 namespace fissura {
 
-/// The split of Amor, Marigo and Maurini: kappa/2 (tr- e)^2 is kept, and the rest is degraded.
-/// In 2D the deviator is the in-plane one and kappa = lambda + mu (Sargado et al., appendix).
 struct VolumetricDeviatoricSplit {
   static constexpr bool is_linear = false;
 
@@ -26,6 +28,10 @@ struct VolumetricDeviatoricSplit {
   static Modulus<dim> tangent(const Symmetric<dim>& strain, const Lame& lame) {
     return elastic_modulus<dim>(
         {trace<dim>(strain) > 0 ? lame.lambda : -lame.mu * (2.0 / dim), lame.mu});
+  }
+
+  static double degraded_across_plane(const Symmetric<2>& strain, const Lame& lame) {
+    return lame.lambda * std::max(0.0, trace<2>(strain));
   }
 };
 

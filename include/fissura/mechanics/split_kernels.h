@@ -1,29 +1,35 @@
-#include "fissura/mechanics/cell_kernels.h"
+// The cell loops of the mechanics, as a template on the shape of the cells and on the split. Each
+// split's source compiles its own, so the law is inlined into loops over batches of cells, which
+// the compiler vectorises. A cell's nodal forces are f_ai = sum over points of weight sigma_ij
+// dN_a/dx_j, once for the degraded stress and once for the kept one.
+#pragma once
 
 #include <algorithm>
 
 #include "fissura/base/instructions.h"
-#include "fissura/material/energy_split.h"
+#include "fissura/material/elasticity.h"
+#include "fissura/mechanics/cell_kernels.h"
 #include "fissura/mechanics/stiffness_assembly.h"
 
 namespace fissura {
-namespace {
 
 template <int dim, int n_nodes, typename Split>
-class Kernels : public CellKernels {
+class SplitKernels : public CellKernels {
  public:
-  Kernels(const Mesh& mesh, const MaterialModel& model, const CellMaterials& materials,
-          const SparseMatrix& matrix)
+  /// `laws` has one for each kind of material.
+  SplitKernels(const Mesh& mesh, const std::vector<Split>& laws, bool plane_stress,
+               const CellMaterials& materials, const SparseMatrix& matrix)
       : mesh_(mesh),
-        batches_(mesh.n_batches()),
+        plane_stress_(plane_stress),
+        batches_(mesh.n_batches(), empty_batch(laws.at(0))),
         averages_(static_cast<std::size_t>(mesh.n_batches()) * n_lanes),
         assembly_(mesh, matrix, averages_) {
     for (int cell = 0; cell < mesh.cells.n_local(); ++cell) {
       Batch& batch = batches_[cell / n_lanes];
-      const Lame lame = materials[cell].lame(model.plane_stress);
+      const Lame lame = materials[cell].lame(plane_stress);
+      batch.laws[cell % n_lanes] = laws[materials.kind_of_cell[cell]];
       batch.lambda[cell % n_lanes] = lame.lambda;
-      averages_[cell] =
-          static_cast<char>(materials[cell].is_nearly_incompressible(model.plane_stress));
+      averages_[cell] = static_cast<char>(materials[cell].is_nearly_incompressible(plane_stress));
       batch.averages |= averages_[cell] != 0;
       batch.mu[cell % n_lanes] = lame.mu;
       batch.inverse_volume[cell % n_lanes] = 1 / mesh.volumes[cell];
@@ -56,12 +62,16 @@ class Kernels : public CellKernels {
     for (int i = 0; i < dim; ++i)
       for (int j = i; j < dim; ++j)
         strain[component<dim>(i, j)] = (gradient[i][j] + gradient[j][i]) / 2;
-    const SplitStress<dim> split = Split::template stress<dim>(strain, lame(cell));
+    const SplitStress<dim> split = law(cell).template stress<dim>(strain, lame(cell));
     Tensor stress;
     for (int i = 0; i < dim; ++i)
       for (int j = 0; j < dim; ++j)
         stress[i][j] =
             degradation * split.degraded[component<dim>(i, j)] + split.kept[component<dim>(i, j)];
+    if constexpr (dim == 2)
+      if (!plane_stress_)
+        stress[2][2] = lame(cell).lambda * trace<2>(strain) -
+                       (1 - degradation) * law(cell).degraded_across_plane(strain, lame(cell));
     return stress;
   }
 
@@ -76,14 +86,22 @@ class Kernels : public CellKernels {
     Lanes lambda;
     Lanes mu;
     Lanes inverse_volume;
+    std::array<Split, n_lanes> laws;
     bool averages;  ///< the dilatation, in any of its cells
   };
+
+  /// Lanes without a cell are evaluated too, so they need a valid law.
+  static Batch empty_batch(const Split& any_law) {
+    Batch batch{};
+    batch.laws.fill(any_law);
+    return batch;
+  }
 
   /// Hughes's B-bar method: each point takes the cell's mean dilatation, and so the pressures at
   /// all points act through the mean gradients.
   class MeanDilatation {
    public:
-    [[gnu::noinline]] void start(const Kernels& kernels, int first, const NodalLanes& u) {
+    [[gnu::noinline]] void start(const SplitKernels& kernels, int first, const NodalLanes& u) {
       averages_ = &kernels.averages_[first];
       gradient_ = {};
       dilatation_ = pressures_[0] = pressures_[1] = {};
@@ -134,6 +152,7 @@ class Kernels : public CellKernels {
     std::array<Lanes, 2> pressures_;
   };
 
+  const Split& law(int cell) const { return batches_[cell / n_lanes].laws[cell % n_lanes]; }
   Lame lame(int cell) const {
     return {batches_[cell / n_lanes].lambda[cell % n_lanes],
             batches_[cell / n_lanes].mu[cell % n_lanes]};
@@ -210,7 +229,7 @@ class Kernels : public CellKernels {
 #pragma GCC unroll 6
         for (int i = 0; i < n_components<dim>; ++i) e[i] = strain[i][lane];
         const SplitStress<dim> split =
-            Split::template stress<dim>(e, {batch.lambda[lane], batch.mu[lane]});
+            batch.laws[lane].template stress<dim>(e, {batch.lambda[lane], batch.mu[lane]});
 #pragma GCC unroll 6
         for (int i = 0; i < n_components<dim>; ++i) {
           degraded[i][lane] = weight[lane] * split.degraded[i];
@@ -257,7 +276,7 @@ class Kernels : public CellKernels {
     for (int k = 0; swelling != nullptr && k < n_unknowns; ++k)
       for (int i = 0; i < dim; ++i) strain[i] += u[k] * (*swelling)[k % dim][k / dim];
     Modulus<dim> modulus = elastic_modulus<dim>(lame(cell));
-    const Modulus<dim> degraded = Split::template tangent<dim>(strain, lame(cell));
+    const Modulus<dim> degraded = law(cell).template tangent<dim>(strain, lame(cell));
     for (int i = 0; i < n_components<dim>; ++i)
       for (int j = 0; j < n_components<dim>; ++j)
         modulus[i][j] = (modulus[i][j] - degraded[i][j]) + g * degraded[i][j];
@@ -265,35 +284,37 @@ class Kernels : public CellKernels {
   }
 
   const Mesh& mesh_;
+  bool plane_stress_;
   std::vector<Batch> batches_;
   std::vector<char> averages_;  ///< for each cell, whether it takes its mean dilatation
   StiffnessAssembly<dim, n_nodes> assembly_;
 };
 
-}  // namespace
-
-std::unique_ptr<CellKernels> make_cell_kernels(const Mesh& mesh, const MaterialModel& model,
-                                               const CellMaterials& materials,
-                                               const SparseMatrix& matrix) {
-  std::unique_ptr<CellKernels> kernels;
-  with_energy_split(model, [&](auto split) {
-    using Split = decltype(split);
+/// Makes the model use a split. `make_law(material)` gives a struct like NoSplit.
+template <typename MakeLaw>
+void compile_kernels(const MakeLaw& make_law, ElasticModel& model) {
+  using Split = decltype(make_law(Material()));
+  model.make_kernels = [make_law](const Mesh& mesh, bool plane_stress,
+                                  const CellMaterials& materials,
+                                  const SparseMatrix& matrix) -> std::unique_ptr<CellKernels> {
+    std::vector<Split> laws;
+    std::transform(materials.kinds.begin(), materials.kinds.end(), std::back_inserter(laws),
+                   make_law);
     switch (mesh.shape) {
       case Shape::triangle:
-        kernels = std::make_unique<Kernels<2, 3, Split>>(mesh, model, materials, matrix);
-        break;
+        return std::make_unique<SplitKernels<2, 3, Split>>(mesh, laws, plane_stress, materials,
+                                                           matrix);
       case Shape::quadrilateral:
-        kernels = std::make_unique<Kernels<2, 4, Split>>(mesh, model, materials, matrix);
-        break;
+        return std::make_unique<SplitKernels<2, 4, Split>>(mesh, laws, plane_stress, materials,
+                                                           matrix);
       case Shape::tetrahedron:
-        kernels = std::make_unique<Kernels<3, 4, Split>>(mesh, model, materials, matrix);
-        break;
+        return std::make_unique<SplitKernels<3, 4, Split>>(mesh, laws, plane_stress, materials,
+                                                           matrix);
       default:
-        kernels = std::make_unique<Kernels<3, 8, Split>>(mesh, model, materials, matrix);
-        break;
+        return std::make_unique<SplitKernels<3, 8, Split>>(mesh, laws, plane_stress, materials,
+                                                           matrix);
     }
-  });
-  return kernels;
+  };
 }
 
 }  // namespace fissura

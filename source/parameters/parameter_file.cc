@@ -1,4 +1,4 @@
-#include "fissura/app/parameter_file.h"
+#include "fissura/parameters/parameter_file.h"
 
 #include <algorithm>
 #include <boost/algorithm/string/replace.hpp>
@@ -63,19 +63,9 @@ std::string checked_value(const Key& key, const std::string& value, const std::s
 
 }  // namespace
 
-double parse_number(const std::string& text, const std::string& place) {
-  if (const std::optional<double> number = to_number(text)) return *number;
-  const std::string pointed = boost::algorithm::replace_first_copy(text, ",", ".");
-  if (to_number(pointed))
-    throw InputError(place, quoted(text) + " has a comma. Write decimals with a point, as in " +
-                                pointed + ", and thousands with no separator.");
-  throw InputError(
-      place,
-      quoted(text) + " is not a finite number. Write one such as 0.3 or 2.1e5, without units.");
-}
-
-ParameterFile::ParameterFile(const Path& path, const Reader& reader) : path_(path) {
-  for (const SectionKind& kind : parameter_table())
+ParameterFile::ParameterFile(const ParameterTable& table, const Path& path, const Reader& reader)
+    : table_(table), path_(path) {
+  for (const SectionKind& kind : table_)
     if (kind.names != SectionKind::Names::always)
       sections_.push_back(default_section(kind, "", path));
   parse(path, "the command line", reader, 0);
@@ -136,7 +126,7 @@ void ParameterFile::parse_line(const std::string& line, const Path& path, const 
 int ParameterFile::find_section(const std::string& title, const std::string& place) {
   const auto [word, rest] = first_word_and_rest(title);
   std::vector<std::string> known;
-  for (const SectionKind& kind : parameter_table()) {
+  for (const SectionKind& kind : table_) {
     const bool takes_label = kind.names != SectionKind::Names::never;
     const std::string label = takes_label ? unquoted(rest) : "";
     known.push_back(kind.name + (takes_label && !rest.empty() ? " " + rest : ""));
@@ -172,7 +162,7 @@ void ParameterFile::assign(int section, const std::string& assignment, const std
         folder};
     return;
   }
-  for (const SectionKind& kind : parameter_table())
+  for (const SectionKind& kind : table_)
     for (const Key& key : kind.keys)
       if (canonical(key.name) == canonical(name))
         throw InputError(place, quoted(name) + " belongs in subsection " + quoted(kind.name) +
@@ -199,14 +189,14 @@ const Section& ParameterFile::operator[](const std::string& kind) const {
 
 std::string ParameterFile::resolved() const {
   std::string page;
-  for (const SectionKind& kind : parameter_table())
+  for (const SectionKind& kind : table_)
     for (const Section& section : sections_) {
       if (section.kind != &kind) continue;
       page += "\nsubsection " + section.title() + "\n";
       for (const Key& key : kind.keys) {
         const Entry& entry = section[key.name];
         if (!entry) continue;
-        const std::string value = key.name == "File"
+        const std::string value = key.type == Key::Type::path
                                       ? std::filesystem::weakly_canonical(
                                             std::filesystem::absolute(entry.folder / entry.value))
                                             .string()
@@ -218,8 +208,9 @@ std::string ParameterFile::resolved() const {
   return boost::algorithm::replace_all_copy(page, "#", "\\#");
 }
 
-ParameterFile read_parameter_file(const Path& path, const std::vector<std::string>& overrides) {
-  ParameterFile file(path, [](const Path& name, const std::string& place) {
+ParameterFile read_parameter_file(const ParameterTable& table, const Path& path,
+                                  const std::vector<std::string>& overrides) {
+  ParameterFile file(table, path, [](const Path& name, const std::string& place) {
     std::string bytes;
     mpi::on_root([&] { bytes = read_input_file(name, place, file_size_limit); });
     mpi::broadcast(bytes);

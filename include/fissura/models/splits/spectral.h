@@ -1,3 +1,5 @@
+// The split of Miehe, Welschinger and Hofacker: lambda/2 (tr+ e)^2 + mu e+ : e+ is degraded,
+// where e+ has the positive principal strains.
 #pragma once
 
 #include <algorithm>
@@ -6,8 +8,6 @@
 
 namespace fissura {
 
-/// The split of Miehe, Welschinger and Hofacker: lambda/2 (tr+ e)^2 + mu e+ : e+ is degraded,
-/// where e+ has the positive principal strains.
 struct SpectralSplit {
   static constexpr bool is_linear = false;
 
@@ -43,6 +43,10 @@ struct SpectralSplit {
           for (int j = 0; j < n_components<dim>; ++j) modulus[i][j] += factor * dyad[i] * dyad[j];
       }
     return modulus;
+  }
+
+  static double degraded_across_plane(const Symmetric<2>& strain, const Lame& lame) {
+    return lame.lambda * std::max(0.0, trace<2>(strain));
   }
 };
 

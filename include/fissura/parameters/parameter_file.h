@@ -1,41 +1,20 @@
+// The sections and keys of a case, each checked for its spelling and its type. The syntax is that
+// of deal.II's ParameterHandler. doc/architecture.md says why that class does not read it.
 #pragma once
 
 #include <functional>
-#include <map>
 
-#include "fissura/app/parameter_table.h"
-#include "fissura/base/file.h"
+#include "fissura/parameters/section.h"
 
 namespace fissura {
 
-/// A value as the user gave it, or a default.
-struct Entry {
-  std::string value;
-  std::string place;  ///< file, line and key, to start a message with
-  Path folder;        ///< what a path in it is relative to
-
-  explicit operator bool() const { return !value.empty(); }
-};
-
-struct Section {
-  const SectionKind* kind;
-  std::string label;  ///< the NAME of a boundary or a region
-  std::string place;
-  std::map<std::string, Entry> entries;  ///< every key of its kind
-
-  const Entry& operator[](const std::string& key) const { return entries.at(key); }
-  std::string title() const { return label.empty() ? kind->name : kind->name + " " + label; }
-};
-
-/// The sections and keys of a case, each checked for its type. The syntax is that of deal.II's
-/// ParameterHandler, which itself cannot take sections that it was not told of, or other letter
-/// cases.
 class ParameterFile {
  public:
   /// Yields the bytes of a file that was named at `place`.
   using Reader = std::function<std::string(const Path& path, const std::string& place)>;
 
-  ParameterFile(const Path& path, const Reader& reader);
+  /// Keeps the reference to `table`.
+  ParameterFile(const ParameterTable& table, const Path& path, const Reader& reader);
 
   /// Applies `Section/Key=value`.
   void apply_override(const std::string& assignment);
@@ -56,6 +35,7 @@ class ParameterFile {
   void assign(int section, const std::string& assignment, const std::string& place,
               const Path& folder);
 
+  const ParameterTable& table_;
   Path path_;
   std::vector<Section> sections_;
   int open_section_ = -1;
@@ -63,9 +43,7 @@ class ParameterFile {
 };
 
 /// Collective: rank 0 reads the files for all.
-ParameterFile read_parameter_file(const Path& path, const std::vector<std::string>& overrides);
-
-/// Throws an InputError at `place` unless `text` is a finite number.
-double parse_number(const std::string& text, const std::string& place);
+ParameterFile read_parameter_file(const ParameterTable& table, const Path& path,
+                                  const std::vector<std::string>& overrides);
 
 }  // namespace fissura

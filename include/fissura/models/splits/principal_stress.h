@@ -1,3 +1,6 @@
+// Rankine's criterion as in Wu's cohesive model: the largest principal stress s of the intact
+// material drives the crack with <s>^2 / 2E. It has no energy of its own, so it is always hybrid.
+// In plane strain E stands for E / (1 - nu^2), the stiffness of a bar under that constraint.
 #pragma once
 
 #include <algorithm>
@@ -6,9 +9,6 @@
 
 namespace fissura {
 
-/// Rankine's criterion as in Wu's cohesive model: the largest principal stress s of the intact
-/// material drives the crack with <s>^2 / 2E. It has no energy of its own, so it is always hybrid.
-/// In plane strain E stands for E / (1 - nu^2), the stiffness of a bar under that constraint.
 struct PrincipalStressDrive : NoSplit {
   template <int dim>
   static SplitStress<dim> stress(const Symmetric<dim>& strain, const Lame& lame) {

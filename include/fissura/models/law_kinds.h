@@ -1,0 +1,32 @@
+// What a material law registers. A case picks one of each kind, by name.
+#pragma once
+
+#include "fissura/material/degradation.h"
+#include "fissura/mechanics/cell_kernels.h"
+#include "fissura/parameters/registry.h"
+
+namespace fissura {
+
+template <typename Model, typename Tag>
+struct LawKind {
+  std::string name;     ///< as the user writes it
+  std::string meaning;  ///< a sentence for doc/parameters.md
+  /// In subsection Model, or numbers in subsection Material, which end up in Material::properties.
+  Keys keys;
+  /// Checks subsection Model, and sets its part of the model.
+  void (*read)(const Section& section, Model& model);
+  /// Checks one material, whose keys are in `section`.
+  void (*check_material)(const Material& material, const Section& section) = nullptr;
+};
+
+/// `Energy split`. See split.h.
+using SplitKind = LawKind<ElasticModel, struct SplitTag>;
+/// `Degradation`. It calls FractureModel::degrade_by().
+using DegradationKind = LawKind<FractureModel, struct DegradationTag>;
+/// `Crack density`. It is read after the degradation, and may replace it.
+using CrackDensityKind = LawKind<FractureModel, struct CrackDensityTag>;
+
+/// Whether the case asks for `Split form = hybrid`.
+inline bool is_hybrid(const Section& section) { return section["Split form"].value == "hybrid"; }
+
+}  // namespace fissura

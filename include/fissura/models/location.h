@@ -1,0 +1,16 @@
+// The part of the body that a `Boundary NAME` subsection speaks of.
+#pragma once
+
+#include "fissura/mesh/selection.h"
+#include "fissura/parameters/section.h"
+
+namespace fissura {
+
+inline Location location_of(const Section& boundary) {
+  Location location{boundary.label, formula(boundary["Where"]), boundary.place};
+  require(!location.where.uses("t"), boundary["Where"],
+          "a boundary cannot move with t. Use x, y and z only.");
+  return location;
+}
+
+}  // namespace fissura

@@ -1,0 +1,81 @@
+#include "fissura/base/text.h"
+#include "fissura/input/topics.h"
+#include "fissura/models/location.h"
+
+namespace fissura {
+namespace {
+
+std::vector<LoadStage> parse_stages(const Entry& entry) {
+  constexpr double step_limit = 1e6;
+  if (!entry)
+    throw InputError(entry.place,
+                     "the load steps are missing. Add, for example, 'set Steps = 1e-4 to 0.01' to "
+                     "subsection Loading.");
+  std::vector<LoadStage> stages;
+  for (const std::string& item : items(entry, ',')) {
+    const std::vector<std::string> words = split(canonical(item), ' ');
+    if (words.size() != 3 || words[1] != "to")
+      refuse_item(entry, item, "'INCREMENT to END', with commas between the stages");
+    const double increment = parse_number(words[0], entry.place);
+    const double end = parse_number(words[2], entry.place);
+    const double start = stages.empty() ? 0 : stages.back().end;
+    if (increment == 0 || end == start || (increment < 0 && end > start))
+      throw InputError(entry.place, text(quoted(item), " does not lead on from t = ", start,
+                                         ". Give a positive increment and another end."));
+    stages.push_back({std::abs(increment), end});
+  }
+  if (stages.empty()) refuse_item(entry, entry.value, "'INCREMENT to END'");
+  if (!(count_steps(stages) <= step_limit))
+    throw InputError(entry.place,
+                     text("this makes ", count_steps(stages), " steps, and the limit is ",
+                          step_limit, ". Use larger increments."));
+  return stages;
+}
+
+void read_boundary(const Section& section, Problem& problem) {
+  const MechanicalBoundary boundary{location_of(section), formulas(section, "Displacement"),
+                                    formulas(section, "Traction"), formulas(section, "Force"),
+                                    section["J integral"].value == "true"};
+  for (int d = 0; d < 3; ++d)
+    for (const Expression* load : {&boundary.traction[d], &boundary.force[d]})
+      if (boundary.displacement[d] && *load)
+        throw InputError(load->place(), text("this conflicts with 'Displacement ", axis_names[d],
+                                             "' on the same boundary. Keep one of them."));
+  problem.loading.boundaries.push_back(boundary);
+}
+
+}  // namespace
+
+Keys loading_keys() {
+  Keys keys = {
+      {"Boundary", "Where", Key::Type::formula, "",
+       "Picks the boundary by position, as in `y > 0.999`. NAME is then only a label."},
+      Key{"Loading", "Steps", Key::Type::text, "",
+          "Stages, as in `1e-4 to 0.005, 1e-5 to 0.006`. A stage's last step is "
+          "shortened to land on its end. An end below the present t unloads."}
+          .free_on_resume(),
+      {"Initial cracks", "Pressure", Key::Type::formula, "",
+       "The pressure of a fluid in all cracks, old and new."},
+      choice_key("Boundary", "J integral", {"false", "true"},
+                 "Whether this boundary is part of the contour of the J-integral in steps.csv.")};
+  for (const Keys& more :
+       {vector_keys("Boundary", "Displacement", "The prescribed displacement along x."),
+        vector_keys("Boundary", "Traction", "Force per area along x, on faces."),
+        vector_keys("Boundary", "Force",
+                    "The total force along x. Faces share it by area, and other groups equally "
+                    "among their nodes."),
+        vector_keys("Loading", "Body force", "Force per volume along x.")})
+    keys.insert(keys.end(), more.begin(), more.end());
+  return keys;
+}
+
+void read_loading(const ParameterFile& parameters, Problem& problem) {
+  for (const Section& section : parameters.sections())
+    if (section.kind->name == "Boundary") read_boundary(section, problem);
+  problem.loading.crack_pressure = formula(parameters["Initial cracks"]["Pressure"]);
+  problem.loading.body_force = formulas(parameters["Loading"], "Body force");
+  problem.stages = parse_stages(parameters["Loading"]["Steps"]);
+  problem.phase_field.last_load = problem.stages.back().end;
+}
+
+}  // namespace fissura

@@ -1,0 +1,17 @@
+// The isotropic model, NoSplit, in which all of the elastic energy drives the crack.
+#include "fissura/models/split.h"
+
+namespace fissura {
+namespace {
+
+void read(const Section& section, ElasticModel& model) {
+  require(!is_hybrid(section), section["Split form"],
+          "the hybrid form needs a split. Set 'Energy split', or remove this line.");
+  use_split([](const Material& /*material*/) { return NoSplit(); }, section, model);
+}
+
+const Registration<SplitKind> registration(
+    {"none", "all of it, so compression makes cracks too.", {}, read}, 0);
+
+}  // namespace
+}  // namespace fissura

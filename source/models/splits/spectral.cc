@@ -1,0 +1,22 @@
+#include "fissura/models/splits/spectral.h"
+
+#include "fissura/models/split.h"
+
+namespace fissura {
+namespace {
+
+void read(const Section& section, ElasticModel& model) {
+  use_split([](const Material& /*material*/) { return SpectralSplit(); }, section, model);
+  // An opening that is not along a broken cell's normal has a negative principal strain.
+  if (!is_hybrid(section))
+    model.why_open_cracks_carry_load =
+        "The spectral split keeps a broken cell stiff unless it opens along its own normal, so the "
+        "load from here on is an error of the mesh. Set 'Split form = hybrid', or 'Energy split = "
+        "volumetric-deviatoric'.";
+}
+
+const Registration<SplitKind> registration(
+    {"spectral", "that of the principal strains that stretch.", {}, read}, 2);
+
+}  // namespace
+}  // namespace fissura
