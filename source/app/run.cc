@@ -31,16 +31,18 @@ void catch_stop_signals() {
 /// Takes a simulation through its load steps, and keeps the results folder up to date.
 class Run {
  public:
-  Run(Simulation& simulation, Warnings& warnings, const RunSettings& settings,
-      const ResultsFolder& folder, RunRecord record, Path last_checkpoint)
+  Run(Simulation& simulation, Measurements& measurements, Warnings& warnings,
+      const RunSettings& settings, const ResultsFolder& folder, RunRecord record,
+      Path last_checkpoint)
       : simulation_(simulation),
+        measurements_(measurements),
         warnings_(warnings),
         stages_(simulation.problem().stages),
         settings_(settings),
         folder_(folder),
         record_(std::move(record)),
         last_checkpoint_(std::move(last_checkpoint)),
-        table_(folder / "steps.csv", measure_step(simulation, 0, 0, 0, 0), record_.step_rows),
+        table_(folder / "steps.csv", measurements.row(0, {}), record_.step_rows),
         series_(folder.path(), record_.frames, record_.step, settings.cells_per_field_file),
         display_(count_steps(stages_, record_.position)) {
     record_.stage_ends.clear();
@@ -77,8 +79,8 @@ class Run {
           return !mpi::any(was_signalled != 0);
         });
     if (step.outcome == Outcome::converged) {
-      record_step(target, step.iterations, wall_time() - start,
-                  simulation_.linear_steps() - linear_steps);
+      record_step(target, {step.iterations, wall_time() - start,
+                           simulation_.linear_steps() - linear_steps});
       return mpi::any(was_signalled != 0) ? Outcome::interrupted : Outcome::converged;
     }
     if (step.outcome == Outcome::interrupted) return step.outcome;
@@ -91,12 +93,11 @@ class Run {
                                                             : first_half;
   }
 
-  void record_step(LoadPoint position, int iterations, double seconds, long linear_steps) {
+  void record_step(LoadPoint position, const Measurements::Effort& effort) {
     const Timer timer(Phase::output);
     record_.travel += std::abs(position.load - record_.position.load);
     record_.position = position;
-    const StepRow row =
-        measure_step(simulation_, ++record_.step, iterations, seconds, linear_steps);
+    const StepRow row = measurements_.row(++record_.step, effort);
     table_.append(row);
     const std::string reaction = main_reaction();
     display_.show_step(row, reaction, count_steps(stages_, position));
@@ -106,7 +107,7 @@ class Run {
                            std::abs(value_of(row, reaction)) <
                                settings_.stop_at_share_of_peak * std::abs(peak_of(reaction).value));
     if (settings_.fields_every > 0 && record_.step % settings_.fields_every == 0)
-      series_.write(simulation_, record_.step, record_.travel);
+      series_.write(simulation_.system(), measurements_, record_.step, record_.travel);
     if (mpi::any(wall_time() - checkpoint_time_ >= settings_.seconds_between_checkpoints))
       save_checkpoint();
   }
@@ -140,7 +141,7 @@ class Run {
 
   ExitStatus finish(Outcome outcome) {
     if (const Timer timer(Phase::output); outcome != Outcome::interrupted && record_.step > 0)
-      series_.write(simulation_, record_.step, record_.travel);
+      series_.write(simulation_.system(), measurements_, record_.step, record_.travel);
     if (outcome != Outcome::interrupted) warnings_.check_peak(table_, main_reaction());
     save_checkpoint();
     save_summary(outcome == Outcome::converged     ? "finished"
@@ -173,6 +174,7 @@ class Run {
   }
 
   Simulation& simulation_;
+  Measurements& measurements_;
   Warnings& warnings_;
   const std::vector<LoadStage>& stages_;
   RunSettings settings_;
@@ -207,6 +209,7 @@ ExitStatus run(const CommandLine& command) {
   ParameterFile parameters =
       read_parameter_file(parameter_table(), command.case_file, command.overrides);
   Problem problem = make_problem(parameters);
+  auto to_measure = make_measurements(parameters, problem);
   const RunSettings settings = make_run_settings(parameters);
   if (!command.check_only) ResultsFolder::check_unused(command.output, command.mode);
 
@@ -221,6 +224,7 @@ ExitStatus run(const CommandLine& command) {
   CoarseMesh coarse = load_coarse_mesh(problem.mesh, problem.is_adaptive());
   check_dimension(parameters, coarse.dim());
   Simulation simulation(std::move(problem), std::move(coarse));
+  Measurements measurements(simulation, std::move(to_measure));
   describe_mesh(simulation, command.check_only);
   Warnings warnings(simulation);
   if (command.check_only) {
@@ -252,7 +256,7 @@ ExitStatus run(const CommandLine& command) {
                  text("# Every parameter as Fissura ", version(), " ", revision(),
                       " resolved it.\n", parameters.resolved()));
   });
-  return Run(simulation, warnings, settings, *folder, record,
+  return Run(simulation, measurements, warnings, settings, *folder, record,
              checkpoint ? checkpoint->folder : Path())
       .execute();
 }

@@ -1,6 +1,7 @@
 #include "fissura/input/case.h"
 
 #include "fissura/input/topics.h"
+#include "fissura/models/measurement_kind.h"
 
 namespace fissura {
 namespace {
@@ -80,7 +81,8 @@ const ParameterTable& parameter_table() {
        {"Loading", Names::never, "The load parameter t starts at 0."},
        {"Solver", Names::never, "The defaults need no tuning."},
        {"Output", Names::never, "steps.csv gets every step."}},
-      {mesh_keys(), material_keys(), loading_keys(), phase_field_keys(), run_keys()});
+      {mesh_keys(), material_keys(), loading_keys(), phase_field_keys(), run_keys(),
+       Registration<MeasurementKind>::keys()});
   return table;
 }
 
@@ -93,6 +95,14 @@ Problem make_problem(const ParameterFile& parameters) {
   read_loading(parameters, problem);
   problem.solver = read_solver(parameters["Solver"]);
   return problem;
+}
+
+std::vector<std::unique_ptr<Measurement>> make_measurements(const ParameterFile& parameters,
+                                                            Problem& problem) {
+  std::vector<std::unique_ptr<Measurement>> list;
+  for (const MeasurementKind* kind : Registration<MeasurementKind>::all())
+    if (auto measurement = kind->read(parameters, problem)) list.push_back(std::move(measurement));
+  return list;
 }
 
 RunSettings make_run_settings(const ParameterFile& parameters) {

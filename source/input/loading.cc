@@ -1,5 +1,6 @@
 #include "fissura/base/text.h"
 #include "fissura/input/topics.h"
+#include "fissura/models/load_kinds.h"
 #include "fissura/models/location.h"
 
 namespace fissura {
@@ -32,48 +33,39 @@ std::vector<LoadStage> parse_stages(const Entry& entry) {
   return stages;
 }
 
-void read_boundary(const Section& section, Problem& problem) {
-  const MechanicalBoundary boundary{location_of(section), formulas(section, "Displacement"),
-                                    formulas(section, "Traction"), formulas(section, "Force"),
-                                    section["J integral"].value == "true"};
+MechanicalBoundary read_boundary(const Section& section) {
+  MechanicalBoundary boundary{location_of(section)};
+  for (const BoundaryLoadKind* kind : Registration<BoundaryLoadKind>::all())
+    kind->read(section, boundary);
   for (int d = 0; d < 3; ++d)
-    for (const Expression* load : {&boundary.traction[d], &boundary.force[d]})
-      if (boundary.displacement[d] && *load)
-        throw InputError(load->place(), text("this conflicts with 'Displacement ", axis_names[d],
-                                             "' on the same boundary. Keep one of them."));
-  problem.loading.boundaries.push_back(boundary);
+    for (const BoundaryLoad& load : boundary.loads)
+      if (boundary.displacement[d] && !load.places[d].empty())
+        throw InputError(load.places[d], text("this conflicts with 'Displacement ", axis_names[d],
+                                              "' on the same boundary. Keep one of them."));
+  return boundary;
 }
 
 }  // namespace
 
 Keys loading_keys() {
-  Keys keys = {
-      {"Boundary", "Where", Key::Type::formula, "",
-       "Picks the boundary by position, as in `y > 0.999`. NAME is then only a label."},
-      Key{"Loading", "Steps", Key::Type::text, "",
-          "Stages, as in `1e-4 to 0.005, 1e-5 to 0.006`. A stage's last step is "
-          "shortened to land on its end. An end below the present t unloads."}
-          .free_on_resume(),
-      {"Initial cracks", "Pressure", Key::Type::formula, "",
-       "The pressure of a fluid in all cracks, old and new."},
-      choice_key("Boundary", "J integral", {"false", "true"},
-                 "Whether this boundary is part of the contour of the J-integral in steps.csv.")};
+  Keys keys = {{"Boundary", "Where", Key::Type::formula, "",
+                "Picks the boundary by position, as in `y > 0.999`. NAME is then only a label."},
+               Key{"Loading", "Steps", Key::Type::text, "",
+                   "Stages, as in `1e-4 to 0.005, 1e-5 to 0.006`. A stage's last step is "
+                   "shortened to land on its end. An end below the present t unloads."}
+                   .free_on_resume()};
   for (const Keys& more :
-       {vector_keys("Boundary", "Displacement", "The prescribed displacement along x."),
-        vector_keys("Boundary", "Traction", "Force per area along x, on faces."),
-        vector_keys("Boundary", "Force",
-                    "The total force along x. Faces share it by area, and other groups equally "
-                    "among their nodes."),
-        vector_keys("Loading", "Body force", "Force per volume along x.")})
+       {Registration<BoundaryLoadKind>::keys(), Registration<BodyLoadKind>::keys()})
     keys.insert(keys.end(), more.begin(), more.end());
   return keys;
 }
 
 void read_loading(const ParameterFile& parameters, Problem& problem) {
   for (const Section& section : parameters.sections())
-    if (section.kind->name == "Boundary") read_boundary(section, problem);
-  problem.loading.crack_pressure = formula(parameters["Initial cracks"]["Pressure"]);
-  problem.loading.body_force = formulas(parameters["Loading"], "Body force");
+    if (section.kind->name == "Boundary")
+      problem.loading.boundaries.push_back(read_boundary(section));
+  for (const BodyLoadKind* kind : Registration<BodyLoadKind>::all())
+    kind->read(parameters, problem.loading);
   problem.stages = parse_stages(parameters["Loading"]["Steps"]);
   problem.phase_field.last_load = problem.stages.back().end;
 }

@@ -11,6 +11,10 @@ namespace {
 /// A face inside the body is selected from both sides.
 double share_of(const Mesh& mesh, CellFace side) { return mesh.is_boundary(side) ? 1 : 0.5; }
 
+void add_at(int node, int dim, const Point& value, Vector& force) {
+  for (int d = 0; d < dim; ++d) force[dim * node + d] += value[d];
+}
+
 Loads::Patch make_patch(const MechanicalBoundary& boundary, const CoarseMesh& coarse,
                         const Mesh& mesh) {
   const Location& location = boundary.location;
@@ -19,17 +23,14 @@ Loads::Patch make_patch(const MechanicalBoundary& boundary, const CoarseMesh& co
   const bool has_parts = mpi::any(!patch.faces.empty());
   const Selection selection =
       has_parts ? select_by_position(location.where, mesh) : select(location, coarse, mesh);
+  const auto for_faces =
+      std::find_if(boundary.loads.begin(), boundary.loads.end(),
+                   [](const BoundaryLoad& load) { return load.error_without_faces.has_value(); });
+  const bool needs_faces = for_faces != boundary.loads.end();
   // A force at a position that has nodes and no whole face is a point load.
-  patch.is_on_faces =
-      selection.dim == mesh.dim - 1 ||
-      (has_parts && (is_set(boundary.traction) || !mpi::any(!selection.nodes.empty())));
-  for (int i = 0; i < mesh.dim; ++i)
-    if (boundary.traction[i] && !patch.is_on_faces)
-      throw InputError(
-          boundary.traction[i].place(),
-          quoted(location.name) +
-              " has no faces to carry a traction. For a load on points or edges, set 'Force " +
-              axis_names[i] + "'.");
+  patch.is_on_faces = selection.dim == mesh.dim - 1 ||
+                      (has_parts && (needs_faces || !mpi::any(!selection.nodes.empty())));
+  if (needs_faces && !patch.is_on_faces) throw InputError(*for_faces->error_without_faces);
   if (!patch.is_on_faces) {
     patch.faces.clear();
     patch.nodes = selection.nodes;
@@ -49,31 +50,28 @@ Loads::Patch make_patch(const MechanicalBoundary& boundary, const CoarseMesh& co
 
 }  // namespace
 
-double Loads::Patch::density(int component, const Point& at, double load) const {
-  const Expression& traction = boundary->traction[component];
-  const Expression& total = boundary->force[component];
-  return (traction ? traction(at, load) : 0) + (total ? total(at, load) / measure : 0);
+Point Loads::Patch::density(const Point& position, const Point& normal, double load) const {
+  Point sum;
+  for (const BoundaryLoad& each : boundary->loads)
+    sum = sum + each.density({position, normal, measure}, load);
+  return sum;
 }
 
 Loads::Loads(const MechanicalLoading& loading, const CoarseMesh& coarse, const Mesh& mesh)
     : loading_(loading),
       mesh_(mesh),
       extent_(coarse.extent),
-      is_fixed_(static_cast<std::size_t>(mesh.dim) * mesh.nodes.n_local()),
-      is_on_contour_(mesh.nodes.n_local()) {
+      is_fixed_(static_cast<std::size_t>(mesh.dim) * mesh.nodes.n_local()) {
   for (const MechanicalBoundary& boundary : loading.boundaries) {
-    if (boundary.is_loaded()) patches_.push_back(make_patch(boundary, coarse, mesh));
+    if (!boundary.loads.empty()) patches_.push_back(make_patch(boundary, coarse, mesh));
     // One with only a phase field may lie inside the body.
-    if (boundary.location.where && !is_set(boundary.displacement) && !boundary.is_j_contour)
-      continue;
+    if (boundary.location.where && !is_set(boundary.displacement)) continue;
     const Selection selection = select(boundary.location, coarse, mesh);
     for (int i = 0; i < mesh.dim; ++i) {
       if (!boundary.displacement[i]) continue;
       supports_.push_back({&boundary, i, selection.nodes, selection.dim});
       for (const int node : selection.nodes) is_fixed_[mesh.dim * node + i] = 1;
     }
-    if (boundary.is_j_contour)
-      for (const int node : selection.nodes) is_on_contour_[node] = 1;
   }
 }
 
@@ -105,19 +103,20 @@ void Loads::prescribe(double load, Vector& displacement) const {
     }
 }
 
-void Loads::add_patch_force(const Patch& patch, int component, double load, Vector& force) const {
-  if (!patch.boundary->traction[component] && !patch.boundary->force[component]) return;
+void Loads::add_patch_force(const Patch& patch, double load, Vector& force) const {
   for (const int node : patch.nodes)
-    force[mesh_.dim * node + component] += patch.density(component, mesh_.positions[node], load);
+    add_at(node, mesh_.dim, patch.density(mesh_.positions[node], {}, load), force);
   for (const auto& [side, rule] : patch.faces) {
     const std::vector<int>& vertices = traits(mesh_.shape).faces[side.face];
+    const Point normal = mesh_.outward_normal(side);
     for (const FacePoint& point : rule) {
-      const double value = point.weight * patch.density(component, point.position, load);
+      const Point value = point.weight * patch.density(point.position, normal, load);
       for (std::size_t v = 0; v < vertices.size(); ++v)
         for (int a = 0; a < mesh_.nodes_per_cell; ++a)
-          force[mesh_.dim * mesh_.node(side.cell, a) + component] +=
-              value * point.shape_values[v] *
-              mesh_.shape_value_at_vertex(side.cell, vertices[v], a);
+          add_at(mesh_.node(side.cell, a), mesh_.dim,
+                 mesh_.shape_value_at_vertex(side.cell, vertices[v], a) *
+                     (point.shape_values[v] * value),
+                 force);
     }
   }
 }
@@ -127,26 +126,25 @@ std::map<std::pair<int, int>, Point> Loads::mean_tractions(double load) const {
   for (const Patch& patch : patches_)
     for (const auto& [side, rule] : patch.faces) {
       const double area = mesh_.face_geometry(side).area;
+      const Point normal = mesh_.outward_normal(side);
       Point& traction = tractions[{side.cell, side.face}];
       for (const FacePoint& point : rule)
-        for (int i = 0; i < mesh_.dim; ++i)
-          traction[i] += point.weight / area * patch.density(i, point.position, load);
+        traction = traction + point.weight / area * patch.density(point.position, normal, load);
     }
   return tractions;
 }
 
 void Loads::assemble_external_force(double load, Vector& force) const {
   std::fill(force.begin(), force.end(), 0);
-  for (int i = 0; i < mesh_.dim; ++i) {
-    for (const Patch& patch : patches_) add_patch_force(patch, i, load, force);
-    for (int cell = 0; loading_.body_force[i] && cell < mesh_.cells.n_local(); ++cell)
+  for (const Patch& patch : patches_) add_patch_force(patch, load, force);
+  for (const BodyForce& body_force : loading_.body_forces)
+    for (int cell = 0; cell < mesh_.cells.n_local(); ++cell)
       for (int q = 0; q < mesh_.points_per_cell; ++q) {
-        const double value =
-            mesh_.weight(cell, q) * loading_.body_force[i](mesh_.quadrature_point(cell, q), load);
+        const Point value =
+            mesh_.weight(cell, q) * body_force(mesh_.quadrature_point(cell, q), load);
         for (int a = 0; a < mesh_.nodes_per_cell; ++a)
-          force[mesh_.dim * mesh_.node(cell, a) + i] += value * mesh_.shape_value(cell, q, a);
+          add_at(mesh_.node(cell, a), mesh_.dim, mesh_.shape_value(cell, q, a) * value, force);
       }
-  }
 }
 
 }  // namespace fissura

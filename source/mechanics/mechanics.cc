@@ -24,11 +24,11 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
       residual_(matrix_.n_rows()),
       reaction_(matrix_.n_rows()),
       step_(matrix_.n_rows()) {
-  if (loading.crack_pressure) pressure_.emplace(loading.crack_pressure, mesh);
+  for (const auto& make_load : loading.cell_loads) cell_loads_.push_back(make_load(mesh));
   if (model.shields_pressed_points) pressed_points_.emplace(loads_, mesh, materials);
   const std::size_t n_cells = static_cast<std::size_t>(mesh.n_batches()) * n_lanes;
   const std::size_t n_forces = n_cells * mesh.nodes_per_cell * mesh.dim;
-  const bool keeps = !kernels_->is_linear() || pressure_;
+  const bool keeps = !kernels_->is_linear() || !cell_loads_.empty();
   response_ = {Vector(n_forces), Vector(keeps ? n_forces : 0),
                Vector(n_cells),  Vector(n_cells),
                Vector(n_cells),  Vector(n_cells)};
@@ -46,7 +46,7 @@ void Mechanics::set_state(double load, const Vector& displacement) {
   mpi::collectively([&] {
     loads_.prescribe(load, displacement_);
     loads_.assemble_external_force(load, external_force_);
-    if (pressure_) pressure_->set_load(load);
+    for (const auto& cell_load : cell_loads_) cell_load->set_load(load);
   });
   rounding_force_ =
       1e-14 * cell_stiffness_ * std::sqrt(dot(displacement_, displacement_, matrix_.n_rows()));
@@ -56,7 +56,11 @@ void Mechanics::set_state(double load, const Vector& displacement) {
 void Mechanics::respond() {
   kernels_->respond(displacement_, response_);
   if (pressed_points_) pressed_points_->shield(response_.driving_energy);
-  if (pressure_) pressure_->add_to(displacement_, !kernels_->is_linear(), response_);
+  if (cell_loads_.empty()) return;
+  if (kernels_->is_linear())  // it leaves these alone
+    for (Vector* kept : {&response_.kept_forces, &response_.kept_energy})
+      std::fill(kept->begin(), kept->end(), 0);
+  for (const auto& cell_load : cell_loads_) cell_load->add_to(displacement_, response_);
 }
 
 template <int dim, int n_nodes>
@@ -104,7 +108,8 @@ ForceBalance Mechanics::balance(const Vector& degradation) {
     result = mesh_.nodes_per_cell == 4 ? gather_forces<3, 4>(degradation)
                                        : gather_forces<3, 8>(degradation);
   if (pressed_points_) pressed_points_->update(reaction_, external_force_);
-  if (pressure_) result.applied = std::max(result.applied, pressure_->force_norm(degradation));
+  for (const auto& cell_load : cell_loads_)
+    result.applied = std::max(result.applied, cell_load->force_norm(degradation));
   return result;
 }
 
@@ -190,8 +195,9 @@ Vector Mechanics::reactions() const {
 }
 
 double Mechanics::elastic_energy(const Vector& degradation) const {
-  return cell_energy(degradation) +
-         (pressure_ ? pressure_->volume_and_work(degradation).second : 0);
+  double energy = cell_energy(degradation);
+  for (const auto& cell_load : cell_loads_) energy -= cell_load->potential_energy(degradation);
+  return energy;
 }
 
 bool Mechanics::has_broken_loose(const Vector& degradation) const {
@@ -205,11 +211,6 @@ bool Mechanics::has_broken_loose(const Vector& degradation) const {
   // do no such work.
   const double work = dot(external_force_, displacement_, matrix_.n_rows());
   return held > 0.5 * elastic_energy(degradation) && work > held;
-}
-
-std::optional<double> Mechanics::crack_volume(const Vector& degradation) const {
-  if (!pressure_) return {};
-  return pressure_->volume_and_work(degradation).first;
 }
 
 }  // namespace fissura

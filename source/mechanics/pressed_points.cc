@@ -16,8 +16,9 @@ std::map<int, Point> concentrated_loads(const Loads& loads, int dim) {
       if (support.dim < dim - 1) acts[node][support.component] = 1;
   for (const Loads::Patch& patch : loads.patches())
     for (const int node : patch.nodes)
-      for (int d = 0; d < dim; ++d)
-        if (patch.boundary->force[d]) acts[node][d] = 1;
+      for (const BoundaryLoad& load : patch.boundary->loads)
+        for (int d = 0; d < dim; ++d)
+          if (!load.places[d].empty()) acts[node][d] = 1;
   return acts;
 }
 

@@ -13,7 +13,8 @@ Tensor displacement_gradient(const Mesh& mesh, const Vector& displacement, int c
   return gradient;
 }
 
-/// As the material law gets it.
+}  // namespace
+
 Tensor strained_gradient(const Mechanics& mechanics, const Mesh& mesh, int cell, int q) {
   const auto at = [&](int p) {
     return displacement_gradient(mesh, mechanics.displacement(), cell, p);
@@ -28,8 +29,6 @@ Tensor strained_gradient(const Mechanics& mechanics, const Mesh& mesh, int cell,
   return gradient;
 }
 
-}  // namespace
-
 Vector cell_stresses(const Mechanics& mechanics, const Mesh& mesh, const Vector& degradation) {
   const int n = mesh.cells.n_owned();
   Vector result(static_cast<std::size_t>(n) * 6);
@@ -43,24 +42,6 @@ Vector cell_stresses(const Mechanics& mechanics, const Mesh& mesh, const Vector&
         result[6 * cell + i] += mesh.weight(cell, q) / mesh.volumes[cell] * components[i];
     }
   return result;
-}
-
-Point j_integral(const Mechanics& mechanics, const Mesh& mesh, const Vector& degradation) {
-  Point sum;
-  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
-    for (int a = 0; a < mesh.nodes_per_cell; ++a) {
-      if (mechanics.loads().is_on_contour()[mesh.node(cell, a)] == 0) continue;
-      for (int q = 0; q < mesh.points_per_cell; ++q) {
-        const Tensor gradient = strained_gradient(mechanics, mesh, cell, q);
-        const Tensor stress = mechanics.kernels().stress(cell, gradient, degradation[cell]);
-        const Point normal = mesh.weight(cell, q) * mesh.gradient(cell, q, a);
-        for (int i = 0; i < mesh.dim; ++i)
-          sum =
-              sum + dot(stress[i], gradient[i]) / 2 * normal - dot(stress[i], normal) * gradient[i];
-      }
-    }
-  mpi::sum_in_place(sum.data(), sum.size());
-  return sum;
 }
 
 }  // namespace fissura

@@ -3,39 +3,25 @@
 #include <iomanip>
 
 #include "fissura/base/text.h"
-#include "fissura/mechanics/stress.h"
 #include "fissura/output/results_folder.h"
 
 namespace fissura {
 namespace {
 
-std::vector<VtuField> collect_fields(const Simulation& simulation, const VtuPiece& piece) {
-  const System& system = simulation.system();
+std::vector<VtuField> collect_fields(const System& system, Measurements& measurements,
+                                     const VtuPiece& piece) {
   const Mesh& mesh = system.mesh;
-  const PhaseField& phase_field = system.phase_field;
-  const int n = mesh.cells.n_owned();
-  const Vector stress = cell_stresses(system.mechanics, mesh, phase_field.degradation());
-  std::vector<float> history(n);
-  std::vector<float> von_mises(n);
-  for (int cell = 0; cell < n; ++cell) {
-    history[cell] = static_cast<float>(
-        std::max(phase_field.history()[cell], system.mechanics.driving_energy()[cell]));
-    double sum = 0;
-    for (int i = 0; i < 3; ++i)
-      sum += std::pow(stress[6 * cell + i] - stress[6 * cell + (i + 1) % 3], 2) / 2 +
-             3 * std::pow(stress[6 * cell + 3 + i], 2);
-    von_mises[cell] = static_cast<float>(std::sqrt(sum));
-  }
-  const bool is_nodal = phase_field.space().width > 1;
-  const Vector& phi = phase_field.values();
-  return {{"stress", 6, false, {stress.begin(), stress.end()}},
-          {"displacement", 3, true,
-           piece.at_points(mesh, system.mechanics.displacement(), mesh.dim, 3)},
-          {"phase_field", 1, is_nodal,
-           is_nodal ? piece.at_points(mesh, phi, 1, 1)
-                    : std::vector<float>(phi.begin(), phi.begin() + n)},
-          {"history", 1, false, history},
-          {"von_mises_stress", 1, false, von_mises}};
+  const bool is_nodal = system.phase_field.space().width > 1;
+  const Vector& phi = system.phase_field.values();
+  std::vector<VtuField> fields = {
+      {"displacement", 3, true,
+       piece.at_points(mesh, system.mechanics.displacement(), mesh.dim, 3)},
+      {"phase_field", 1, is_nodal,
+       is_nodal ? piece.at_points(mesh, phi, 1, 1)
+                : std::vector<float>(phi.begin(), phi.begin() + mesh.cells.n_owned())}};
+  for (const auto& [name, n_components, values] : measurements.fields())
+    fields.push_back({name, n_components, false, {values.begin(), values.end()}});
+  return fields;
 }
 
 }  // namespace
@@ -55,14 +41,14 @@ FieldSeries::FieldSeries(Path folder, std::vector<Frame> earlier, int last_step,
   });
 }
 
-void FieldSeries::write(const Simulation& simulation, int step, double time) {
+void FieldSeries::write(const System& system, Measurements& measurements, int step, double time) {
   if (!frames_.empty() && frames_.back().step == step) return;
-  const Mesh& mesh = simulation.system().mesh;
+  const Mesh& mesh = system.mesh;
   // Meshes only grow.
   if (mesh.cells.n_global() != n_cells_of_piece_) piece_.emplace(mesh, cells_per_file_);
   n_cells_of_piece_ = mesh.cells.n_global();
 
-  const std::vector<VtuField> fields = collect_fields(simulation, *piece_);
+  const std::vector<VtuField> fields = collect_fields(system, measurements, *piece_);
   const std::string stem = text("step-", std::setw(6), std::setfill('0'), step);
   const bool is_whole = mpi::size() == 1;
   std::vector<std::string> pieces(piece_->n_files());

@@ -4,51 +4,11 @@
 
 #include "fissura/base/encoding.h"
 #include "fissura/base/text.h"
-#include "fissura/mechanics/stress.h"
 
 namespace fissura {
-namespace {
 
 std::string reaction_column(const Loads::Support& support) {
   return "reaction_" + support.boundary->location.name + "_" + axis_names[support.component];
-}
-
-}  // namespace
-
-StepRow measure_step(const Simulation& simulation, int step, int iterations, double seconds,
-                     long linear_iterations) {
-  const System& system = simulation.system();
-  const Vector& degradation = system.phase_field.degradation();
-  const PhaseField::CrackMeasures crack = system.phase_field.measure();
-  StepRow row = {{"step", step},
-                 {"load", system.accepted.load},
-                 {"iterations", iterations},
-                 {"cells", system.mesh.cells.n_global()},
-                 {"seconds", seconds},
-                 {"elastic_energy", system.mechanics.elastic_energy(degradation)},
-                 {"fracture_energy", crack.energy}};
-  const Vector reactions = system.mechanics.reactions();
-  for (std::size_t i = 0; i < reactions.size(); ++i)
-    row.emplace_back(reaction_column(system.mechanics.loads().supports()[i]), reactions[i]);
-  row.emplace_back(system.mesh.dim == 2 ? "crack_length" : "crack_area", crack.area);
-  if (const std::optional<double> volume = system.mechanics.crack_volume(degradation))
-    row.emplace_back("crack_volume", *volume);
-  const auto& boundaries = simulation.problem().loading.boundaries;
-  if (std::any_of(boundaries.begin(), boundaries.end(),
-                  [](const MechanicalBoundary& boundary) { return boundary.is_j_contour; })) {
-    const Point j = j_integral(system.mechanics, system.mesh, degradation);
-    for (int d = 0; d < system.mesh.dim; ++d)
-      row.emplace_back(text("j_integral_", axis_names[d]), j[d]);
-  }
-  row.emplace_back("linear_iterations", linear_iterations);
-  return row;
-}
-
-double value_of(const StepRow& row, const std::string& column) {
-  const auto found = std::find_if(row.begin(), row.end(),
-                                  [&](const auto& entry) { return entry.first == column; });
-  if (found == row.end()) throw Error("there is no column " + column);
-  return found->second;
 }
 
 std::vector<std::string> driven_reactions(const Simulation& simulation) {

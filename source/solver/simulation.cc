@@ -79,6 +79,7 @@ void Simulation::rebuild(const Flagger& flag, CellRows& rows) {
   system_.reset();
   CellMaterials materials = materials_on(mesh, coarse_materials_);
   system_ = std::make_unique<System>(problem_, coarse_, std::move(mesh), std::move(materials));
+  ++n_systems_;
   coupling_ = problem_.solver.method == Method::accelerated
                   ? make_accelerated_minimization(*system_, test_)
                   : make_alternate_minimization(*system_);

@@ -38,7 +38,9 @@ void read_at_vertices(const Mesh& mesh, int cell, Vector& field, int width, int 
 
 System::System(const Problem& problem, const CoarseMesh& coarse, Mesh new_mesh,
                CellMaterials new_materials)
-    : mesh(std::move(new_mesh)),
+    : problem(problem),
+      coarse(coarse),
+      mesh(std::move(new_mesh)),
       materials(std::move(new_materials)),
       mechanics(mesh, coarse, problem.elasticity, materials, problem.loading,
                 linear_settings(problem, mesh)),

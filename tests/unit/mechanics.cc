@@ -22,7 +22,7 @@ TEST(Mechanics, PassesThePatchTestWithHangingNodesAndEverySolver) {
     const CellMaterials materials = grid.uniform({2.5, 0.25, 1, 1});  // lambda = mu = 1
     MechanicalLoading loading;
     loading.boundaries.push_back(
-        {whole_boundary(), {formula("2 * x + y"), formula("3 * x - y"), formula("4 * z")}, {}, {}});
+        {whole_boundary(), {formula("2 * x + y"), formula("3 * x - y"), formula("4 * z")}});
     const Vector intact(mesh.cells.n_local(), 1);
     const double dilatation = mesh.dim == 2 ? 1 : 5;
     const std::array<double, 6> expected = {
@@ -47,14 +47,11 @@ TEST(Mechanics, PassesThePatchTestWithHangingNodesAndEverySolver) {
 
 TEST(Mechanics, ReactionsBalanceTractionsForcesAndWeight) {
   const TestMesh grid({2, 2, 3}, 1, in_oblique_band);
-  MechanicalLoading loading;
-  loading.boundaries.push_back(
-      {{"left", {}, "test"}, {formula("0"), formula("0"), formula("0")}, {}, {}});
-  loading.boundaries.push_back({{"top", {}, "test"},
-                                {},
-                                {formula("6 * x * z"), {}, {}},
-                                {Expression(), formula("5 * t"), {}}});
-  loading.body_force[2] = formula("-8 * y");
+  const MechanicalLoading loading =
+      problem_with({"Boundary left/Displacement x=0", "Boundary left/Displacement y=0",
+                    "Boundary left/Displacement z=0", "Boundary top/Traction x=6 * x * z",
+                    "Boundary top/Force y=5 * t", "Loading/Body force z=-8 * y"})
+          .loading;
   Mechanics mechanics(grid.mesh, grid.coarse, problem_with({}).elasticity,
                       grid.uniform({1, 0.3, 1, 1}), loading, {});
   solve(mechanics, Vector(grid.mesh.cells.n_local(), 1), 1);
@@ -68,7 +65,7 @@ TEST(Mechanics, FrontalFactorFollowsLocalChanges) {
   const TestMesh grid({60, 60});
   const Mesh& mesh = grid.mesh;
   MechanicalLoading loading;
-  loading.boundaries.push_back({whole_boundary(), {formula("x * y"), formula("y"), {}}, {}, {}});
+  loading.boundaries.push_back({whole_boundary(), {formula("x * y"), formula("y"), {}}});
   Mechanics mechanics(mesh, grid.coarse, problem_with({}).elasticity, grid.uniform({1, 0.3, 1, 1}),
                       loading, {LinearSolverKind::direct, true});
   Vector degradation(mesh.cells.n_local(), 1);

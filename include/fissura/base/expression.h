@@ -34,4 +34,12 @@ using VectorExpression = std::array<Expression, 3>;
 
 inline bool is_set(const VectorExpression& vector) { return vector[0] || vector[1] || vector[2]; }
 
+/// A missing component is zero.
+inline Point evaluate(const VectorExpression& vector, const Point& position, double load) {
+  Point value;
+  for (int d = 0; d < 3; ++d)
+    if (vector[d]) value[d] = vector[d](position, load);
+  return value;
+}
+
 }  // namespace fissura

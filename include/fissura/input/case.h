@@ -1,6 +1,7 @@
 // Turns the text of a case into the plain settings that the solver works with.
 #pragma once
 
+#include "fissura/output/measurement.h"
 #include "fissura/parameters/parameter_file.h"
 #include "fissura/solver/problem.h"
 
@@ -16,8 +17,10 @@ struct RunSettings {
 /// Every section and key, with those of all registered models.
 const ParameterTable& parameter_table();
 
-/// Both check ranges and combinations, and throw an InputError.
+/// These check ranges and combinations, and throw an InputError.
 Problem make_problem(const ParameterFile& parameters);
+std::vector<std::unique_ptr<Measurement>> make_measurements(const ParameterFile& parameters,
+                                                            Problem& problem);
 RunSettings make_run_settings(const ParameterFile& parameters);
 
 /// Throws an InputError for a key or a formula that does not fit a mesh of this dimension.

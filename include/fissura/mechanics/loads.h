@@ -1,30 +1,13 @@
+// The supports and the loads on one mesh: which unknowns are prescribed, and the nodal forces
+//
+//   f_a = boundary integral of N_a traction + integral of N_a body force.
 #pragma once
 
-#include <array>
-#include <string>
-#include <vector>
-
+#include "fissura/mechanics/loading.h"
 #include "fissura/mesh/partial_faces.h"
 
 namespace fissura {
 
-struct MechanicalBoundary {
-  Location location;
-  VectorExpression displacement;
-  VectorExpression traction;
-  VectorExpression force;  ///< in total, shared out by area or, on points and edges, by node
-  bool is_j_contour = false;
-
-  bool is_loaded() const { return is_set(traction) || is_set(force); }
-};
-
-struct MechanicalLoading {
-  std::vector<MechanicalBoundary> boundaries;
-  VectorExpression body_force;
-  Expression crack_pressure;
-};
-
-/// The supports and the loads on one mesh.
 class Loads {
  public:
   /// One prescribed component on one boundary.
@@ -35,7 +18,7 @@ class Loads {
     int dim;  ///< of what is held: 0 for points
   };
 
-  /// A boundary that carries a traction or a force: on faces, or else on nodes.
+  /// A boundary that carries loads: on faces, or else on nodes.
   struct Patch {
     const MechanicalBoundary* boundary;
     bool is_on_faces;
@@ -43,7 +26,7 @@ class Loads {
     std::vector<int> nodes;
     double measure;  ///< the area of its faces, or the number of its nodes
 
-    double density(int component, const Point& at, double load) const;
+    Point density(const Point& position, const Point& normal, double load) const;
   };
 
   /// Collective. Keeps the references to `loading` and `mesh`.
@@ -57,16 +40,14 @@ class Loads {
   /// The mean traction on each loaded face of the local cells, by cell and face.
   std::map<std::pair<int, int>, Point> mean_tractions(double load) const;
 
-  bool has_forces() const { return !patches_.empty() || is_set(loading_.body_force); }
+  bool has_forces() const { return !patches_.empty() || !loading_.body_forces.empty(); }
   const std::vector<Patch>& patches() const { return patches_; }
   const std::vector<Support>& supports() const { return supports_; }
   /// For each local unknown.
   const std::vector<char>& is_fixed() const { return is_fixed_; }
-  /// For each local node, whether the J-integral is taken through it.
-  const std::vector<char>& is_on_contour() const { return is_on_contour_; }
 
  private:
-  void add_patch_force(const Patch& patch, int component, double load, Vector& force) const;
+  void add_patch_force(const Patch& patch, double load, Vector& force) const;
 
   const MechanicalLoading& loading_;
   const Mesh& mesh_;
@@ -74,7 +55,6 @@ class Loads {
   std::vector<Support> supports_;
   std::vector<Patch> patches_;
   std::vector<char> is_fixed_;
-  std::vector<char> is_on_contour_;
 };
 
 /// Collective. Throws an InputError at `place` if a connected part of the body can move rigidly.

@@ -4,7 +4,6 @@
 
 #include "fissura/linear/lag.h"
 #include "fissura/linear/linear_solver.h"
-#include "fissura/mechanics/crack_pressure.h"
 #include "fissura/mechanics/pressed_points.h"
 
 namespace fissura {
@@ -42,6 +41,7 @@ class Mechanics {
   const Vector& driving_energy() const { return response_.driving_energy; }
   const CellResponse& response() const { return response_; }
   const Loads& loads() const { return loads_; }
+  const std::vector<std::unique_ptr<CellLoad>>& cell_loads() const { return cell_loads_; }
   const CellKernels& kernels() const { return *kernels_; }
   /// Null until the first step.
   const LinearSolver* solver() const { return solver_.get(); }
@@ -51,8 +51,6 @@ class Mechanics {
   double elastic_energy(const Vector& degradation) const;
   /// Whether forces act on a piece that only the residual stiffness of broken cells still holds.
   bool has_broken_loose(const Vector& degradation) const;
-  /// Only with a crack pressure.
-  std::optional<double> crack_volume(const Vector& degradation) const;
 
  private:
   template <int dim, int n_nodes>
@@ -66,7 +64,7 @@ class Mechanics {
   Loads loads_;
   SparseMatrix matrix_;
   std::unique_ptr<CellKernels> kernels_;
-  std::optional<CrackPressure> pressure_;
+  std::vector<std::unique_ptr<CellLoad>> cell_loads_;
   std::optional<PressedPoints> pressed_points_;
   std::unique_ptr<LinearSolver> solver_;
   CellResponse response_;

@@ -2,8 +2,8 @@
 
 #include <optional>
 
+#include "fissura/output/measurement.h"
 #include "fissura/output/vtu.h"
-#include "fissura/solver/simulation.h"
 
 namespace fissura {
 
@@ -20,7 +20,7 @@ class FieldSeries {
   FieldSeries(Path folder, std::vector<Frame> earlier, int last_step, std::int64_t cells_per_file);
 
   /// Collective. Writes the accepted state, unless this step has its frame already.
-  void write(const Simulation& simulation, int step, double time);
+  void write(const System& system, Measurements& measurements, int step, double time);
 
   const std::vector<Frame>& frames() const { return frames_; }
 

@@ -5,18 +5,11 @@
 #include <string>
 #include <vector>
 
-#include "fissura/solver/simulation.h"
+#include "fissura/output/measurement.h"
 
 namespace fissura {
 
-/// The named values of one load step.
-using StepRow = std::vector<std::pair<std::string, double>>;
-
-/// Collective. Measures the step that has just converged.
-StepRow measure_step(const Simulation& simulation, int step, int iterations, double seconds,
-                     long linear_iterations);
-
-double value_of(const StepRow& row, const std::string& column);
+std::string reaction_column(const Loads::Support& support);
 
 /// The reaction columns of the supports that move with the load, or all of them if none does.
 std::vector<std::string> driven_reactions(const Simulation& simulation);

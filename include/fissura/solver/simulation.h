@@ -47,6 +47,8 @@ class Simulation {
   const Problem& problem() const { return problem_; }
   const CoarseMesh& coarse_mesh() const { return coarse_; }
   const System& system() const { return *system_; }
+  /// How many have been built: it changes whenever system() is another one.
+  int n_systems() const { return n_systems_; }
   /// The supports whose reaction has never been more than rounding, or the error of the solver.
   const std::vector<int>& idle_supports() const { return idle_supports_; }
   double largest_energy() const { return largest_energy_; }
@@ -81,6 +83,7 @@ class Simulation {
   ConvergenceTest test_;
   double largest_energy_ = 0;  ///< the elastic one, of the steps so far
   std::vector<int> idle_supports_;
+  int n_systems_ = 0;
   long linear_steps_on_earlier_meshes_ = 0;
 };
 

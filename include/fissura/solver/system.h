@@ -16,7 +16,7 @@ struct State {
 /// The two sub-problems on one mesh, and the last two solutions. It is built anew at the start,
 /// after refinement and on resume.
 struct System {
-  /// Collective. Keeps the reference to `problem`.
+  /// Collective. Keeps the references.
   System(const Problem& problem, const CoarseMesh& coarse, Mesh new_mesh,
          CellMaterials new_materials);
 
@@ -29,6 +29,8 @@ struct System {
   /// The reverse, on this mesh. Leaves the states' loads alone.
   void unpack(const CellRows& rows, const std::vector<State*>& states);
 
+  const Problem& problem;
+  const CoarseMesh& coarse;
   const Mesh mesh;
   const CellMaterials materials;
   Mechanics mechanics;

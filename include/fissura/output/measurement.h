@@ -1,0 +1,56 @@
+// A measurement reads the solution, and gives named columns of steps.csv or named fields for
+// ParaView, as ASPECT's postprocessors do. The measurements themselves are in models/measurements.
+#pragma once
+
+#include "fissura/solver/simulation.h"
+
+namespace fissura {
+
+/// The named values of one load step.
+using StepRow = std::vector<std::pair<std::string, double>>;
+
+double value_of(const StepRow& row, const std::string& column);
+
+/// A field for ParaView that is computed from the solution, and not stored.
+struct DerivedField {
+  std::string name;
+  int n_components;
+  Vector values;  ///< for each owned cell
+};
+
+/// All functions are collective, and see a step that has converged.
+class Measurement {
+ public:
+  virtual ~Measurement() = default;
+
+  /// Is called before any solving, so that it may throw an InputError, and again on each new mesh.
+  virtual void prepare(const System& /*system*/) {}
+  /// It adds the same columns in every step, and is also asked for the unloaded body.
+  virtual void add_columns(const System& /*system*/, StepRow& /*row*/) const {}
+  virtual void add_fields(const System& /*system*/, std::vector<DerivedField>& /*fields*/) const {}
+};
+
+/// Those of a case. All functions are collective.
+class Measurements {
+ public:
+  /// Keeps the reference.
+  Measurements(const Simulation& simulation, std::vector<std::unique_ptr<Measurement>> list);
+
+  /// What a step took.
+  struct Effort {
+    int iterations = 0;
+    double seconds = 0;
+    long linear_iterations = 0;
+  };
+  StepRow row(int step, const Effort& effort);
+  std::vector<DerivedField> fields();
+
+ private:
+  const System& prepared_system();
+
+  const Simulation& simulation_;
+  std::vector<std::unique_ptr<Measurement>> list_;
+  int n_systems_ = 0;  ///< that the simulation had built when they were last prepared
+};
+
+}  // namespace fissura

@@ -1,0 +1,25 @@
+// What every test reports: the elastic and the fracture energy, the force at each support, and the
+// size of the crack, which is the integral of the crack density.
+#include "fissura/models/measurement_kind.h"
+#include "fissura/output/step_table.h"
+
+namespace fissura {
+namespace {
+
+class Response : public Measurement {
+  void add_columns(const System& system, StepRow& row) const override {
+    const PhaseField::CrackMeasures crack = system.phase_field.measure();
+    row.emplace_back("elastic_energy",
+                     system.mechanics.elastic_energy(system.phase_field.degradation()));
+    row.emplace_back("fracture_energy", crack.energy);
+    const Vector reactions = system.mechanics.reactions();
+    for (std::size_t i = 0; i < reactions.size(); ++i)
+      row.emplace_back(reaction_column(system.mechanics.loads().supports()[i]), reactions[i]);
+    row.emplace_back(system.mesh.dim == 2 ? "crack_length" : "crack_area", crack.area);
+  }
+};
+
+const Registration<MeasurementKind> registration({"response", {}, always<Response>}, 0);
+
+}  // namespace
+}  // namespace fissura
