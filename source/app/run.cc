@@ -31,10 +31,11 @@ void catch_stop_signals() {
 /// Takes a simulation through its load steps, and keeps the results folder up to date.
 class Run {
  public:
-  Run(Simulation& simulation, Measurements& measurements, Warnings& warnings,
+  Run(Simulation& simulation, LoadControl& control, Measurements& measurements, Warnings& warnings,
       const RunSettings& settings, const ResultsFolder& folder, RunRecord record,
       Path last_checkpoint)
       : simulation_(simulation),
+        control_(control),
         measurements_(measurements),
         warnings_(warnings),
         stages_(simulation.problem().stages),
@@ -42,7 +43,7 @@ class Run {
         folder_(folder),
         record_(std::move(record)),
         last_checkpoint_(std::move(last_checkpoint)),
-        table_(folder / "steps.csv", measurements.row(0, {}), record_.step_rows),
+        table_(folder / "steps.csv", measurements.row({simulation.system()}), record_.steps),
         series_(folder.path(), record_.frames, record_.step, settings.cells_per_field_file),
         display_(count_steps(stages_, record_.position)) {
     record_.stage_ends.clear();
@@ -71,20 +72,18 @@ class Run {
   Outcome advance(LoadPoint target, int halvings) {
     follow_free_cores();
     const double start = wall_time();
-    const long linear_steps = simulation_.linear_steps();
     const Simulation::Step step =
-        simulation_.solve_step(target.load, [&](int iteration, const Progress& progress) {
+        control_.solve_step(simulation_, record_.position.load, target.load, [&](int iteration, const Progress& progress) {
           display_.show_iteration(iteration, progress);
           follow_free_cores();
           return !mpi::any(was_signalled != 0);
         });
     if (step.outcome == Outcome::converged) {
-      record_step(target, {step.iterations, wall_time() - start,
-                           simulation_.linear_steps() - linear_steps});
+      record_step(target, step, wall_time() - start);
       return mpi::any(was_signalled != 0) ? Outcome::interrupted : Outcome::converged;
     }
     if (step.outcome == Outcome::interrupted) return step.outcome;
-    failure_ = text("the step to t = ", target.load, " did not converge: ", step.reason, ".");
+    failure_ = text("the step to ", control_.counted(), " = ", target.load, " did not converge: ", step.reason, ".");
     if (halvings == simulation_.problem().solver.step_halvings) return step.outcome;
     log::line("Retrying with half the increment, since " + failure_);
     const Outcome first_half =
@@ -93,16 +92,16 @@ class Run {
                                                             : first_half;
   }
 
-  void record_step(LoadPoint position, const Measurements::Effort& effort) {
+  void record_step(LoadPoint position, const Simulation::Step& step, double seconds) {
     const Timer timer(Phase::output);
     record_.travel += std::abs(position.load - record_.position.load);
     record_.position = position;
-    const StepRow row = measurements_.row(++record_.step, effort);
+    const StepRow row = measurements_.row({simulation_.system(), ++record_.step, step.iterations, step.linear_steps, seconds});
     table_.append(row);
     const std::string reaction = main_reaction();
     display_.show_step(row, reaction, count_steps(stages_, position));
     warnings_.check_step();
-    const bool is_loading = std::abs(position.load) >= table_.largest_load();
+    const bool is_loading = std::abs(value_of(row, "load")) >= table_.largest_load();
     has_failed_ = mpi::any(is_loading &&
                            std::abs(value_of(row, reaction)) <
                                settings_.stop_at_share_of_peak * std::abs(peak_of(reaction).value));
@@ -128,9 +127,9 @@ class Run {
     const Timer timer(Phase::output);
     record_.frames = series_.frames();
     record_.warnings = warnings_.all();
-    record_.step_rows = table_.text();
+    record_.steps = table_.text();
     last_checkpoint_ =
-        write_checkpoint(folder_.path(), record_, simulation_.snapshot(), last_checkpoint_);
+        write_checkpoint(folder_.path(), record_, take_snapshot(simulation_), last_checkpoint_);
     checkpoint_time_ = wall_time();
   }
 
@@ -174,6 +173,7 @@ class Run {
   }
 
   Simulation& simulation_;
+  LoadControl& control_;
   Measurements& measurements_;
   Warnings& warnings_;
   const std::vector<LoadStage>& stages_;
@@ -209,6 +209,7 @@ ExitStatus run(const CommandLine& command) {
   ParameterFile parameters =
       read_parameter_file(parameter_table(), command.case_file, command.overrides);
   Problem problem = make_problem(parameters);
+  const std::unique_ptr<LoadControl> control = make_load_control(parameters, problem);
   auto to_measure = make_measurements(parameters, problem);
   const RunSettings settings = make_run_settings(parameters);
   if (!command.check_only) ResultsFolder::check_unused(command.output, command.mode);
@@ -224,6 +225,7 @@ ExitStatus run(const CommandLine& command) {
   CoarseMesh coarse = load_coarse_mesh(problem.mesh, problem.is_adaptive());
   check_dimension(parameters, coarse.dim());
   Simulation simulation(std::move(problem), std::move(coarse));
+  control->check(simulation);
   Measurements measurements(simulation, std::move(to_measure));
   describe_mesh(simulation, command.check_only);
   Warnings warnings(simulation);
@@ -239,15 +241,15 @@ ExitStatus run(const CommandLine& command) {
   record.definition = case_definition(parameters, simulation.coarse_mesh());
   if (checkpoint) {
     check_continues(*checkpoint, record.definition, simulation.problem().stages);
-    simulation.restore(checkpoint->snapshot, std::exchange(checkpoint->cells, {}));
+    restore(simulation, checkpoint->snapshot, std::exchange(checkpoint->cells, {}));
     release_free_memory();
     record = checkpoint->record;
-    log::line(text("Resuming after step ", record.step, " at t = ", record.position.load, ", from ",
+    log::line(text("Resuming after step ", record.step, " at ", control->counted(), " = ", record.position.load, ", from ",
                    checkpoint->folder.string()));
     warnings.recall(record.warnings);
   } else {
     if (command.mode == Mode::resume) check_has_no_steps(*folder);
-    simulation.initialize();
+    simulation.start();
     folder->remove_results();
   }
   log::copy_to(*folder / "log.txt");
@@ -256,7 +258,7 @@ ExitStatus run(const CommandLine& command) {
                  text("# Every parameter as Fissura ", version(), " ", revision(),
                       " resolved it.\n", parameters.resolved()));
   });
-  return Run(simulation, measurements, warnings, settings, *folder, record,
+  return Run(simulation, *control, measurements, warnings, settings, *folder, record,
              checkpoint ? checkpoint->folder : Path())
       .execute();
 }

@@ -1,10 +1,13 @@
 #include "fissura/base/text.h"
 #include "fissura/input/topics.h"
+#include "fissura/models/control_kind.h"
 #include "fissura/models/load_kinds.h"
 #include "fissura/models/location.h"
 
 namespace fissura {
 namespace {
+
+const Alternatives<ControlKind> controls = {"Loading", "Control", "What the steps count."};
 
 std::vector<LoadStage> parse_stages(const Entry& entry) {
   constexpr double step_limit = 1e6;
@@ -55,7 +58,7 @@ Keys loading_keys() {
                    "shortened to land on its end. An end below the present t unloads."}
                    .free_on_resume()};
   for (const Keys& more :
-       {Registration<BoundaryLoadKind>::keys(), Registration<BodyLoadKind>::keys()})
+       {controls.keys(), Registration<BoundaryLoadKind>::keys(), Registration<BodyLoadKind>::keys()})
     keys.insert(keys.end(), more.begin(), more.end());
   return keys;
 }
@@ -67,7 +70,12 @@ void read_loading(const ParameterFile& parameters, Problem& problem) {
   for (const BodyLoadKind* kind : Registration<BodyLoadKind>::all())
     kind->read(parameters, problem.loading);
   problem.stages = parse_stages(parameters["Loading"]["Steps"]);
-  problem.phase_field.last_load = problem.stages.back().end;
+}
+
+std::unique_ptr<LoadControl> make_load_control(const ParameterFile& parameters, Problem& problem) {
+  const ControlKind& kind = controls.picked(parameters);
+  controls.refuse_others(parameters, kind.keys);
+  return kind.read(parameters, problem);
 }
 
 }  // namespace fissura

@@ -192,7 +192,7 @@ class Bisection : public Forest {
     if (parent.names[a] > parent.names[b]) std::swap(a, b);
     halved.add(parent.names[a], parent.names[b]);
     const double share = share_of_cut(name_of_midpoint(parent.names[a], parent.names[b]));
-    const std::size_t width = rows.width();
+    const std::size_t width = rows.layout.width();
     const std::array children = {index, leaves_.size()};
     leaves_.push_back(parent);
     rows.values.resize(width * leaves_.size());
@@ -205,8 +205,8 @@ class Bisection : public Forest {
       leaf.names[moved] = name_of_midpoint(parent.names[a], parent.names[b]);
       leaf.points[moved] = parent.points[a] + share * (parent.points[b] - parent.points[a]);
       leaf.supports[moved] = parent.supports[a] | parent.supports[b];
-      for (std::size_t field = rows.n_cell_fields; field < width; field += n_) {
-        double* const values = &rows.values[width * children[child] + field];
+      for (const int start : rows.layout.nodal_starts()) {
+        double* const values = &rows.values[width * children[child] + start];
         values[moved] = values[a] + share * (values[b] - values[a]);
       }
     }
@@ -219,7 +219,7 @@ class Bisection : public Forest {
     for (int i = 0; i < n; ++i) order[i] = {leaves_[i].position(), i};
     std::sort(order.begin(), order.end());
     const Partition cells(n, {});
-    const std::ptrdiff_t width = rows.width();
+    const std::ptrdiff_t width = rows.layout.width();
     std::vector<std::vector<Leaf>> leaves(mpi::size());
     std::vector<Vector> values(mpi::size());
     for (int i = 0; i < n; ++i) {

@@ -37,13 +37,12 @@ void create_coarse_cells(const CoarseMesh& coarse, dealii::Triangulation<dim>& t
 }
 
 /// The row of a child, from its parent's.
-void prolong(const CellRows& layout, const double* parent, int child, double* row) {
+void prolong(const RowLayout& layout, const double* parent, int child, double* row) {
   std::copy_n(parent, layout.width(), row);
-  for (int field = 0; field < layout.n_vertex_fields; ++field) {
-    double* const values =
-        row + layout.n_cell_fields + static_cast<std::ptrdiff_t>(field) * layout.n_vertices;
-    for (int bit = 1; bit < layout.n_vertices; bit *= 2)
-      for (int v = 0; v < layout.n_vertices; ++v)
+  for (const int start : layout.nodal_starts()) {
+    double* const values = row + start;
+    for (int bit = 1; bit < layout.n_vertices(); bit *= 2)
+      for (int v = 0; v < layout.n_vertices(); ++v)
         if (((v ^ child) & bit) != 0) values[v] = (values[v] + values[v ^ bit]) / 2;
   }
 }
@@ -72,7 +71,7 @@ class DealForest : public Forest {
       row_of[old_cells[c]->active_cell_index()] = c;
       if (flags[c] != 0) old_cells[c]->set_refine_flag();
     }
-    const std::size_t width = rows.width();
+    const std::size_t width = rows.layout.width();
     if (width == 0) return triangulation_.execute_coarsening_and_refinement();
 
     const unsigned handle = triangulation_.register_data_attach(
@@ -98,7 +97,7 @@ class DealForest : public Forest {
           };
           if (cell->is_active()) std::copy(received.begin(), received.end(), row(cell));
           for (unsigned child = 0; child < cell->n_children(); ++child)
-            prolong(rows, received.data(), static_cast<int>(child), row(cell->child(child)));
+            prolong(rows.layout, received.data(), static_cast<int>(child), row(cell->child(child)));
         });
   }
 

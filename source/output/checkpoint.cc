@@ -29,7 +29,7 @@ Path piece_path(const Path& folder, std::size_t piece) {
 }
 
 Piece write_piece(const Path& path, const Snapshot& snapshot) {
-  const std::size_t width = snapshot.rows.width();
+  const std::size_t width = snapshot.rows.layout.width();
   OutputFile file(path);
   Piece piece;
   std::string chunk;
@@ -53,13 +53,15 @@ std::string manifest_text(const RunRecord& record, const Snapshot& snapshot,
   out << std::setprecision(17) << signature << ' ' << checkpoint_version << '\n';
   out << "step " << record.step << ' ' << record.position.stage << ' ' << record.position.load
       << ' ' << record.travel << '\n';
-  out << "state " << snapshot.load << ' ' << snapshot.earlier_load << ' ' << snapshot.largest_force
+  out << "state " << snapshot.load << ' ' << snapshot.earlier_load << ' ' << snapshot.extremes.largest_force
       << '\n';
-  out << "energy " << snapshot.largest_energy << '\n';
-  for (const int support : snapshot.idle_supports) out << "idle " << support << '\n';
+  out << "energy " << snapshot.extremes.largest_energy << '\n';
+  for (const int support : snapshot.extremes.idle_supports) out << "idle " << support << '\n';
   out << "began " << record.first_version << '\n';
-  out << "layout " << snapshot.rows.n_cell_fields << ' ' << snapshot.rows.n_vertex_fields << ' '
-      << snapshot.rows.n_vertices << '\n';
+  out << "vertices " << snapshot.rows.layout.n_vertices() << '\n';
+  for (const StoredField& field : snapshot.rows.layout.fields())
+    out << "field " << field.name << (field.place == Place::cell ? " cell " : " node ")
+        << field.n_components << '\n';
   for (const Piece& piece : pieces) out << "piece " << piece.size << ' ' << piece.checksum << '\n';
   for (const double end : record.stage_ends) out << "stage " << end << '\n';
   for (const auto& [key, value] : record.definition)
@@ -68,7 +70,9 @@ std::string manifest_text(const RunRecord& record, const Snapshot& snapshot,
     out << "frame " << frame.step << ' ' << frame.time << ' ' << frame.file << '\n';
   for (const Warning& warning : record.warnings)
     out << "warning " << warning.kind << ' ' << std::quoted(warning.message) << '\n';
-  out << "rows " << std::quoted(record.step_rows) << '\n';
+  for (const std::string& column : record.steps.columns)
+    out << "column " << std::quoted(column) << '\n';
+  out << "rows " << std::quoted(record.steps.rows) << '\n';
   return text(out.str(), "checksum ", crc(out.str()), '\n');
 }
 
@@ -79,12 +83,32 @@ bool is_whole(const std::string& manifest) {
              text("checksum ", crc(std::string_view(manifest).substr(0, end)), '\n');
 }
 
+/// Formats 1 and 2 only count their fields, which always stand in this order.
+RowLayout read_unnamed_layout(std::istream& in) {
+  int n_of_cells = 0;
+  int n_of_vertices = 0;
+  int n_vertices = 0;
+  in >> n_of_cells >> n_of_vertices >> n_vertices;
+  const bool is_nodal = n_of_cells == 1;
+  const int dim = n_of_vertices / 2 - (is_nodal ? 1 : 0);
+  const std::array<std::string, 2> prefixes = {"", "earlier_"};
+  RowLayout layout(n_vertices);
+  layout.add({"history"});
+  for (const std::string& prefix : prefixes)
+    if (!is_nodal) layout.add({prefix + "phase_field"});
+  for (const std::string& prefix : prefixes) {
+    layout.add({prefix + "displacement", Place::node, dim});
+    if (is_nodal) layout.add({prefix + "phase_field", Place::node});
+  }
+  return layout;
+}
+
 /// Adds what format 1 does not say.
 void upgrade_format_1(Checkpoint& checkpoint) {
   checkpoint.record.definition["Model/Flux"] = "two-point";  // there was no other
   constexpr std::size_t elastic_energy = 5;                  // its column
-  double& largest = checkpoint.snapshot.largest_energy;
-  for (const std::string& row : split(checkpoint.record.step_rows, '\n'))
+  double& largest = checkpoint.snapshot.extremes.largest_energy;
+  for (const std::string& row : split(checkpoint.record.steps.rows, '\n'))
     if (const std::vector<std::string> fields = split(row, ','); fields.size() > elastic_energy)
       largest = std::max(largest, to_number(fields[elastic_energy]).value_or(0));
 }
@@ -103,19 +127,24 @@ std::vector<Piece> parse_manifest(const std::string& manifest, Checkpoint& check
   record.first_version = version;
   while (in >> word) {
     if (word == "began") in >> record.first_version;
-    if (word == "energy") in >> snapshot.largest_energy;
-    if (word == "idle") in >> snapshot.idle_supports.emplace_back();
+    if (word == "energy") in >> snapshot.extremes.largest_energy;
+    if (word == "idle") in >> snapshot.extremes.idle_supports.emplace_back();
     if (word == "step")
       in >> record.step >> record.position.stage >> record.position.load >> record.travel;
-    if (word == "state") in >> snapshot.load >> snapshot.earlier_load >> snapshot.largest_force;
-    if (word == "layout")
-      in >> snapshot.rows.n_cell_fields >> snapshot.rows.n_vertex_fields >>
-          snapshot.rows.n_vertices;
+    if (word == "state") in >> snapshot.load >> snapshot.earlier_load >> snapshot.extremes.largest_force;
+    if (word == "layout") snapshot.rows.layout = read_unnamed_layout(in);
+    if (int n = 0; word == "vertices" && in >> n) snapshot.rows.layout = RowLayout(n);
+    if (word == "column") in >> std::quoted(record.steps.columns.emplace_back());
     if (word == "stage") in >> record.stage_ends.emplace_back();
-    if (word == "rows") in >> std::quoted(record.step_rows);
+    if (word == "rows") in >> std::quoted(record.steps.rows);
     if (word == "piece") {
       Piece& piece = pieces.emplace_back();
       in >> piece.size >> piece.checksum;
+    } else if (word == "field") {
+      StoredField field;
+      in >> field.name >> word >> field.n_components;
+      field.place = word == "cell" ? Place::cell : Place::node;
+      snapshot.rows.layout.add(field);
     } else if (word == "frame") {
       Frame& frame = record.frames.emplace_back();
       in >> frame.step >> frame.time >> frame.file;
@@ -241,7 +270,7 @@ std::optional<Checkpoint> read_checkpoint(const Path& results) {
     checkpoint.folder = name;
     if (is_whole(manifest)) {
       const std::vector<Piece> pieces = parse_manifest(manifest, checkpoint);
-      if (auto cells = read_cells(checkpoint.folder, pieces, checkpoint.snapshot.rows.width())) {
+      if (auto cells = read_cells(checkpoint.folder, pieces, checkpoint.snapshot.rows.layout.width())) {
         checkpoint.cells = std::move(*cells);
         return checkpoint;
       }

@@ -11,14 +11,18 @@ namespace {
 std::vector<VtuField> collect_fields(const System& system, Measurements& measurements,
                                      const VtuPiece& piece) {
   const Mesh& mesh = system.mesh;
-  const bool is_nodal = system.phase_field.space().width > 1;
-  const Vector& phi = system.phase_field.values();
-  std::vector<VtuField> fields = {
-      {"displacement", 3, true,
-       piece.at_points(mesh, system.mechanics.displacement(), mesh.dim, 3)},
-      {"phase_field", 1, is_nodal,
-       is_nodal ? piece.at_points(mesh, phi, 1, 1)
-                : std::vector<float>(phi.begin(), phi.begin() + mesh.cells.n_owned())}};
+  std::vector<VtuField> fields;
+  for (const auto& [field, values, is_shown, complete] : system.stored_fields()) {
+    if (!is_shown) continue;
+    const int width = field.n_components;
+    if (field.place == Place::cell) {
+      const auto end = values->begin() + static_cast<std::ptrdiff_t>(width) * mesh.cells.n_owned();
+      fields.push_back({field.name, width, false, {values->begin(), end}});
+    } else {
+      const int padded = width == 2 ? 3 : width;  // ParaView's vectors have three components
+      fields.push_back({field.name, padded, true, piece.at_points(mesh, *values, width, padded)});
+    }
+  }
   for (const auto& [name, n_components, values] : measurements.fields())
     fields.push_back({name, n_components, false, {values.begin(), values.end()}});
   return fields;

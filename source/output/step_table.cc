@@ -21,23 +21,30 @@ std::vector<std::string> driven_reactions(const Simulation& simulation) {
   return driven.empty() ? all : driven;
 }
 
-StepTable::StepTable(Path path, const StepRow& layout, const std::string& earlier_rows)
-    : path_(std::move(path)), text_(earlier_rows) {
+StepTable::StepTable(Path path, const StepRow& unloaded, const Text& earlier)
+    : path_(std::move(path)) {
   std::vector<std::string> header;
-  for (const auto& [name, value] : layout) {
+  for (const auto& [name, value] : unloaded) {
+    if (!columns_.emplace(name, Vector()).second) throw Error("two columns are named " + name);
     header.push_back(csv_field(name));
-    columns_[name] = {};
+    text_.columns.push_back(name);
   }
-  if (earlier_rows.empty()) initial_fracture_energy_ = value_of(layout, "fracture_energy");
-  for (const std::string& line : split(earlier_rows, '\n')) {
+  if (earlier.rows.empty()) initial_fracture_energy_ = value_of(unloaded, "fracture_energy");
+  const std::vector<std::string>& names = earlier.columns.empty() ? text_.columns : earlier.columns;
+  for (const std::string& line : split(earlier.rows, '\n')) {
     if (line.empty()) continue;
-    StepRow row = layout;
-    const std::vector<std::string> fields = split(line, ',');
-    for (std::size_t i = 0; i < row.size(); ++i)
-      row[i].second = to_number(fields.at(i)).value_or(0);
+    const std::vector<std::string> stored = split(line, ',');
+    std::vector<std::string> fields;
+    StepRow row = unloaded;
+    for (auto& [name, value] : row) {
+      const std::size_t i = std::find(names.begin(), names.end(), name) - names.begin();
+      fields.push_back(i < std::min(names.size(), stored.size()) ? stored[i] : "nan");
+      value = to_number(fields.back()).value_or(std::nan(""));
+    }
+    text_.rows += join(fields, ",") + '\n';
     take_in(row);
   }
-  mpi::on_root([&] { replace_file(path_, join(header, ",") + '\n' + text_); });
+  mpi::on_root([&] { replace_file(path_, join(header, ",") + '\n' + text_.rows); });
 }
 
 void StepTable::append(const StepRow& row) {
@@ -50,7 +57,7 @@ void StepTable::append(const StepRow& row) {
     file.write(line);
     file.close();
   });
-  text_ += line;
+  text_.rows += line;
   take_in(row);
 }
 
@@ -66,7 +73,7 @@ void StepTable::take_in(const StepRow& row) {
 }
 
 StepTable::Peak StepTable::peak(const std::string& reaction, const Simulation& simulation) const {
-  for (const int support : simulation.idle_supports())
+  for (const int support : simulation.extremes().idle_supports)
     if (reaction_column(simulation.system().mechanics.loads().supports().at(support)) == reaction)
       return {};
   const auto found = peaks_.find(reaction);

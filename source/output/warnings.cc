@@ -138,7 +138,7 @@ std::string crossed_slit(const Simulation& simulation) {
   const double energy =
       simulation.system().mechanics.elastic_energy(simulation.system().phase_field.degradation());
   if (overlap.badness <= 0.05 * largest_jump + 0.005 * mpi::max(largest) ||
-      energy <= 1e-6 * simulation.largest_energy())
+      energy <= 1e-6 * simulation.extremes().largest_energy)
     return "";
   return text("the faces of a slit pass through each other at ", overlap.place, ", by ",
               format_number(overlap.badness, 2), " at t = ", simulation.system().accepted.load,
@@ -169,7 +169,7 @@ std::string load_across_crack(const Simulation& simulation) {
   const double energy = system.mechanics.elastic_energy(system.phase_field.degradation());
   // Once the body is in two pieces, the band stores nearly all of the energy. Its share of the
   // largest energy so far is then about the load's share of the peak.
-  if (band <= 0.6 * energy || held <= 0.05 * energy || energy <= 0.01 * simulation.largest_energy())
+  if (band <= 0.6 * energy || held <= 0.05 * energy || energy <= 0.01 * simulation.extremes().largest_energy)
     return "";
   return text("at t = ", system.accepted.load,
               " a crack has cut the body and is open, but still carries load, most of all at ",

@@ -1,4 +1,4 @@
-#include "fissura/solver/load_schedule.h"
+#include "fissura/system/load_schedule.h"
 
 #include <gtest/gtest.h>
 

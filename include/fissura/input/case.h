@@ -3,7 +3,7 @@
 
 #include "fissura/output/measurement.h"
 #include "fissura/parameters/parameter_file.h"
-#include "fissura/solver/problem.h"
+#include "fissura/solver/load_control.h"
 
 namespace fissura {
 
@@ -19,6 +19,7 @@ const ParameterTable& parameter_table();
 
 /// These check ranges and combinations, and throw an InputError.
 Problem make_problem(const ParameterFile& parameters);
+std::unique_ptr<LoadControl> make_load_control(const ParameterFile& parameters, Problem& problem);
 std::vector<std::unique_ptr<Measurement>> make_measurements(const ParameterFile& parameters,
                                                             Problem& problem);
 RunSettings make_run_settings(const ParameterFile& parameters);

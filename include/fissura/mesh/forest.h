@@ -2,22 +2,11 @@
 
 #include <memory>
 
+#include "fissura/mesh/cell_rows.h"
 #include "fissura/mesh/coarse_mesh.h"
 #include "fissura/mesh/mesh.h"
 
 namespace fissura {
-
-/// Fields as one row of numbers for each owned cell, the form in which they survive a change of
-/// the mesh or of the ranks. A row has the cell's own values, then each vertex field's values at
-/// the cell's vertices.
-struct CellRows {
-  int n_cell_fields = 0;
-  int n_vertex_fields = 0;
-  int n_vertices = 0;
-  Vector values;
-
-  int width() const { return n_cell_fields + n_vertex_fields * n_vertices; }
-};
 
 /// A distributed mesh that can be refined. It keeps deal.II's headers out of the rest of the
 /// program.

@@ -5,12 +5,13 @@
 
 #include "fissura/output/field_series.h"
 #include "fissura/output/warnings.h"
+#include "fissura/restart/snapshot.h"
 
 namespace fissura {
 
 /// Raise it with any change to the files, keep reading the old ones, and add one of the new
 /// version to tests/data. doc/checkpoints.md has the format.
-inline constexpr int checkpoint_version = 2;
+inline constexpr int checkpoint_version = 3;
 
 /// All that a run knows besides its fields.
 struct RunRecord {
@@ -22,7 +23,7 @@ struct RunRecord {
   std::map<std::string, std::string> definition;  ///< what must not change on resume
   std::vector<Frame> frames;
   std::vector<Warning> warnings;
-  std::string step_rows;
+  StepTable::Text steps;
 };
 
 /// Collective. Writes a new checkpoint into the results folder. Once it is safely on the disk,

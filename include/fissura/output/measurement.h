@@ -18,6 +18,15 @@ struct DerivedField {
   Vector values;  ///< for each owned cell
 };
 
+/// A step that has converged, or with the number 0 the unloaded body.
+struct SolvedStep {
+  const System& system;
+  int number = 0;
+  int iterations = 0;
+  long linear_iterations = 0;
+  double seconds = 0;
+};
+
 /// All functions are collective, and see a step that has converged.
 class Measurement {
  public:
@@ -26,7 +35,7 @@ class Measurement {
   /// Is called before any solving, so that it may throw an InputError, and again on each new mesh.
   virtual void prepare(const System& /*system*/) {}
   /// It adds the same columns in every step, and is also asked for the unloaded body.
-  virtual void add_columns(const System& /*system*/, StepRow& /*row*/) const {}
+  virtual void add_columns(const SolvedStep& /*step*/, StepRow& /*row*/) const {}
   virtual void add_fields(const System& /*system*/, std::vector<DerivedField>& /*fields*/) const {}
 };
 
@@ -36,17 +45,11 @@ class Measurements {
   /// Keeps the reference.
   Measurements(const Simulation& simulation, std::vector<std::unique_ptr<Measurement>> list);
 
-  /// What a step took.
-  struct Effort {
-    int iterations = 0;
-    double seconds = 0;
-    long linear_iterations = 0;
-  };
-  StepRow row(int step, const Effort& effort);
+  StepRow row(const SolvedStep& step);
   std::vector<DerivedField> fields();
 
  private:
-  const System& prepared_system();
+  void prepare();
 
   const Simulation& simulation_;
   std::vector<std::unique_ptr<Measurement>> list_;

@@ -17,14 +17,19 @@ std::vector<std::string> driven_reactions(const Simulation& simulation);
 /// steps.csv, which every rank also keeps as numbers.
 class StepTable {
  public:
-  /// Collective. Writes the header and any `earlier` rows, which have the same columns.
-  StepTable(Path path, const StepRow& layout, const std::string& earlier_rows);
+  struct Text {
+    /// If there are none, the rows start with the columns of today's table.
+    std::vector<std::string> columns;
+    std::string rows;  ///< the lines below the header
+  };
+
+  /// Collective. Writes the header, and any `earlier` rows with nan in the columns that they lack.
+  StepTable(Path path, const StepRow& unloaded, const Text& earlier);
 
   /// Collective. Appends a row in one write.
   void append(const StepRow& row);
 
-  /// The lines below the header.
-  const std::string& text() const { return text_; }
+  const Text& text() const { return text_; }
 
   struct Peak {
     double value = 0;  ///< the one of the largest magnitude
@@ -43,7 +48,7 @@ class StepTable {
   void take_in(const StepRow& row);
 
   Path path_;
-  std::string text_;
+  Text text_;
   std::map<std::string, Peak> peaks_;
   std::map<std::string, Vector> columns_;
   std::optional<double> initial_fracture_energy_;

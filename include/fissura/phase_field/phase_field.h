@@ -58,7 +58,7 @@ class PhaseField {
   const Vector& cell_values() const { return is_cellwise_ ? values_ : cell_values_; }
   const Vector& degradation() const { return degradation_; }
   const Vector& history() const { return history_; }
-  void set_history(Vector history) { history_ = std::move(history); }
+  Vector& history() { return history_; }
 
   struct CrackMeasures {
     double energy;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <memory>
 
-#include "fissura/solver/system.h"
+#include "fissura/system/system.h"
 
 namespace fissura {
 

@@ -1,42 +1,44 @@
+// One load step after the other. A step minimizes the energy of Bourdin, Francfort and Marigo,
+//
+//   integral of g(phi) psi+(e) + psi-(e) + Gc gamma(phi, grad phi)  -  the work of the forces,
+//
+// over the displacement and the phase field in turn, and refines the mesh while it iterates.
 #pragma once
 
 #include <functional>
 
+#include "fissura/adaptivity/mesh_adaptor.h"
 #include "fissura/solver/coupling.h"
-#include "fissura/solver/marking.h"
-#include "fissura/solver/stored_cells.h"
-#include "fissura/solver/stress_refinement.h"
 
 namespace fissura {
 
-/// The converged state in a form that does not depend on the ranks.
-struct Snapshot {
-  std::vector<CellKey> keys;
-  CellRows rows;
-  double load = 0;
-  double earlier_load = 0;
+/// What the steps so far have reached. They are the scales of the tests, once the body has broken.
+struct Extremes {
   double largest_force = 0;
-  double largest_energy = 0;
+  double largest_energy = 0;  ///< the elastic one
+  /// The supports whose reaction has never been more than rounding, or the error of the solver.
   std::vector<int> idle_supports;
 };
 
-/// A problem on its way through the load steps. All functions but the accessors are collective.
+/// All functions but the accessors are collective.
 class Simulation {
  public:
   /// Refines the mesh, and checks the input against it. It solves nothing.
   Simulation(Problem problem, CoarseMesh coarse);
 
+  /// Evaluates the loads' formulas at this t, which may throw an InputError. Only before the start.
+  void try_load(double load);
   /// Starts from the unloaded body with its initial cracks.
-  void initialize();
-  /// Starts from a snapshot instead. The keys and the rows' values come from `cells`.
-  void restore(Snapshot snapshot, const StoredCells& cells);
-  Snapshot snapshot() const;
+  void start();
+  /// Starts from what `fill` puts into the adaptor's system instead.
+  void start_from(const std::function<void(MeshAdaptor&)>& fill, Extremes extremes);
 
   enum class Outcome { converged, not_converged, interrupted };
   struct Step {
     Outcome outcome;
     int iterations;
-    std::string reason;  ///< why it did not converge
+    std::string reason;     ///< why it did not converge
+    long linear_steps = 0;  ///< of the conjugate gradients in the mechanics
   };
   /// Called after each iteration. To interrupt the step, it returns false on all ranks.
   using Observer = std::function<bool(int iteration, const Progress&)>;
@@ -46,44 +48,26 @@ class Simulation {
 
   const Problem& problem() const { return problem_; }
   const CoarseMesh& coarse_mesh() const { return coarse_; }
-  const System& system() const { return *system_; }
-  /// How many have been built: it changes whenever system() is another one.
-  int n_systems() const { return n_systems_; }
-  /// The supports whose reaction has never been more than rounding, or the error of the solver.
-  const std::vector<int>& idle_supports() const { return idle_supports_; }
-  double largest_energy() const { return largest_energy_; }
-  /// The conjugate gradient steps of the mechanics so far.
-  long linear_steps() const;
+  const System& system() const { return adaptor_.system(); }
+  int n_systems() const { return adaptor_.n_systems(); }
+  const Extremes& extremes() const { return extremes_; }
 
  private:
-  void plant_forest();
-  void assign_materials();
-  /// Refines until nothing is flagged, and builds the system on the result.
-  void rebuild(const Flagger& flag, CellRows& rows);
-  /// Its first half. It frees the system before it refines.
-  Mesh refined_mesh(const Flagger& flag, CellRows& rows);
-  /// The same as rebuild(), keeping the history and the accepted states, and going on from
-  /// `present`.
-  void carry_over(const Flagger& flag, State present);
+  Step iterate(double load, const Observer& observer);
   /// Each refines where the present iterate asks for it, and returns whether it did.
   bool follow_crack(double load);
   bool follow_stress(double load, const Progress& progress, bool is_first);
-  void check_loading();
+  void carry_over(const Flagger& flag, const State& present);
+  void couple();
   void accept(double load, const ForceBalance& forces);
-  Step iterate(double load, const Observer& observer);
+  long linear_steps() const;
 
   const Problem problem_;
   const CoarseMesh coarse_;
-  CellMaterials coarse_materials_;  ///< by membership
-  const Marking marking_{problem_, coarse_, coarse_materials_};
-  std::unique_ptr<Forest> forest_;  ///< null once a fixed mesh is built
-  std::unique_ptr<System> system_;
-  std::unique_ptr<Coupling> coupling_;
-  std::unique_ptr<StressRefinement> stress_refinement_;  ///< null until it is needed
-  ConvergenceTest test_;
-  double largest_energy_ = 0;  ///< the elastic one, of the steps so far
-  std::vector<int> idle_supports_;
-  int n_systems_ = 0;
+  MeshAdaptor adaptor_{problem_, coarse_};
+  ConvergenceTest test_{problem_.solver.tolerance};
+  std::unique_ptr<Coupling> coupling_;  ///< null before the start
+  Extremes extremes_;
   long linear_steps_on_earlier_meshes_ = 0;
 };
 

@@ -92,7 +92,8 @@ void read(const ParameterFile& parameters, MechanicalLoading& loading) {
 const Registration<BodyLoadKind> load_registration({"crack pressure", {pressure_key}, read});
 
 class CrackVolume : public Measurement {
-  void add_columns(const System& system, StepRow& row) const override {
+  void add_columns(const SolvedStep& step, StepRow& row) const override {
+    const System& system = step.system;
     for (const auto& load : system.mechanics.cell_loads())
       if (const auto* fluid = dynamic_cast<const CrackPressure*>(load.get()))
         row.emplace_back("crack_volume", fluid->crack_volume(system.phase_field.degradation()));

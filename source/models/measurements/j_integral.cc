@@ -22,7 +22,8 @@ class JIntegral : public Measurement {
         is_on_contour_[node] = 1;
   }
 
-  void add_columns(const System& system, StepRow& row) const override {
+  void add_columns(const SolvedStep& step, StepRow& row) const override {
+    const System& system = step.system;
     const Mesh& mesh = system.mesh;
     const Mechanics& mechanics = system.mechanics;
     const Vector& degradation = system.phase_field.degradation();

@@ -7,7 +7,8 @@ namespace fissura {
 namespace {
 
 class Response : public Measurement {
-  void add_columns(const System& system, StepRow& row) const override {
+  void add_columns(const SolvedStep& step, StepRow& row) const override {
+    const System& system = step.system;
     const PhaseField::CrackMeasures crack = system.phase_field.measure();
     row.emplace_back("elastic_energy",
                      system.mechanics.elastic_energy(system.phase_field.degradation()));

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "fissura/solver/refinement_zone.h"
+#include "fissura/adaptivity/refinement_zone.h"
+#include "fissura/mesh/forest.h"
 
 namespace fissura {
 
@@ -35,8 +36,5 @@ class Marking {
   const CoarseMesh& coarse_;
   const CellMaterials& materials_;
 };
-
-/// The materials of the local cells, from those of the memberships.
-CellMaterials materials_on(const Mesh& mesh, const CellMaterials& coarse);
 
 }  // namespace fissura

@@ -1,4 +1,4 @@
-#include "fissura/solver/stress_refinement.h"
+#include "fissura/adaptivity/stress_refinement.h"
 
 #include <algorithm>
 

@@ -1,10 +1,12 @@
+// A case as plain settings, with nothing left of its text. input/ makes it.
 #pragma once
 
 #include "fissura/mechanics/cell_kernels.h"
 #include "fissura/mechanics/loads.h"
+#include "fissura/mesh/cell_rows.h"
 #include "fissura/mesh_files/mesh_source.h"
 #include "fissura/phase_field/phase_field.h"
-#include "fissura/solver/load_schedule.h"
+#include "fissura/system/load_schedule.h"
 
 namespace fissura {
 
@@ -23,7 +25,16 @@ struct RegionMaterial {
   Material material;
 };
 
-/// Everything that defines a computation, as plain settings.
+struct System;
+
+/// What a model has to remember from step to step. It starts at zero, and goes through refinement
+/// and into checkpoints and field files under its name.
+struct InternalVariable {
+  StoredField field;
+  /// Collective, after each step that has converged. It sets the values of the owned cells or nodes.
+  std::function<void(const System& system, Vector& values)> update;
+};
+
 struct Problem {
   // For messages: the case file, and where it asks for adaptivity.
   std::string place;
@@ -37,6 +48,7 @@ struct Problem {
   std::vector<RegionMaterial> regions;
   MechanicalLoading loading;
   PhaseFieldSettings phase_field;
+  std::vector<InternalVariable> internal_variables;
   std::vector<LoadStage> stages;
   SolverSettings solver;
 

@@ -1,4 +1,4 @@
-#include "fissura/solver/stored_cells.h"
+#include "fissura/restart/stored_cells.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "fissura/solver/refinement_zone.h"
+#include "fissura/adaptivity/refinement_zone.h"
 
 #include <boost/geometry/algorithms/comparable_distance.hpp>
 #include <boost/geometry/algorithms/distance.hpp>

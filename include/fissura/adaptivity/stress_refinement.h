@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fissura/mechanics/stress_error.h"
-#include "fissura/solver/refinement_zone.h"
+#include "fissura/adaptivity/refinement_zone.h"
 
 namespace fissura {
 

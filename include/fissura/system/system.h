@@ -1,8 +1,11 @@
+// The mechanics and the phase field on one mesh, with all that is remembered of earlier steps.
+// A system never changes its mesh: refinement and resuming build a new one, and its fields cross
+// over by name.
 #pragma once
 
 #include "fissura/mechanics/mechanics.h"
-#include "fissura/mesh/forest.h"
-#include "fissura/solver/problem.h"
+#include "fissura/system/problem.h"
+#include "fissura/system/stored_fields.h"
 
 namespace fissura {
 
@@ -13,8 +16,6 @@ struct State {
   Vector phase_field;
 };
 
-/// The two sub-problems on one mesh, and the last two solutions. It is built anew at the start,
-/// after refinement and on resume.
 struct System {
   /// Collective. Keeps the references.
   System(const Problem& problem, const CoarseMesh& coarse, Mesh new_mesh,
@@ -23,11 +24,15 @@ struct System {
   /// Moves both sub-problems to a guess.
   void set_state(const State& guess);
   State state(double load) const { return {load, mechanics.displacement(), phase_field.values()}; }
+  /// Collective. Makes the present state the accepted one, and updates what is remembered.
+  void accept(double load);
 
-  /// The history and the given states, as rows for the owned cells.
-  CellRows pack(const std::vector<const State*>& states) const;
-  /// The reverse, on this mesh. Leaves the states' loads alone.
-  void unpack(const CellRows& rows, const std::vector<State*>& states);
+  /// All that a run needs to go on, but for the loads of the two states.
+  FieldsToRead stored_fields() const;
+  FieldsToWrite stored_fields();
+  /// Those of one more state, with `prefix` before their names.
+  FieldsToRead fields_of(const State& state, const std::string& prefix) const;
+  FieldsToWrite fields_of(State& state, const std::string& prefix) const;
 
   const Problem& problem;
   const CoarseMesh& coarse;
@@ -37,6 +42,7 @@ struct System {
   PhaseField phase_field;
   State accepted;  ///< the last step that converged
   State earlier;   ///< the one before it
+  std::map<std::string, Vector> internal_variables;
 };
 
 }  // namespace fissura

@@ -1,10 +1,11 @@
-#include "fissura/solver/marking.h"
+#include "fissura/adaptivity/marking.h"
 
 #include <limits>
 #include <utility>
 
 #include "fissura/base/text.h"
 #include "fissura/mesh/notches.h"
+#include "fissura/system/materials.h"
 
 namespace fissura {
 namespace {
@@ -28,13 +29,6 @@ Marks mark(const Mesh& mesh, Forest::PartTest is_too_large) {
 }
 
 }  // namespace
-
-CellMaterials materials_on(const Mesh& mesh, const CellMaterials& coarse) {
-  CellMaterials materials{coarse.kinds, {}};
-  for (const CellTopology& cell : mesh.topology)
-    materials.kind_of_cell.push_back(coarse.kind_of_cell[cell.origin.membership]);
-  return materials;
-}
 
 Flagger Marking::within(const std::vector<std::shared_ptr<const RefinementZone>>& zones) const {
   return [this, zones](const Mesh& mesh) {

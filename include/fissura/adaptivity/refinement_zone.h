@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "fissura/solver/system.h"
+#include "fissura/system/system.h"
 
 namespace fissura {
 

@@ -1,0 +1,50 @@
+// Owns the system on the present mesh, and moves it to finer ones. Cells are never joined again:
+// a crack does not heal, and so its cells stay needed. Marking says which cells to split.
+#pragma once
+
+#include "fissura/adaptivity/marking.h"
+#include "fissura/adaptivity/stress_refinement.h"
+
+namespace fissura {
+
+/// All functions but the accessors are collective. Those that take a flagger free the system before
+/// they refine, to halve the peak of the memory, so nothing may still refer to it.
+class MeshAdaptor {
+ public:
+  /// Builds the system on the mesh that is known before solving. Keeps the references.
+  MeshAdaptor(const Problem& problem, const CoarseMesh& coarse);
+
+  System& system() { return *system_; }
+  const System& system() const { return *system_; }
+  /// How many have been built: it changes whenever system() is another one.
+  int n_systems() const { return n_systems_; }
+
+  /// Each gives the refinement that the system's present state asks for, if any.
+  std::optional<Flagger> for_damage() const;
+  /// Errors of stiffness count as a share of `energy`.
+  std::optional<Flagger> for_stress(double load, double energy);
+  Flagger for_nothing() const { return marking_.around({}); }
+
+  /// Refines until nothing is flagged, and builds an unloaded system on the result.
+  void refine(const Flagger& flag);
+  /// The same, from the coarse mesh.
+  void refine_anew(const Flagger& flag);
+  /// The same as refine(), but it keeps the stored fields, and goes on from `present`.
+  void carry_over(const Flagger& flag, const State& present);
+
+ private:
+  void rebuild(const Flagger& flag, CellRows& rows);
+  Mesh refined_mesh(const Flagger& flag, CellRows& rows);
+  void free_system();
+
+  const Problem& problem_;
+  const CoarseMesh& coarse_;
+  const CellMaterials coarse_materials_;  ///< by membership
+  const Marking marking_{problem_, coarse_, coarse_materials_};
+  std::unique_ptr<Forest> forest_;  ///< null once a fixed mesh is built
+  std::unique_ptr<System> system_;
+  std::unique_ptr<StressRefinement> stress_refinement_;  ///< null until it is needed
+  int n_systems_ = 0;
+};
+
+}  // namespace fissura

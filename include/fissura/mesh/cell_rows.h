@@ -1,0 +1,52 @@
+// Named fields as one row of numbers for each owned cell. In this form they survive a change of the
+// mesh or of the ranks: refinement and checkpoints move rows, and know no field.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "fissura/base/vector.h"
+
+namespace fissura {
+
+/// Where a field lives, which also sets its rule for children: they inherit the value of a cell,
+/// and interpolate those of the nodes.
+enum class Place { cell, node };
+
+struct StoredField {
+  std::string name;  ///< without blanks
+  Place place = Place::cell;
+  int n_components = 1;
+};
+
+/// A row has one field after the other. A nodal field has its first component at all the cell's
+/// vertices, then its second, and so on.
+class RowLayout {
+ public:
+  explicit RowLayout(int n_vertices = 0) : n_vertices_(n_vertices) {}
+
+  /// Throws if the name is taken.
+  void add(const StoredField& field);
+
+  const std::vector<StoredField>& fields() const { return fields_; }
+  int n_vertices() const { return n_vertices_; }
+  int width() const { return width_; }
+  /// Where the field starts in a row, if it is there. Throws if it is there in another form.
+  std::optional<int> start_of(const StoredField& field) const;
+  /// Where each run of values at the vertices starts.
+  const std::vector<int>& nodal_starts() const { return nodal_starts_; }
+
+ private:
+  int n_vertices_;
+  int width_ = 0;
+  std::vector<StoredField> fields_;
+  std::vector<int> starts_;
+  std::vector<int> nodal_starts_;
+};
+
+struct CellRows {
+  RowLayout layout;
+  Vector values;
+};
+
+}  // namespace fissura

@@ -1,0 +1,24 @@
+// The converged state in a form that does not depend on the ranks, and the way back from it.
+// A cell's key spells its path from the coarse mesh, so the keys alone rebuild an adaptive mesh.
+#pragma once
+
+#include "fissura/restart/stored_cells.h"
+#include "fissura/solver/simulation.h"
+
+namespace fissura {
+
+struct Snapshot {
+  std::vector<CellKey> keys;
+  CellRows rows;
+  double load = 0;
+  double earlier_load = 0;
+  Extremes extremes;
+};
+
+Snapshot take_snapshot(const Simulation& simulation);
+
+/// Collective. Starts the simulation from a snapshot. The keys and the rows' values come from
+/// `cells`.
+void restore(Simulation& simulation, Snapshot snapshot, const StoredCells& cells);
+
+}  // namespace fissura

@@ -1,0 +1,24 @@
+// A load control says what `Loading/Steps` counts, and finds the state at the end of each step.
+// The run halves a step that fails, stores results and resumes, whichever control it has.
+// The controls themselves are in models/controls.
+#pragma once
+
+#include "fissura/solver/simulation.h"
+
+namespace fissura {
+
+/// All functions but the first are collective.
+class LoadControl {
+ public:
+  virtual ~LoadControl() = default;
+
+  /// What the steps count, for messages such as "the step to t = 0.1".
+  virtual std::string counted() const = 0;
+  /// Is called before any solving, so that it may throw an InputError.
+  virtual void check(Simulation& simulation) const = 0;
+  /// From the accepted state, at which the count is `from`. Unless it converges, that state stays.
+  virtual Simulation::Step solve_step(Simulation& simulation, double from, double to,
+                                      const Simulation::Observer& observer) = 0;
+};
+
+}  // namespace fissura

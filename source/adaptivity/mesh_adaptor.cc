@@ -1,0 +1,109 @@
+#include "fissura/adaptivity/mesh_adaptor.h"
+
+#include "fissura/base/machine.h"
+#include "fissura/base/text.h"
+#include "fissura/system/materials.h"
+
+namespace fissura {
+namespace {
+
+const std::string present_prefix = "present_";
+
+template <typename Fields>
+Fields joined(Fields fields, const Fields& more) {
+  fields.insert(fields.end(), more.begin(), more.end());
+  return fields;
+}
+
+}  // namespace
+
+MeshAdaptor::MeshAdaptor(const Problem& problem, const CoarseMesh& coarse)
+    : problem_(problem),
+      coarse_(coarse),
+      coarse_materials_(materials_of_memberships(problem, coarse)) {
+  refine_anew(marking_.at_start());
+}
+
+std::optional<Flagger> MeshAdaptor::for_damage() const {
+  if (!problem_.is_adaptive()) return {};
+  const std::vector<Point> points = unresolved_damage(*system_, problem_);
+  if (points.empty()) return {};
+  return marking_.around(points);
+}
+
+std::optional<Flagger> MeshAdaptor::for_stress(double load, double energy) {
+  if (!stress_refinement_)
+    stress_refinement_ = std::make_unique<StressRefinement>(*system_, problem_);
+  std::optional<Vector> sizes = stress_refinement_->wanted_sizes(load, energy);
+  if (!sizes) return {};
+  return Marking::down_to(std::move(*sizes));
+}
+
+void MeshAdaptor::refine(const Flagger& flag) {
+  CellRows nothing;
+  rebuild(flag, nothing);
+}
+
+void MeshAdaptor::refine_anew(const Flagger& flag) {
+  free_system();
+  forest_ = make_forest(coarse_, problem_.mesh.global_refinements);
+  refine(flag);
+}
+
+void MeshAdaptor::carry_over(const Flagger& flag, const State& present) {
+  const System& old = *system_;
+  const std::array loads = {old.accepted.load, old.earlier.load, present.load};
+  CellRows rows =
+      pack(old.mesh, joined(old.stored_fields(), old.fields_of(present, present_prefix)));
+  rebuild(flag, rows);
+  system_->accepted.load = loads[0];
+  system_->earlier.load = loads[1];
+  State carried = system_->state(loads[2]);
+  unpack(system_->mesh, rows,
+         joined(system_->stored_fields(), system_->fields_of(carried, present_prefix)));
+  system_->set_state(carried);
+}
+
+void MeshAdaptor::free_system() {
+  stress_refinement_.reset();
+  system_.reset();
+}
+
+void MeshAdaptor::rebuild(const Flagger& flag, CellRows& rows) {
+  Mesh mesh = forest_ ? refined_mesh(flag, rows) : Mesh(system_->mesh);
+  // A fixed mesh needs its forest no more, and its memory serves the matrices.
+  if (!problem_.is_adaptive()) {
+    forest_.reset();
+    release_free_memory();
+  }
+  free_system();
+  CellMaterials materials = materials_on(mesh, coarse_materials_);
+  system_ = std::make_unique<System>(problem_, coarse_, std::move(mesh), std::move(materials));
+  ++n_systems_;
+}
+
+Mesh MeshAdaptor::refined_mesh(const Flagger& flag, CellRows& rows) {
+  Marks marks = system_ ? flag(system_->mesh) : Marks();
+  const bool has_flags = mpi::any(std::count(marks.flags.begin(), marks.flags.end(), 1) > 0);
+  free_system();
+  if (has_flags) forest_->refine(marks.flags, rows, marks.is_too_large);
+  Mesh mesh = forest_->build_mesh();
+  while (true) {
+    marks = flag(mesh);
+    const std::int64_t n_flagged =
+        mpi::count(std::count(marks.flags.begin(), marks.flags.end(), 1));
+    if (n_flagged == 0) return mesh;
+    if (const auto n_cells =
+            static_cast<double>(mesh.cells.n_global() + n_flagged * (mesh.nodes_per_cell - 1));
+        n_cells > cell_limit(mesh.dim))
+      throw InputError(problem_.adaptivity_place,
+                       text("the mesh would have ", n_cells,
+                            " cells, more than the memory holds. Lower this number, raise the "
+                            "length scale, or use more nodes."));
+    mesh = {};
+    forest_->refine(marks.flags, rows, marks.is_too_large);
+    mesh = forest_->build_mesh();
+  }
+}
+
+}  // namespace fissura

@@ -1,0 +1,37 @@
+// The steps prescribe the load parameter t itself, and so every formula that depends on it.
+#include "fissura/models/control_kind.h"
+
+namespace fissura {
+namespace {
+
+class PrescribedLoad : public LoadControl {
+  std::string counted() const override { return "t"; }
+
+  /// Tries every formula at the start, the middle and the end of the stages.
+  void check(Simulation& simulation) const override {
+    constexpr int most_stages = 20;  // a cyclic history may have thousands, all alike
+    const std::vector<LoadStage>& stages = simulation.problem().stages;
+    double start = 0;
+    for (int i = 0; i < std::min(most_stages, static_cast<int>(stages.size())); ++i) {
+      const double end = stages[i].end;
+      for (const double load : {next_load(stages, {i, start})->load, (start + end) / 2, end})
+        simulation.try_load(load);
+      start = end;
+    }
+  }
+
+  Simulation::Step solve_step(Simulation& simulation, double /*from*/, double to,
+                              const Simulation::Observer& observer) override {
+    return simulation.solve_step(to, observer);
+  }
+};
+
+std::unique_ptr<LoadControl> read(const ParameterFile& /*parameters*/, Problem& problem) {
+  problem.phase_field.last_load = problem.stages.back().end;
+  return std::make_unique<PrescribedLoad>();
+}
+
+const Registration<ControlKind> registration({"load", "the load parameter t.", {}, read}, 0);
+
+}  // namespace
+}  // namespace fissura

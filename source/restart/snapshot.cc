@@ -1,0 +1,38 @@
+#include "fissura/restart/snapshot.h"
+
+namespace fissura {
+namespace {
+
+std::vector<CellKey> owned_keys(const Mesh& mesh) {
+  std::vector<CellKey> keys(mesh.cells.n_owned());
+  for (std::size_t cell = 0; cell < keys.size(); ++cell) keys[cell] = mesh.topology[cell].key;
+  return keys;
+}
+
+}  // namespace
+
+Snapshot take_snapshot(const Simulation& simulation) {
+  const System& system = simulation.system();
+  return {owned_keys(system.mesh), pack(system.mesh, system.stored_fields()), system.accepted.load,
+          system.earlier.load, simulation.extremes()};
+}
+
+void restore(Simulation& simulation, Snapshot snapshot, const StoredCells& cells) {
+  const auto ancestors = [&](const Mesh& mesh) {
+    std::vector<char> is_ancestor = cells.contains(owned_keys(mesh));
+    for (char& flag : is_ancestor) flag = static_cast<char>(flag == 0);
+    return Marks{is_ancestor, {}};
+  };
+  const auto fill = [&](MeshAdaptor& adaptor) {
+    // From the coarse mesh, so that a release that refines differently at the start can resume too.
+    if (simulation.problem().is_adaptive()) adaptor.refine_anew(ancestors);
+    System& system = adaptor.system();
+    snapshot.rows.values = cells.rows(owned_keys(system.mesh));
+    unpack(system.mesh, snapshot.rows, system.stored_fields());
+    system.accepted.load = snapshot.load;
+    system.earlier.load = snapshot.earlier_load;
+  };
+  simulation.start_from(fill, snapshot.extremes);
+}
+
+}  // namespace fissura

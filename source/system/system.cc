@@ -1,0 +1,87 @@
+#include "fissura/system/system.h"
+
+#include <utility>
+
+namespace fissura {
+namespace {
+
+LinearSolverSettings linear_settings(const Problem& problem, const Mesh& mesh) {
+  const SolverSettings& settings = problem.solver;
+  return {choose_linear_solver(settings.linear_solver, mesh.dim,
+                               static_cast<double>(mesh.dim * mesh.nodes.n_global())),
+          settings.method == Method::accelerated,
+          settings.linear_solver == LinearSolverKind::automatic, problem.is_adaptive()};
+}
+
+/// These two serve reading, with `Values` constant, and writing alike.
+template <typename Values, typename AnyState>
+std::vector<FieldOn<Values>> state_fields(const System& system, AnyState& state,
+                                          const std::string& prefix) {
+  const bool is_shown = prefix.empty();
+  const PhaseField& phase_field = system.phase_field;
+  return {{{prefix + "displacement", Place::node, system.mesh.dim}, &state.displacement, is_shown},
+          {{prefix + "phase_field", phase_field.space().width > 1 ? Place::node : Place::cell},
+           &state.phase_field,
+           is_shown,
+           [&phase_field](Vector& values) { phase_field.complete(values); }}};
+}
+
+template <typename Values, typename AnySystem>
+std::vector<FieldOn<Values>> all_fields(AnySystem& system) {
+  std::vector<FieldOn<Values>> fields = state_fields<Values>(system, system.accepted, "");
+  for (auto& field : state_fields<Values>(system, system.earlier, "earlier_"))
+    fields.push_back(std::move(field));
+  fields.push_back({{"history"}, &system.phase_field.history()});
+  for (const InternalVariable& variable : system.problem.internal_variables)
+    fields.push_back({variable.field, &system.internal_variables.at(variable.field.name), true});
+  return fields;
+}
+
+}  // namespace
+
+System::System(const Problem& problem, const CoarseMesh& coarse, Mesh new_mesh,
+               CellMaterials new_materials)
+    : problem(problem),
+      coarse(coarse),
+      mesh(std::move(new_mesh)),
+      materials(std::move(new_materials)),
+      mechanics(mesh, coarse, problem.elasticity, materials, problem.loading,
+                linear_settings(problem, mesh)),
+      phase_field(mesh, coarse, problem.fracture, materials, problem.phase_field,
+                  linear_settings(problem, mesh)),
+      accepted(state(0)),
+      earlier(accepted) {
+  for (const auto& [field, update] : problem.internal_variables)
+    internal_variables[field.name].resize(static_cast<std::size_t>(field.n_components) *
+                                          partition_at(mesh, field.place).n_local());
+}
+
+void System::set_state(const State& guess) {
+  mechanics.set_state(guess.load, guess.displacement);
+  phase_field.set_load(guess.load, accepted.phase_field);
+  phase_field.set_values(guess.phase_field);
+}
+
+void System::accept(double load) {
+  phase_field.store_history(mechanics.driving_energy());
+  earlier = std::exchange(accepted, state(load));
+  for (const auto& [field, update] : problem.internal_variables) {
+    Vector& values = internal_variables.at(field.name);
+    update(*this, values);
+    partition_at(mesh, field.place).update_ghosts(values, field.n_components);
+  }
+}
+
+FieldsToRead System::stored_fields() const { return all_fields<const Vector>(*this); }
+
+FieldsToWrite System::stored_fields() { return all_fields<Vector>(*this); }
+
+FieldsToRead System::fields_of(const State& state, const std::string& prefix) const {
+  return state_fields<const Vector>(*this, state, prefix);
+}
+
+FieldsToWrite System::fields_of(State& state, const std::string& prefix) const {
+  return state_fields<Vector>(*this, state, prefix);
+}
+
+}  // namespace fissura
