@@ -4,7 +4,11 @@ include(GNUInstallDirs)
 install(TARGETS fissura)
 install(PROGRAMS scripts/fissura-plot TYPE BIN)
 install(DIRECTORY prm meshes DESTINATION ${CMAKE_INSTALL_DATADIR}/fissura)
+install(DIRECTORY scripts/fissura_plot DESTINATION ${CMAKE_INSTALL_DATADIR}/fissura/python
+  PATTERN __pycache__ EXCLUDE)
+# For users' scripts that import the modules which need no checkout.
 install(DIRECTORY scripts/fissura_tools DESTINATION ${CMAKE_INSTALL_DATADIR}/fissura/python
+  FILES_MATCHING REGEX "/(__init__|crack_picture|measures|plot|results|runs)\\.py$"
   PATTERN __pycache__ EXCLUDE)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/fissura)
 install(DIRECTORY doc DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/fissura)

@@ -1,16 +1,4 @@
-"""Reads, draws and checks Fissura's results."""
-import importlib.util
-import os
-import sys
+"""Runs the program for the tests, the benchmarks and the verification."""
+from fissura_plot import require_libraries
 
-
-def require_libraries() -> None:
-    """Restarts under the system's Python, which alone sees the system's packages, if need be."""
-    missing = [
-        name for name in ("numpy", "matplotlib", "meshio") if importlib.util.find_spec(name) is None
-    ]
-    system = "/usr/bin/python3"
-    if missing and os.path.exists(system) and sys.executable != system:
-        os.execv(system, [system, *sys.argv])
-    if missing:
-        sys.exit(f"Error: Python lacks {', '.join(missing)}. Install them with pip or apt.")
+__all__ = ["require_libraries"]

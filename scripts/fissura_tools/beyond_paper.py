@@ -2,9 +2,10 @@
 import math
 from typing import Dict
 
+from fissura_plot.figures import draw
+
 from .cases import FINITE_VOLUME, SCHEMES
 from .measures import SHEAR_CRACK, distances_to_crack, mean_distance
-from .plot import draw
 from .runs import CASES, Settings
 from .specimens import (
     ANSWERS,

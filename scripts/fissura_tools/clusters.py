@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Dict, List, Sequence, Tuple
 
-from .results import Results
+from fissura_plot.results import Results
+
 from .runs import CASES, PROGRAM, Settings, command, environment
 from .study import Study
 

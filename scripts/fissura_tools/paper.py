@@ -1,6 +1,8 @@
 """Makes the tables and figures of Sargado, Keilegavlen, Berre and Nordbotten again."""
 import numpy as np
 
+from fissura_plot.results import read_table
+
 from .cases import FINITE_VOLUME, SCHEMES
 from .measures import (
     SHEAR_CRACK,
@@ -10,7 +12,6 @@ from .measures import (
     profile,
     stationary_crack_error,
 )
-from .results import read_table
 from .runs import REFERENCE
 from .study import Study
 

@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 from typing import Any, Dict, List, Mapping, Optional, Sequence
 
-from .results import Results
+from fissura_plot.results import Results
 
 ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "prm"

@@ -5,10 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Callable, Dict, Iterable, List, Sequence, Tuple, TypeVar
 
+from fissura_plot.crack_picture import add_axes, draw_crack
+from fissura_plot.figures import new_figure
+from fissura_plot.results import Frame
+
 from .cases import Cases
-from .crack_picture import add_axes, draw_crack
-from .plot import new_figure
-from .results import Frame
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from fissura_plot.results import read_table
 from fissura_tools.cases import FINITE_VOLUME, Cases
 from fissura_tools.measures import SHEAR_CRACK, distances_to_crack, mean_distance
-from fissura_tools.results import read_table
 from fissura_tools.runs import REFERENCE
 from fissura_tools.specimens import BLOCK_FROM_COARSE, PAST_BLOCK_PEAK, SPECIMENS
 from support import ParallelTest, RunTest

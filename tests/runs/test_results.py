@@ -9,7 +9,7 @@ import termios
 from matplotlib.image import imread
 from PIL import Image
 
-from fissura_tools.results import Results
+from fissura_plot.results import Results
 from fissura_tools.runs import PROGRAM, ROOT, command, environment
 from support import PLATE, SMALL, SMALL_SQUARES, TENSION, ParallelTest, RunTest
 

@@ -1,8 +1,8 @@
 """Every way to solve gives the curve of plain alternate minimization."""
 import numpy as np
 
+from fissura_plot.results import Results
 from fissura_tools.measures import failure_step, mean_distance
-from fissura_tools.results import Results
 from fissura_tools.runs import CASES, FINITE_ELEMENT, PLAIN
 from support import SMALL, SMALL_SQUARES, TENSION, ParallelTest, RunTest
 

@@ -1,0 +1,85 @@
+"""The phase field of one frame, on matplotlib axes."""
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.collections import PolyCollection
+from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
+
+from .results import Array, Frame
+
+COLOURS = colormaps["inferno_r"]
+FACES = {
+    "tetra": [[0, 1, 2], [0, 1, 3], [1, 2, 3], [0, 2, 3]],
+    "hexahedron": [
+        [0, 1, 2, 3],
+        [4, 5, 6, 7],
+        [0, 1, 5, 4],
+        [1, 2, 6, 5],
+        [2, 3, 7, 6],
+        [3, 0, 4, 7],
+    ],
+}
+
+
+def add_axes(figure: Any, place: Any, frame: Frame) -> Any:
+    return figure.add_subplot(place, projection="3d" if frame.dimension == 3 else None)
+
+
+def draw_crack(axes: Any, frame: Frame, show_mesh: bool = False) -> Any:
+    """Returns what a colour bar should describe."""
+    return draw_plane(axes, frame, show_mesh) if frame.dimension == 2 else draw_solid(axes, frame)
+
+
+def draw_plane(axes: Any, frame: Frame, show_mesh: bool) -> Any:
+    cells = PolyCollection(
+        frame.points[frame.cells][:, :, :2],
+        array=frame.phase_field,
+        cmap=COLOURS,
+        clim=(0, 1),
+        linewidths=0.1 if show_mesh else 0.4,
+        edgecolors=(0, 0, 0, 0.4) if show_mesh else "face",
+    )
+    axes.add_collection(cells)
+    axes.margins(0.01)
+    axes.autoscale_view()
+    axes.set_aspect("equal")
+    return cells
+
+
+def outer_faces(frame: Frame, chosen: Array) -> Array:
+    faces = frame.cells[chosen][:, FACES[frame.cell_type]]
+    faces = faces.reshape(-1, faces.shape[-1])
+    _, first, counts = np.unique(
+        np.sort(faces, axis=1), axis=0, return_index=True, return_counts=True
+    )
+    return frame.points[faces[first[counts == 1]]]
+
+
+def draw_solid(axes: Any, frame: Frame) -> Any:
+    """The broken cells inside the body's bounding box, coloured across the crack to show depth."""
+    low, high = frame.points.min(axis=0), frame.points.max(axis=0)
+    corners = [np.where([i & 1, i & 2, i & 4], high, low) for i in range(8)]
+    edges = [(corners[i], corners[i | bit]) for i in range(8) for bit in (1, 2, 4) if not i & bit]
+    axes.add_collection3d(Line3DCollection(edges, colors="grey", linewidths=0.6))
+    broken = frame.phase_field > 0.9
+    if broken.any():
+        faces = outer_faces(frame, broken)
+        centres = faces.mean(axis=1)
+        depth = centres[:, centres.std(axis=0).argmin()]
+        shades = colormaps["coolwarm"]((depth - depth.min()) / (np.ptp(depth) or 1))
+        axes.add_collection3d(
+            Poly3DCollection(faces, facecolors=shades, linewidths=0.1, edgecolors=(0, 0, 0, 0.3))
+        )
+    axes.set(
+        xlim=(low[0], high[0]),
+        ylim=(low[1], high[1]),
+        zlim=(low[2], high[2]),
+        xlabel="x",
+        ylabel="y",
+        zlabel="z",
+    )
+    axes.set_box_aspect(high - low, zoom=0.88)
+    axes.locator_params(nbins=3)
+    axes.grid(False)
+    return None

@@ -1,0 +1,92 @@
+"""The figures: curves and cracks of one run or several, and a film of one."""
+from pathlib import Path
+from typing import Any, List
+
+from matplotlib.animation import PillowWriter
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from .crack_picture import add_axes, draw_crack
+from .results import Frame, Results
+
+
+def new_figure(width: float, height: float) -> Any:
+    figure = Figure(figsize=(width, height), dpi=110, layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def literal(name: str) -> str:
+    """Between dollar signs, matplotlib would read a formula."""
+    return name.replace("$", r"\$")
+
+
+def labels_of(runs: List[Results]) -> List[str]:
+    names = [run.folder.resolve().name for run in runs]
+    return names if len(set(names)) == len(names) else [str(run.folder) for run in runs]
+
+
+def draw_curves(figure: Any, grid: Any, runs: List[Results]) -> None:
+    load, energy, iterations = (figure.add_subplot(grid[i]) for i in range(3))
+    lines = []
+    for number, run in enumerate(runs):
+        colour = f"C{number}"
+        lines += load.plot(run.load, run.reaction, color=colour, marker=".", markersize=3)
+        stored = energy.plot(run.load, run.steps["elastic_energy"], color=colour)
+        spent = energy.plot(run.load, run.steps["fracture_energy"], "--", color=colour)
+        iterations.semilogy(run.steps["step"], run.steps["iterations"], ".", color=colour)
+    names = {literal(run.reaction_name) for run in runs}
+    load.set(title="Load curve", xlabel="t", ylabel=names.pop() if len(names) == 1 else "reaction")
+    energy.set(title="Energies", xlabel="t")
+    energy.legend(stored + spent, ["elastic", "fracture"])
+    iterations.set(title="Iterations", xlabel="step")
+    iterations.yaxis.set_major_formatter("{x:g}")
+    iterations.minorticks_off()
+    if len(runs) > 1:
+        load.legend(lines, [" " + literal(label) for label in labels_of(runs)])
+    for axes in (load, energy, iterations):
+        axes.grid(alpha=0.3)
+        axes.locator_params(axis="x", nbins=5)
+
+
+def draw_frame(figure: Any, place: Any, frame: Frame, title: str, show_mesh: bool) -> None:
+    axes = add_axes(figure, place, frame)
+    cells = draw_crack(axes, frame, show_mesh)
+    axes.set_title(f"{literal(title)}, step {frame.step}")
+    if cells is not None:
+        figure.colorbar(cells, ax=axes, shrink=0.7, label="phase field")
+
+
+def draw(runs: List[Results], picture: Path, show_mesh: bool) -> None:
+    cracked = [(run, label) for run, label in zip(runs, labels_of(runs)) if run.frame_files]
+    if len(runs) == 1 and cracked:
+        figure = new_figure(12, 7)
+        curves, cracks = figure.add_gridspec(1, 2, width_ratios=(2, 3))
+        curve_grid, crack_grid = curves.subgridspec(3, 1, height_ratios=(2, 1, 1)), [cracks]
+    else:
+        rows = (len(cracked) + 2) // 3
+        figure = new_figure(13, 4 * (rows + 1))
+        grid = figure.add_gridspec(rows + 1, 3)
+        curve_grid, crack_grid = grid, [grid[3 + i] for i in range(len(cracked))]
+    draw_curves(figure, curve_grid, runs)
+    for (run, label), place in zip(cracked, crack_grid):
+        draw_frame(figure, place, run.frame(), label, show_mesh)
+    picture.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(picture)
+
+
+def animate(run: Results, film: Path, show_mesh: bool) -> None:
+    if not run.frame_files:
+        raise ValueError(f"{run.folder} has no field files yet")
+    figure = new_figure(10, 4.5)
+    writer = PillowWriter(fps=5)
+    with writer.saving(figure, str(film), dpi=80):
+        for index in range(len(run.frame_files)):
+            frame = run.frame(index)
+            figure.clear()
+            grid = figure.add_gridspec(1, 2)
+            curve = figure.add_subplot(grid[0], xlabel="t", ylabel=literal(run.reaction_name))
+            now = run.steps["step"] == frame.step
+            curve.plot(run.load, run.reaction, "-", run.load[now], run.reaction[now], "o")
+            draw_frame(figure, grid[1], frame, labels_of([run])[0], show_mesh)
+            writer.grab_frame()
