@@ -1,3 +1,5 @@
+// Says which cells to split: those near notches, cracks and damage, and those whose stress is too
+// poor.
 #pragma once
 
 #include "fissura/adaptivity/refinement_zone.h"

@@ -1,3 +1,7 @@
+// Refinement around cracks. At the distance d from the nearest point of one, a cell may have the
+// size
+//
+//   l / cells_per_length_scale + growth * max(0, d - margin * l).
 #pragma once
 
 #include <memory>

@@ -1,3 +1,7 @@
+// Refinement that does not wait for damage. A coarse cell at a notch, a hole or the end of a
+// support has too little stress to start any, and coarse cells anywhere make the body too stiff.
+// The errors come from mechanics/stress_error.h, and the sizes from the rule of Zienkiewicz and Zhu
+// (1987).
 #pragma once
 
 #include "fissura/mechanics/stress_error.h"
@@ -5,8 +9,6 @@
 
 namespace fissura {
 
-/// Refinement that does not wait for damage. A coarse cell at a notch, a hole or the end of a
-/// support has too little stress to start any, and coarse cells anywhere make the body too stiff.
 class StressRefinement {
  public:
   /// Keeps the references.

@@ -1,3 +1,4 @@
+// The flags of the program, as plain settings. `fissura --help` lists them.
 #pragma once
 
 #include <string>

@@ -1,3 +1,4 @@
+// Decides whether a case may go on from a checkpoint, and with which scheme.
 #pragma once
 
 #include "fissura/output/checkpoint.h"

@@ -1,3 +1,5 @@
+// One run of the program: it reads the case, solves its steps, and keeps the results folder up to
+// date. Start reading here.
 #pragma once
 
 #include "fissura/app/command_line.h"

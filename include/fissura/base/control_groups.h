@@ -1,3 +1,4 @@
+// What Slurm or a container allows this process, through Linux's control groups.
 #pragma once
 
 #include <limits>
@@ -6,7 +7,6 @@
 
 namespace fissura {
 
-/// What Slurm or a container allows this process, through Linux's control groups.
 struct Allowance {
   double memory = std::numeric_limits<double>::infinity();  ///< in bytes
   double cores = std::numeric_limits<double>::infinity();   ///< processor time per wall time

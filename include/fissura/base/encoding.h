@@ -1,3 +1,4 @@
+// Text comes in as editors save it, and goes out as UTF-8.
 #pragma once
 
 #include <string>

@@ -1,3 +1,5 @@
+// Everything that ends a run early is one of these errors. main() prints it once, and exits with
+// its status.
 #pragma once
 
 #include <stdexcept>

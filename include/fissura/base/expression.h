@@ -1,3 +1,4 @@
+// The formulas of a case. deal.II's FunctionParser, and so muParser, evaluates them.
 #pragma once
 
 #include <memory>

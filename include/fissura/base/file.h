@@ -1,3 +1,4 @@
+// Reads and writes files so that no failure goes unnoticed, and no reader sees half a file.
 #pragma once
 
 #include <cstdint>

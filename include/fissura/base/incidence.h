@@ -1,3 +1,5 @@
+// The inverse of a list of indices: for each value below `n`, the places where it stands. Inverting
+// the cells' nodes gives each node its cells, so threads gather and never collide.
 #pragma once
 
 #include <numeric>
@@ -5,8 +7,6 @@
 
 namespace fissura {
 
-/// The inverse of a list of indices: for each value below `n`, the places where it stands.
-/// Inverting the cells' nodes gives each node its cells, so threads gather and never collide.
 struct Incidence {
   Incidence() = default;
   Incidence(const std::vector<int>& indices, int n) : start(n + 1) {

@@ -1,10 +1,9 @@
+// A portable build has to run on any x86-64 processor, whose SSE2 has half the width of AVX2 and
+// no fused multiply-add. So the hot kernels are compiled for both, and one is picked at the start.
 #pragma once
 
 #include <string>
 #include <type_traits>
-
-// A portable build has to run on any x86-64 processor, whose SSE2 has half the width of AVX2 and
-// no fused multiply-add. So the hot kernels are compiled for both, and one is picked at the start.
 
 #if defined(__x86_64__) && !(defined(__AVX2__) && defined(__FMA__))
 #define FISSURA_PICKS_INSTRUCTIONS

@@ -1,8 +1,8 @@
+// The terminal and log.txt. Only rank 0 writes.
 #pragma once
 
 #include <string>
 
-/// The terminal and log.txt. Only rank 0 writes.
 namespace fissura::log {
 
 void line(const std::string& text);

@@ -1,3 +1,4 @@
+// What the process has to work with: its libraries, its cores and its memory.
 #pragma once
 
 #include <memory>

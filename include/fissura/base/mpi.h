@@ -1,3 +1,5 @@
+// Collective operations on all ranks, light enough to include everywhere. A function that is called
+// collective, here or anywhere, has to be called by all ranks together.
 #pragma once
 
 #include <mpi.h>
@@ -9,7 +11,6 @@
 #include <type_traits>
 #include <vector>
 
-/// Collective operations on all ranks, light enough to include everywhere.
 namespace fissura::mpi {
 
 int rank();

@@ -1,3 +1,6 @@
+// How a set of entities (nodes or cells) is shared out. Each rank owns a contiguous range of global
+// indices. Local arrays hold the owned entities first, then the ghosts in ascending order. A ghost
+// is a copy of an entity that another rank owns.
 #pragma once
 
 #include <cstdint>
@@ -9,8 +12,6 @@ namespace fissura {
 
 using GlobalIndex = std::int64_t;
 
-/// How a set of entities (nodes or cells) is shared out. Each rank owns a contiguous range of
-/// global indices. Local arrays hold the owned entities first, then the ghosts in ascending order.
 class Partition {
  public:
   Partition() = default;

@@ -1,3 +1,4 @@
+// Points and directions in space, for 2D and 3D alike, so that set-up code needs no templates.
 #pragma once
 
 #include <array>

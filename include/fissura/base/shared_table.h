@@ -1,10 +1,10 @@
+// A list of which each rank holds an equal range, and from which any rank can fetch any entry.
 #pragma once
 
 #include "fissura/base/partition.h"
 
 namespace fissura {
 
-/// A list of which each rank holds an equal range, and from which any rank can fetch any entry.
 template <typename T>
 class SharedTable {
  public:

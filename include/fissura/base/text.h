@@ -1,3 +1,4 @@
+// Small tools for reading words and numbers, and for writing messages.
 #pragma once
 
 #include <optional>

@@ -1,3 +1,5 @@
+// How many OpenMP threads a rank takes, and how it shares the cores with the BLAS and with other
+// programs.
 #pragma once
 
 namespace fissura {

@@ -1,3 +1,4 @@
+// Where the wall time goes, for summary.json and the benchmarks.
 #pragma once
 
 #include <array>

@@ -1,3 +1,4 @@
+// A distributed vector is a plain array on each rank. A Partition says whose its entries are.
 #pragma once
 
 #include <vector>

@@ -1,3 +1,4 @@
+// Which Fissura this is. CMake writes the source that defines these.
 #pragma once
 
 namespace fissura {

@@ -1,11 +1,10 @@
+// A coarse cell has straight edges where the part is curved. Refinement on those chords would make
+// corners that the part does not have, so new vertices are moved by a map that follows the curves.
 #pragma once
 
 #include <map>
 
 #include "fissura/geometry/shape.h"
-
-// A coarse cell has straight edges where the part is curved. Refinement on those chords would make
-// corners that the part does not have, so new vertices are moved by a map that follows the curves.
 
 namespace fissura {
 

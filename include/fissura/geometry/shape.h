@@ -1,3 +1,4 @@
+// The shapes of cells and faces: their numbering, sizes and centroids.
 #pragma once
 
 #include <array>

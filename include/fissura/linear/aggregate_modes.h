@@ -1,3 +1,5 @@
+// The tentative prolongation of smoothed aggregation (Vanek, Mandel and Brezina, 1996): each
+// aggregate moves as a rigid body.
 #pragma once
 
 #include <algorithm>

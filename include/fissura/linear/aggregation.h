@@ -1,3 +1,5 @@
+// The first step of multigrid's coarsening: it groups nodes or cells whose coupling is strong,
+// |a_ij| > theta sqrt(a_ii a_jj).
 #pragma once
 
 #include <vector>

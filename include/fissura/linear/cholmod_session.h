@@ -1,3 +1,4 @@
+// SuiteSparse's CHOLMOD, which orders every direct solve and factorizes for the plain method.
 #pragma once
 
 #include <cholmod.h>

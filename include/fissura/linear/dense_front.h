@@ -1,3 +1,5 @@
+// The dense arithmetic of one front, with m rows of which the first k are pivots. Most fronts are
+// so small that calling the BLAS would cost more than their arithmetic.
 #pragma once
 
 #include <algorithm>
@@ -7,8 +9,6 @@
 
 #include "fissura/linear/registers.h"
 
-/// The dense arithmetic of one front, with m rows of which the first k are pivots. Most fronts are
-/// so small that calling the BLAS would cost more than their arithmetic.
 namespace fissura::dense {
 
 /// Matrices are cut into strips of eight rows, and a pack is one column of a strip.

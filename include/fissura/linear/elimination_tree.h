@@ -1,3 +1,5 @@
+// The symbolic half of the multifrontal method (Duff and Reid, 1983): which unknowns are eliminated
+// together, in what order, and by which thread.
 #pragma once
 
 #include <optional>

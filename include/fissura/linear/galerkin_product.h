@@ -1,10 +1,10 @@
+// The coarse matrix P' A P. It is summed row by row of A, since A P would be larger than A.
 #pragma once
 
 #include "fissura/linear/prolongation.h"
 
 namespace fissura {
 
-/// The coarse matrix P' A P. It is summed row by row of A, since A P would be larger than A.
 /// It keeps the reference to the prolongation's partition.
 template <int block>
 SparseMatrix galerkin_product(const SparseMatrix& matrix, const Prolongation<block>& prolongation);

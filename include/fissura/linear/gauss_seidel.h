@@ -1,15 +1,15 @@
+// The block Gauss-Seidel smoother. Memory bandwidth limits it, so it keeps one triangle of the
+// matrix in single precision, and reads that once in a sweep.
+//
+// Each thread sweeps its own part of the rows, with the other threads' and ranks' values as they
+// were before. Half the absolute sum of those couplings is added to the diagonal, so it converges
+// on any partition (the l1 smoother of Baker, Falgout, Kolev and Yang).
 #pragma once
 
 #include "fissura/linear/sparse_matrix.h"
 
 namespace fissura {
 
-/// The block Gauss-Seidel smoother. Memory bandwidth limits it, so it keeps one triangle of the
-/// matrix in single precision, and reads that once in a sweep.
-///
-/// Each thread sweeps its own part of the rows, with the other threads' and ranks' values as they
-/// were before. Half the absolute sum of those couplings is added to the diagonal, so it converges
-/// on any partition (the l1 smoother of Baker, Falgout, Kolev and Yang).
 template <int block>
 class GaussSeidel {
  public:

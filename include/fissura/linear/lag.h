@@ -1,10 +1,10 @@
+// How far a matrix may fall behind its cells. Nothing is assembled until some cell's coefficient
+// has drifted by the share `trigger`. Then all are that have drifted by `renewal`, so that one
+// factorization serves for several iterations. The residual is always exact.
 #pragma once
 
 namespace fissura {
 
-/// How far a matrix may fall behind its cells. Nothing is assembled until some cell's coefficient
-/// has drifted by the share `trigger`. Then all are that have drifted by `renewal`, so that one
-/// factorization serves for several iterations. The residual is always exact.
 struct Lag {
   double trigger = 0;
   double renewal = 0;

@@ -1,3 +1,5 @@
+// Solves A x = b for the mechanics and the phase field, directly or by multigrid. This is all that
+// other folders see of the solvers.
 #pragma once
 
 #include <memory>

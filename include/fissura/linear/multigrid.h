@@ -1,3 +1,5 @@
+// Algebraic multigrid by smoothed aggregation (Vanek, Mandel and Brezina, 1996), as a
+// preconditioner. Its cost grows only in proportion to the unknowns.
 #pragma once
 
 #include "fissura/linear/preconditioner.h"

@@ -1,3 +1,5 @@
+// What the conjugate gradients apply in place of the inverse of the matrix: a factor, or a
+// multigrid cycle.
 #pragma once
 
 #include <algorithm>

@@ -1,3 +1,6 @@
+// The map P of smoothed aggregation, from the rigid-body motions of aggregates to a field. An owned
+// entity takes its values from this rank's aggregates only, so applying it sends nothing. It is the
+// tentative map T after one damped Jacobi step: P = (I - omega D^-1 A) T.
 #pragma once
 
 #include <vector>
@@ -7,8 +10,6 @@
 
 namespace fissura {
 
-/// The map P of smoothed aggregation, from the rigid-body motions of aggregates to a field. An
-/// owned entity takes its values from this rank's aggregates only, so applying it sends nothing.
 template <int block>
 class Prolongation {
  public:

@@ -1,3 +1,4 @@
+// Fixed-size arrays that stay in vector registers, for the dense kernels of the direct solver.
 #pragma once
 
 namespace fissura {

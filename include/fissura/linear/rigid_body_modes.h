@@ -1,3 +1,4 @@
+// The motions that cost no energy, u = a + w x r. Multigrid has to represent them on every level.
 #pragma once
 
 #include "fissura/base/point.h"

@@ -1,3 +1,4 @@
+// Dense matrices whose size is known when compiling, for the blocks of a sparse one.
 #pragma once
 
 #include <array>

@@ -1,3 +1,5 @@
+// The matrix that both sub-problems assemble. It remembers which rows have changed, so that a
+// solver can redo only those.
 #pragma once
 
 #include <array>

@@ -1,3 +1,5 @@
+// The principal values and directions of a symmetric tensor, a = sum of a_i n_i n_i, for the splits
+// that need them.
 #pragma once
 
 #include <cmath>

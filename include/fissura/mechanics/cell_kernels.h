@@ -1,3 +1,5 @@
+// The border between an energy split and the rest of the mechanics. One virtual call runs a whole
+// loop over the cells, so the law inside it is inlined and vectorised.
 #pragma once
 
 #include <functional>

@@ -1,3 +1,6 @@
+// The displacement at a given phase field: for all v,
+//
+//   integral of (g sigma+ + sigma-) : grad v  =  integral of b . v  +  boundary integral of t . v.
 #pragma once
 
 #include <optional>
@@ -15,10 +18,6 @@ struct ForceBalance {
   double rounding = 0;  ///< a residual that rounding alone could cause
 };
 
-/// The displacement at a given phase field: for all v,
-///
-///   integral of (g sigma+ + sigma-) : grad v  =  integral of b . v  +  boundary integral of t . v.
-///
 /// All functions but the accessors are collective. `degradation` has g for each local cell.
 class Mechanics {
  public:

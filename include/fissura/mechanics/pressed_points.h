@@ -1,3 +1,6 @@
+// A point in 2D, or a line in 3D, that presses straight onto a smooth boundary causes no tension at
+// all (Flamant). The cells at it have some by their error alone, and the finer they are the more.
+// Under the principal stress drive they would crush, so within l of it nothing drives damage.
 #pragma once
 
 #include "fissura/material/material.h"
@@ -5,10 +8,6 @@
 
 namespace fissura {
 
-/// A point in 2D, or a line in 3D, that presses straight onto a smooth boundary causes no tension
-/// at all (Flamant). The cells at it have some by their error alone, and the finer they are the
-/// more. Under the principal stress drive they would crush, so within l of it nothing drives
-/// damage.
 class PressedPoints {
  public:
   /// Collective.

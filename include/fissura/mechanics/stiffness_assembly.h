@@ -1,3 +1,4 @@
+// Sums K_ai,bk = weight dN_a/dx_j C_ijkl dN_b/dx_l over the points, in the rows that changed.
 #pragma once
 
 #include <omp.h>
@@ -14,7 +15,6 @@
 
 namespace fissura {
 
-/// Sums K_ai,bk = weight dN_a/dx_j C_ijkl dN_b/dx_l over the points, in the rows that changed.
 template <int dim, int n_nodes>
 class StiffnessAssembly {
  public:

@@ -1,13 +1,13 @@
+// Estimates the energy of the displacement's error in each cell, which is also by how much that
+// cell makes the body too stiff. After Kelly, Gago, Zienkiewicz and Babuska (1983), it sums the
+// squared jumps of the traction at the cell's faces, here between the cells' mean stresses. To that
+// it adds the energy of the stress's variation inside the cell, which shows bending.
 #pragma once
 
 #include "fissura/mechanics/mechanics.h"
 
 namespace fissura {
 
-/// Estimates the energy of the displacement's error in each cell, which is also by how much that
-/// cell makes the body too stiff. After Kelly, Gago, Zienkiewicz and Babuska (1983), it sums the
-/// squared jumps of the traction at the cell's faces, here between the cells' mean stresses. To
-/// that it adds the energy of the stress's variation inside the cell, which shows bending.
 class StressError {
  public:
   /// Only the owned cells with `is_wanted` get an estimate. Keeps the references.

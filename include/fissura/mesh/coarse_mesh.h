@@ -1,3 +1,5 @@
+// The mesh before any refinement, shared out among the ranks. Reading its file is the job of
+// mesh_files.
 #pragma once
 
 #include "fissura/base/shared_table.h"

@@ -1,3 +1,5 @@
+// Finds boundary faces that lie opposite each other: the lips of a slit, which must not cross, and
+// pieces that touch but are not joined.
 #pragma once
 
 #include <optional>

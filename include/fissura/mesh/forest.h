@@ -1,3 +1,5 @@
+// A distributed mesh that can be refined. It keeps deal.II's headers out of the rest of the
+// program. Each coarse cell is the root of a tree, whose leaves are the cells of the present mesh.
 #pragma once
 
 #include <memory>
@@ -8,8 +10,6 @@
 
 namespace fissura {
 
-/// A distributed mesh that can be refined. It keeps deal.II's headers out of the rest of the
-/// program.
 class Forest {
  public:
   /// Whether a part of an owned cell, with this centre and size, is still too large.

@@ -1,3 +1,5 @@
+// Deals the coarse cells out to the ranks, so that each has as many and few faces lie between
+// ranks.
 #pragma once
 
 #include <utility>

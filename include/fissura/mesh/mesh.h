@@ -1,3 +1,11 @@
+// This rank's part of the mesh in flat arrays: all that the iteration needs to know of it.
+//
+// The local cells are the owned ones, and every cell that shares a face with them or uses an owned
+// node. So each rank assembles its own rows completely, and only ghost values are sent.
+//
+// A cell's unknowns sit at its *nodes*. These are its vertices, except that the corresponding
+// vertex of the parent cell stands in for a hanging vertex. The constraint is thereby part of the
+// shape functions, and no other code meets it. A hanging vertex keeps an index that no cell uses.
 #pragma once
 
 #include <cstdint>
@@ -63,14 +71,6 @@ struct ReferenceElement {
   std::vector<std::array<Point, 8>> gradients;
 };
 
-/// This rank's part of the mesh in flat arrays: all that the iteration needs to know of it.
-///
-/// The local cells are the owned ones, and every cell that shares a face with them or uses an
-/// owned node. So each rank assembles its own rows completely, and only ghost values are sent.
-///
-/// A cell's unknowns sit at its *nodes*. These are its vertices, except that the corresponding
-/// vertex of the parent cell stands in for a hanging vertex. The constraint is thereby part of the
-/// shape functions, and no other code meets it. A hanging vertex keeps an index that no cell uses.
 struct Mesh {
   Shape shape = Shape::quadrilateral;
   int dim = 2;

@@ -1,3 +1,5 @@
+// Finds the places where a crack is likely to start, so that the mesh can be refined there before
+// solving.
 #pragma once
 
 #include "fissura/mesh_files/whole_mesh.h"

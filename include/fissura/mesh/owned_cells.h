@@ -1,3 +1,4 @@
+// The step from a forest to a Mesh, which is the same for p4est and for bisection.
 #pragma once
 
 #include "fissura/mesh/coarse_mesh.h"

@@ -1,3 +1,5 @@
+// A boundary that is given by position may end inside a face. This finds such faces, so that loads
+// cover the right area and the mesh is refined there.
 #pragma once
 
 #include "fissura/mesh/selection.h"

@@ -1,3 +1,4 @@
+// Finds the nodes, faces and cells of a part of the body that a case names.
 #pragma once
 
 #include "fissura/base/expression.h"

@@ -1,3 +1,5 @@
+// The gradients of the shape functions at a quadrature point, for loops compiled for one shape.
+// They are grad N = J^-T times the gradient on the reference cell.
 #pragma once
 
 #include <algorithm>
@@ -8,7 +10,6 @@ namespace fissura {
 
 using Lanes = std::array<double, n_lanes>;
 
-/// The gradients of the shape functions at a quadrature point, for loops compiled for one shape.
 template <int dim, int n_nodes>
 struct ShapeGradients {
   static constexpr bool is_simplex = n_nodes == dim + 1;

@@ -1,3 +1,5 @@
+// How far two-point fluxes may miss the energy of a crack on skewed cells. `Flux = automatic`
+// decides by it. See phase_field/flux.h.
 #pragma once
 
 #include "fissura/mesh_files/whole_mesh.h"

@@ -1,3 +1,4 @@
+// The syntax of an Abaqus input deck. abaqus_model.h gives its blocks their meaning.
 #pragma once
 
 #include <map>

@@ -1,3 +1,4 @@
+// The mesh of a deck as it grows block by block, with Abaqus's labels and sets.
 #pragma once
 
 #include <optional>
@@ -8,7 +9,6 @@
 
 namespace fissura {
 
-/// The mesh of a deck as it grows block by block, with Abaqus's labels and sets.
 class AbaqusModel {
  public:
   AbaqusModel(const Path& path, bool is_literal);

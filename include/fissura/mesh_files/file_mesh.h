@@ -1,3 +1,4 @@
+// What every reader of a mesh file yields: nodes, elements and named groups.
 #pragma once
 
 #include <cstdint>

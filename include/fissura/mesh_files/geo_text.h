@@ -1,3 +1,5 @@
+// Puts the constants of a case into the text of a Gmsh script, and tells which of them the script
+// uses.
 #pragma once
 
 #include <functional>

@@ -1,3 +1,4 @@
+// Runs the Gmsh library in a process of its own, since a script may make it exit or crash.
 #pragma once
 
 #include <functional>

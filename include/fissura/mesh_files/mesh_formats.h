@@ -1,3 +1,5 @@
+// The readers of mesh files. doc/architecture.md says which are libraries, and why the others are
+// ours.
 #pragma once
 
 #include "fissura/mesh_files/mesh_source.h"

@@ -1,3 +1,4 @@
+// From `subsection Mesh` to a checked mesh on rank 0.
 #pragma once
 
 #include "fissura/mesh_files/whole_mesh.h"

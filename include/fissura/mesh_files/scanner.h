@@ -1,3 +1,4 @@
+// Reads the numbers of a mesh file, as text or as binary, and never past its end.
 #pragma once
 
 #include <algorithm>
@@ -9,7 +10,6 @@
 
 namespace fissura {
 
-/// Reads the numbers of a mesh file, as text or as binary, and never past its end.
 class Scanner {
  public:
   /// `writer` is the program that makes such files.

@@ -1,3 +1,5 @@
+// An unstructured grid, as both of VTK's formats store it. deal.II reads only its own VTK files,
+// Gmsh only the legacy format before 5.1, and VTK itself would bring in a graphics stack.
 #pragma once
 
 #include "fissura/base/vector.h"
@@ -5,8 +7,6 @@
 
 namespace fissura {
 
-/// An unstructured grid, as both of VTK's formats store it. deal.II reads only its own VTK files,
-/// Gmsh only the legacy format before 5.1, and VTK itself would bring in a graphics stack.
 struct VtkGrid {
   struct Labels {
     std::string name;

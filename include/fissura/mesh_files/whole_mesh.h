@@ -1,3 +1,5 @@
+// Checks a mesh from a file and mends what has only one cure, so that no later code has to doubt
+// it.
 #pragma once
 
 #include <functional>

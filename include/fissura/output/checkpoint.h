@@ -1,3 +1,5 @@
+// Writes a snapshot to the disk so that a kill at any moment leaves a whole one, and reads it back
+// on any number of ranks.
 #pragma once
 
 #include <map>

@@ -1,3 +1,5 @@
+// The files that ParaView opens. A frame has the stored fields that are shown, and those that the
+// measurements derive.
 #pragma once
 
 #include <optional>

@@ -1,3 +1,4 @@
+// Lets many ranks write one file, so that a frame is a few files on any number of ranks.
 #pragma once
 
 #include <string>

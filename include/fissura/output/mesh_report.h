@@ -1,3 +1,4 @@
+// What a run, and in full `--check`, says about its mesh before solving.
 #pragma once
 
 #include "fissura/solver/simulation.h"

@@ -1,3 +1,4 @@
+// One compressed array of a .vtu file, of which each rank encodes its own part.
 #pragma once
 
 #include "fissura/output/joint_file.h"

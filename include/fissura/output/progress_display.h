@@ -1,11 +1,11 @@
+// A line for each step. A terminal also gets a bar at its foot; a batch log gets a line a minute
+// within a long step.
 #pragma once
 
 #include "fissura/output/step_table.h"
 
 namespace fissura {
 
-/// A line for each step. A terminal also gets a bar at its foot; a batch log gets a line a minute
-/// within a long step.
 class ProgressDisplay {
  public:
   explicit ProgressDisplay(double steps_left);

@@ -1,3 +1,5 @@
+// Guards the results folder: no run overwrites another by accident, and none removes a file that is
+// not ours.
 #pragma once
 
 #include <vector>

@@ -1,3 +1,4 @@
+// The table of the load steps, and the peak loads that are read from it.
 #pragma once
 
 #include <map>

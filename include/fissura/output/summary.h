@@ -1,3 +1,4 @@
+// summary.json: how a run ended, its peak loads and its costs, for scripts to read.
 #pragma once
 
 #include "fissura/output/warnings.h"

@@ -1,3 +1,4 @@
+// The writer of VTK's XML files. doc/architecture.md says why it is not deal.II's DataOut.
 #pragma once
 
 #include <string>
@@ -15,8 +16,7 @@ struct VtuField {
   std::vector<float> values;  ///< for each of the piece's points, or each owned cell
 };
 
-/// This rank's part of a compressed VTK file. deal.II's DataOut has no cell data and repeats each
-/// vertex for every cell, which blurs the finite volumes and multiplies the file's size.
+/// This rank's part of a compressed VTK file.
 class VtuPiece {
  public:
   /// Collective. Encodes the mesh once, for all the frames that share it.

@@ -1,3 +1,5 @@
+// A wrong load that looks plausible is worse than an error. These checks name the known causes of
+// one.
 #pragma once
 
 #include "fissura/output/step_table.h"

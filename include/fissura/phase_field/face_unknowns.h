@@ -1,12 +1,12 @@
+// The unknowns of finite volumes: one for each cell, and one for each face of a cell that takes the
+// consistent flux. A hanging face has one for each of its fine sides. Each rank's cells come first,
+// in their own order, and then its faces.
 #pragma once
 
 #include "fissura/mesh/mesh.h"
 
 namespace fissura {
 
-/// The unknowns of finite volumes: one for each cell, and one for each face of a cell that takes
-/// the consistent flux. A hanging face has one for each of its fine sides. Each rank's cells come
-/// first, in their own order, and then its faces.
 class FaceUnknowns {
  public:
   /// The value at a cell's face is the sum of its terms. It has none if the face has no unknown.

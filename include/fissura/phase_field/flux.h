@@ -1,3 +1,12 @@
+// A cell's share of the integral of |grad phi|^2 is d . M d, where d has the differences between
+// the values at its faces and its own. With c from the centroid to a face's centre, A n the face's
+// area vector, T = A / |c|, and G the gradient that Gauss's theorem makes of d, that share is
+//
+//   two-point:   sum of T d^2,
+//   consistent:  V |G|^2 + sum of T (d - c . G)^2.
+//
+// The second is a hybrid finite volume scheme (Eymard, Gallouet and Herbin, 2010). Both are the
+// same in an orthogonal cell.
 #pragma once
 
 #include "fissura/mesh/mesh.h"
@@ -14,15 +23,6 @@ enum class Flux { automatic, two_point, consistent };
 /// which the phase field is prescribed.
 std::vector<char> consistent_cells(Flux flux, const Mesh& mesh, const std::vector<int>& held_nodes);
 
-/// A cell's share of the integral of |grad phi|^2 is d . M d, where d has the differences between
-/// the values at its faces and its own. With c from the centroid to a face's centre, A n the face's
-/// area vector, T = A / |c|, and G the gradient that Gauss's theorem makes of d, that share is
-///
-///   two-point:   sum of T d^2,
-///   consistent:  V |G|^2 + sum of T (d - c . G)^2.
-///
-/// The second is a hybrid finite volume scheme (Eymard, Gallouet and Herbin, 2010). Both are the
-/// same in an orthogonal cell.
 using FluxMatrix = std::array<std::array<double, 6>, 6>;
 FluxMatrix flux_matrix(const Mesh& mesh, int cell, bool is_consistent);
 

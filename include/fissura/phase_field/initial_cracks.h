@@ -1,3 +1,5 @@
+// Cracks that the case gives by their geometry, and the cells that they cut (Sargado et al.,
+// section 3.3).
 #pragma once
 
 #include <string>

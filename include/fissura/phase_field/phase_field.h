@@ -1,3 +1,8 @@
+// The phase field at a given driving energy H. In each cell K,
+//
+//   |K| (g'(phi) H + Gc w'(phi) / (c l)) + the flux out through its faces = 0,
+//
+// unless phi is held at a bound. The scheme is that of Sargado et al., section 3.1.
 #pragma once
 
 #include "fissura/linear/lag.h"
@@ -20,11 +25,7 @@ struct PhaseFieldSettings {
   InitialCracks initial_cracks;
 };
 
-/// The phase field at a given driving energy H. In each cell K,
-///
-///   |K| (g'(phi) H + Gc w'(phi) / (c l)) + the flux out through its faces = 0,
-///
-/// unless phi is held at a bound. All functions but the accessors are collective.
+/// All functions but the accessors are collective.
 class PhaseField {
  public:
   /// Keeps the references to `mesh`, `materials` and `settings`.

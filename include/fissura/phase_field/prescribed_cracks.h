@@ -1,3 +1,5 @@
+// A phase field that the case prescribes on a boundary or a region, and the crack that this makes
+// where it is close to 1.
 #pragma once
 
 #include "fissura/mesh/selection.h"

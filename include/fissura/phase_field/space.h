@@ -1,3 +1,5 @@
+// All that tells one discretization of the phase field from another. The gradient term becomes the
+// constant matrix `diffusion`; the local terms are evaluated once per cell, at its centroid.
 #pragma once
 
 #include <memory>
@@ -17,8 +19,6 @@ struct HeldPhaseField {
   Selection selection;
 };
 
-/// All that tells one discretization of the phase field from another. The gradient term becomes
-/// the constant matrix `diffusion`; the local terms are evaluated once per cell, at its centroid.
 struct PhaseFieldSpace {
   /// A prescribed value. It pins the unknown if the transmissibility is zero, and else pulls on it.
   struct Prescribed {

@@ -1,11 +1,12 @@
+// The rows of a checkpoint, spread over the ranks by a hash of their keys. So a rank finds the rows
+// of its cells whichever rank wrote or read them.
 #pragma once
 
 #include "fissura/mesh/mesh.h"
 
 namespace fissura {
 
-/// The rows of a checkpoint, spread over the ranks by a hash of their keys. So a rank finds the
-/// rows of its cells whichever rank wrote or read them. All functions are collective.
+/// All functions are collective.
 class StoredCells {
  public:
   StoredCells() = default;

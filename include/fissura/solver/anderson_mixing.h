@@ -1,3 +1,8 @@
+// Anderson's mixing (1965) of a fixed-point iteration x -> G(x). The next iterate is
+//
+//   sum of a_i G(x_i),   with the a_i that add up to 1 and minimize |sum of a_i (G(x_i) - x_i)|,
+//
+// over the last few iterates.
 #pragma once
 
 #include <array>
@@ -6,7 +11,7 @@
 
 namespace fissura {
 
-/// Anderson's mixing of a fixed-point iteration x -> G(x), on distributed vectors.
+/// All functions but the first two are collective.
 class AndersonMixing {
  public:
   explicit AndersonMixing(int n);

@@ -1,3 +1,6 @@
+// The energy is convex in the displacement and in the phase field, but not in both together. So a
+// load step solves for them in turn (Bourdin, Francfort and Marigo, 2000; Sargado et al., section
+// 3.2), either plainly or with shortcuts that meet the same test.
 #pragma once
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// The stages of `Loading/Steps`, and the ends of the steps that they make.
 #pragma once
 
 #include <optional>
