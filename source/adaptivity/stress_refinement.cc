@@ -5,6 +5,10 @@
 namespace fissura {
 namespace {
 
+// These numbers trade cells against the error of a peak load. The specimens of doc/verification.md,
+// "Coarse starts", are their measure. On prm/plate_with_hole.prm, a quarter or four times either
+// tolerance moves the peak by under 0.02%, and the cells by under 5%.
+
 /// By how much the cells that could be finer may stiffen the body, in 2D and in 3D. The peak load
 /// errs by about half of it, and the cells go with its inverse to the power of dim / 2.
 constexpr std::array<double, 2> tolerated_stiffness_error = {0.01, 0.015};
@@ -12,6 +16,10 @@ constexpr std::array<double, 2> tolerated_stiffness_error = {0.01, 0.015};
 constexpr double tolerated_stress_error = 0.04;
 /// In the cells at a crack's tip the stress is about this many times its estimated error.
 constexpr double stress_per_error = 3;
+/// A refinement aims at this share of the tolerated error, and takes along the cells that are so
+/// near to being due. Lower values make more cells, and higher ones a new mesh in every step.
+constexpr double aimed_share_of_error = 0.6;
+constexpr double nearly_due = 0.7;
 
 std::vector<char> coarse_cells(const System& system, const Problem& problem) {
   std::vector<char> is_coarse(system.mesh.cells.n_owned());
@@ -51,9 +59,9 @@ bool StressRefinement::limit_stiffness_error(const Vector& errors, double energy
   if (mpi::sum(std::accumulate(errors.begin(), errors.end(), 0.0)) <= allowed) return false;
   double sum = 0;
   for (const double error : errors) sum += std::pow(error, dim / (dim + 2));
-  // The fewest cells reach an error if each has the same share of it (Zienkiewicz and Zhu). It aims
-  // below the limit, or every step would need a new mesh.
-  const double each = std::pow(0.6 * allowed / mpi::sum(sum), (dim + 2) / 2);
+  // The fewest cells reach an error if each has the same share of it (Zienkiewicz and Zhu).
+  const double each = std::pow(aimed_share_of_error * allowed / mpi::sum(sum), (dim + 2) / 2);
+  // A split halves a cell, so one that is only a little too large is left alone.
   for (std::size_t cell = 0; cell < errors.size(); ++cell)
     if (const double ratio = std::pow(each / errors[cell], 1 / (dim + 2)); ratio < 0.78)
       sizes[cell] = std::min(sizes[cell], 1.2 * ratio * system_.mesh.sizes[cell]);
@@ -77,8 +85,7 @@ bool StressRefinement::anticipate_damage(const Vector& errors, Vector& sizes) co
     const double urgency =
         std::min(stress + stress_per_error * (growth - 1) * error, error / tolerated_stress_error);
     is_due |= urgency > 1;
-    // Cells that are nearly there go along, or they would each cost a new mesh soon after.
-    if (urgency > 0.7) sizes[cell] = 0;
+    if (urgency > nearly_due) sizes[cell] = 0;
   }
   return mpi::any(is_due);
 }

@@ -73,17 +73,19 @@ class Run {
     follow_free_cores();
     const double start = wall_time();
     const Simulation::Step step =
-        control_.solve_step(simulation_, record_.position.load, target.load, [&](int iteration, const Progress& progress) {
-          display_.show_iteration(iteration, progress);
-          follow_free_cores();
-          return !mpi::any(was_signalled != 0);
-        });
+        control_.solve_step(simulation_, record_.position.load, target.load,
+                            [&](int iteration, const Progress& progress) {
+                              display_.show_iteration(iteration, progress);
+                              follow_free_cores();
+                              return !mpi::any(was_signalled != 0);
+                            });
     if (step.outcome == Outcome::converged) {
       record_step(target, step, wall_time() - start);
       return mpi::any(was_signalled != 0) ? Outcome::interrupted : Outcome::converged;
     }
     if (step.outcome == Outcome::interrupted) return step.outcome;
-    failure_ = text("the step to ", control_.counted(), " = ", target.load, " did not converge: ", step.reason, ".");
+    failure_ = text("the step to ", control_.counted(), " = ", target.load,
+                    " did not converge: ", step.reason, ".");
     if (halvings == simulation_.problem().solver.step_halvings) return step.outcome;
     log::line("Retrying with half the increment, since " + failure_);
     const Outcome first_half =
@@ -96,7 +98,8 @@ class Run {
     const Timer timer(Phase::output);
     record_.travel += std::abs(position.load - record_.position.load);
     record_.position = position;
-    const StepRow row = measurements_.row({simulation_.system(), ++record_.step, step.iterations, step.linear_steps, seconds});
+    const StepRow row = measurements_.row(
+        {simulation_.system(), ++record_.step, step.iterations, step.linear_steps, seconds});
     table_.append(row);
     const std::string reaction = main_reaction();
     display_.show_step(row, reaction, count_steps(stages_, position));
@@ -244,8 +247,8 @@ ExitStatus run(const CommandLine& command) {
     restore(simulation, checkpoint->snapshot, std::exchange(checkpoint->cells, {}));
     release_free_memory();
     record = checkpoint->record;
-    log::line(text("Resuming after step ", record.step, " at ", control->counted(), " = ", record.position.load, ", from ",
-                   checkpoint->folder.string()));
+    log::line(text("Resuming after step ", record.step, " at ", control->counted(), " = ",
+                   record.position.load, ", from ", checkpoint->folder.string()));
     warnings.recall(record.warnings);
   } else {
     if (command.mode == Mode::resume) check_has_no_steps(*folder);

@@ -57,8 +57,8 @@ Keys loading_keys() {
                    "Stages, as in `1e-4 to 0.005, 1e-5 to 0.006`. A stage's last step is "
                    "shortened to land on its end. An end below the present t unloads."}
                    .free_on_resume()};
-  for (const Keys& more :
-       {controls.keys(), Registration<BoundaryLoadKind>::keys(), Registration<BodyLoadKind>::keys()})
+  for (const Keys& more : {controls.keys(), Registration<BoundaryLoadKind>::keys(),
+                           Registration<BodyLoadKind>::keys()})
     keys.insert(keys.end(), more.begin(), more.end());
   return keys;
 }

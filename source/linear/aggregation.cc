@@ -8,6 +8,8 @@ namespace {
 /// For each block, |A_ij|^2 / (|A_ii| |A_jj|) in Frobenius norms, or zero if that is weak.
 template <int block>
 std::vector<float> strong_couplings(const SparseMatrix& matrix) {
+  // A higher one makes smaller aggregates, and so dearer cycles: 0.1 takes 20% longer on
+  // prm/tension.prm. With none, aggregates would span cracks.
   constexpr double threshold = 0.02;
   const int n = matrix.partition.n_owned();
   const auto squared_norm = [](const BlockRow<block>& row, int k) {

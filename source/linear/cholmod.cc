@@ -26,6 +26,7 @@ class Cholmod : public Preconditioner {
   }
 
   void update() override {
+    // Below about a tenth of a second, waking the BLAS's threads costs what they save.
     constexpr double flops_worth_threads = 1e9;
     const BlasThreads threads(session_.common.fl > flops_worth_threads ? omp_get_max_threads() : 1);
     cholmod_factorize(&view_, session_.factor, &session_.common);

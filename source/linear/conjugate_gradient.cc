@@ -38,6 +38,7 @@ class ConjugateGradient : public LinearSolver {
   long steps() const override { return steps_; }
 
  private:
+  /// What a new preconditioner costs. On prm/tension.prm, 2 takes 20% longer, and 200 no longer.
   static constexpr int steps_per_update = 20;
   static constexpr int most_steps = 5000;
 

@@ -175,7 +175,7 @@ class FrontalCholesky : public Preconditioner {
   /// Changes cluster, so in an update threads cannot keep to their subtrees. They take small
   /// subtrees as they come, and then do each large front together.
   void plan_updates() {
-    constexpr std::size_t large = 80;
+    constexpr std::size_t large = 80;  // rows; below, a barrier costs more than sharing saves
     const int n = static_cast<int>(tree_.fronts.size());
     std::vector<char> is_large(n);
     std::vector<int> first_below(n);
@@ -298,6 +298,7 @@ class FrontalCholesky : public Preconditioner {
 
 std::unique_ptr<Preconditioner> make_frontal_cholesky(const SparseMatrix& matrix,
                                                       Ordering ordering) {
+  // Every rank holds and factorizes this front: 50 MB, and 5e9 operations for each update.
   constexpr int interface_limit = 2500;
   std::optional<EliminationTree> tree = make_elimination_tree(matrix, ordering, interface_limit);
   if (!tree) return nullptr;

@@ -90,7 +90,7 @@ std::vector<PartialFace> partial_faces(const Expression& where, const Mesh& mesh
   }
   mesh.nodes.update_ghosts(normals);
 
-  constexpr double sliver = 0.02;
+  constexpr double sliver = 0.02;  // of a face: more would drop real loads, and less keep rounding
   std::vector<PartialFace> parts;
   const auto try_face = [&](CellFace side) {
     bool has_node = false;

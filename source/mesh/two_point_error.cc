@@ -49,7 +49,7 @@ class TwoPointError {
 
 TwoPointError mark_poor_patches(const WholeMesh& mesh, int first, int last,
                                 std::vector<char>& is_poor) {
-  constexpr int smallest_patch = 128;
+  constexpr int smallest_patch = 128;  // in fewer cells, chance hides a bias
   TwoPointError error;
   if (const int middle = first + (last - first) / 2; middle - first >= smallest_patch) {
     error = mark_poor_patches(mesh, first, middle, is_poor);

@@ -53,8 +53,8 @@ std::string manifest_text(const RunRecord& record, const Snapshot& snapshot,
   out << std::setprecision(17) << signature << ' ' << checkpoint_version << '\n';
   out << "step " << record.step << ' ' << record.position.stage << ' ' << record.position.load
       << ' ' << record.travel << '\n';
-  out << "state " << snapshot.load << ' ' << snapshot.earlier_load << ' ' << snapshot.extremes.largest_force
-      << '\n';
+  out << "state " << snapshot.load << ' ' << snapshot.earlier_load << ' '
+      << snapshot.extremes.largest_force << '\n';
   out << "energy " << snapshot.extremes.largest_energy << '\n';
   for (const int support : snapshot.extremes.idle_supports) out << "idle " << support << '\n';
   out << "began " << record.first_version << '\n';
@@ -131,7 +131,8 @@ std::vector<Piece> parse_manifest(const std::string& manifest, Checkpoint& check
     if (word == "idle") in >> snapshot.extremes.idle_supports.emplace_back();
     if (word == "step")
       in >> record.step >> record.position.stage >> record.position.load >> record.travel;
-    if (word == "state") in >> snapshot.load >> snapshot.earlier_load >> snapshot.extremes.largest_force;
+    if (word == "state")
+      in >> snapshot.load >> snapshot.earlier_load >> snapshot.extremes.largest_force;
     if (word == "layout") snapshot.rows.layout = read_unnamed_layout(in);
     if (int n = 0; word == "vertices" && in >> n) snapshot.rows.layout = RowLayout(n);
     if (word == "column") in >> std::quoted(record.steps.columns.emplace_back());
@@ -270,7 +271,8 @@ std::optional<Checkpoint> read_checkpoint(const Path& results) {
     checkpoint.folder = name;
     if (is_whole(manifest)) {
       const std::vector<Piece> pieces = parse_manifest(manifest, checkpoint);
-      if (auto cells = read_cells(checkpoint.folder, pieces, checkpoint.snapshot.rows.layout.width())) {
+      if (auto cells =
+              read_cells(checkpoint.folder, pieces, checkpoint.snapshot.rows.layout.width())) {
         checkpoint.cells = std::move(*cells);
         return checkpoint;
       }

@@ -169,7 +169,8 @@ std::string load_across_crack(const Simulation& simulation) {
   const double energy = system.mechanics.elastic_energy(system.phase_field.degradation());
   // Once the body is in two pieces, the band stores nearly all of the energy. Its share of the
   // largest energy so far is then about the load's share of the peak.
-  if (band <= 0.6 * energy || held <= 0.05 * energy || energy <= 0.01 * simulation.extremes().largest_energy)
+  if (band <= 0.6 * energy || held <= 0.05 * energy ||
+      energy <= 0.01 * simulation.extremes().largest_energy)
     return "";
   return text("at t = ", system.accepted.load,
               " a crack has cut the body and is open, but still carries load, most of all at ",
@@ -193,6 +194,7 @@ std::string bracketed_peak(const StepTable& table, const std::string& reaction,
         "and ",
         loads[0], ", and may be far above the one reported", cure);
 
+  // A lower share would warn of more runs whose peak is close enough.
   constexpr double tolerated = 0.05;
   double highest = (1 + tolerated) * peak;
   std::size_t step = 0;

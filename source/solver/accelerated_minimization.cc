@@ -6,13 +6,33 @@
 namespace fissura {
 namespace {
 
+// These numbers change the way, and not the test that ends it. The figures are for prm/tension.prm,
+// and for prm/shear.prm at l/h = 1, whose peaks stayed within 0.01% in every trial.
+
+/// Older matrices save factorizations, and cost iterations. With no lag the runs take 3.5 and 7.5
+/// times as long, and with thrice these shares 18% and 49% more iterations.
 constexpr Lag stiffness_lag{0.5, 0.1};
 constexpr Lag phase_field_lag{0.3, 0.1};
+/// Longer steps move a running crack faster, and may carry it past a place where it would stop.
+/// Each of the two saves 10 to 15% of the iterations. 1.8 or 0.8 would save only 3 to 8% more.
 constexpr double over_relaxation = 1.5;
 constexpr double momentum = 0.5;
-/// Mixing that reaches further than this many plain steps shows a state close to instability.
+
+// The rest are safeguards, set by judgement. The test solvers.Acceleration holds them to the
+// failure steps of plain iteration.
+
+/// Mixing that reaches further than this many plain steps shows a state close to instability. A
+/// lower limit, or more probing, costs iterations in stable steps. Less lets a failure come late.
 constexpr double near_instability = 4;
 constexpr int n_probing_steps = 4;
+/// Extrapolation saves iterations while the fields change smoothly. It would overshoot where it
+/// changes the phase field by more than this, or reaches further than so many of the last step.
+constexpr double largest_extrapolated_change = 0.05;
+constexpr double longest_extrapolation = 2.5;
+/// Each Newton step towards this balance costs a solve, and a poorer start may cause damage.
+constexpr double residual_at_start = 0.02;
+/// A shorter window takes a crack that only pauses for a stall, and a longer one wastes iterations.
+constexpr int stall_window = 30;
 
 double largest_difference(const Vector& a, const Vector& b, int n) {
   double largest = 0;
@@ -42,9 +62,10 @@ class AcceleratedMinimization : public Coupling {
     State guess{load, last.displacement, last.phase_field};
     const double ratio =
         last.load == earlier.load ? 0 : (load - last.load) / (last.load - earlier.load);
-    constexpr double jump = 0.05;
-    if (ratio > 0 && ratio * largest_difference(last.phase_field, earlier.phase_field, n_) < jump &&
-        ratio < 2.5) {
+    if (ratio > 0 &&
+        ratio * largest_difference(last.phase_field, earlier.phase_field, n_) <
+            largest_extrapolated_change &&
+        ratio < longest_extrapolation) {
       extrapolate(guess.displacement, earlier.displacement, ratio);
       extrapolate(guess.phase_field, earlier.phase_field, ratio);
       limit(guess.phase_field, last.phase_field);
@@ -58,7 +79,7 @@ class AcceleratedMinimization : public Coupling {
     // An inexact step from a poor guess would strain, and so damage, the cells at the supports.
     ForceBalance forces = mechanics_.balance(phase_field_.degradation());
     for (int step = 0; step < 10 && forces.residual > std::max(test_.allowed_residual(forces),
-                                                               0.02 * forces.applied);
+                                                               residual_at_start * forces.applied);
          ++step) {
       mechanics_.newton_step(phase_field_.degradation(), stiffness_lag);
       forces = mechanics_.balance(phase_field_.degradation());
@@ -139,12 +160,11 @@ class AcceleratedMinimization : public Coupling {
   /// Whether to take a plain step. The iteration has stalled if, over a window, the update has
   /// not fallen and the phase field has moved less than plain steps would have taken it.
   bool has_stalled(double update) {
-    constexpr int window = 30;
-    if (iteration_ % window == 0) {
+    if (iteration_ % stall_window == 0) {
       add(landmark_, -1, before_, n_);
       const double moved = std::sqrt(dot(landmark_, landmark_, n_));
       if (iteration_ > plain_until_ && smallest_ > 0.5 * smallest_before_ && moved < 0.3 * path_)
-        plain_until_ = iteration_ + std::max(window, iteration_ / 4);
+        plain_until_ = iteration_ + std::max(stall_window, iteration_ / 4);
       smallest_before_ = iteration_ == 0 ? update : smallest_;
       smallest_ = update;
       path_ = 0;

@@ -4,8 +4,8 @@
 // (1987).
 #pragma once
 
-#include "fissura/mechanics/stress_error.h"
 #include "fissura/adaptivity/refinement_zone.h"
+#include "fissura/mechanics/stress_error.h"
 
 namespace fissura {
 

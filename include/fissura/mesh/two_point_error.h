@@ -8,7 +8,8 @@
 
 namespace fissura {
 
-/// Of a crack's energy.
+/// Of a crack's energy. A lower one gives more faces an unknown, and so slows the phase field. This
+/// one lets Gmsh's default triangles keep the paper's scheme.
 inline constexpr double tolerated_two_point_error = 0.006;
 
 /// A cell as the fluxes see it.

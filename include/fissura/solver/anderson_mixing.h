@@ -32,6 +32,7 @@ class AndersonMixing {
   double mix(const Vector& x, Vector& mixed) const;
 
  private:
+  /// The customary choice. Each more costs two vectors, and makes the fit worse conditioned.
   static constexpr int depth = 5;
   using Small = std::array<double, depth>;
   Small least_squares() const;

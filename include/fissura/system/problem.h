@@ -31,7 +31,8 @@ struct System;
 /// and into checkpoints and field files under its name.
 struct InternalVariable {
   StoredField field;
-  /// Collective, after each step that has converged. It sets the values of the owned cells or nodes.
+  /// Collective, after each step that has converged. It sets the values of the owned cells or
+  /// nodes.
   std::function<void(const System& system, Vector& values)> update;
 };
 

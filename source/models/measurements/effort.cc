@@ -20,7 +20,8 @@ class LinearEffort : public Measurement {
   }
 };
 
-// Scripts, and checkpoints before format 3, count columns. So new ones go after the second of these.
+// Scripts, and checkpoints before format 3, count columns. So new ones go after the second of
+// these.
 const Registration<MeasurementKind> first({"effort", {}, always<Effort>}, -1);
 const Registration<MeasurementKind> second({"linear effort", {}, always<LinearEffort>}, 4);
 
