@@ -48,6 +48,16 @@ if(NOT FISSURA_PYTHON)
   return()
 endif()
 
+# The program with the models of the manual's walk-through. Its test builds it.
+set(page ${PROJECT_SOURCE_DIR}/doc/architecture.md)
+set(examples deviatoric.cc broken_volume.cc)
+list(TRANSFORM examples PREPEND ${CMAKE_CURRENT_BINARY_DIR}/)
+add_custom_command(OUTPUT ${examples} DEPENDS ${page} extract_examples.cmake VERBATIM
+  COMMAND ${CMAKE_COMMAND} -DPAGE=${page} -P ${CMAKE_CURRENT_SOURCE_DIR}/extract_examples.cmake)
+add_executable(fissura_walk_through EXCLUDE_FROM_ALL ${examples}
+  ${PROJECT_SOURCE_DIR}/source/app/main.cc)
+target_link_libraries(fissura_walk_through PRIVATE fissura_models)
+
 # Each class in runs/test_*.py is a test. Those in test_paper.py are at full size.
 file(GLOB modules CONFIGURE_DEPENDS runs/test_*.py)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${modules})
