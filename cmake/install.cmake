@@ -10,7 +10,7 @@ install(DIRECTORY scripts/fissura_plot DESTINATION ${CMAKE_INSTALL_DATADIR}/fiss
 install(DIRECTORY scripts/fissura_tools DESTINATION ${CMAKE_INSTALL_DATADIR}/fissura/python
   FILES_MATCHING REGEX "/(__init__|crack_picture|measures|plot|results|runs)\\.py$"
   PATTERN __pycache__ EXCLUDE)
-install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/fissura)
+install(FILES README.md CONTRIBUTING.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/fissura)
 install(DIRECTORY doc DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/fissura)
 
 set(CPACK_GENERATOR DEB)
