@@ -91,7 +91,8 @@ class Installed(RunTest):
     def test_works_outside_the_checkout(self):
         prefix = self.folder / "prefix"
         self.assert_status(call("cmake", "--install", PROGRAM.parent, "--prefix", prefix), 0)
-        elsewhere = {"cwd": self.folder, "env": {"PATH": f"{prefix}/bin:{os.environ['PATH']}"}}
+        variables = {"PATH": f"{prefix}/bin:{os.environ['PATH']}", "HOME": str(self.folder)}
+        elsewhere = {"cwd": self.folder, "env": variables}
         self.assert_status(
             call(
                 "fissura",
