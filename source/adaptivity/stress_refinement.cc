@@ -42,7 +42,9 @@ std::optional<Vector> StressRefinement::wanted_sizes(double load, double energy)
   Vector errors;
   mpi::collectively([&] { errors = error_.estimate(load, system_.phase_field.degradation()); });
   Vector sizes(mesh.sizes.begin(), mesh.sizes.begin() + mesh.cells.n_owned());
-  const bool is_too_stiff = limit_stiffness_error(errors, energy, sizes);
+  Vector with_chords = errors;
+  error_.add_chord_errors(system_.phase_field.degradation(), with_chords);
+  const bool is_too_stiff = limit_stiffness_error(with_chords, energy, sizes);
   const bool hides_damage = anticipate_damage(errors, sizes);
   if (!is_too_stiff && !hides_damage) return {};
   // The estimate holds for one halving at most.

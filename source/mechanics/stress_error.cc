@@ -103,4 +103,14 @@ Vector StressError::estimate(double load, const Vector& degradation) const {
   return errors;
 }
 
+void StressError::add_chord_errors(const Vector& degradation, Vector& errors) const {
+  const CellResponse& response = mechanics_.response();
+  for (std::size_t cell = 0; cell < mesh_.chord_volumes.size(); ++cell) {
+    const double energy =
+        degradation[cell] * response.degraded_energy[cell] + response.kept_energy[cell];
+    if (is_wanted_[cell] != 0)
+      errors[cell] += std::max(0.0, energy) * mesh_.chord_volumes[cell] / mesh_.volumes[cell];
+  }
+}
+
 }  // namespace fissura

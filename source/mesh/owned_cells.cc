@@ -41,6 +41,21 @@ void add_origins(const CoarseMesh& coarse, std::vector<CellTopology>& cells) {
   for (std::size_t cell = 0; cell < cells.size(); ++cell) cells[cell].origin = origins[cell];
 }
 
+/// Between a face and its curved surface, as if each edge were a parabola.
+double chord_volume(const Corners& straight, const BentCell& map) {
+  Corners bent = straight;
+  for (int v = 0; v < bent.count; ++v) bent.points[v] = map.bend(straight.points[v]);
+  const FaceGeometry face(bent);
+  double sags = 0;
+  for (int a = 0; a < bent.count; ++a)
+    for (int b = 0; b < a; ++b) {
+      if (bent.count == 4 && a + b == 3) continue;  // a diagonal
+      sags += dot(face.normal, map.bend(0.5 * (straight.points[a] + straight.points[b])) -
+                                   0.5 * (bent.points[a] + bent.points[b]));
+    }
+  return std::abs(sags) * face.area * (bent.count == 2 ? 2.0 / 3 : 1.0 / 3);
+}
+
 void follow_curves(const CoarseMesh& coarse, Mesh& mesh) {
   if (coarse.bent_cells.empty()) return;
   std::vector<GlobalIndex> needed;
@@ -49,7 +64,9 @@ void follow_curves(const CoarseMesh& coarse, Mesh& mesh) {
   std::sort(needed.begin(), needed.end());
   needed.erase(std::unique(needed.begin(), needed.end()), needed.end());
   const std::vector<BentCell> bent_cells = coarse.bent_cells.fetch(needed);
+  std::vector<Point> positions = mesh.positions;
   std::vector<char> is_moved(mesh.nodes.n_local());
+  mesh.chord_volumes.resize(mesh.cells.n_owned());
   for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
     const int bent = mesh.topology[cell].origin.bent_cell;
     if (bent < 0) continue;
@@ -57,8 +74,12 @@ void follow_curves(const CoarseMesh& coarse, Mesh& mesh) {
         bent_cells[std::lower_bound(needed.begin(), needed.end(), bent) - needed.begin()];
     for (int v = 0; v < mesh.nodes_per_cell; ++v)
       if (const int vertex = mesh.vertex(cell, v); std::exchange(is_moved[vertex], 1) == 0)
-        mesh.positions[vertex] = map.bend(mesh.positions[vertex]);
+        positions[vertex] = map.bend(mesh.positions[vertex]);
+    for (int face = 0; face < mesh.faces_per_cell(); ++face)
+      if (mesh.is_boundary({cell, face}))
+        mesh.chord_volumes[cell] += chord_volume(mesh.corners(cell).face(mesh.shape, face), map);
   }
+  mesh.positions = std::move(positions);
   mesh.nodes.update_ghosts(mesh.positions);
   // A hanging vertex has to stay on its coarse neighbour's side.
   for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)

@@ -53,6 +53,17 @@ class HolesAndInclusions(RunTest):
     def test_quadrilaterals(self):
         self.assert_close(self.solve(ANSWERS / "hole.prm").peak[0], 296, 0.02)
 
+    def test_a_hole_drawn_by_one_chord_does_not_stiffen_the_body(self):
+        script = self.write(
+            "chord.geo",
+            f'Include "{SPECIMENS / "plate.geo"}";\n'
+            "Transfinite Curve{Curve In BoundingBox{-0.01, -0.01, -1, 0.26, 0.26, 1}} = 2;\n",
+        )
+        elastic = {"Model/Crack density": "AT1", "Loading/Steps": "1e-4 to 1e-4"}
+        coarse = self.solve(SPECIMENS / "hole.prm", {**elastic, "Mesh/File": script, ADAPTIVE: 4})
+        fine = self.solve(SPECIMENS / "hole.prm", {**elastic, "Mesh/Constants": "size = 0.009"})
+        self.assert_close(coarse.reaction, fine.reaction, 0.02)
+
     def test_every_crack_density_and_both_discretizations(self):
         check_specimens(self, "hole, triangles", "hole, quadrilaterals", "inclusion")
 

@@ -16,6 +16,10 @@ class StressError {
 
   /// For each owned cell, at the mechanics' present state.
   Vector estimate(double load, const Vector& degradation) const;
+  /// Adds the error of the body's shape. A hole that is drawn by chords is too small, which
+  /// stiffens the body by the energy that the missing sliver would release (Eshelby's force on a
+  /// boundary).
+  void add_chord_errors(const Vector& degradation, Vector& errors) const;
 
  private:
   struct Face {

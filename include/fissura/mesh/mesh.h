@@ -86,6 +86,9 @@ struct Mesh {
   Incidence cells_at_node;  ///< for owned nodes, places in cell_nodes
   std::vector<CellTopology> topology;
   std::vector<InteriorFace> faces;  ///< those of the owned cells
+  /// For each owned cell, the volume between its outer faces and the true curved boundary. Empty
+  /// if the body has no curves.
+  Vector chord_volumes;
 
   Vector volumes;
   Vector sizes;  ///< h, as cell_size() has it
