@@ -46,8 +46,8 @@ struct Laws {
 /// `may_be_incomplete`.
 std::optional<Material> read_material(Section section, const Section& plain, const Laws& laws,
                                       bool may_be_incomplete) {
-  for (auto& [name, entry] : section.entries)
-    if (!entry) entry = plain[name];
+  for (const auto& [name, entry] : plain.entries)
+    if (!section[name]) section.entries[name] = entry;
   for (const Keys& keys : {basic_properties(), laws.keys})
     for (const Key& key : keys) {
       if (key.section != "Material" || section[key.name]) continue;
