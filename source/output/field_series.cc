@@ -54,14 +54,16 @@ void FieldSeries::write(const System& system, Measurements& measurements, int st
 
   const std::vector<VtuField> fields = collect_fields(system, measurements, *piece_);
   const std::string stem = text("step-", std::setw(6), std::setfill('0'), step);
-  const bool is_whole = mpi::size() == 1;
+  // The index names a single file directly: ParaView 5.11's Threshold may crash after any .pvtu.
+  const bool is_whole = piece_->n_files() == 1;
   std::vector<std::string> pieces(piece_->n_files());
   for (std::size_t i = 0; i < pieces.size(); ++i)
     pieces[i] = is_whole ? stem + ".vtu" : text(stem, "-", i, ".vtu");
   piece_->write(folder_ / "fields" / pieces[piece_->file()], fields);
   frames_.push_back({step, time, "fields/" + stem + (is_whole ? ".vtu" : ".pvtu")});
   mpi::on_root([&] {
-    if (!is_whole) replace_file(folder_ / frames_.back().file, pvtu_document(fields, pieces));
+    if (mpi::size() > 1)
+      replace_file(folder_ / "fields" / (stem + ".pvtu"), pvtu_document(fields, pieces));
     write_index();
   });
 }

@@ -47,7 +47,7 @@ class Quota(ParallelTest):
         library = self.folder / "over_quota.so"
         subprocess.run(["cc", "-shared", "-fPIC", "-o", library, DATA / "over_quota.c"], check=True)
         further = {"Loading/Steps": "1e-3 to 3e-3"}
-        for name in ("cells-1.bin", "manifest.txt", "step-000003-0.vtu", "steps.csv"):
+        for name in ("cells-1.bin", "manifest.txt", "step-000003.vtu", "steps.csv"):
             with self.subTest(name=name):
                 self.assert_status(self.attempt(PLATE, {}, "--overwrite", ranks=2), 0)
                 before = sorted((self.folder / "out").glob("checkpoint-*"))

@@ -67,6 +67,7 @@ class Vtk(ParallelTest):
                 run = self.solve(PLATE, settings, ranks=ranks)
                 self.check_stretched(run.folder)
                 self.assertEqual(len(list((run.folder / "fields").iterdir())), n_files)
+                self.assertEqual(run.frame_files[0].suffix, ".pvtu" if n_files > 2 else ".vtu")
                 kinds.add(run.summary["cell_type"])
         self.assertEqual(len(kinds), 4)
 
