@@ -9,7 +9,7 @@ import numpy as np
 from fissura_plot.results import read_table
 from fissura_tools.cases import FINITE_VOLUME, Cases
 from fissura_tools.measures import SHEAR_CRACK, distances_to_crack, mean_distance
-from fissura_tools.runs import REFERENCE
+from fissura_tools.runs import PLAIN, REFERENCE
 from fissura_tools.specimens import BLOCK_FROM_COARSE, PAST_BLOCK_PEAK, SPECIMENS
 from support import ParallelTest, RunTest
 from test_adaptivity import sides
@@ -103,8 +103,11 @@ class NotchedBlock(ParallelTest):
 
 class SixtyFourRanks(ParallelTest):
     def test_the_curve_is_that_of_one(self):
-        for settings in (SQUARES, TRIANGLES):
-            check_same_curve(self, settings, 64)
+        check_same_curve(self, SQUARES, 64)
+        # Which triangles a running crack breaks depends on the errors of inexact solves, and so on
+        # the ranks. Beyond the peak, only exact solves have one answer.
+        check_same_curve(self, {**TRIANGLES, "Loading/Steps": "2e-3 to 0.004, 1e-3 to 0.005"}, 64)
+        check_same_curve(self, {**TRIANGLES, **PLAIN, "Solver/Linear solver": "direct"}, 64)
 
     def test_with_fewer_cells_than_ranks(self):
         check_empty_ranks(self, 64)
