@@ -1,7 +1,8 @@
 #include "fissura/adaptivity/look_ahead.h"
 
 #include <algorithm>
-#include <map>
+
+#include "fissura/geometry/thinning.h"
 
 namespace fissura {
 namespace {
@@ -19,23 +20,6 @@ struct Moments {
   Point first;
   Tensor second;
 };
-
-/// The mean of those in each box of a lattice.
-std::vector<Point> thinned(const std::vector<Point>& points, double spacing) {
-  std::map<std::array<double, 3>, std::pair<Point, int>> boxes;
-  for (const Point& point : points) {
-    std::array<double, 3> box;
-    // The offset keeps the cells' centres of a regular grid off the boxes' sides.
-    for (int d = 0; d < 3; ++d) box[d] = std::floor(point[d] / spacing + 1 / pi);
-    auto& [sum, count] = boxes[box];
-    sum = sum + point;
-    ++count;
-  }
-  std::vector<Point> means;
-  means.reserve(boxes.size());
-  for (const auto& [box, total] : boxes) means.push_back(1.0 / total.second * total.first);
-  return means;
-}
 
 /// In units of the length scale.
 std::vector<Moments> moments_around(const std::vector<Point>& places, const System& system,

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "fissura/base/timer.h"
+#include "fissura/mesh/shape_gradients.h"
 
 namespace fissura {
 
@@ -62,7 +63,7 @@ void Mechanics::set_state(double load, const Vector& displacement) {
 }
 
 void Mechanics::respond() {
-  kernels_->respond(displacement_, responded_degradation_, response_);
+  kernels_->respond(displacement_, responded_degradation_, Indices(mesh_.n_batches()), response_);
   if (pressed_points_) pressed_points_->shield(response_.driving_energy);
   if (cell_loads_.empty()) return;
   if (kernels_->is_linear())  // it leaves these alone
@@ -112,13 +113,8 @@ ForceBalance Mechanics::balance(const Vector& degradation) {
     responded_degradation_ = degradation;
     respond();
   }
-  ForceBalance result;
-  if (mesh_.dim == 2)
-    result = mesh_.nodes_per_cell == 3 ? gather_forces<2, 3>(degradation)
-                                       : gather_forces<2, 4>(degradation);
-  else
-    result = mesh_.nodes_per_cell == 4 ? gather_forces<3, 4>(degradation)
-                                       : gather_forces<3, 8>(degradation);
+  ForceBalance result = with_shape(
+      mesh_, [&](auto dim, auto n_nodes) { return gather_forces<dim(), n_nodes()>(degradation); });
   if (ties().exist) {
     const auto [residual, applied, violation] =
         constraints_.balance(displacement_, cell_stiffness_, reaction_, residual_);
@@ -135,8 +131,7 @@ ForceBalance Mechanics::balance(const Vector& degradation) {
   return result;
 }
 
-void Mechanics::update_matrix(const Vector& degradation, Lag lag) {
-  const int n_cells = mesh_.cells.n_local();
+void Mechanics::update_matrix(const Vector& degradation, Lag lag, Indices cells) {
   const int dim = mesh_.dim;
   const auto has_drifted = [&](int cell, double share) {
     const double g = degradation[cell];
@@ -145,10 +140,11 @@ void Mechanics::update_matrix(const Vector& degradation, Lag lag) {
   };
   int is_due = 0;
 #pragma omp parallel for simd reduction(| : is_due)
-  for (int cell = 0; cell < n_cells; ++cell) is_due |= has_drifted(cell, lag.trigger);
+  for (int k = 0; k < cells.size(); ++k) is_due |= has_drifted(cells[k], lag.trigger);
   if (!mpi::any(is_due != 0)) return;
 #pragma omp parallel for
-  for (int cell = 0; cell < n_cells; ++cell) {
+  for (int k = 0; k < cells.size(); ++k) {
+    const int cell = cells[k];
     if (has_drifted(cell, lag.renewal) == 0) continue;
     assembled_.degradation[cell] = degradation[cell];
     assembled_.branch[cell] = response_.branch[cell];
@@ -204,7 +200,7 @@ void Mechanics::displace(const Vector& change, double length) {
 
 void Mechanics::descend(const Vector& degradation, Lag lag) {
   const Timer timer(Phase::mechanics_assembly);
-  update_matrix(degradation, lag);
+  update_matrix(degradation, lag, Indices(mesh_.cells.n_local()));
   if (constrained_solve_) constrained_solve_->constrain_rows();
   is_guess_ = false;
   std::vector<ModeValues> body_steps;
@@ -231,9 +227,13 @@ void Mechanics::descend(const Vector& degradation, Lag lag) {
   double length = 1;
   move(length);
   while (length > 1e-6 && cell_energy(degradation) - length * external_work > before + noise) {
-    length /= 2;
-    move(-length);
+    // Cells that keep closing cut one step after the other about equally short.
+    const double shorter =
+        solver_settings_.inexact ? std::min(length / 2, 16 * last_length_) : length / 2;
+    move(shorter - length);
+    length = shorter;
   }
+  last_length_ = length;
 }
 
 Vector Mechanics::outer_forces(const LoadedState& state) const {
@@ -241,7 +241,7 @@ Vector Mechanics::outer_forces(const LoadedState& state) const {
   if (state.is_unloaded) return forces;
   mpi::collectively([&] { loads_.assemble_external_force(state.load, forces); });
   CellResponse response = response_;
-  kernels_->respond(state.displacement, state.degradation, response);
+  kernels_->respond(state.displacement, state.degradation, Indices(mesh_.n_batches()), response);
   const int dim = mesh_.dim;
   for (int row = 0; row < matrix_.n_rows(); ++row) {
     if (constraints_.is_held()[row] == 0) continue;

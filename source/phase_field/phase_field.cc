@@ -68,7 +68,7 @@ PhaseField::PhaseField(const Mesh& mesh, const CoarseMesh& coarse, const Fractur
   is_held_.resize(n_owned);
   for (const auto& [boundary, selection] : held_)
     opened_cells_.push_back(cells_that_open(selection.faces, boundary->value, 0, mesh));
-  evaluate_cells();
+  evaluate_cells(all_cells());
 }
 
 template <typename Action>
@@ -180,8 +180,8 @@ void PhaseField::set_values(const Vector& guess) {
   const Timer timer(Phase::phase_field_assembly);
   const int n = space_.partition->n_owned();
 #pragma omp parallel for simd
-  for (int i = 0; i < n; ++i) values_[i] = std::min(std::max(guess[i], lower_[i]), upper_[i]);
-  evaluate_cells();
+  for (int i = 0; i < n; ++i) values_[i] = within_bounds(i, guess[i]);
+  evaluate_cells(all_cells());
 }
 
 double PhaseField::cell_value(const Vector& values, int cell) const {
@@ -199,15 +199,14 @@ void PhaseField::open_cells(Vector& degradation) const {
     }
 }
 
-void PhaseField::evaluate_cells() {
+void PhaseField::evaluate_cells(Indices cells) {
   space_.partition->update_ghosts(values_);
-  const int n_cells = mesh_.cells.n_local();
   if (!is_cellwise_) {
 #pragma omp parallel for
-    for (int cell = 0; cell < n_cells; ++cell) cell_values_[cell] = cell_value(values_, cell);
+    for (int k = 0; k < cells.size(); ++k) cell_values_[cells[k]] = cell_value(values_, cells[k]);
   }
-  law_->evaluate(cell_values().data(), materials_.kind_of_cell, degradation_.data(), slope_.data(),
-                 curvature_.data());
+  law_->evaluate(cell_values().data(), materials_.kind_of_cell, cells, degradation_.data(),
+                 slope_.data(), curvature_.data());
   open_cells(degradation_);
 }
 
@@ -219,106 +218,6 @@ Vector PhaseField::degradation_of(const Vector& values) const {
                             law_->at(cell_value(values, cell), materials_.kind_of_cell[cell]).value;
   open_cells(degradation);
   return degradation;
-}
-
-void PhaseField::linearize_cells(const Vector& driving_energy, Lag lag) {
-  const int n_cells = mesh_.cells.n_local();
-  const double* const phi = cell_values().data();
-  const CrackDensity density = density_;
-  std::vector<char>& changed = space_.matrix->changed;
-  // Only AT2 is convex by itself. For the others, this much keeps the matrix definite.
-  constexpr double least_curvature = 0.02;
-  int is_due = 0;
-#pragma omp parallel for simd reduction(| : is_due)
-  for (int cell = 0; cell < n_cells; ++cell) {
-    const double energy = std::max(history_[cell], driving_energy[cell]);
-    const double volume = mesh_.volumes[cell];
-    const double resistance = resistance_[cell];
-    source_[cell] = volume * (slope_[cell] * energy + resistance * density.slope(phi[cell]));
-    exact_coefficient_[cell] =
-        volume * std::max(curvature_[cell] * energy + resistance * density.curvature(),
-                          least_curvature * resistance);
-    is_due |= drifted(coefficient_[cell], exact_coefficient_[cell], lag.trigger);
-  }
-  if (!mpi::any(is_due != 0)) return;
-#pragma omp parallel for
-  for (int cell = 0; cell < n_cells; ++cell) {
-    if (drifted(coefficient_[cell], exact_coefficient_[cell], lag.renewal) == 0) continue;
-    coefficient_[cell] = exact_coefficient_[cell];
-    for (int k = cell * space_.width; k < (cell + 1) * space_.width; ++k)
-      if (const std::size_t row = space_.unknowns[k]; row < changed.size()) {
-#pragma omp atomic write
-        changed[row] = 1;
-      }
-  }
-}
-
-void PhaseField::assemble_row(int row) {
-  SparseMatrix& matrix = *space_.matrix;
-  const int width = space_.width;
-  for (int k = matrix.row_start[row]; k < matrix.row_start[row + 1]; ++k)
-    matrix.values[k] = space_.diffusion[k];
-  const int* position = positions_.data() + static_cast<std::size_t>(cells_at_.start[row]) * width;
-  for (const int place : cells_at_[row]) {
-    const int cell = place / width;
-    for (int k = cell * width; k < (cell + 1) * width; ++k)
-      matrix.values[*position++] +=
-          coefficient_[cell] * space_.centroid_weights[place] * space_.centroid_weights[k];
-  }
-  // A stiff diagonal holds an unknown without a change to its neighbours' rows.
-  constexpr double holding_factor = 1e10;
-  for (int k = matrix.row_start[row]; is_held_[row] != 0 && k < matrix.row_start[row + 1]; ++k)
-    if (matrix.columns[k] == row) matrix.values[k] *= holding_factor;
-}
-
-void PhaseField::assemble_rows() {
-  SparseMatrix& matrix = *space_.matrix;
-  const int n = matrix.n_rows();
-  const int width = space_.width;
-#pragma omp parallel for
-  for (int row = 0; row < n; ++row) {
-    double residual = inflow_[row];
-    for (int k = matrix.row_start[row]; k < matrix.row_start[row + 1]; ++k)
-      residual -= space_.diffusion[k] * values_[matrix.columns[k]];
-    if (width == 1)
-      residual -= row < first_face_unknown_ ? source_[row] : 0;
-    else
-      for (const int place : cells_at_[row])
-        residual -= space_.centroid_weights[place] * source_[place / width];
-
-    // The active set: unknowns at a bound that their residual pushes against.
-    const bool at_lower = values_[row] <= lower_[row];
-    const bool at_upper = values_[row] >= upper_[row];
-    const bool is_held = (at_lower && (at_upper || residual < 0)) || (at_upper && residual > 0);
-    residual_[row] = is_held ? 0 : residual;
-    if (is_held == (is_held_[row] != 0) && matrix.changed[row] == 0) continue;
-    is_held_[row] = static_cast<char>(is_held);
-    matrix.changed[row] = 1;
-    assemble_row(row);
-  }
-}
-
-double PhaseField::newton_step(const Vector& driving_energy, Lag lag) {
-  const Timer timer(Phase::phase_field_assembly);
-  linearize_cells(driving_energy, lag);
-  assemble_rows();
-  {
-    const Timer solve_timer(Phase::phase_field_solve);
-    if (!solver_)
-      solver_ = make_linear_solver(*space_.matrix, solver_settings_, mesh_.dim, space_.positions);
-    solver_->solve(residual_, step_);
-  }
-  const int n = space_.partition->n_owned();
-  double largest = 0;
-#pragma omp parallel for simd reduction(max : largest)
-  for (int i = 0; i < n; ++i) {
-    const double value =
-        std::min(std::max(values_[i] + (is_held_[i] != 0 ? 0 : step_[i]), lower_[i]), upper_[i]);
-    largest = std::max(largest, std::abs(value - values_[i]));
-    values_[i] = value;
-  }
-  evaluate_cells();
-  return mpi::max(largest);
 }
 
 void PhaseField::store_history(const Vector& driving_energy) {

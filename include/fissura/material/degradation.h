@@ -6,6 +6,7 @@
 #include <functional>
 #include <memory>
 
+#include "fissura/base/indices.h"
 #include "fissura/material/crack_density.h"
 
 namespace fissura {
@@ -31,9 +32,9 @@ class Degradation {
   virtual ~Degradation() = default;
 
   virtual DegradationValue at(double phi, int kind) const = 0;
-  /// For each cell. `value` includes the residual stiffness.
-  virtual void evaluate(const double* phi, const std::vector<int>& kind_of_cell, double* value,
-                        double* slope, double* curvature) const = 0;
+  /// For these cells. `value` includes the residual stiffness.
+  virtual void evaluate(const double* phi, const std::vector<int>& kind_of_cell, Indices cells,
+                        double* value, double* slope, double* curvature) const = 0;
 };
 
 /// Compiles the loop over the cells for a law, so that it is picked once and not in each cell.
@@ -44,13 +45,13 @@ class DegradationBy : public Degradation {
 
   DegradationValue at(double phi, int kind) const override { return laws_[kind](phi); }
 
-  void evaluate(const double* phi, const std::vector<int>& kind_of_cell, double* value,
-                double* slope, double* curvature) const override {
-    const int n = static_cast<int>(kind_of_cell.size());
+  void evaluate(const double* phi, const std::vector<int>& kind_of_cell, Indices cells,
+                double* value, double* slope, double* curvature) const override {
     const int* const kinds = kind_of_cell.data();
     const Law* const laws = laws_.data();
 #pragma omp parallel for simd
-    for (int cell = 0; cell < n; ++cell) {
+    for (int k = 0; k < cells.size(); ++k) {
+      const int cell = cells[k];
       const DegradationValue g = laws[kinds[cell]](phi[cell]);
       value[cell] = residual_stiffness + (1 - residual_stiffness) * g.value;
       slope[cell] = g.slope;

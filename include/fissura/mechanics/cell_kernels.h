@@ -6,6 +6,7 @@
 #include <functional>
 #include <memory>
 
+#include "fissura/base/indices.h"
 #include "fissura/linear/sparse_matrix.h"
 #include "fissura/material/material.h"
 #include "fissura/mesh/mesh.h"
@@ -46,7 +47,7 @@ class CellKernels {
   /// Whether the parts of the response depend on g, as the strain across a thin plate may.
   virtual bool needs_degradation() const { return false; }
   /// `degradation` may be empty unless it is needed.
-  virtual void respond(const Vector& displacement, const Vector& degradation,
+  virtual void respond(const Vector& displacement, const Vector& degradation, Indices batches,
                        CellResponse& response) const = 0;
   /// Assembles the rows that are marked as changed. Fixed unknowns keep only their diagonal.
   virtual void assemble(const AssembledState& state, const std::vector<char>& is_fixed,

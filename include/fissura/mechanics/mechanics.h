@@ -47,6 +47,8 @@ class Mechanics {
   /// saves no more than it costs, and ties would not follow.
   bool gains_from_guesses() const { return !kernels_->is_linear() && !ties().exist; }
 
+  /// The share of the last Newton step that its line search left.
+  double last_length() const { return last_length_; }
   const Vector& displacement() const { return displacement_; }
   const Vector& driving_energy() const { return response_.driving_energy; }
   const CellResponse& response() const { return response_; }
@@ -70,11 +72,13 @@ class Mechanics {
   bool has_broken_loose(const Vector& degradation) const;
 
  private:
+  friend class WindowMechanics;
+
   template <int dim, int n_nodes>
   ForceBalance gather_forces(const Vector& degradation);
   void respond();
   void descend(const Vector& degradation, Lag lag);
-  void update_matrix(const Vector& degradation, Lag lag);
+  void update_matrix(const Vector& degradation, Lag lag, Indices cells);
   double cell_energy(const Vector& degradation) const;
 
   const Mesh& mesh_;
@@ -99,6 +103,7 @@ class Mechanics {
   bool contacts_are_due_ = false;  ///< to open or close, by the last balance()
   bool is_guess_ = true;           ///< no step has been taken from it, so its forces mean little
   double violation_ = 0;           ///< of the contacts
+  double last_length_ = 1;
   double rounding_force_ = 0;
   double cell_stiffness_ = 0;
 };

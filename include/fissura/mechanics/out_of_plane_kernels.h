@@ -41,13 +41,15 @@ class OutOfPlaneKernels : public CellKernels {
   bool averages_dilatation(int cell) const override { return averages_[cell] != 0; }
   bool needs_degradation() const override { return plane_stress_; }
 
-  void respond(const Vector& displacement, const Vector& degradation,
+  void respond(const Vector& displacement, const Vector& degradation, Indices batches,
                CellResponse& response) const override {
     const int n_cells = mesh_.cells.n_local();
 #pragma omp parallel for
-    for (int cell = 0; cell < n_cells; ++cell)
+    for (int k = 0; k < batches.size(); ++k)
       vectorised([&](auto) {
-        respond_in_cell(cell, displacement, plane_stress_ ? degradation[cell] : 1, response);
+        for (int cell = batches[k] * n_lanes; cell < std::min(n_cells, (batches[k] + 1) * n_lanes);
+             ++cell)
+          respond_in_cell(cell, displacement, plane_stress_ ? degradation[cell] : 1, response);
       });
   }
 

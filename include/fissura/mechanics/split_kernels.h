@@ -41,12 +41,11 @@ class SplitKernels : public CellKernels {
   bool is_linear() const override { return Split::is_linear; }
   bool averages_dilatation(int cell) const override { return averages_[cell] != 0; }
 
-  void respond(const Vector& displacement, const Vector& /*degradation*/,
+  void respond(const Vector& displacement, const Vector& /*degradation*/, Indices batches,
                CellResponse& response) const override {
-    const int n_batches = mesh_.n_batches();
 #pragma omp parallel for
-    for (int batch = 0; batch < n_batches; ++batch)
-      vectorised([&](auto) { respond_in_batch(batch, displacement.data(), response); });
+    for (int k = 0; k < batches.size(); ++k)
+      vectorised([&](auto) { respond_in_batch(batches[k], displacement.data(), response); });
   }
 
   void assemble(const AssembledState& state, const std::vector<char>& is_fixed,

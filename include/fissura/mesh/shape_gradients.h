@@ -76,4 +76,17 @@ struct ShapeGradients {
   }
 };
 
+/// Calls `action` with the dimension and the nodes of a cell, as compile-time constants.
+template <typename Action>
+auto with_shape(const Mesh& mesh, const Action& action) {
+  using std::integral_constant;
+  if (mesh.dim == 2)
+    return mesh.nodes_per_cell == 3
+               ? action(integral_constant<int, 2>(), integral_constant<int, 3>())
+               : action(integral_constant<int, 2>(), integral_constant<int, 4>());
+  return mesh.nodes_per_cell == 4
+             ? action(integral_constant<int, 3>(), integral_constant<int, 4>())
+             : action(integral_constant<int, 3>(), integral_constant<int, 8>());
+}
+
 }  // namespace fissura

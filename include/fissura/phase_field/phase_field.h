@@ -6,8 +6,9 @@
 #pragma once
 
 #include "fissura/linear/lag.h"
-#include "fissura/linear/linear_solver.h"
+#include "fissura/linear/submatrix_solver.h"
 #include "fissura/material/degradation.h"
+#include "fissura/mesh/window.h"
 #include "fissura/phase_field/initial_cracks.h"
 #include "fissura/phase_field/space.h"
 
@@ -50,6 +51,12 @@ class PhaseField {
   /// Returns the largest change.
   double newton_step(const Vector& driving_energy, Lag lag);
 
+  /// The same two in a window, for the unknowns that only its cells use. A guess lists just those.
+  using Part = SubmatrixSolver;
+  std::unique_ptr<Part> part_in(const Window& window);
+  void set_values(const Vector& guess, const Window& window, const Part& part);
+  double newton_step(const Vector& driving_energy, Lag lag, const Window& window, Part& part);
+
   /// Keeps what has broken so far from healing, until the next set_load.
   void hold_cracks();
 
@@ -75,11 +82,17 @@ class PhaseField {
   CrackMeasures measure() const;
 
  private:
-  void evaluate_cells();
+  Indices all_cells() const { return Indices(mesh_.cells.n_local()); }
+  double within_bounds(int row, double value) const {
+    return std::min(std::max(value, lower_[row]), upper_[row]);
+  }
+  void evaluate_cells(Indices cells);
   double cell_value(const Vector& values, int cell) const;
   void open_cells(Vector& degradation) const;
-  void linearize_cells(const Vector& driving_energy, Lag lag);
-  void assemble_rows();
+  void linearize_cells(const Vector& driving_energy, Lag lag, Indices cells);
+  /// These two keep the residual and the step in the order of `rows`.
+  void assemble_rows(Indices rows);
+  double take_step(Indices rows, Indices cells);
   void assemble_row(int row);
   double sustaining_energy(int row) const;
   /// Runs `action(unknown)` for the owned unknowns of the cells that initial cracks cut.

@@ -1,0 +1,73 @@
+// Turns the plain steps of alternate minimization into longer ones: by mixing while the iteration
+// converges, and by momentum while a crack runs. doc/theory.md explains it.
+#pragma once
+
+#include "fissura/linear/lag.h"
+#include "fissura/solver/anderson_mixing.h"
+
+namespace fissura {
+
+/// Older matrices save factorizations, and cost iterations. With no lag prm/tension.prm takes 3.5
+/// times as long, and with thrice these shares 18% more iterations.
+inline constexpr Lag stiffness_lag{0.5, 0.1};
+inline constexpr Lag phase_field_lag{0.3, 0.1};
+
+/// Collective, over `n` owned entries.
+double largest_difference(const Vector& a, const Vector& b, int n);
+
+/// No cell loses more than half of what the safe value leaves of it: one that broke by
+/// extrapolation would open, and stay broken.
+void keep_from_breaking(Vector& guess, const Vector& safe, int n);
+
+/// All functions but the accessors are collective.
+class LongSteps {
+ public:
+  /// The owned entries of the phase field, and of a displacement that is to follow it, if any.
+  LongSteps(int n, int n_follower);
+
+  void start();
+  /// Takes the plain step from `before` to `image`.
+  void record(const Vector& before, const Vector& image, const Vector& follower);
+  /// Forgets the steps so far, since other means have moved the fields.
+  void interrupt();
+
+  struct Step {
+    const Vector& phase_field;
+    const Vector* follower_change;  ///< may be null
+  };
+  /// What to take in place of the recorded step.
+  Step lengthen(const Vector& before, const Vector& image);
+
+  /// To be asked of each state that seems to have converged: whether it has yet to prove stable.
+  bool is_probing();
+  /// Whether plain steps are to be taken, since long ones have led nowhere.
+  bool is_stalled() const { return iteration_ < plain_until_; }
+  int n_stalls() const { return n_stalls_; }
+
+ private:
+  bool has_stalled(const Vector& before, double update);
+
+  int n_;
+  bool follows_;
+  AndersonMixing mixing_;
+  Vector next_;
+  Vector previous_;
+  int n_recorded_ = 0;
+  bool is_shrinking_ = false;
+  bool is_plain_ = false;
+  bool was_running_ = false;
+  double furthest_reach_ = 0;
+  int probing_steps_left_ = 0;
+  bool has_probed_ = false;
+  double last_update_ = 0;
+
+  Vector landmark_;
+  double path_ = 0;
+  double smallest_ = 0;
+  double smallest_before_ = 0;
+  int iteration_ = 0;
+  int plain_until_ = 0;
+  int n_stalls_ = 0;
+};
+
+}  // namespace fissura

@@ -1,0 +1,59 @@
+// Alternate minimization in one window around the fronts of the cracks, with long steps.
+#pragma once
+
+#include "fissura/geometry/thinning.h"
+#include "fissura/mechanics/window_mechanics.h"
+#include "fissura/solver/long_steps.h"
+#include "fissura/system/system.h"
+
+namespace fissura {
+
+/// All functions but the accessor are collective.
+class WindowIteration {
+ public:
+  /// A crack that changes the phase field by more in an iteration is far from balance. Its path
+  /// then depends on how the whole body responds, so it gets no window.
+  static constexpr double fastest_change = 0.03;
+
+  /// Null if the window would not be small against the mesh. It keeps the reference.
+  static std::unique_ptr<WindowIteration> around(const std::vector<Point>& own_fronts,
+                                                 System& system);
+  WindowIteration(System& system, std::vector<char> is_inside, const Vicinity& fronts,
+                  double length_scale);
+
+  /// Whether a front at this unknown of the phase field is still far enough from the rim.
+  bool is_central(int unknown) const { return places_[unknown] == Place::central; }
+  bool holds(int unknown) const { return places_[unknown] != Place::outside; }
+
+  /// See WindowMechanics::set_modes.
+  void set_modes(const std::vector<Vector>& modes);
+
+  enum class End { settled, cut_short, stuck };
+  struct Sweep {
+    End end;
+    double moved;  ///< the largest change of the phase field
+  };
+  /// From the last balance of the mechanics. `change` is that of the last iteration.
+  Sweep sweep(double change, double elastic_energy);
+
+ private:
+  enum class Place : char { outside, near_rim, central };
+
+  End iterate(double first_change);
+  bool has_to_stop(const Vector& before, const Vector& image, double change) const;
+  void read(Vector& values) const;
+
+  System& system_;
+  Window window_;
+  WindowMechanics mechanics_;
+  std::unique_ptr<PhaseField::Part> phase_field_;
+  int n_;
+  LongSteps steps_;
+  std::vector<Place> places_;
+  std::vector<int> coarse_cells_;  ///< which have to be split before they take damage
+  Vector fitted_;                  ///< the phase field that the modes fit
+  bool has_new_modes_ = true;
+  double elastic_energy_ = 0;  ///< at the start of the sweep
+};
+
+}  // namespace fissura

@@ -1,0 +1,45 @@
+// While a crack advances, nearly all change is at its front. A *sweep* iterates in a window around
+// the front alone, between two iterations on the whole body. Those correct it and decide on
+// convergence, and their steps show how the body gives way: they become the window's far modes.
+#pragma once
+
+#include "fissura/solver/window_iteration.h"
+
+namespace fissura {
+
+/// All functions are collective.
+class WindowSweeps {
+ public:
+  /// Keeps the reference.
+  explicit WindowSweeps(System& system) : system_(system) {}
+
+  /// At the start of a load step.
+  void start();
+  /// After each iteration on the whole body, which took the phase field from `before` and changed
+  /// it by at most `change`. Returns whether a sweep was worth it.
+  bool sweep(const Vector& before, double change);
+
+ private:
+  struct Activity {
+    std::vector<Point> fronts;  ///< of this rank
+    bool has_left = false;      ///< a front, the middle of the window
+    bool has_rivals = false;    ///< the phase field also changes outside it
+  };
+  Activity activity(const Vector& before, double change) const;
+  bool place_window(const Vector& before, double change, bool may_move);
+  void learn_mode();
+  void pause(int iterations) { pause_until_ = std::max(pause_until_, iteration_ + iterations); }
+
+  System& system_;
+  std::unique_ptr<WindowIteration> window_;
+  std::vector<Vector> modes_;  ///< the newest first
+  bool has_new_modes_ = false;
+  Vector displacement_;                          ///< before the last sweep
+  std::optional<WindowIteration::Sweep> swept_;  ///< after the iteration before
+  double last_change_ = 0;
+  int iteration_ = 0;
+  int pause_until_ = 0;
+  int stay_until_ = 0;
+};
+
+}  // namespace fissura

@@ -1,0 +1,150 @@
+// The projected Newton step of the phase field, in the whole body or in a window.
+#include <algorithm>
+
+#include "fissura/base/timer.h"
+#include "fissura/phase_field/phase_field.h"
+
+namespace fissura {
+
+void PhaseField::linearize_cells(const Vector& driving_energy, Lag lag, Indices cells) {
+  const double* const phi = cell_values().data();
+  const CrackDensity density = density_;
+  std::vector<char>& changed = space_.matrix->changed;
+  // Only AT2 is convex by itself. For the others, this much keeps the matrix definite.
+  constexpr double least_curvature = 0.02;
+  int is_due = 0;
+#pragma omp parallel for simd reduction(| : is_due)
+  for (int i = 0; i < cells.size(); ++i) {
+    const int cell = cells[i];
+    const double energy = std::max(history_[cell], driving_energy[cell]);
+    const double volume = mesh_.volumes[cell];
+    const double resistance = resistance_[cell];
+    source_[cell] = volume * (slope_[cell] * energy + resistance * density.slope(phi[cell]));
+    exact_coefficient_[cell] =
+        volume * std::max(curvature_[cell] * energy + resistance * density.curvature(),
+                          least_curvature * resistance);
+    is_due |= drifted(coefficient_[cell], exact_coefficient_[cell], lag.trigger);
+  }
+  if (!mpi::any(is_due != 0)) return;
+#pragma omp parallel for
+  for (int i = 0; i < cells.size(); ++i) {
+    const int cell = cells[i];
+    if (drifted(coefficient_[cell], exact_coefficient_[cell], lag.renewal) == 0) continue;
+    coefficient_[cell] = exact_coefficient_[cell];
+    for (int k = cell * space_.width; k < (cell + 1) * space_.width; ++k)
+      if (const std::size_t row = space_.unknowns[k]; row < changed.size()) {
+#pragma omp atomic write
+        changed[row] = 1;
+      }
+  }
+}
+
+void PhaseField::assemble_row(int row) {
+  SparseMatrix& matrix = *space_.matrix;
+  const int width = space_.width;
+  for (int k = matrix.row_start[row]; k < matrix.row_start[row + 1]; ++k)
+    matrix.values[k] = space_.diffusion[k];
+  const int* position = positions_.data() + static_cast<std::size_t>(cells_at_.start[row]) * width;
+  for (const int place : cells_at_[row]) {
+    const int cell = place / width;
+    for (int k = cell * width; k < (cell + 1) * width; ++k)
+      matrix.values[*position++] +=
+          coefficient_[cell] * space_.centroid_weights[place] * space_.centroid_weights[k];
+  }
+  // A stiff diagonal holds an unknown without a change to its neighbours' rows.
+  constexpr double holding_factor = 1e10;
+  for (int k = matrix.row_start[row]; is_held_[row] != 0 && k < matrix.row_start[row + 1]; ++k)
+    if (matrix.columns[k] == row) matrix.values[k] *= holding_factor;
+}
+
+void PhaseField::assemble_rows(Indices rows) {
+  SparseMatrix& matrix = *space_.matrix;
+  const int width = space_.width;
+#pragma omp parallel for
+  for (int i = 0; i < rows.size(); ++i) {
+    const int row = rows[i];
+    double residual = inflow_[row];
+    for (int k = matrix.row_start[row]; k < matrix.row_start[row + 1]; ++k)
+      residual -= space_.diffusion[k] * values_[matrix.columns[k]];
+    if (width == 1)
+      residual -= row < first_face_unknown_ ? source_[row] : 0;
+    else
+      for (const int place : cells_at_[row])
+        residual -= space_.centroid_weights[place] * source_[place / width];
+
+    // The active set: unknowns at a bound that their residual pushes against.
+    const bool at_lower = values_[row] <= lower_[row];
+    const bool at_upper = values_[row] >= upper_[row];
+    const bool is_held = (at_lower && (at_upper || residual < 0)) || (at_upper && residual > 0);
+    residual_[i] = is_held ? 0 : residual;
+    if (is_held == (is_held_[row] != 0) && matrix.changed[row] == 0) continue;
+    is_held_[row] = static_cast<char>(is_held);
+    matrix.changed[row] = 1;
+    assemble_row(row);
+  }
+}
+
+double PhaseField::take_step(Indices rows, Indices cells) {
+  double largest = 0;
+#pragma omp parallel for simd reduction(max : largest)
+  for (int i = 0; i < rows.size(); ++i) {
+    const int row = rows[i];
+    const double value = within_bounds(row, values_[row] + (is_held_[row] != 0 ? 0 : step_[i]));
+    largest = std::max(largest, std::abs(value - values_[row]));
+    values_[row] = value;
+  }
+  evaluate_cells(cells);
+  return mpi::max(largest);
+}
+
+double PhaseField::newton_step(const Vector& driving_energy, Lag lag) {
+  const Timer timer(Phase::phase_field_assembly);
+  const Indices rows(space_.partition->n_owned());
+  linearize_cells(driving_energy, lag, all_cells());
+  assemble_rows(rows);
+  {
+    const Timer solve_timer(Phase::phase_field_solve);
+    if (!solver_)
+      solver_ = make_linear_solver(*space_.matrix, solver_settings_, mesh_.dim, space_.positions);
+    solver_->solve(residual_, step_);
+  }
+  return take_step(rows, all_cells());
+}
+
+std::unique_ptr<PhaseField::Part> PhaseField::part_in(const Window& window) {
+  const Timer timer(Phase::phase_field_solve);
+  const auto is_inside = [&](int place) { return window.has_cell[place / space_.width] != 0; };
+  std::vector<int> rows;
+  for (int row = 0; row < first_face_unknown_; ++row)
+    if (const Incidence::Range places = cells_at_[row];
+        places.begin() != places.end() && std::all_of(places.begin(), places.end(), is_inside))
+      rows.push_back(row);
+  for (int row = first_face_unknown_; row < space_.partition->n_owned(); ++row)
+    if (window.has_cell[space_.cells_of_face_unknowns[row - first_face_unknown_]] != 0)
+      rows.push_back(row);
+  LinearSolverSettings settings = solver_settings_;
+  settings.is_short_lived = true;
+  return std::make_unique<Part>(*space_.matrix, std::move(rows), settings, mesh_.dim,
+                                space_.positions);
+}
+
+double PhaseField::newton_step(const Vector& driving_energy, Lag lag, const Window& window,
+                               Part& part) {
+  const Timer timer(Phase::phase_field_assembly);
+  linearize_cells(driving_energy, lag, Indices(window.cells));
+  assemble_rows(Indices(part.entities()));
+  {
+    const Timer solve_timer(Phase::phase_field_solve);
+    part.solve(residual_, step_);
+  }
+  return take_step(Indices(part.entities()), Indices(window.cells));
+}
+
+void PhaseField::set_values(const Vector& guess, const Window& window, const Part& part) {
+  const Timer timer(Phase::phase_field_assembly);
+  const std::vector<int>& rows = part.entities();
+  for (std::size_t i = 0; i < rows.size(); ++i) values_[rows[i]] = within_bounds(rows[i], guess[i]);
+  evaluate_cells(Indices(window.cells));
+}
+
+}  // namespace fissura

@@ -1,0 +1,140 @@
+#include "fissura/solver/window_iteration.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "fissura/adaptivity/refinement_zone.h"
+
+namespace fissura {
+namespace {
+
+// The figures are for prm/shear.prm and prm/three_point_bending.prm.
+
+/// In length scales: the window's radius, and how far a front may travel in it. A radius of 7
+/// saves hardly an iteration on the whole body, and takes a third more work.
+constexpr double radius = 5;
+constexpr double travel = 2;
+/// Of the cells. A sweep takes some 20 iterations, so in a larger window it no longer pays.
+constexpr double largest_share = 0.2;
+/// A sweep ends at this share of its largest change, which is about the error of the far modes.
+constexpr double goal = 0.03;
+/// Of the tolerance. The force residual needs so small a change to pass the test.
+constexpr double least_change = 0.05;
+/// The modes are fitted again once the phase field has changed by this much.
+constexpr double refitting_change = 0.1;
+/// Of the elastic energy. The body is taken as linear until the modes have moved it by a tenth.
+constexpr double trusted_far_energy = 0.01;
+/// The whole body gets its turn after so many, in case another crack is about to run.
+constexpr int most_iterations = 300;
+
+}  // namespace
+
+std::unique_ptr<WindowIteration> WindowIteration::around(const std::vector<Point>& own_fronts,
+                                                         System& system) {
+  const Mesh& mesh = system.mesh;
+  const double most_cells = largest_share * static_cast<double>(mesh.cells.n_global());
+  if (mpi::sum(static_cast<double>(own_fronts.size())) > most_cells / 4) return nullptr;
+  double length = 0;
+  for (const Material& kind : system.materials.kinds) length = std::max(length, kind.length_scale);
+  length = mpi::max(length);
+  const Vicinity fronts(mpi::all_gather(own_fronts), length);
+  std::vector<char> is_inside(mesh.cells.n_owned());
+#pragma omp parallel for
+  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
+    is_inside[cell] = static_cast<char>(fronts.reaches(mesh.centroids[cell], radius * length));
+  const double n_inside =
+      mpi::sum(static_cast<double>(std::count(is_inside.begin(), is_inside.end(), 1)));
+  if (n_inside == 0 || n_inside > most_cells) return nullptr;
+  return std::make_unique<WindowIteration>(system, std::move(is_inside), fronts, length);
+}
+
+WindowIteration::WindowIteration(System& system, std::vector<char> is_inside,
+                                 const Vicinity& fronts, double length_scale)
+    : system_(system),
+      window_(system.mesh, std::move(is_inside)),
+      mechanics_(system.mechanics, window_),
+      phase_field_(system.phase_field.part_in(window_)),
+      n_(static_cast<int>(phase_field_->entities().size())),
+      steps_(n_, static_cast<int>(mechanics_.unknowns().size())),
+      places_(system.phase_field.values().size()) {
+  const std::vector<Point>& positions = system.phase_field.space().positions;
+  for (const int unknown : phase_field_->entities())
+    places_[unknown] = fronts.reaches(positions[unknown], travel * length_scale) ? Place::central
+                                                                                 : Place::near_rim;
+  const Problem& problem = system.problem;
+  for (const int cell : window_.cells)
+    if (problem.is_adaptive() &&
+        is_larger(system.mesh.sizes[cell], problem.finest_size(system.materials[cell])))
+      coarse_cells_.push_back(cell);
+}
+
+void WindowIteration::set_modes(const std::vector<Vector>& modes) {
+  mechanics_.set_modes(modes, system_.phase_field.degradation());
+  has_new_modes_ = true;
+}
+
+void WindowIteration::read(Vector& values) const {
+  values.resize(n_);
+  for (int i = 0; i < n_; ++i)
+    values[i] = system_.phase_field.values()[phase_field_->entities()[i]];
+}
+
+WindowIteration::Sweep WindowIteration::sweep(double change, double elastic_energy) {
+  elastic_energy_ = elastic_energy;
+  Vector start;
+  Vector finish;
+  read(start);
+  mechanics_.enter(system_.phase_field.degradation());
+  phase_field_->enter();
+  const End end = iterate(change);
+  phase_field_->leave();
+  mechanics_.leave();
+  read(finish);
+  return {end, largest_difference(finish, start, n_)};
+}
+
+bool WindowIteration::has_to_stop(const Vector& before, const Vector& image, double change) const {
+  bool has_to = change > fastest_change ||
+                std::abs(mechanics_.far_energy()) > trusted_far_energy * elastic_energy_;
+  for (int i = 0; i < n_; ++i)
+    has_to |=
+        std::abs(image[i] - before[i]) > 0.9 * change && !is_central(phase_field_->entities()[i]);
+  for (const int cell : coarse_cells_)
+    has_to |= system_.phase_field.degradation()[cell] < system_.onset(cell).degradation;
+  return mpi::any(has_to);
+}
+
+WindowIteration::End WindowIteration::iterate(double first_change) {
+  PhaseField& phase_field = system_.phase_field;
+  const Vector& degradation = phase_field.degradation();
+  const double tolerance = system_.problem.solver.tolerance;
+  double largest_change = first_change;
+  Vector before;
+  Vector image;
+  steps_.start();
+  for (int iteration = 0; iteration < most_iterations; ++iteration) {
+    read(before);
+    if (std::exchange(has_new_modes_, false) ||
+        largest_difference(before, fitted_, n_) > refitting_change) {
+      mechanics_.fit_modes(degradation, stiffness_lag);
+      fitted_ = before;
+    }
+    if (!mechanics_.newton_step(degradation, stiffness_lag)) return End::stuck;
+    const double change = phase_field.newton_step(system_.mechanics.driving_energy(),
+                                                  phase_field_lag, window_, *phase_field_);
+    largest_change = std::max(largest_change, change);
+    if (change < std::max(goal * largest_change, least_change * tolerance) &&
+        !(change < tolerance && steps_.is_probing()))
+      return End::settled;
+    read(image);
+    if (has_to_stop(before, image, change)) break;
+    steps_.record(before, image, mechanics_.unknowns());
+    if (steps_.is_stalled()) return End::stuck;
+    const LongSteps::Step step = steps_.lengthen(before, image);
+    if (step.follower_change != nullptr) mechanics_.displace(*step.follower_change);
+    phase_field.set_values(step.phase_field, window_, *phase_field_);
+  }
+  return End::cut_short;
+}
+
+}  // namespace fissura
