@@ -21,8 +21,8 @@ Point Mesh::gradient(int cell, int q, int a) const {
   for (int r = 0; r < dim; ++r)
     for (int d = 0; d < dim; ++d)
       result[d] +=
-          slopes[r] * inverse_jacobians[((point_index(cell, q) * dim + r) * dim + d) * n_lanes +
-                                        cell % n_lanes];
+          slopes[r] *
+          inverse_jacobians[jacobian_index(cell, q) + (r * dim + d) * n_lanes + cell % n_lanes];
   return result;
 }
 
@@ -90,13 +90,27 @@ static void tabulate_hanging_patterns(Mesh& mesh) {
   }
 }
 
+static bool has_only_parallelotopes(const Mesh& mesh) {
+  for (int cell = 0; mesh.points_per_cell > 1 && cell < mesh.cells.n_local(); ++cell) {
+    const auto arm = [&](int v) {
+      return mesh.positions[mesh.vertex(cell, v)] - mesh.positions[mesh.vertex(cell, 0)];
+    };
+    for (int v = 3; v < mesh.nodes_per_cell; ++v) {
+      const Point misfit = arm(v) - arm(v & 1) - arm(v & 2) - arm(v & 4);
+      if (dot(misfit, misfit) > 1e-24 * dot(arm(v), arm(v))) return false;
+    }
+  }
+  return true;
+}
+
 void Mesh::compute_geometry() {
   const int n_cells = cells.n_local();
   volumes.assign(n_cells, 0);
   sizes.resize(n_cells);
   centroids.assign(n_cells, {});
   weights.assign(static_cast<std::size_t>(n_batches()) * points_per_cell * n_lanes, 0);
-  inverse_jacobians.assign(weights.size() * dim * dim, 0);
+  is_affine = has_only_parallelotopes(*this);
+  inverse_jacobians.assign(jacobian_index(n_batches() * n_lanes, 0), 0);
   tabulate_hanging_patterns(*this);
 #pragma omp parallel for
   for (int cell = 0; cell < n_cells; ++cell) {
@@ -117,8 +131,8 @@ void Mesh::compute_geometry() {
       centroids[cell] = centroids[cell] + weight * position;
       for (int r = 0; r < dim; ++r)
         for (int d = 0; d < dim; ++d)
-          inverse_jacobians[((point_index(cell, q) * dim + r) * dim + d) * n_lanes +
-                            cell % n_lanes] = cofactors[r][d] / jacobian;
+          inverse_jacobians[jacobian_index(cell, q) + (r * dim + d) * n_lanes + cell % n_lanes] =
+              cofactors[r][d] / jacobian;
     }
     centroids[cell] = (1 / volumes[cell]) * centroids[cell];
     volumes[cell] *= depth.at(centroids[cell]);  // Pappus's theorem

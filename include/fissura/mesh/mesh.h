@@ -99,6 +99,7 @@ struct Mesh {
   /// [batch][point][reference direction][direction][lane]. A hexahedron's gradients themselves
   /// would take as much memory as its rows of the matrix.
   Vector inverse_jacobians;
+  bool is_affine = false;  ///< all local cells are, so those are stored for one point only
   /// The reference gradients of the nodes' shape functions, [point][node], for each way in which
   /// a cell's vertices hang. In the first none does.
   std::vector<std::vector<std::array<Point, 8>>> reference_gradients;
@@ -112,6 +113,10 @@ struct Mesh {
 
   std::size_t point_index(int cell, int q) const {
     return static_cast<std::size_t>(cell / n_lanes) * points_per_cell + q;
+  }
+  /// Where a point's first entry stands in inverse_jacobians, for the first lane.
+  std::size_t jacobian_index(int cell, int q) const {
+    return (is_affine ? cell / n_lanes : point_index(cell, q)) * dim * dim * n_lanes;
   }
   double weight(int cell, int q) const {
     return weights[point_index(cell, q) * n_lanes + cell % n_lanes];

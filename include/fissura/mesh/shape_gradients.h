@@ -57,8 +57,7 @@ struct ShapeGradients {
 
  private:
   static const Lanes* inverse_jacobian(const Mesh& mesh, int cell, int q) {
-    return reinterpret_cast<const Lanes*>(mesh.inverse_jacobians.data()) +
-           mesh.point_index(cell, q) * dim * dim;
+    return reinterpret_cast<const Lanes*>(&mesh.inverse_jacobians[mesh.jacobian_index(cell, q)]);
   }
 
   /// The chain rule, from `slope(node, direction, lane)` in the reference cell.
