@@ -77,10 +77,13 @@ bool StressRefinement::limit_stiffness_error(const Vector& errors, double energy
 bool StressRefinement::anticipate_damage(const Vector& errors, Vector& sizes) const {
   const Mesh& mesh = system_.mesh;
   bool is_due = false;
+  // Fatigue adds up a cell's error from the first cycle on, so the worst place counts as due.
+  const double worst = problem_.toughness ? system_.nearness_to_damage() : 1;
   for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
     if (errors[cell] == 0 && contrasts_[cell] == 0) continue;
     // Both as shares of the stress at which damage starts.
-    const double onset = system_.onset(cell).driving_energy;
+    const double onset = system_.onset(cell).driving_energy *
+                         std::min(system_.phase_field.toughness_share(cell), worst > 0 ? worst : 1);
     const double stress =
         std::sqrt(std::max(0.0, system_.mechanics.driving_energy()[cell]) / onset);
     const double error = std::sqrt(errors[cell] / (mesh.volumes[cell] * onset));

@@ -43,7 +43,7 @@ void keep_scheme(const Checkpoint& checkpoint, ParameterFile& parameters, Proble
 
 void check_continues(const Checkpoint& checkpoint,
                      const std::map<std::string, std::string>& definition,
-                     const std::vector<LoadStage>& stages) {
+                     const std::vector<LoadStage>& stages, const std::string& counted) {
   const RunRecord& record = checkpoint.record;
   const std::string cure = " Change it back, or start again with --overwrite or another --output.";
   const auto value_in = [](const auto& values, const std::string& key) {
@@ -64,8 +64,8 @@ void check_continues(const Checkpoint& checkpoint,
   const double start = stage == 0 ? 0 : record.stage_ends[stage - 1];
   if (!continues || (stages[stage].end - start) / (load - start) < 1 - 1e-12)
     throw InputError(checkpoint.folder,
-                     text("cannot resume, since Loading/Steps no longer leads to t = ", load,
-                          " in stage ", stage + 1,
+                     text("cannot resume, since Loading/Steps no longer leads to ", counted, " = ",
+                          load, " in stage ", stage + 1,
                           ". Keep the stages that have been run; you may lengthen the last of "
                           "them, and add more."));
 }

@@ -45,7 +45,8 @@ class Run {
         last_checkpoint_(std::move(last_checkpoint)),
         table_(folder / "steps.csv", measurements.row({simulation.system()}), record_.steps),
         series_(folder.path(), record_.frames, record_.step, settings.cells_per_field_file),
-        display_(count_steps(stages_, record_.position)) {
+        display_(count_steps(stages_, record_.position),
+                 control.counts_load() ? "" : control.counted()) {
     record_.stage_ends.clear();
     for (const LoadStage& stage : stages_) record_.stage_ends.push_back(stage.end);
   }
@@ -84,10 +85,13 @@ class Run {
       return mpi::any(was_signalled != 0) ? Outcome::interrupted : Outcome::converged;
     }
     if (step.outcome == Outcome::interrupted) return step.outcome;
-    failure_ = text("the step to ", control_.counted(), " = ", target.load,
-                    " did not converge: ", step.reason, ".");
-    if (halvings == simulation_.problem().solver.step_halvings) return step.outcome;
-    log::line("Retrying with half the increment, since " + failure_);
+    const bool is_exhausted = step.outcome == Outcome::exhausted;
+    failure_ = is_exhausted ? step.reason + "."
+                            : text("the step to ", control_.counted(), " = ", target.load,
+                                   " did not converge: ", step.reason, ".");
+    if (halvings == simulation_.problem().solver.step_halvings || !control_.gains_from_halving())
+      return step.outcome;
+    if (!is_exhausted) log::line("Retrying with half the increment, since " + failure_);
     const Outcome first_half =
         advance({target.stage, (record_.position.load + target.load) / 2}, halvings + 1);
     return first_half == Outcome::converged && !has_failed_ ? advance(target, halvings + 1)
@@ -98,14 +102,16 @@ class Run {
     const Timer timer(Phase::output);
     record_.travel += std::abs(position.load - record_.position.load);
     record_.position = position;
-    const StepRow row = measurements_.row({simulation_.system(), ++record_.step, step.iterations,
-                                           step.linear_steps, seconds, table_.last_row()});
+    const StepRow row =
+        measurements_.row({simulation_.system(), ++record_.step, step.iterations, step.linear_steps,
+                           seconds, table_.last_row(), position.load});
     table_.append(row);
     const std::string reaction = main_reaction();
-    display_.show_step(row, reaction, count_steps(stages_, position));
+    display_.show_step(row, reaction, position.load, count_steps(stages_, position));
     warnings_.check_step();
     warnings_.check_iteration(step);
-    const bool is_loading = std::abs(value_of(row, "load")) >= table_.largest_load();
+    const bool is_loading =
+        !control_.counts_load() || std::abs(value_of(row, "load")) >= table_.largest_load();
     has_failed_ = mpi::any(is_loading &&
                            std::abs(value_of(row, reaction)) <
                                settings_.stop_at_share_of_peak * std::abs(peak_of(reaction).value));
@@ -145,7 +151,15 @@ class Run {
   ExitStatus finish(Outcome outcome) {
     if (const Timer timer(Phase::output); outcome != Outcome::interrupted && record_.step > 0)
       series_.write(simulation_.system(), measurements_, record_.step, record_.travel);
-    if (outcome != Outcome::interrupted) warnings_.check_peak(table_, main_reaction());
+    if (outcome != Outcome::interrupted) {
+      if (control_.counts_load()) warnings_.check_peak(table_, main_reaction());
+      warnings_.add_verdict(control_.verdict(simulation_, record_.position.load));
+    }
+    const bool is_exhausted = outcome == Outcome::exhausted;
+    if (is_exhausted && record_.step > 0) {
+      log::line("The run ends here, since " + failure_);
+      outcome = Outcome::converged;
+    }
     save_checkpoint();
     save_summary(outcome == Outcome::converged     ? "finished"
                  : outcome == Outcome::interrupted ? "stopped"
@@ -169,10 +183,16 @@ class Run {
       return ExitStatus::stopped;
     }
     if (mpi::is_root())
-      log::error(failure_ +
-                 " The earlier steps are saved. If forces drive the body, it may have failed: "
-                 "prescribe displacements instead. "
-                 "Otherwise raise 'Solver/Maximum iterations', and continue with --resume.");
+      log::error(
+          is_exhausted ? failure_
+          : control_.counts_load()
+              ? failure_ +
+                    " The earlier steps are saved. If forces drive the body, it may have failed: "
+                    "prescribe displacements instead, or set 'Control = crack growth'. "
+                    "Otherwise raise 'Solver/Maximum iterations', and continue with --resume."
+              : failure_ +
+                    " The earlier steps are saved. Raise 'Solver/Maximum iterations', and continue "
+                    "with --resume.");
     return ExitStatus::not_converged;
   }
 
@@ -244,7 +264,8 @@ ExitStatus run(const CommandLine& command) {
   RunRecord record;
   record.definition = case_definition(parameters, simulation.coarse_mesh());
   if (checkpoint) {
-    check_continues(*checkpoint, record.definition, simulation.problem().stages);
+    check_continues(*checkpoint, record.definition, simulation.problem().stages,
+                    control->counted());
     restore(simulation, checkpoint->snapshot, std::exchange(checkpoint->cells, {}));
     release_free_memory();
     record = checkpoint->record;

@@ -31,6 +31,12 @@ Keys basic_keys() {
           property("Length scale", "l, the width over which a crack is smeared, above 0.")};
 }
 
+Keys fatigue_keys() {
+  return {property("Fatigue threshold",
+                   "The energy per volume that may add up over the cycles before Gc starts to "
+                   "fall. Gc / (12 l) is usual. Without it the material does not tire.")};
+}
+
 Keys orthotropic_keys() {
   return {property("Young modulus 2", "Along axis 2."),
           property("Young modulus 3", "Along axis 3; unless set, as along axis 2."),
@@ -119,7 +125,7 @@ class MaterialFormulas {
         demands_(std::move(demands)),
         is_orthotropic_(is_orthotropic(section_)) {
     using Range = Property::Range;
-    for (const Keys& keys : {basic_keys(), toughness_keys(), angle_keys(),
+    for (const Keys& keys : {basic_keys(), fatigue_keys(), toughness_keys(), angle_keys(),
                              is_orthotropic_ ? orthotropic_keys() : Keys()})
       for (const Key& key : keys) {
         const bool is_ratio = starts_with(key.name, "Poisson");
@@ -154,6 +160,7 @@ class MaterialFormulas {
     for (const Key& key : demands_.keys)
       if (key.section == "Material") material.properties[key.name] = value(key.name, position);
     material.is_breakable = section_["Breakable"].value != "false";
+    material.fatigue_threshold = value("Fatigue threshold", position, material.fatigue_threshold);
     add_directions(position, material);
     for (const auto check : demands_.checks) check(material, section_);
     return material;
@@ -253,7 +260,7 @@ Keys material_section_keys() {
   Keys keys = {property(
       "Where", "Picks the cells by their centres, as in `x < 0.5`. NAME is then only a label.")};
   for (const Keys& more :
-       {basic_keys(),
+       {basic_keys(), fatigue_keys(),
         Keys{option("Breakable", {"true", "false"},
                     "True unless set. Where it is false, the phase field stays 0."),
              option("Elasticity", {"isotropic", "orthotropic"},

@@ -96,6 +96,17 @@ void Constraints::set_state(double load, Vector& displacement) {
   check_agreement(load, displacement);
 }
 
+void Constraints::scale_load(double load, double factor, Vector& displacement) {
+  if (!ties_.exist) return;
+  for (RigidBody& body : ties_.bodies) {
+    for (double& motion : body.motion) motion *= factor;
+    body.set_load(load);
+  }
+  for (TiedNode& tied : ties_.nodes)
+    for (Condition& condition : tied.conditions) condition.target *= factor;
+  project(displacement);
+}
+
 void Constraints::project(Vector& displacement) {
   for (TiedNode& tied : ties_.nodes) {
     for (Condition& condition : tied.conditions)

@@ -30,6 +30,8 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
   if (ties().exist) constrained_solve_.emplace(ties(), loads_.is_fixed(), mesh, matrix_);
   solver_settings_.may_age = gains_from_guesses();
   for (const auto& make_load : loading.cell_loads) cell_loads_.push_back(make_load(mesh));
+  for (const auto& cell_load : cell_loads_)
+    if (cell_load->held_volume() != nullptr) held_volume_ = cell_load->held_volume();
   if (model.shields_pressed_points) pressed_points_.emplace(loads_, mesh, materials);
   if (kernels_->needs_degradation()) responded_degradation_.assign(mesh.cells.n_local(), 1);
   const std::size_t n_cells = static_cast<std::size_t>(mesh.n_batches()) * n_lanes;
@@ -45,10 +47,14 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
         materials[cell].young_modulus *
             (mesh.dim == 3 ? std::cbrt(mesh.volumes[cell]) : mesh.depth.at(mesh.centroids[cell])));
   cell_stiffness_ = mpi::max(cell_stiffness_);
+  for (const Material& kind : materials.kinds)
+    largest_modulus_ = std::max(largest_modulus_, kind.young_modulus);
+  largest_modulus_ = mpi::max(largest_modulus_);
 }
 
 void Mechanics::set_state(double load, const Vector& displacement) {
   const Timer timer(Phase::mechanics_assembly);
+  load_ = load;
   displacement_ = displacement;
   mpi::collectively([&] {
     loads_.prescribe(load, displacement_);
@@ -59,6 +65,20 @@ void Mechanics::set_state(double load, const Vector& displacement) {
   is_guess_ = true;
   rounding_force_ =
       1e-14 * cell_stiffness_ * std::sqrt(dot(displacement_, displacement_, matrix_.n_rows()));
+  respond();
+}
+
+void Mechanics::scale_load(double factor) {
+  const Timer timer(Phase::mechanics_assembly);
+  load_ *= factor;
+  rounding_force_ *= factor;
+  for (Vector* field : {&displacement_, &external_force_})
+    for (double& value : *field) value *= factor;
+  mpi::collectively([&] {
+    for (const auto& cell_load : cell_loads_) cell_load->set_load(load_);
+  });
+  if (held_volume_ != nullptr) held_volume_->pressure *= factor;
+  constraints_.scale_load(load_, factor, displacement_);
   respond();
 }
 
@@ -128,6 +148,9 @@ ForceBalance Mechanics::balance(const Vector& degradation) {
   if (pressed_points_) pressed_points_->update(reaction_, external_force_);
   for (const auto& cell_load : cell_loads_)
     result.applied = std::max(result.applied, cell_load->force_norm(degradation));
+  if (held_volume_ != nullptr)
+    if (const auto [missing, scale] = held_volume_->filling(degradation); scale > 0)
+      result.residual = std::hypot(result.residual, missing / scale * result.applied);
   return result;
 }
 
@@ -198,22 +221,50 @@ void Mechanics::displace(const Vector& change, double length) {
   respond();
 }
 
+std::vector<ModeValues> Mechanics::solve(Vector& step) {
+  const Timer timer(Phase::mechanics_solve);
+  if (!solver_) solver_ = make_linear_solver(matrix_, solver_settings_, mesh_.dim, mesh_.positions);
+  if (constrained_solve_)
+    return constrained_solve_->solve(*solver_, residual_, reaction_, cell_stiffness_, step);
+  solver_->solve(residual_, step);
+  return {};
+}
+
+void Mechanics::add_pressure_step(const Vector& degradation, std::vector<ModeValues>& body_steps) {
+  // The forces are linear in the pressure. This much of it dwarfs the residual, and its error.
+  const double probe = largest_modulus_;
+  const int n = matrix_.n_rows();
+  const double pressure = held_volume_->pressure;
+  const double missing = held_volume_->filling(degradation).missing;
+  Vector forces = reaction_;  // of the probe, and so also the derivative of the volume
+  add(forces, -1, residual_, n);
+  held_volume_->pressure += probe;
+  respond();
+  balance(degradation);
+  add(forces, 1, residual_, n);
+  add(forces, -1, reaction_, n);
+  Vector opening(n);
+  const std::vector<ModeValues> probed_steps = solve(opening);
+  add(opening, -1, step_, n);
+  const double compliance = dot(forces, opening, n);
+  if (!(compliance > 0))
+    throw LinearSolverFailure("the cracks cannot open, and so have no room for the fluid");
+  const double share = (probe * missing - dot(forces, step_, n)) / compliance;
+  add(step_, share, opening, n);
+  for (std::size_t body = 0; body < body_steps.size(); ++body)
+    for (std::size_t mode = 0; mode < body_steps[body].size(); ++mode)
+      body_steps[body][mode] += share * (probed_steps[body][mode] - body_steps[body][mode]);
+  held_volume_->pressure = pressure + share * probe;
+  if (!kernels_->is_linear()) respond();  // the line search starts from the new pressure
+}
+
 void Mechanics::descend(const Vector& degradation, Lag lag) {
   const Timer timer(Phase::mechanics_assembly);
   update_matrix(degradation, lag, Indices(mesh_.cells.n_local()));
   if (constrained_solve_) constrained_solve_->constrain_rows();
   is_guess_ = false;
-  std::vector<ModeValues> body_steps;
-  {
-    const Timer solve_timer(Phase::mechanics_solve);
-    if (!solver_)
-      solver_ = make_linear_solver(matrix_, solver_settings_, mesh_.dim, mesh_.positions);
-    if (constrained_solve_)
-      body_steps =
-          constrained_solve_->solve(*solver_, residual_, reaction_, cell_stiffness_, step_);
-    else
-      solver_->solve(residual_, step_);
-  }
+  std::vector<ModeValues> body_steps = solve(step_);
+  if (held_volume_ != nullptr) add_pressure_step(degradation, body_steps);
   const int n = matrix_.n_rows();
   const auto move = [&](double length) {
     constraints_.move_bodies(body_steps, length);

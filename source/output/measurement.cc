@@ -4,6 +4,11 @@
 
 namespace fissura {
 
+bool has_column(const StepRow& row, const std::string& column) {
+  return std::any_of(row.begin(), row.end(),
+                     [&](const auto& entry) { return entry.first == column; });
+}
+
 double value_of(const StepRow& row, const std::string& column) {
   const auto found = std::find_if(row.begin(), row.end(),
                                   [&](const auto& entry) { return entry.first == column; });

@@ -17,9 +17,14 @@ std::string duration(double seconds) {
 
 }  // namespace
 
-ProgressDisplay::ProgressDisplay(double steps_left)
-    : start_(wall_time()), steps_left_(steps_left), last_line_(start_) {
-  log::line("  step          load      reaction  iterations      cells   seconds");
+ProgressDisplay::ProgressDisplay(double steps_left, std::string counted)
+    : counted_(std::move(counted)),
+      first_steps_left_(steps_left),
+      start_(wall_time()),
+      steps_left_(steps_left),
+      last_line_(start_) {
+  log::line(text("  step", counted_.empty() ? "" : text(std::setw(14), counted_, "         crack"),
+                 "          load      reaction  iterations      cells   seconds"));
 }
 
 std::string ProgressDisplay::bar() const {
@@ -47,16 +52,22 @@ void ProgressDisplay::show_iteration(int iteration, const Progress& progress) {
 }
 
 void ProgressDisplay::show_step(const StepRow& row, const std::string& reaction_column,
-                                double steps_left) {
-  ++steps_done_;
+                                double count, double steps_left) {
+  steps_done_ = first_steps_left_ - steps_left;
   steps_left_ = steps_left;
   last_line_ = wall_time();
   const auto column = [&](const std::string& name, int digits, int width) {
     return format_number(value_of(row, name), digits, width);
   };
-  log::line(text(column("step", 9, 6), column("load", 6, 14), column(reaction_column, 6, 14),
-                 column("iterations", 9, 12), column("cells", 12, 11), std::fixed,
-                 std::setprecision(2), std::setw(10), value_of(row, "seconds")));
+  const std::string counts =
+      counted_.empty()
+          ? ""
+          : format_number(count, count < 1e6 ? 6 : 12, 14) +
+                column(has_column(row, "crack_length") ? "crack_length" : "crack_area", 6, 14);
+  log::line(text(column("step", 9, 6), counts, column("load", 6, 14),
+                 column(reaction_column, 6, 14), column("iterations", 9, 12),
+                 column("cells", 12, 11), std::fixed, std::setprecision(2), std::setw(10),
+                 value_of(row, "seconds")));
   log::status(bar());
 }
 

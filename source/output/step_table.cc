@@ -15,6 +15,8 @@ std::vector<std::string> driven_reactions(const Simulation& simulation) {
         list.push_back(entry.column());
     return list;
   };
+  for (const auto& load : simulation.system().mechanics.cell_loads())
+    if (load->held_volume() != nullptr) return {pressure_column};
   for (const bool of_moments : {false, true})
     if (std::vector<std::string> driven = columns(of_moments, true); !driven.empty()) return driven;
   const auto& boundaries = simulation.problem().loading.boundaries;
@@ -74,7 +76,8 @@ void StepTable::take_in(const StepRow& row) {
   total_iterations_ += value_of(row, "iterations");
   for (const auto& [name, value] : row) {
     columns_[name].push_back(value);
-    if ((starts_with(name, "reaction_") || starts_with(name, "moment_")) &&
+    if ((starts_with(name, "reaction_") || starts_with(name, "moment_") ||
+         name == pressure_column) &&
         std::abs(value) >= std::abs(peaks_[name].value))
       peaks_[name] = {value, load};
   }

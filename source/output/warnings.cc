@@ -74,7 +74,9 @@ std::string coarse_damage(const Simulation& simulation) {
   for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
     const double coarseness = mesh.sizes[cell] / system.materials[cell].length_scale;
     const DamageOnset& onset = system.onset(cell);
-    if (system.mechanics.driving_energy()[cell] <= onset.driving_energy) continue;
+    if (system.mechanics.driving_energy()[cell] <=
+        phase_field.toughness_share(cell) * onset.driving_energy)
+      continue;
     if (phase_field.degradation()[cell] < 0.25) crack.consider(coarseness, mesh.centroids[cell]);
     if (phase_field.degradation()[cell] < onset.degradation)
       damage.consider(coarseness, mesh.centroids[cell]);
@@ -229,7 +231,8 @@ Warnings::Warnings(const Simulation& simulation) : simulation_(simulation) {
 void Warnings::recall(const std::vector<Warning>& earlier) {
   // A longer run judges its peak anew.
   for (const Warning& warning : earlier)
-    if (warning.kind != "bracketed") look_for(warning.kind, [&] { return warning.message; });
+    if (warning.kind != "bracketed" && warning.kind != "verdict")
+      look_for(warning.kind, [&] { return warning.message; });
 }
 
 void Warnings::check_step() {
@@ -251,6 +254,10 @@ void Warnings::check_iteration(const Simulation::Step& step) {
 
 void Warnings::check_peak(const StepTable& table, const std::string& reaction) {
   look_for("bracketed", [&] { return bracketed_peak(table, reaction, simulation_); });
+}
+
+void Warnings::add_verdict(const std::string& message) {
+  look_for("verdict", [&] { return message; });
 }
 
 void Warnings::look_for(const std::string& kind, const std::function<std::string()>& check) {

@@ -18,9 +18,11 @@ double mass(const Mesh& mesh, int cell, int a, int b) {
 
 PhaseFieldSpace make_finite_element_space(const Mesh& mesh, const CrackDensity& density,
                                           const CellMaterials& materials,
-                                          const std::vector<HeldPhaseField>& held) {
+                                          const std::vector<HeldPhaseField>& held,
+                                          bool keeps_terms) {
   const int width = mesh.nodes_per_cell;
   PhaseFieldSpace space;
+  space.keeps_terms = keeps_terms;
   space.partition = std::make_unique<Partition>(mesh.nodes);
   space.positions = mesh.positions;
   space.width = width;
@@ -43,7 +45,7 @@ PhaseFieldSpace make_finite_element_space(const Mesh& mesh, const CrackDensity& 
     return toughness ? toughness->stretch(mesh.gradient(cell, q, a)) : mesh.gradient(cell, q, a);
   };
   const int n_owned = mesh.nodes.n_owned();
-#pragma omp parallel for
+#pragma omp parallel for if (!keeps_terms)
   for (int node = 0; node < n_owned; ++node) {
     if (mesh.cells_at_node.start[node] == mesh.cells_at_node.start[node + 1])
       space.diffusion[space.matrix->position(node, node)] = 1;  // a hanging vertex
@@ -58,9 +60,11 @@ PhaseFieldSpace make_finite_element_space(const Mesh& mesh, const CrackDensity& 
         const double missed = mass(mesh, cell, a, b) - mesh.volumes[cell] *
                                                            space.centroid_weights[place] *
                                                            space.centroid_weights[cell * width + b];
-        space.diffusion[space.matrix->position(node, mesh.node(cell, b))] +=
+        space.add(
+            node, mesh.node(cell, b),
             density.diffusivity(materials[cell]) * laplace +
-            std::max(0.0, density.curvature()) * density.resistance(materials[cell]) * missed;
+                std::max(0.0, density.curvature()) * density.resistance(materials[cell]) * missed,
+            {cell});
       }
     }
   }

@@ -55,8 +55,7 @@ void add_face_terms(const Mesh& mesh, int cell, const FaceUnknowns& unknowns, bo
   const std::vector<FaceUnknowns::Term> terms = unknowns.terms(cell);
   if (terms.empty()) return;
   const auto add = [&](int row, int column, double value) {
-    if (row < space.partition->n_owned())
-      space.diffusion[space.matrix->position(row, column)] += value;
+    if (row < space.partition->n_owned()) space.add(row, column, value, {cell});
   };
   const FluxMatrix flux = flux_matrix(mesh, cell, material, is_consistent);
   const double diffusivity = density.diffusivity(material);
@@ -79,7 +78,8 @@ void add_face_terms(const Mesh& mesh, int cell, const FaceUnknowns& unknowns, bo
 
 PhaseFieldSpace make_finite_volume_space(const Mesh& mesh, const CrackDensity& density,
                                          const CellMaterials& materials,
-                                         const std::vector<HeldPhaseField>& held, Flux flux) {
+                                         const std::vector<HeldPhaseField>& held, Flux flux,
+                                         bool keeps_terms) {
   const int n_cells = mesh.cells.n_owned();
   std::vector<int> held_nodes;
   for (const auto& [boundary, selection] : held)
@@ -87,6 +87,7 @@ PhaseFieldSpace make_finite_volume_space(const Mesh& mesh, const CrackDensity& d
   const std::vector<char> is_consistent = consistent_cells(flux, mesh, materials, held_nodes);
   const FaceUnknowns unknowns(mesh, is_consistent);
   PhaseFieldSpace space;
+  space.keeps_terms = keeps_terms;
   space.partition = std::make_unique<Partition>(unknowns.partition);
   space.positions.assign(mesh.centroids.begin(), mesh.centroids.begin() + n_cells);
   for (const CellFace& side : unknowns.owned_faces) {
@@ -111,12 +112,12 @@ PhaseFieldSpace make_finite_volume_space(const Mesh& mesh, const CrackDensity& d
     for (int i = 0; i < face.n_others; ++i)
       opposite = opposite + (1.0 / face.n_others) * mesh.centroids[face.others[i]];
     // The harmonic transmissibility A / (d / (Gc l) + d' / (Gc' l')).
+    const double beyond = resistance(face.others[0], opposite, geometry);
     const double transmissibility =
-        1 / (resistance(face.side.cell, mesh.centroids[face.side.cell], geometry) +
-             resistance(face.others[0], opposite, geometry));
+        1 / (resistance(face.side.cell, mesh.centroids[face.side.cell], geometry) + beyond);
     for_each_coupling(face, n_cells, [&](int row, int cell, double share) {
-      space.diffusion[space.matrix->position(row, unknowns.of_cell[cell])] +=
-          share * transmissibility;
+      space.add(row, unknowns.of_cell[cell], share * transmissibility,
+                {face.side.cell, face.others[0], static_cast<float>(beyond * transmissibility)});
     });
   }
   for (int cell = 0; cell < mesh.cells.n_local(); ++cell)
@@ -149,7 +150,7 @@ PhaseFieldSpace make_finite_volume_space(const Mesh& mesh, const CrackDensity& d
       const double transmissibility =
           1 / resistance(side.cell, mesh.centroids[side.cell], geometry);
       // On a face inside the body this leaves the flux across it, which is zero by symmetry.
-      space.diffusion[space.matrix->position(side.cell, side.cell)] += transmissibility;
+      space.add(side.cell, side.cell, transmissibility, {side.cell});
       space.prescribed.push_back({side.cell, transmissibility, geometry.centre, value});
     }
   }

@@ -84,6 +84,13 @@ void PhaseField::assemble_rows(Indices rows) {
   }
 }
 
+void PhaseField::solve(const Vector& rhs, Vector& solution) {
+  const Timer timer(Phase::phase_field_solve);
+  if (!solver_)
+    solver_ = make_linear_solver(*space_.matrix, solver_settings_, mesh_.dim, space_.positions);
+  solver_->solve(rhs, solution);
+}
+
 double PhaseField::take_step(Indices rows, Indices cells) {
   double largest = 0;
 #pragma omp parallel for simd reduction(max : largest)
@@ -102,12 +109,7 @@ double PhaseField::newton_step(const Vector& driving_energy, Lag lag) {
   const Indices rows(space_.partition->n_owned());
   linearize_cells(driving_energy, lag, all_cells());
   assemble_rows(rows);
-  {
-    const Timer solve_timer(Phase::phase_field_solve);
-    if (!solver_)
-      solver_ = make_linear_solver(*space_.matrix, solver_settings_, mesh_.dim, space_.positions);
-    solver_->solve(residual_, step_);
-  }
+  solve(residual_, step_);
   return take_step(rows, all_cells());
 }
 

@@ -30,9 +30,11 @@ PhaseField::PhaseField(const Mesh& mesh, const CoarseMesh& coarse, const Fractur
       density_(model.density),
       law_(model.make_degradation(materials.kinds)),
       held_(select_held(settings, coarse, mesh)),
-      space_(settings.discretization == Discretization::finite_volume
-                 ? make_finite_volume_space(mesh, density_, materials, held_, settings.flux)
-                 : make_finite_element_space(mesh, density_, materials, held_)),
+      space_(
+          settings.discretization == Discretization::finite_volume
+              ? make_finite_volume_space(mesh, density_, materials, held_, settings.flux,
+                                         settings.has_fatigue)
+              : make_finite_element_space(mesh, density_, materials, held_, settings.has_fatigue)),
       first_face_unknown_(space_.partition->n_owned() -
                           static_cast<int>(space_.cells_of_face_unknowns.size())),
       is_cellwise_(space_.width == 1 && (space_.partition->n_global() == mesh.cells.n_global() ||
@@ -80,6 +82,26 @@ void PhaseField::for_each_cut_unknown(const Action& action) const {
         action(unknown);
 }
 
+void PhaseField::set_toughness(const Vector& shares) {
+  const Timer timer(Phase::phase_field_assembly);
+  if (fresh_diffusion_.empty()) fresh_diffusion_ = space_.diffusion;
+  toughness_ = shares;
+  for (int cell = 0; cell < mesh_.cells.n_local(); ++cell)
+    resistance_[cell] = shares[cell] * density_.resistance(materials_[cell]);
+  Vector diffusion = space_.diffusion;
+  for (const PhaseFieldSpace::Term& term : space_.terms) diffusion[term.position] = 0;
+  for (const auto& [position, source, value] : space_.terms) {
+    const double share = source.share_of_other;
+    diffusion[position] +=
+        value / ((1 - share) / shares[source.cell] + share / shares[source.other]);
+  }
+  SparseMatrix& matrix = *space_.matrix;
+  for (int row = 0; row < matrix.n_rows(); ++row)
+    for (int k = matrix.row_start[row]; k < matrix.row_start[row + 1]; ++k)
+      if (diffusion[k] != space_.diffusion[k]) matrix.changed[row] = 1;
+  space_.diffusion = std::move(diffusion);
+}
+
 void PhaseField::set_load(double load, const Vector& accepted) {
   load_ = load;
   holds_cracks_ = false;
@@ -104,9 +126,11 @@ void PhaseField::set_load(double load, const Vector& accepted) {
         throw InputError(prescribed.value->place(),
                          text("the phase field is ", value, " at ", prescribed.position,
                               " for t = ", load, ". Keep it from 0 to 1."));
-      inflow_[prescribed.unknown] += prescribed.transmissibility * value;
       if (prescribed.transmissibility == 0)
         lower_[prescribed.unknown] = upper_[prescribed.unknown] = value;
+      else
+        inflow_[prescribed.unknown] +=
+            toughness_share(prescribed.unknown) * prescribed.transmissibility * value;
     }
   });
   for (std::size_t i = 0; i < held_.size(); ++i)
@@ -236,50 +260,6 @@ void PhaseField::store_history(const Vector& driving_energy) {
   space_.partition->update_ghosts(sustaining);
   for (int cell = 0; cell < n_cells; ++cell)
     history_[cell] = std::max(history_[cell], cell_value(sustaining, cell));
-}
-
-PhaseField::CrackMeasures PhaseField::measure() const {
-  const SparseMatrix& matrix = *space_.matrix;
-  const auto cell_of = [&](int row) {
-    return row < first_face_unknown_ ? *cells_at_[row].begin() / space_.width
-                                     : space_.cells_of_face_unknowns[row - first_face_unknown_];
-  };
-  const auto add = [&](double energy, int cell, double* sums) {
-    const double area = energy / materials_[cell].critical_energy_release_rate;
-    sums[0] += energy;
-    sums[1] += area;
-    sums[2] += mesh_.depth.is_axisymmetric ? area / mesh_.depth.at(mesh_.centroids[cell]) : 0;
-  };
-  const int n_rows = matrix.n_rows();
-  const int n_cells = mesh_.cells.n_owned();
-  std::array<double, 3> total{};
-  double* const sums = total.data();
-#pragma omp parallel reduction(+ : sums[:3])
-  {
-#pragma omp for nowait
-    for (int row = 0; row < n_rows; ++row) {
-      // This row's share of phi . D phi / 2, written with jumps so that it stays in its material.
-      double share = 0;
-      for (int k = matrix.row_start[row]; k < matrix.row_start[row + 1]; ++k) {
-        const double jump = values_[row] - values_[matrix.columns[k]];
-        share += space_.diffusion[k] * (values_[row] * values_[row] / 2 - jump * jump / 4);
-      }
-      if (row < first_face_unknown_ && cells_at_.start[row] == cells_at_.start[row + 1]) continue;
-      add(share, cell_of(row), sums);
-    }
-#pragma omp for nowait
-    for (int cell = 0; cell < n_cells; ++cell)
-      add(mesh_.volumes[cell] * resistance_[cell] * density_.value(cell_values()[cell]), cell,
-          sums);
-  }
-  for (const PhaseFieldSpace::Prescribed& face : space_.prescribed) {
-    const double value = (*face.value)(face.position, load_);
-    add(face.transmissibility * value * (value / 2 - values_[face.unknown]), cell_of(face.unknown),
-        sums);
-  }
-  mpi::sum_in_place(sums, total.size());
-  return {sums[0], sums[1],
-          mesh_.depth.is_axisymmetric ? sums[2] : sums[1] / mesh_.depth.thickness};
 }
 
 }  // namespace fissura

@@ -9,17 +9,16 @@ namespace {
 /// changes the phase field by more than this, or reaches further than so many of the last step.
 constexpr double largest_extrapolated_change = 0.05;
 constexpr double longest_extrapolation = 2.5;
-/// Each Newton step towards this balance costs a solve, and a poorer start may cause damage.
-constexpr double residual_at_start = 0.02;
 
 /// Alternate minimization with cheaper iterations, and fewer of them. doc/theory.md explains it.
 class AcceleratedMinimization : public Coupling {
  public:
-  AcceleratedMinimization(System& system, const ConvergenceTest& test)
+  AcceleratedMinimization(System& system, const ConvergenceTest& test, const CrackGoal& goal)
       : system_(system),
         mechanics_(system.mechanics),
         phase_field_(system.phase_field),
         test_(test),
+        goal_(goal),
         n_(phase_field_.space().partition->n_owned()),
         steps_(n_,
                mechanics_.gains_from_guesses() ? system.mesh.dim * system.mesh.nodes.n_owned() : 0),
@@ -47,13 +46,7 @@ class AcceleratedMinimization : public Coupling {
 
   void start() override {
     // An inexact step from a poor guess would strain, and so damage, the cells at the supports.
-    ForceBalance forces = mechanics_.balance(phase_field_.degradation());
-    for (int step = 0; step < 10 && forces.residual > std::max(test_.allowed_residual(forces),
-                                                               residual_at_start * forces.applied);
-         ++step) {
-      mechanics_.newton_step(phase_field_.degradation(), stiffness_lag);
-      forces = mechanics_.balance(phase_field_.degradation());
-    }
+    settle_mechanics(system_, test_, stiffness_lag);
     steps_.start();
     windows_.start();
   }
@@ -61,11 +54,11 @@ class AcceleratedMinimization : public Coupling {
   Progress iterate() override {
     mechanics_.newton_step(phase_field_.degradation(), steps_.is_stalled() ? Lag() : stiffness_lag);
     assign(before_, phase_field_.values(), n_);
-    Progress progress{phase_field_.newton_step(mechanics_.driving_energy(), phase_field_lag), {}};
+    Progress progress{step_phase_field(system_, phase_field_lag, goal_), {}};
     if (progress.change < test_.tolerance && !steps_.is_probing()) {
       // The test is that of a plain iteration, which solves for the phase field in full. A second
       // step comes close, and its size bounds the error that is left.
-      const double error = phase_field_.newton_step(mechanics_.driving_energy(), phase_field_lag);
+      const double error = step_phase_field(system_, phase_field_lag, goal_);
       progress = {largest_difference(phase_field_.values(), before_, n_) + error,
                   mechanics_.balance(phase_field_.degradation())};
       if (test_.passes(progress)) return progress;
@@ -80,28 +73,38 @@ class AcceleratedMinimization : public Coupling {
   }
 
   void accelerate(double change) {
-    steps_.record(before_, phase_field_.values(), mechanics_.displacement());
-    if (steps_.n_stalls() == 0 && windows_.sweep(before_, change)) return steps_.interrupt();
+    // Where t moves, it is the displacement for a unit of t that follows the phase field.
+    const double scale = goal_ ? mechanics_.load() : 1;
+    if (goal_) {
+      unit_displacement_ = mechanics_.displacement();
+      for (double& value : unit_displacement_) value /= scale;
+    }
+    steps_.record(before_, phase_field_.values(),
+                  goal_ ? unit_displacement_ : mechanics_.displacement());
+    if (!goal_ && steps_.n_stalls() == 0 && windows_.sweep(before_, change))
+      return steps_.interrupt();
     const LongSteps::Step step = steps_.lengthen(before_, phase_field_.values());
     phase_field_.set_values(step.phase_field);
-    if (step.follower_change != nullptr) mechanics_.displace(*step.follower_change);
+    if (step.follower_change != nullptr) mechanics_.displace(*step.follower_change, scale);
   }
 
   System& system_;
   Mechanics& mechanics_;
   PhaseField& phase_field_;
   const ConvergenceTest& test_;
+  const CrackGoal& goal_;
   int n_;
   LongSteps steps_;
   WindowSweeps windows_;
   Vector before_;
+  Vector unit_displacement_;
 };
 
 }  // namespace
 
-std::unique_ptr<Coupling> make_accelerated_minimization(System& system,
-                                                        const ConvergenceTest& test) {
-  return std::make_unique<AcceleratedMinimization>(system, test);
+std::unique_ptr<Coupling> make_accelerated_minimization(System& system, const ConvergenceTest& test,
+                                                        const CrackGoal& goal) {
+  return std::make_unique<AcceleratedMinimization>(system, test, goal);
 }
 
 }  // namespace fissura

@@ -6,7 +6,7 @@ namespace {
 /// The paper's algorithm (section 3.2): solve for the displacement, then for the phase field.
 class AlternateMinimization : public Coupling {
  public:
-  explicit AlternateMinimization(System& system) : system_(system) {}
+  AlternateMinimization(System& system, const CrackGoal& goal) : system_(system), goal_(goal) {}
 
   State predict(double load) const override {
     return {load, system_.accepted.displacement, system_.accepted.phase_field};
@@ -18,18 +18,19 @@ class AlternateMinimization : public Coupling {
     Mechanics& mechanics = system_.mechanics;
     PhaseField& phase_field = system_.phase_field;
     mechanics.newton_step(phase_field.degradation(), {});
-    const double change = phase_field.newton_step(mechanics.driving_energy(), {});
+    const double change = step_phase_field(system_, {}, goal_);
     return {change, mechanics.balance(phase_field.degradation())};
   }
 
  private:
   System& system_;
+  const CrackGoal& goal_;
 };
 
 }  // namespace
 
-std::unique_ptr<Coupling> make_alternate_minimization(System& system) {
-  return std::make_unique<AlternateMinimization>(system);
+std::unique_ptr<Coupling> make_alternate_minimization(System& system, const CrackGoal& goal) {
+  return std::make_unique<AlternateMinimization>(system, goal);
 }
 
 }  // namespace fissura

@@ -73,8 +73,8 @@ void Simulation::start_from(const std::function<void(MeshAdaptor&)>& fill, Extre
 
 void Simulation::couple() {
   coupling_ = problem_.solver.method == Method::accelerated
-                  ? make_accelerated_minimization(adaptor_.system(), test_)
-                  : make_alternate_minimization(adaptor_.system());
+                  ? make_accelerated_minimization(adaptor_.system(), test_, goal_)
+                  : make_alternate_minimization(adaptor_.system(), goal_);
 }
 
 void Simulation::carry_over(const Flagger& flag, const State& present) {
@@ -112,7 +112,9 @@ bool Simulation::follow_stress(double load, const Progress& progress, bool is_fi
   return true;
 }
 
-Simulation::Step Simulation::iterate(double load, const Observer& observer) {
+Simulation::Step Simulation::iterate(double load, const Observer& observer, const Vector& goals) {
+  std::size_t next_goal = 0;
+  goal_ = goals.empty() ? CrackGoal() : goals[next_goal++];
   Step step{Outcome::not_converged, 0, ""};
   try {
     adaptor_.system().set_state(coupling_->predict(load));
@@ -127,8 +129,12 @@ Simulation::Step Simulation::iterate(double load, const Observer& observer) {
         return {Outcome::not_converged, step.iterations, "the solution is not finite"};
       // At once, since a loose piece would go on to damage, and so to refine, the whole body.
       if (system().mechanics.has_broken_loose(system().phase_field.degradation()))
-        return {Outcome::not_converged, step.iterations,
-                "the body has broken, and nothing holds the forces on it"};
+        return {Outcome::not_converged,
+                step.iterations,
+                "the body has broken, and nothing holds the forces on it",
+                0,
+                false,
+                true};
       if (problem_.elasticity.is_hybrid &&
           relapses.are_endless(progress.forces, extremes_.largest_force)) {
         step.held_cracks = true;
@@ -136,12 +142,16 @@ Simulation::Step Simulation::iterate(double load, const Observer& observer) {
         coupling_->start();
         continue;
       }
-      const bool has_refined = follow_stress(load, progress, is_first);
+      const double reached = system().mechanics.load();
+      const bool has_refined = follow_stress(reached, progress, is_first);
       is_first &= has_refined;
-      if (has_refined || follow_crack(load)) {
+      if (has_refined || follow_crack(reached)) {
+        coupling_->start();
+      } else if (test_.passes(progress) && next_goal < goals.size()) {
+        goal_ = goals[next_goal++];
         coupling_->start();
       } else if (test_.passes(progress)) {
-        accept(load, progress.forces);
+        accept(reached, progress.forces);
         step.outcome = Outcome::converged;
         return step;
       }
@@ -160,15 +170,37 @@ Simulation::Step Simulation::iterate(double load, const Observer& observer) {
   return step;
 }
 
-Simulation::Step Simulation::solve_step(double load, const Observer& observer) {
+Simulation::Step Simulation::solve_step(double load, const Observer& observer,
+                                        const Vector& goals) {
   const Timer timer(Phase::coupling);
   const long linear_steps_before = linear_steps();
-  Step step = iterate(load, observer);
+  Step step = iterate(load, observer, goals);
   step.linear_steps = linear_steps() - linear_steps_before;
   if (step.outcome == Outcome::interrupted) adaptor_.system().set_state(system().accepted);
   // Nothing that diverged may stay in a matrix or a solver.
   if (step.outcome == Outcome::not_converged) carry_over(adaptor_.for_nothing(), system().accepted);
   return step;
+}
+
+Simulation::Trial Simulation::try_elastically(double load) {
+  System& system = adaptor_.system();
+  Mechanics& mechanics = system.mechanics;
+  const Vector& degradation = system.phase_field.degradation();
+  try_load(load);
+  mechanics.balance(degradation);
+  mechanics.newton_step(degradation, {});  // a volume leaves no residual until it has a pressure
+  settle_mechanics(system, test_, {});
+  double driving = 0;
+  for (int cell = 0; cell < system.mesh.cells.n_owned(); ++cell)
+    if (system.materials[cell].is_breakable)
+      driving += degradation[cell] * std::max(0.0, mechanics.driving_energy()[cell]) *
+                 system.mesh.volumes[cell];
+  const double energy = mechanics.elastic_energy(degradation);
+  const Vector& u = mechanics.displacement();
+  const Trial trial{system.nearness_to_damage(), energy > 0 ? mpi::sum(driving) / energy : 0,
+                    std::sqrt(dot(u, u, system.mesh.dim * system.mesh.nodes.n_owned()))};
+  system.set_state(system.accepted);
+  return trial;
 }
 
 void Simulation::accept(double load, const ForceBalance& forces) {

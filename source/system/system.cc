@@ -33,7 +33,8 @@ std::vector<FieldOn<Values>> all_fields(AnySystem& system) {
     fields.push_back(std::move(field));
   fields.push_back({{"history"}, &system.phase_field.history()});
   for (const InternalVariable& variable : system.problem.internal_variables)
-    fields.push_back({variable.field, &system.internal_variables.at(variable.field.name), true});
+    fields.push_back(
+        {variable.field, &system.internal_variables.at(variable.field.name), variable.is_shown});
   return fields;
 }
 
@@ -52,21 +53,35 @@ System::System(const Problem& problem, const CoarseMesh& coarse, Mesh new_mesh,
                   linear_settings(problem, mesh)),
       accepted(state(0)),
       earlier(accepted) {
-  for (const auto& [field, update] : problem.internal_variables)
+  for (const auto& [field, update, is_shown] : problem.internal_variables)
     internal_variables[field.name].resize(static_cast<std::size_t>(field.n_components) *
                                           partition_at(mesh, field.place).n_local());
 }
 
 void System::set_state(const State& guess) {
   mechanics.set_state(guess.load, guess.displacement);
+  if (problem.toughness) {
+    Vector shares(mesh.cells.n_local());
+    problem.toughness(*this, shares);
+    phase_field.set_toughness(shares);
+  }
   phase_field.set_load(guess.load, accepted.phase_field);
   phase_field.set_values(guess.phase_field);
+}
+
+double System::nearness_to_damage() const {
+  double largest = 0;
+  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
+    if (const double g = phase_field.degradation()[cell]; phase_field.cell_values()[cell] < 0.5)
+      largest =
+          std::max(largest, g * g * mechanics.driving_energy()[cell] / onset(cell).driving_energy);
+  return mpi::max(largest);
 }
 
 void System::accept(double load) {
   phase_field.store_history(mechanics.driving_energy());
   earlier = std::exchange(accepted, state(load));
-  for (const auto& [field, update] : problem.internal_variables) {
+  for (const auto& [field, update, is_shown] : problem.internal_variables) {
     Vector& values = internal_variables.at(field.name);
     update(*this, values);
     partition_at(mesh, field.place).update_ghosts(values, field.n_components);

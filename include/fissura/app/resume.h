@@ -18,6 +18,6 @@ void keep_scheme(const Checkpoint& checkpoint, ParameterFile& parameters, Proble
 /// Throws an InputError that names the change if the case cannot continue the checkpoint.
 void check_continues(const Checkpoint& checkpoint,
                      const std::map<std::string, std::string>& definition,
-                     const std::vector<LoadStage>& stages);
+                     const std::vector<LoadStage>& stages, const std::string& counted);
 
 }  // namespace fissura

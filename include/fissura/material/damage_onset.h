@@ -10,6 +10,7 @@ namespace fissura {
 struct DamageOnset {
   double degradation;
   double driving_energy;
+  double elastic_limit;  ///< the driving energy up to which it has no damage at all
 };
 
 /// For each kind of material.
@@ -23,10 +24,11 @@ inline std::vector<DamageOnset> damage_onsets(const FractureModel& model,
     // AT2 damages everywhere, and localises only past 0.25. The others localise at once, and the
     // cohesive law may have lost most of its stiffness by 0.01, so it gets to lose a tenth.
     const double phi = density.xi == 0 ? 0.2 : std::min(0.01, -0.1 / at(0).slope);
-    onsets.push_back(
-        {at(phi).value, kinds[kind].is_breakable
-                            ? -density.resistance(kinds[kind]) * density.slope(phi) / at(phi).slope
-                            : std::numeric_limits<double>::infinity()});
+    onsets.push_back({at(phi).value,
+                      kinds[kind].is_breakable
+                          ? -density.resistance(kinds[kind]) * density.slope(phi) / at(phi).slope
+                          : std::numeric_limits<double>::infinity(),
+                      -density.resistance(kinds[kind]) * density.slope(0) / at(0).slope});
   }
   return onsets;
 }

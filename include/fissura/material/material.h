@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <map>
 #include <memory>
 #include <optional>
@@ -48,6 +49,7 @@ struct Material {
   /// By key, the further numbers that the chosen laws have declared in subsection Material.
   std::map<std::string, double> properties = {};
   bool is_breakable = true;
+  double fatigue_threshold = std::numeric_limits<double>::infinity();
   std::shared_ptr<const Orthotropy> orthotropy = {};
   std::shared_ptr<const DirectionalToughness> directional_toughness = {};
 

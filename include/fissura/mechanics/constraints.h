@@ -25,6 +25,9 @@ class Constraints {
   /// onto the conditions. Throws an InputError where those disagree.
   void set_state(double load, Vector& displacement);
 
+  /// The same after t and the displacement have been multiplied. The contacts stay as they are.
+  void scale_load(double load, double factor, Vector& displacement);
+
   /// Sums of squares, over all ranks.
   struct Balance {
     double residual = 0;

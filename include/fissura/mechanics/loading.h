@@ -69,7 +69,21 @@ struct LoadedState {
   double load;
   const Vector& displacement;
   const Vector& degradation;
-  bool is_unloaded;  ///< before the first step no load acts, whatever its formula is at t = 0
+  bool is_unloaded;     ///< before the first step no load acts, whatever its formula is at t = 0
+  double pressure = 0;  ///< that was found for a HeldVolume
+};
+
+/// A fluid whose volume is given. Its pressure is the multiplier of that condition, which the
+/// mechanics finds along with the displacement.
+struct HeldVolume {
+  double pressure = 0;
+
+  struct Filling {
+    double missing;  ///< the volume that has no room yet
+    double scale;    ///< against which that is small or not
+  };
+  /// Collective, at the last response of the cells.
+  std::function<Filling(const Vector& degradation)> filling;
 };
 
 /// A load whose energy depends on the damage, and which so joins the response of the cells.
@@ -86,6 +100,8 @@ class CellLoad {
   virtual double potential_energy(const Vector& degradation) const = 0;
   /// Collective. What it does in a step to the present state, by the trapezoidal rule.
   virtual double work(const LoadedState& before, const LoadedState& present) const = 0;
+  /// Null unless its size is an unknown.
+  virtual HeldVolume* held_volume() { return nullptr; }
 };
 
 struct MechanicalLoading {

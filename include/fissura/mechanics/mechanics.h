@@ -32,6 +32,15 @@ class Mechanics {
   /// Moves to a load, from a guess with its ghosts, to which the supports are applied.
   void set_state(double load, const Vector& displacement);
 
+  /// Multiplies t and the displacement. All loads have to be proportional to t.
+  void scale_load(double factor);
+
+  /// Frees its memory. The next step builds another.
+  void drop_solver() {
+    solver_.reset();
+    std::fill(matrix_.changed.begin(), matrix_.changed.end(), 1);
+  }
+
   /// Evaluates the residual.
   ForceBalance balance(const Vector& degradation);
 
@@ -49,6 +58,7 @@ class Mechanics {
 
   /// The share of the last Newton step that its line search left.
   double last_length() const { return last_length_; }
+  double load() const { return load_; }
   const Vector& displacement() const { return displacement_; }
   const Vector& driving_energy() const { return response_.driving_energy; }
   const CellResponse& response() const { return response_; }
@@ -78,6 +88,10 @@ class Mechanics {
   ForceBalance gather_forces(const Vector& degradation);
   void respond();
   void descend(const Vector& degradation, Lag lag);
+  /// For the last balance(). Returns the steps of the rigid bodies.
+  std::vector<ModeValues> solve(Vector& step);
+  /// Finds the pressure at which the step makes room for the held volume.
+  void add_pressure_step(const Vector& degradation, std::vector<ModeValues>& body_steps);
   void update_matrix(const Vector& degradation, Lag lag, Indices cells);
   double cell_energy(const Vector& degradation) const;
 
@@ -90,6 +104,7 @@ class Mechanics {
   std::optional<ConstrainedSolve> constrained_solve_;  ///< only if nodes are tied
   std::unique_ptr<CellKernels> kernels_;
   std::vector<std::unique_ptr<CellLoad>> cell_loads_;
+  HeldVolume* held_volume_ = nullptr;  ///< of one of those
   std::optional<PressedPoints> pressed_points_;
   std::unique_ptr<LinearSolver> solver_;
   CellResponse response_;
@@ -103,9 +118,11 @@ class Mechanics {
   bool contacts_are_due_ = false;  ///< to open or close, by the last balance()
   bool is_guess_ = true;           ///< no step has been taken from it, so its forces mean little
   double violation_ = 0;           ///< of the contacts
+  double load_ = 0;
   double last_length_ = 1;
   double rounding_force_ = 0;
   double cell_stiffness_ = 0;
+  double largest_modulus_ = 0;
 };
 
 }  // namespace fissura

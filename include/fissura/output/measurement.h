@@ -9,6 +9,10 @@ namespace fissura {
 /// The named values of one load step.
 using StepRow = std::vector<std::pair<std::string, double>>;
 
+/// That of a fluid in the cracks, which stands in for the reaction where no support moves.
+inline constexpr const char* pressure_column = "crack_pressure";
+
+bool has_column(const StepRow& row, const std::string& column);
 double value_of(const StepRow& row, const std::string& column);
 
 /// A field for ParaView that is computed from the solution, and not stored.
@@ -26,6 +30,7 @@ struct SolvedStep {
   long linear_iterations = 0;
   double seconds = 0;
   StepRow last_row = {};  ///< that of the step before, also in a resumed run; empty in the first
+  double count = 0;       ///< what `Loading/Steps` has counted up to
 };
 
 /// All functions are collective, and see a step that has converged.

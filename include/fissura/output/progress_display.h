@@ -8,14 +8,18 @@ namespace fissura {
 
 class ProgressDisplay {
  public:
-  explicit ProgressDisplay(double steps_left);
+  /// `counted` is what the steps count, unless that is t.
+  ProgressDisplay(double steps_left, std::string counted);
 
   void show_iteration(int iteration, const Progress& progress);
-  void show_step(const StepRow& row, const std::string& reaction_column, double steps_left);
+  void show_step(const StepRow& row, const std::string& reaction_column, double count,
+                 double steps_left);
 
  private:
   std::string bar() const;
 
+  std::string counted_;
+  double first_steps_left_;
   double start_;
   double steps_done_ = 0;
   double steps_left_;

@@ -12,7 +12,7 @@ namespace fissura {
 
 /// The columns of the forces of the supports that move with the load, or else of the moments of
 /// those that turn with it. If none does either, all forces; or all moments, if a moment is the
-/// load.
+/// load. Under injection it is the pressure.
 std::vector<std::string> driven_reactions(const Simulation& simulation);
 
 /// steps.csv, which every rank also keeps as numbers.

@@ -24,6 +24,7 @@ struct PhaseFieldSettings {
   std::vector<PhaseFieldBoundary> boundaries;
   double last_load = 0;  ///< at which the boundaries' values are tried, to tell cracks among them
   InitialCracks initial_cracks;
+  bool has_fatigue = false;  ///< so the toughness changes
 };
 
 /// All functions but the accessors are collective.
@@ -37,6 +38,10 @@ class PhaseField {
   /// Finds the profile of the initial cracks, and the history that sustains it (Sargado et
   /// al., 3.3).
   void initialize();
+
+  /// Multiplies each local cell's Gc by a share, also inside the divergence. Before set_load.
+  void set_toughness(const Vector& shares);
+  double toughness_share(int cell) const { return toughness_.empty() ? 1 : toughness_[cell]; }
 
   /// Starts a load step: sets the prescribed values and, if bounds are used, the lower bound.
   void set_load(double load, const Vector& accepted);
@@ -79,7 +84,18 @@ class PhaseField {
     double area;
     double length;  ///< in the plane, of a 2D body
   };
+  /// With Gc as it was before any fatigue.
   CrackMeasures measure() const;
+  /// The length in 2D, and the area in 3D.
+  double crack_size() const;
+
+  struct Growth {
+    double change;  ///< the largest, of the phase field
+    double factor;  ///< of the driving energy
+  };
+  /// A Newton step towards this crack_size(), with a factor of the driving energy as one more
+  /// unknown.
+  Growth grow(const Vector& driving_energy, Lag lag, double size);
 
  private:
   Indices all_cells() const { return Indices(mesh_.cells.n_local()); }
@@ -92,6 +108,8 @@ class PhaseField {
   void linearize_cells(const Vector& driving_energy, Lag lag, Indices cells);
   /// These two keep the residual and the step in the order of `rows`.
   void assemble_rows(Indices rows);
+  void solve(const Vector& rhs, Vector& solution);
+  int cell_of(int row) const;
   double take_step(Indices rows, Indices cells);
   void assemble_row(int row);
   double sustaining_energy(int row) const;
@@ -117,7 +135,10 @@ class PhaseField {
   std::vector<int> unbreakable_;                       ///< owned unknowns
   std::vector<std::vector<OpenedCell>> opened_cells_;  ///< for each of held_
 
+  Vector fresh_diffusion_;  ///< before any fatigue; empty without
+
   // For each local cell.
+  Vector toughness_;  ///< empty without fatigue
   Vector resistance_;
   Vector history_;
   Vector cell_values_;

@@ -28,6 +28,27 @@ struct PhaseFieldSpace {
     const Expression* value;
   };
 
+  /// The cells whose toughness a part of the diffusion is proportional to. Two act in series.
+  struct Source {
+    int cell;
+    int other = cell;
+    float share_of_other = 0;  ///< in their resistance
+  };
+  struct Term {
+    int position;
+    Source source;
+    double value;
+  };
+
+  /// Adds to the diffusion.
+  void add(int row, int column, double value, Source source) {
+    const int position = matrix->position(row, column);
+    diffusion[position] += value;
+    if (keeps_terms) terms.push_back({position, source, value});
+  }
+
+  bool keeps_terms = false;  ///< so that the toughness may change
+  std::vector<Term> terms;
   std::unique_ptr<Partition> partition;
   std::vector<Point> positions;  ///< of the local unknowns
   int width = 1;                 ///< unknowns per cell
@@ -44,11 +65,13 @@ struct PhaseFieldSpace {
 /// FE_DGQ(0) with the fluxes of flux.h (Sargado et al., section 3.1). Collective.
 PhaseFieldSpace make_finite_volume_space(const Mesh& mesh, const CrackDensity& density,
                                          const CellMaterials& materials,
-                                         const std::vector<HeldPhaseField>& held, Flux flux);
+                                         const std::vector<HeldPhaseField>& held, Flux flux,
+                                         bool keeps_terms = false);
 
 /// The equal-order elements that the paper compares against. Collective.
 PhaseFieldSpace make_finite_element_space(const Mesh& mesh, const CrackDensity& density,
                                           const CellMaterials& materials,
-                                          const std::vector<HeldPhaseField>& held);
+                                          const std::vector<HeldPhaseField>& held,
+                                          bool keeps_terms = false);
 
 }  // namespace fissura

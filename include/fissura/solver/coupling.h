@@ -39,6 +39,16 @@ struct ConvergenceTest {
   }
 };
 
+/// The size that the cracks are to reach, if t is to be found for it. See PhaseField::crack_size.
+using CrackGoal = std::optional<double>;
+
+/// One Newton step of the phase field, and with a goal of t as well. Returns the largest change of
+/// the first, or the relative one of the second.
+double step_phase_field(System& system, Lag lag, const CrackGoal& goal);
+
+/// Newton steps of the mechanics alone, until the residual is small against the forces.
+void settle_mechanics(System& system, const ConvergenceTest& test, Lag lag);
+
 /// A way to bring the displacement and the phase field into agreement at one load.
 class Coupling {
  public:
@@ -52,8 +62,8 @@ class Coupling {
 };
 
 /// Both keep the references.
-std::unique_ptr<Coupling> make_alternate_minimization(System& system);
-std::unique_ptr<Coupling> make_accelerated_minimization(System& system,
-                                                        const ConvergenceTest& test);
+std::unique_ptr<Coupling> make_alternate_minimization(System& system, const CrackGoal& goal);
+std::unique_ptr<Coupling> make_accelerated_minimization(System& system, const ConvergenceTest& test,
+                                                        const CrackGoal& goal);
 
 }  // namespace fissura

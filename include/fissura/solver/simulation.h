@@ -33,7 +33,8 @@ class Simulation {
   /// Starts from what `fill` puts into the adaptor's system instead.
   void start_from(const std::function<void(MeshAdaptor&)>& fill, Extremes extremes);
 
-  enum class Outcome { converged, not_converged, interrupted };
+  /// The last is a load control's: there is nothing more to find.
+  enum class Outcome { converged, not_converged, interrupted, exhausted };
   struct Step {
     Outcome outcome;
     int iterations;
@@ -41,12 +42,23 @@ class Simulation {
     long linear_steps = 0;  ///< of the conjugate gradients in the mechanics
     bool held_cracks =
         false;  ///< it went in circles, until cracks were kept from healing within it
+    bool has_broken_loose = false;  ///< which is why it did not converge
   };
   /// Called after each iteration. To interrupt the step, it returns false on all ranks.
   using Observer = std::function<bool(int iteration, const Progress&)>;
 
   /// Solves one load step. Unless it converges, the state stays that of the step before.
-  Step solve_step(double load, const Observer& observer = {});
+  /// With `goals`, it brings the cracks to each of these sizes in turn, and accepts the last.
+  /// `load` is then only a first guess, and all loads have to be proportional to it.
+  Step solve_step(double load, const Observer& observer = {}, const Vector& goals = {});
+
+  /// What the accepted cracks would feel at this load, if they did not grow.
+  struct Trial {
+    double nearness_to_damage;  ///< see System
+    double driving_share;       ///< of the elastic energy, the part that drives damage
+    double displacement;        ///< its 2-norm
+  };
+  Trial try_elastically(double load);
 
   const Problem& problem() const { return problem_; }
   const CoarseMesh& coarse_mesh() const { return coarse_; }
@@ -55,7 +67,7 @@ class Simulation {
   const Extremes& extremes() const { return extremes_; }
 
  private:
-  Step iterate(double load, const Observer& observer);
+  Step iterate(double load, const Observer& observer, const Vector& goals);
   /// Each refines where the present iterate asks for it, and returns whether it did.
   bool follow_crack(double load);
   bool follow_stress(double load, const Progress& progress, bool is_first);
@@ -68,6 +80,7 @@ class Simulation {
   const CoarseMesh coarse_;
   MeshAdaptor adaptor_{problem_, coarse_};
   ConvergenceTest test_{problem_.solver.tolerance};
+  CrackGoal goal_;
   std::unique_ptr<Coupling> coupling_;  ///< null before the start
   Extremes extremes_;
   long linear_steps_on_earlier_meshes_ = 0;

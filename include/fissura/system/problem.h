@@ -34,6 +34,7 @@ struct InternalVariable {
   /// Collective, after each step that has converged. It sets the values of the owned cells or
   /// nodes.
   std::function<void(const System& system, Vector& values)> update;
+  bool is_shown = true;  ///< in field files
 };
 
 struct Problem {
@@ -50,6 +51,9 @@ struct Problem {
   MechanicalLoading loading;
   PhaseFieldSettings phase_field;
   std::vector<InternalVariable> internal_variables;
+  /// With fatigue, it sets the share of its Gc that each local cell has in the coming step.
+  std::function<void(const System& system, Vector& shares)> toughness;
+  bool jumps_over_cycles = false;
   std::vector<LoadStage> stages;
   SolverSettings solver;
 

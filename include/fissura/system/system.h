@@ -29,6 +29,9 @@ struct System {
   void accept(double load);
 
   const DamageOnset& onset(int cell) const { return onsets[materials.kind_of_cell[cell]]; }
+  /// Collective. The largest square of a stress, over that at which fresh material starts to
+  /// damage, outside the cracks.
+  double nearness_to_damage() const;
 
   /// All that a run needs to go on, but for the loads of the two states.
   FieldsToRead stored_fields() const;

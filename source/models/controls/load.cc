@@ -1,11 +1,13 @@
 // The steps prescribe the load parameter t itself, and so every formula that depends on it.
 #include "fissura/models/control_kind.h"
+#include "fissura/models/controls/fatigue.h"
 
 namespace fissura {
 namespace {
 
 class PrescribedLoad : public LoadControl {
   std::string counted() const override { return "t"; }
+  bool counts_load() const override { return true; }
 
   /// Tries every formula at the start, the middle and the end of the stages.
   void check(Simulation& simulation) const override {
@@ -20,13 +22,14 @@ class PrescribedLoad : public LoadControl {
     }
   }
 
-  Simulation::Step solve_step(Simulation& simulation, double /*from*/, double to,
+  Simulation::Step solve_step(Simulation& simulation, double /*from*/, double& to,
                               const Simulation::Observer& observer) override {
     return simulation.solve_step(to, observer);
   }
 };
 
-std::unique_ptr<LoadControl> read(const ParameterFile& /*parameters*/, Problem& problem) {
+std::unique_ptr<LoadControl> read(const ParameterFile& parameters, Problem& problem) {
+  if (fatigue_entry(parameters) != nullptr) add_fatigue_by_steps(problem);
   problem.phase_field.last_load = problem.stages.back().end;
   return std::make_unique<PrescribedLoad>();
 }

@@ -1,5 +1,8 @@
 // A fluid in the cracks adds the energy -p V, with the crack volume V = integral of (1 - g) div u
 // (Mikelic, Wheeler and Wick). So p div u joins the degraded energy, and -p div u the kept one.
+// Either p is given, or V is, and one p in all cracks is found for it (Bourdin, Chukwudozie and
+// Yoshioka).
+#include "fissura/base/text.h"
 #include "fissura/models/load_kinds.h"
 #include "fissura/models/measurement_kind.h"
 
@@ -8,8 +11,8 @@ namespace {
 
 class CrackPressure : public CellLoad {
  public:
-  CrackPressure(Expression pressure, const Mesh& mesh)
-      : expression_(std::move(pressure)),
+  CrackPressure(Expression expression, bool is_volume, const Mesh& mesh)
+      : expression_(std::move(expression)),
         mesh_(mesh),
         pressure_(mesh.cells.n_local()),
         expansion_(mesh.cells.n_local()) {
@@ -21,15 +24,26 @@ class CrackPressure : public CellLoad {
                                                         Point(mesh.hoop_strain(cell, q, a)));
         divergence_.insert(divergence_.end(), integral.begin(), integral.begin() + mesh.dim);
       }
+    if (is_volume) held_ = {0, [this](const Vector& degradation) { return filling(degradation); }};
   }
 
+  HeldVolume* held_volume() override { return held_ ? &*held_ : nullptr; }
+
   void set_load(double load) override {
+    if (held_) {
+      volume_ = expression_({}, load);
+      if (volume_ < 0)
+        throw InputError(expression_.place(), text("the volume is ", volume_, " at t = ", load,
+                                                   ". Keep it at 0 or above."));
+      return;
+    }
     for (int cell = 0; cell < mesh_.cells.n_local(); ++cell)
       pressure_[cell] = expression_(mesh_.centroids[cell], load);
   }
 
   void add_to(const Vector& displacement, CellResponse& response) override {
     const int n_cells = mesh_.cells.n_local();
+    if (held_) std::fill(pressure_.begin(), pressure_.end(), held_->pressure);
 #pragma omp parallel for
     for (int cell = 0; cell < n_cells; ++cell) {
       const double p = pressure_[cell];
@@ -76,8 +90,9 @@ class CrackPressure : public CellLoad {
           for (int i = 0; i < mesh_.dim; ++i)
             expansion +=
                 divergence_[k++] * before.displacement[mesh_.dim * mesh_.node(cell, a) + i];
-        const double pressure =
-            before.is_unloaded ? 0 : expression_(mesh_.centroids[cell], before.load);
+        const double pressure = before.is_unloaded ? 0
+                                : held_            ? before.pressure
+                                        : expression_(mesh_.centroids[cell], before.load);
         sum += (pressure + pressure_[cell]) / 2 *
                ((1 - present.degradation[cell]) * expansion_[cell] -
                 (1 - before.degradation[cell]) * expansion);
@@ -93,8 +108,33 @@ class CrackPressure : public CellLoad {
     return mpi::sum(volume);
   }
 
+  /// The mean over the damaged material.
+  double pressure(const Vector& degradation) const {
+    if (held_) return held_->pressure;
+    std::array<double, 2> sums{};
+    for (int cell = 0; cell < mesh_.cells.n_owned(); ++cell) {
+      const double weight = (1 + residual_stiffness - degradation[cell]) * mesh_.volumes[cell];
+      sums[0] += weight * pressure_[cell];
+      sums[1] += weight;
+    }
+    mpi::sum_in_place(sums.data(), sums.size());
+    return sums[0] / sums[1];
+  }
+
  private:
+  HeldVolume::Filling filling(const Vector& degradation) const {
+    std::array<double, 2> sums{};
+    for (int cell = 0; cell < mesh_.cells.n_owned(); ++cell) {
+      sums[0] += (1 - degradation[cell]) * expansion_[cell];
+      sums[1] += (1 - degradation[cell]) * std::abs(expansion_[cell]);
+    }
+    mpi::sum_in_place(sums.data(), sums.size());
+    return {volume_ - sums[0], std::max(volume_, sums[1])};
+  }
+
   Expression expression_;
+  std::optional<HeldVolume> held_;
+  double volume_ = 0;  ///< that is held
   const Mesh& mesh_;
   Vector divergence_;  ///< [cell][node][direction]: the integrals of the shape gradients
   Vector pressure_;
@@ -104,25 +144,55 @@ class CrackPressure : public CellLoad {
 const Key pressure_key = {"Initial cracks", "Pressure", Key::Type::formula, "",
                           "The pressure of a fluid in all cracks, old and new."};
 
-void read(const ParameterFile& parameters, MechanicalLoading& loading) {
-  if (const Expression pressure = formula(parameters[pressure_key.section][pressure_key.name]))
-    loading.cell_loads.emplace_back(
-        [pressure](const Mesh& mesh) { return std::make_unique<CrackPressure>(pressure, mesh); });
+const Key volume_key = {"Initial cracks", "Volume", Key::Type::formula, "",
+                        "The volume of that fluid as a formula in t, in place of its pressure, "
+                        "which the program then finds."};
+
+void check_injection(const ParameterFile& parameters) {
+  const Section& cracks = parameters[volume_key.section];
+  const Entry& volume = cracks[volume_key.name];
+  require(!cracks[pressure_key.name], volume,
+          "the pressure follows from the volume. Keep only one of 'Volume' and 'Pressure'.");
+  require(!formula(volume).uses_position(), volume,
+          "this is the volume of all cracks together, and has no x, y or z. Use t only.");
+  bool has_crack = cracks["Segments"] || cracks["Discs"] || cracks["Polygons"];
+  for (const Section& section : parameters.sections())
+    has_crack = has_crack || (section.kind->name == "Boundary" && section["Phase field"]);
+  require(has_crack, volume,
+          "the fluid needs a crack to go into, and a slit in the mesh holds none. Give 'Segments', "
+          "'Discs' or 'Polygons'.");
 }
 
-const Registration<BodyLoadKind> load_registration({"crack pressure", {pressure_key}, read});
+void read(const ParameterFile& parameters, MechanicalLoading& loading) {
+  const Section& cracks = parameters[pressure_key.section];
+  const bool is_volume = static_cast<bool>(cracks[volume_key.name]);
+  if (is_volume) check_injection(parameters);
+  if (const Expression given = formula(cracks[(is_volume ? volume_key : pressure_key).name]))
+    loading.cell_loads.emplace_back([given, is_volume](const Mesh& mesh) {
+      return std::make_unique<CrackPressure>(given, is_volume, mesh);
+    });
+}
 
-class CrackVolume : public Measurement {
+const Registration<BodyLoadKind> load_registration({"crack pressure",
+                                                    {pressure_key, volume_key},
+                                                    read});
+
+template <bool is_pressure>
+class FluidColumn : public Measurement {
   void add_columns(const SolvedStep& step, StepRow& row) const override {
-    const System& system = step.system;
-    for (const auto& load : system.mechanics.cell_loads())
+    const Vector& degradation = step.system.phase_field.degradation();
+    for (const auto& load : step.system.mechanics.cell_loads())
       if (const auto* fluid = dynamic_cast<const CrackPressure*>(load.get()))
-        row.emplace_back("crack_volume", fluid->crack_volume(system.phase_field.degradation()));
+        row.emplace_back(
+            is_pressure ? pressure_column : "crack_volume",
+            is_pressure ? fluid->pressure(degradation) : fluid->crack_volume(degradation));
   }
 };
 
-const Registration<MeasurementKind> column_registration({"crack volume", {}, always<CrackVolume>},
-                                                        1);
+const Registration<MeasurementKind> volume_column({"crack volume", {}, always<FluidColumn<false>>},
+                                                  1);
+const Registration<MeasurementKind> column_of_pressure(
+    {"crack pressure", {}, always<FluidColumn<true>>}, 8);
 
 }  // namespace
 }  // namespace fissura

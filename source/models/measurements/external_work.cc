@@ -17,8 +17,9 @@ class ExternalWork : public Measurement {
     const Vector degradation = has_forces_ && mechanics.cell_loads().empty()
                                    ? Vector()
                                    : system.phase_field.degradation_of(system.earlier.phase_field);
-    const LoadedState before{system.earlier.load, system.earlier.displacement, degradation,
-                             is_first};
+    const LoadedState before{
+        system.earlier.load, system.earlier.displacement, degradation, is_first,
+        has_column(step.last_row, pressure_column) ? value_of(step.last_row, pressure_column) : 0};
     // Forces do not carry over to another mesh, or into a checkpoint.
     if (!has_forces_) forces_ = mechanics.outer_forces(before);
     has_forces_ = true;
@@ -38,7 +39,11 @@ class ExternalWork : public Measurement {
   double work_ = 0;
 };
 
-const Registration<MeasurementKind> registration({"external work", {}, always<ExternalWork>}, 6);
+std::unique_ptr<Measurement> read(const ParameterFile& /*parameters*/, Problem& problem) {
+  return problem.jumps_over_cycles ? nullptr : std::make_unique<ExternalWork>();
+}
+
+const Registration<MeasurementKind> registration({"external work", {}, read}, 6);
 
 }  // namespace
 }  // namespace fissura

@@ -1,0 +1,249 @@
+// The steps count cycles between two values of t. Each jump over some of them solves one.
+#include "fissura/base/text.h"
+#include "fissura/models/control_kind.h"
+#include "fissura/models/controls/cycle_jumps.h"
+#include "fissura/models/controls/fatigue.h"
+#include "fissura/models/controls/proportional_loads.h"
+#include "fissura/models/measurement_kind.h"
+#include "fissura/solver/long_steps.h"
+
+namespace fissura {
+namespace {
+
+using Outcome = Simulation::Outcome;
+using Stop = CycleJumps::Stop;
+
+const Key cycle_key = {"Loading", "Cycle", Key::Type::text, "",
+                       "The lowest and the highest t of a cycle, as in `0 : 0.002`."};
+const Key tolerance_key = Key{"Solver", "Jump tolerance", Key::Type::number, "0.02",
+                              "The estimated error of a jump over cycles, as a share of a cell's "
+                              "fatigue. 0 solves every cycle."}
+                              .free_on_resume();
+
+/// Of the cycles so far: how closely a sudden failure is bracketed.
+constexpr double life_resolution = 1e-3;
+/// In a jump that changes the phase field by more than this, a crack has run.
+constexpr double largest_change = 0.5;
+/// Of the largest elastic energy. A specimen that stores less has broken.
+constexpr double broken_share = 1e-3;
+/// Of loads that are not proportional to t, the parts into which a cycle's range is cut.
+constexpr int n_parts = 4;
+/// With so many steps left and nothing to see in them, the run ends early.
+constexpr double most_idle_steps = 1000;
+
+struct Range {
+  double lowest;
+  double highest;
+};
+
+Range read_range(const Entry& entry) {
+  const std::string form = "the lowest and the highest t, as in '0 : 0.002'";
+  require(static_cast<bool>(entry), entry, "'Control = cycles' needs this key. Give " + form + ".");
+  const std::vector<std::string> ends = split(entry.value, ':');
+  if (ends.size() != 2) refuse_item(entry, entry.value, form);
+  const Range range{parse_number(ends[0], entry.place), parse_number(ends[1], entry.place)};
+  require(range.lowest < range.highest, entry,
+          "the first t has to be below the second. Give " + form + ".");
+  return range;
+}
+
+/// The loads to solve at, up to the highest.
+std::vector<Stop> stops_in(Range range, bool is_proportional) {
+  const auto [lowest, highest] = range;
+  // Then g psi+ goes with t^2 on either side of 0.
+  if (is_proportional && lowest >= 0)
+    return {{highest, 1 - std::pow(lowest / highest, 2), 0, true, true}};
+  if (is_proportional)
+    return {{lowest, 0, 0, true, false}, {highest, 1, highest > 0 ? -1.0 : 1.0, false, true}};
+  std::vector<Stop> stops;
+  for (int part = 0; part <= n_parts; ++part)
+    stops.push_back({part == n_parts ? highest : lowest + (highest - lowest) * part / n_parts,
+                     part > 0 ? 1.0 : 0.0, 1, part == 0, part == n_parts});
+  return stops;
+}
+
+class Cycles : public LoadControl {
+ public:
+  Cycles(Range range, double tolerance, LoadFormulas formulas, std::shared_ptr<CycleJumps> jumps)
+      : range_(range),
+        tolerance_(tolerance),
+        formulas_(std::move(formulas)),
+        jumps_(std::move(jumps)) {}
+
+ private:
+  std::string counted() const override { return "cycles"; }
+  bool gains_from_halving() const override { return false; }
+
+  void check(Simulation& simulation) const override {
+    for (const Stop& stop : stops_in(range_, false)) simulation.try_load(stop.load);
+  }
+
+  std::vector<Stop> find_stops(const Simulation& simulation) const {
+    Vector loads = {0};
+    for (const Stop& stop : stops_in(range_, false)) loads.push_back(stop.load);
+    const auto& boundaries = simulation.problem().loading.boundaries;
+    const bool has_tools =
+        std::any_of(boundaries.begin(), boundaries.end(),
+                    [](const auto& boundary) { return boundary.tool.has_value(); });
+    return stops_in(
+        range_,
+        !has_tools && formulas_.first_not_proportional(simulation.system().mesh, loads).empty());
+  }
+
+  /// Why to go on would show nothing, if so.
+  std::string why_it_is_over(const Simulation& simulation, double from) const {
+    const System& system = simulation.system();
+    if (range_.highest >= -range_.lowest &&
+        system.mechanics.elastic_energy(system.phase_field.degradation()) <
+            broken_share * simulation.extremes().largest_energy)
+      return text("the specimen has broken, by cycle ", format_number(from, 12));
+    const double quiet = CycleJumps::until_threshold(system);
+    const std::vector<LoadStage>& stages = simulation.problem().stages;
+    if (!std::isfinite(quiet) ||
+        (from + quiet > stages.back().end && count_steps(stages) > most_idle_steps))
+      return "more cycles would change nothing";
+    return "";
+  }
+
+  std::string verdict(const Simulation& simulation, double count) const override {
+    const System& system = simulation.system();
+    const double quiet = CycleJumps::until_threshold(system);
+    if (count == 0 || quiet <= 0) return "";
+    if (!std::isfinite(quiet))
+      return "this load never causes fatigue, since it drives no damage in any material that has a "
+             "'Fatigue threshold'. Check its sign, and the energy split.";
+    return text(
+        "the load is too low to cause fatigue within these cycles: the first cell would reach its "
+        "'Fatigue threshold' after about ",
+        format_number(count + quiet, 2), ". Raise the load, or count further.");
+  }
+
+  /// `may_be_shorter` stops it as soon as a crack runs.
+  Simulation::Step jump(Simulation& simulation, double cycles, bool is_first, bool may_be_shorter,
+                        const Simulation::Observer& observer) {
+    Simulation::Step total{Outcome::converged, 0, ""};
+    bool has_run = false;
+    const auto watch = [&](int iteration, const Progress& progress) {
+      const System& system = simulation.system();
+      const Vector& values = system.phase_field.values();
+      has_run =
+          may_be_shorter &&
+          largest_difference(values, system.accepted.phase_field,
+                             system.phase_field.space().partition->n_owned()) > largest_change;
+      return observer(total.iterations + iteration, progress) && !has_run;
+    };
+    for (const Stop& stop : stops_) {
+      jumps_->aim(cycles, stop, is_first);
+      Simulation::Step step = simulation.solve_step(stop.load, watch);
+      step.iterations += total.iterations;
+      step.linear_steps += total.linear_steps;
+      step.held_cracks |= total.held_cracks;
+      total = step;
+      if (has_run) total.outcome = Outcome::not_converged;
+      if (total.outcome != Outcome::converged) break;
+    }
+    return total;
+  }
+
+  Simulation::Step solve_step(Simulation& simulation, double from, double& to,
+                              const Simulation::Observer& observer) override {
+    if (stops_.empty()) stops_ = find_stops(simulation);
+    double cycles = 1;
+    if (from > 0) {
+      if (const std::string why = why_it_is_over(simulation, from); !why.empty())
+        return {Outcome::exhausted, 0, why};
+      const System& system = simulation.system();
+      // A body without damage does not change, so that jump is exact.
+      if (const double quiet = CycleJumps::until_damage(system); tolerance_ > 0)
+        cycles =
+            quiet > 0 ? std::floor(quiet) + 2 : std::floor(CycleJumps::longest(system, tolerance_));
+      cycles = std::clamp(cycles, 1.0, to - from);
+    }
+    const double shortest = std::max(1.0, std::floor(life_resolution * from));
+    for (int iterations = 0;; cycles = std::max(shortest, std::floor(cycles / 4))) {
+      Simulation::Step step = jump(simulation, cycles, from == 0, cycles > shortest, observer);
+      step.iterations = iterations += step.iterations;
+      if (step.outcome == Outcome::not_converged && cycles > shortest) continue;
+      to = from + cycles;
+      if (step.has_broken_loose) {
+        step.outcome = Outcome::exhausted;
+        step.reason = from == 0 ? "the specimen breaks in the first cycle. Lower the load"
+                                : text("the specimen has broken, after ", format_number(from, 12),
+                                       " cycles and within ", format_number(to, 12));
+      }
+      return step;
+    }
+  }
+
+  Range range_;
+  double tolerance_;
+  LoadFormulas formulas_;
+  std::shared_ptr<CycleJumps> jumps_;
+  std::vector<Stop> stops_;
+};
+
+std::unique_ptr<LoadControl> read(const ParameterFile& parameters, Problem& problem) {
+  const Section& loading = parameters["Loading"];
+  const Range range = read_range(loading[cycle_key.name]);
+  require(fatigue_entry(parameters) != nullptr, loading["Control"],
+          "without fatigue all cycles are alike. Set 'Fatigue threshold' in subsection Material; "
+          "Gc / (12 l) is usual.");
+  for (const LoadStage& stage : problem.stages)
+    require(stage.increment == std::floor(stage.increment) && stage.end == std::floor(stage.end) &&
+                stage.end < 1e15,
+            loading["Steps"],
+            "these steps count cycles. Give whole numbers below 1e15, as in '1000 to 1e6'.");
+  LoadFormulas formulas(parameters, problem, "cycles");
+  problem.loading.largest_load = range.highest >= -range.lowest ? range.highest : range.lowest;
+  return std::make_unique<Cycles>(range,
+                                  share(parameters[tolerance_key.section][tolerance_key.name]),
+                                  std::move(formulas), CycleJumps::add_to(problem));
+}
+
+const Registration<ControlKind> registration(
+    {"cycles",
+     "cycles of fatigue. The program jumps over as many as it can, and each jump gets a row.",
+     {cycle_key, tolerance_key},
+     read},
+    2);
+
+/// The count, and the range of K from the energy release rate at the highest load.
+class CycleColumns : public Measurement {
+ public:
+  explicit CycleColumns(Range range) : range_(range) {}
+
+ private:
+  void add_columns(const SolvedStep& step, StepRow& row) const override {
+    // The material at the front is that where fatigue adds up fastest.
+    const System& system = step.system;
+    double highest = -1;
+    double modulus = 0;
+    for (int cell = 0; cell < system.mesh.cells.n_owned(); ++cell) {
+      if (fatigue_energy(system, cell) <= highest || !system.materials[cell].is_breakable) continue;
+      highest = fatigue_energy(system, cell);
+      const Material& material = system.materials[cell];
+      const double nu = system.problem.elasticity.plane_stress ? 0 : material.poisson_ratio;
+      modulus = material.orthotropy ? 0 : material.young_modulus / (1 - nu * nu);
+    }
+    modulus = mpi::max(highest == mpi::max(highest) ? modulus : 0);
+    // As in ASTM E647, the part of the cycle below 0 does not count.
+    const double share = 1 - std::max(0.0, range_.lowest) / range_.highest;
+    const double release = value_of(row, "energy_release_rate");
+    row.emplace_back("cycles", step.count);
+    row.emplace_back("stress_intensity_range", modulus > 0 && range_.highest > 0 && release >= 0
+                                                   ? share * std::sqrt(modulus * release)
+                                                   : std::nan(""));
+  }
+
+  Range range_;
+};
+
+std::unique_ptr<Measurement> read_columns(const ParameterFile& parameters, Problem& problem) {
+  if (!problem.jumps_over_cycles) return nullptr;
+  return std::make_unique<CycleColumns>(read_range(parameters["Loading"][cycle_key.name]));
+}
+
+const Registration<MeasurementKind> columns({"cycles", {}, read_columns}, 10);
+
+}  // namespace
+}  // namespace fissura

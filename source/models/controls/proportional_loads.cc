@@ -1,0 +1,68 @@
+#include "fissura/models/controls/proportional_loads.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "fissura/base/text.h"
+
+namespace fissura {
+namespace {
+
+bool is_load(const Key& key) {
+  return key.type == Key::Type::formula && key.section != "Material" && key.name != "Where" &&
+         !starts_with(key.name, "Normal");
+}
+
+bool is_proportional(const Expression& formula, const Point& position, const Vector& loads) {
+  try {
+    const double unit = formula(position, 1);
+    return std::all_of(loads.begin(), loads.end(), [&](double load) {
+      return std::abs(formula(position, load) - load * unit) <= 1e-9 * std::abs(load * unit);
+    });
+  } catch (const InputError&) {
+    return formula.uses_position();  // it need not be finite away from its boundary
+  }
+}
+
+}  // namespace
+
+LoadFormulas::LoadFormulas(const ParameterFile& parameters, const Problem& problem,
+                           const std::string& control) {
+  const std::string name = "'Control = " + control + "'";
+  for (const Section& section : parameters.sections())
+    for (const Key& key : section.kind->keys) {
+      if (!is_load(key) || !section[key.name]) continue;
+      const Expression given = formula(section[key.name]);
+      if (key.name != "Phase field")
+        formulas_.push_back(given);
+      else
+        require(!given.uses("t"), section[key.name],
+                "a phase field that changes with t does not combine with " + name +
+                    ". Leave t out of it.");
+    }
+  const Section& loading = parameters["Loading"];
+  require(std::any_of(formulas_.begin(), formulas_.end(),
+                      [](const Expression& one) { return one.uses("t"); }),
+          loading["Control"],
+          "no load depends on t, so " + name +
+              " has nothing to control. Write one as in 'Displacement y = t'.");
+  double start = 0;
+  for (const LoadStage& stage : problem.stages)
+    require(std::exchange(start, stage.end) < stage.end, loading["Steps"],
+            "under " + name + " the steps only count upwards. Give ends that rise from 0.");
+}
+
+std::string LoadFormulas::first_not_proportional(const Mesh& mesh, const Vector& loads) const {
+  for (const Expression& formula : formulas_) {
+    const auto holds_at = [&](const Point& position) {
+      return is_proportional(formula, position, loads);
+    };
+    if (mpi::any(formula.uses_position()
+                     ? !std::all_of(mesh.positions.begin(), mesh.positions.end(), holds_at)
+                     : !holds_at({})))
+      return formula.place();
+  }
+  return "";
+}
+
+}  // namespace fissura
