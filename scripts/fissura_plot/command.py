@@ -9,7 +9,8 @@ from xml.etree import ElementTree
 import numpy as np
 
 from .curves import Curve, computed_curves, draw_columns, measured_curves
-from .figures import animate, draw, labels_of
+from .figures import all_have, animate, draw, labels_of
+from .growth import fatigue_rates, fit_paris_law
 from .measured import read_measured
 from .results import Results
 
@@ -98,6 +99,8 @@ def main(arguments: Optional[List[str]] = None) -> int:
                 print(f"There is no peak load in {label}: its reaction stays at zero.")
             else:
                 print(f"Peak load of {label}: {run.peak[0]:.6g} at t = {run.peak[1]:.6g}")
+    if all_have(runs, "cycles") and (law := fit_paris_law([fatigue_rates(run) for run in runs])):
+        print(f"Paris's law: da/dN = {law.coefficient:.4g} dK^{law.exponent:.3f}")
     for curve in measured:
         row = np.nanargmax(np.abs(curve.y.values))
         print(

@@ -7,6 +7,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from .crack_picture import add_axes, draw_crack
+from .growth import draw_fatigue, draw_growth
 from .results import Frame, Results
 
 
@@ -26,8 +27,8 @@ def labels_of(runs: List[Results]) -> List[str]:
     return names if len(set(names)) == len(names) else [str(run.folder) for run in runs]
 
 
-def draw_curves(figure: Any, grid: Any, runs: List[Results]) -> None:
-    load, energy, iterations = (figure.add_subplot(grid[i]) for i in range(3))
+def draw_loading(panels: List[Any], runs: List[Results]) -> List[Any]:
+    load, energy, iterations = panels
     lines = []
     for number, run in enumerate(runs):
         colour = f"C{number}"
@@ -42,11 +43,27 @@ def draw_curves(figure: Any, grid: Any, runs: List[Results]) -> None:
     iterations.set(title="Iterations", xlabel="step")
     iterations.yaxis.set_major_formatter("{x:g}")
     iterations.minorticks_off()
+    return lines
+
+
+def all_have(runs: List[Results], column: str) -> bool:
+    return all(column in run.steps for run in runs)
+
+
+def draw_curves(figure: Any, grid: Any, runs: List[Results]) -> None:
+    panels = [figure.add_subplot(grid[i]) for i in range(3)]
+    if all_have(runs, "cycles"):
+        lines = draw_fatigue(panels, runs)
+    elif all_have(runs, "compliance"):
+        lines = draw_growth(panels, runs)
+    else:
+        lines = draw_loading(panels, runs)
     if len(runs) > 1:
-        load.legend(lines, [" " + literal(label) for label in labels_of(runs)])
-    for axes in (load, energy, iterations):
+        panels[0].legend(lines, [" " + literal(label) for label in labels_of(runs)])
+    for axes in panels:
         axes.grid(alpha=0.3)
-        axes.locator_params(axis="x", nbins=5)
+        if axes.get_xscale() == "linear":
+            axes.locator_params(axis="x", nbins=5)
 
 
 def draw_frame(figure: Any, place: Any, frame: Frame, title: str, show_mesh: bool) -> None:
@@ -62,7 +79,8 @@ def draw(runs: List[Results], picture: Path, show_mesh: bool) -> None:
     if len(runs) == 1 and cracked:
         figure = new_figure(12, 7)
         curves, cracks = figure.add_gridspec(1, 2, width_ratios=(2, 3))
-        curve_grid, crack_grid = curves.subgridspec(3, 1, height_ratios=(2, 1, 1)), [cracks]
+        heights = (3, 3, 2) if all_have(runs, "cycles") else (2, 1, 1)
+        curve_grid, crack_grid = curves.subgridspec(3, 1, height_ratios=heights), [cracks]
     else:
         rows = (len(cracked) + 2) // 3
         figure = new_figure(13, 4 * (rows + 1))
