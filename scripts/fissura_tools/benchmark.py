@@ -7,7 +7,7 @@ from .clusters import many_ranks
 from .machines import busy_core, portable
 from .measures import failure_step, mean_distance
 from .runs import CASES, PLAIN, REFERENCE, Settings, TimedResults
-from .speed_set import longer_crack, speed_set
+from .speed_set import broken_solid, longer_crack, speed_set
 from .study import Study
 
 AMG_SOLVERS = ("trilinos amg", "petsc amg")
@@ -222,5 +222,5 @@ def large_solid(study: Study) -> None:
 
 PARTS = (
     *(speed_set, longer_crack, methods, cores, multigrid, multigrid_to_failure, large_solid),
-    *(portable, busy_core, many_ranks),
+    *(broken_solid, portable, busy_core, many_ranks),
 )

@@ -6,6 +6,8 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Dict
 
+from fissura_plot.figures import draw
+
 from .machines import build_from
 from .measures import failure_step
 from .runs import CASES, ROOT, Settings, TimedResults, run
@@ -99,3 +101,24 @@ def longer_crack(study: Study) -> None:
             for ratio, result in zip((33, 67), runs)
         ],
     )
+
+
+def broken_solid(study: Study) -> None:
+    """prm/chalk.prm on two ranks. The memory is that of both, with their libraries."""
+    result = study.cases.run("chalk", CASES / "chalk.prm", {}, ranks=2)
+    summary = result.summary
+    unknowns = summary["displacement_unknowns"] + summary["phase_field_unknowns"]
+    study.table(
+        ["hexahedra", "unknowns", "iterations", "last load / peak", "minutes", "bytes per unknown"],
+        [
+            [
+                summary["cells"],
+                unknowns,
+                summary["iterations"],
+                f"{result.reaction[-1] / result.peak[0]:.1%}",
+                f"{result.seconds / 60:.1f}",
+                f"{summary['peak_memory_bytes'] / unknowns:.0f}",
+            ]
+        ],
+    )
+    draw([result], study.figures / "chalk.png", False)
