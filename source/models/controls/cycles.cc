@@ -24,7 +24,8 @@ const Key tolerance_key = Key{"Solver", "Jump tolerance", Key::Type::number, "0.
 constexpr double life_resolution = 1e-3;
 /// In a jump that changes the phase field by more than this, a crack has run.
 constexpr double largest_change = 0.5;
-/// Of the largest elastic energy. A specimen that stores less has broken.
+/// Of the largest elastic energy. A specimen that stores less has broken. So has one in which the
+/// same forces store the inverse of that.
 constexpr double broken_share = 1e-3;
 /// Of loads that are not proportional to t, the parts into which a cycle's range is cut.
 constexpr int n_parts = 4;
@@ -123,14 +124,18 @@ class Cycles : public LoadControl {
                         const Simulation::Observer& observer) {
     Simulation::Step total{Outcome::converged, 0, ""};
     bool has_run = false;
+    bool has_broken = false;
     const auto watch = [&](int iteration, const Progress& progress) {
       const System& system = simulation.system();
-      const Vector& values = system.phase_field.values();
-      has_run =
-          may_be_shorter &&
-          largest_difference(values, system.accepted.phase_field,
+      const bool is_running =
+          largest_difference(system.phase_field.values(), system.accepted.phase_field,
                              system.phase_field.space().partition->n_owned()) > largest_change;
-      return observer(total.iterations + iteration, progress) && !has_run;
+      has_run = may_be_shorter && is_running;
+      has_broken =
+          is_running && !is_first &&
+          broken_share * system.mechanics.elastic_energy(system.phase_field.degradation()) >
+              simulation.extremes().largest_energy;
+      return observer(total.iterations + iteration, progress) && !has_run && !has_broken;
     };
     for (const Stop& stop : stops_) {
       jumps_->aim(cycles, stop, is_first);
@@ -139,7 +144,8 @@ class Cycles : public LoadControl {
       step.linear_steps += total.linear_steps;
       step.held_cracks |= total.held_cracks;
       total = step;
-      if (has_run) total.outcome = Outcome::not_converged;
+      total.has_broken_loose |= has_broken;
+      if (has_run || has_broken) total.outcome = Outcome::not_converged;
       if (total.outcome != Outcome::converged) break;
     }
     return total;
