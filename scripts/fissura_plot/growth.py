@@ -80,7 +80,7 @@ def draw_fatigue(panels: List[Any], runs: List[Results]) -> List[Any]:
     stiffness.set(title="Compliance", xlabel=name)
     if any(len(part.size) for part in rates):
         paris.set(xscale="log", yscale="log")
-        paris.xaxis.set_minor_locator(LogLocator(subs=(2, 3, 5, 7)))
+        paris.xaxis.set_minor_locator(LogLocator(subs=(2, 5)))
         paris.xaxis.set_minor_formatter("{x:g}")
         paris.xaxis.set_major_formatter("{x:g}")
     if law := fit_paris_law(rates):
@@ -98,7 +98,8 @@ def draw_growth(panels: List[Any], runs: List[Results]) -> List[Any]:
         colour, size = f"C{number}", run.steps[size_name(run)]
         compliance = run.steps["compliance"]
         force = np.append(0, np.sqrt(2 * run.steps["elastic_energy"] / compliance))
-        lines += curve.plot(np.append(0, compliance) * force, force, ".-", color=colour, markersize=3)
+        travel = np.append(0, compliance) * force
+        lines += curve.plot(travel, force, ".-", color=colour, markersize=3)
         stiffness.plot(size, compliance, color=colour)
         release.plot(size, run.steps["energy_release_rate"], ".", color=colour, markersize=3)
     name = size_name(runs[0])

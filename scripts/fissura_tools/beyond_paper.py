@@ -4,6 +4,7 @@ from typing import Dict
 
 from fissura_plot.figures import draw
 
+from . import controls_study
 from .cases import FINITE_VOLUME, SCHEMES
 from .laboratory_study import laboratory, notched_beam, pinned_plate
 from .measures import SHEAR_CRACK, distances_to_crack, mean_distance
@@ -216,4 +217,5 @@ def gallery(study: Study) -> None:
 PARTS = (
     *(adaptivity, coarse_starts, open_cracks, tetrahedra, sneddon, surfing, l_panel),
     *(laboratory, pinned_plate, notched_beam, gallery),
+    *controls_study.PARTS,
 )

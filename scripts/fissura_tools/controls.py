@@ -1,9 +1,10 @@
 """Crack growth, injection and fatigue: the runs and their closed forms."""
 import math
-from typing import Any, Dict, Optional, Tuple
+from typing import Any, Dict, Tuple
 
 import numpy as np
 
+from fissura_plot.growth import ParisLaw, Rates
 from fissura_plot.results import Array, Results
 
 from .cases import Cases
@@ -18,6 +19,7 @@ SNAPPING_BAR: Settings = {
     "Loading/Control": "crack growth",
     "Loading/Steps": "0.05 to 0.95",
 }
+FORCES = (500, 1000, 2000)  # on prm/fatigue.prm
 FLUID_IN_3D: Settings = {
     "Mesh/Box": "0, -8, 0 : 8, 8, 8",
     "Mesh/Cells": "2, 4, 2",
@@ -102,8 +104,11 @@ def history_in_t(
     }
 
 
-def compact_tension(
-    cases: Cases, force: float, settings: Optional[Settings] = None, **resources: int
-) -> TimedResults:
-    cycle = {"Loading/Cycle": f"{force / 10} : {force}", **(settings or {})}
-    return cases.run(f"fatigue {force}", CASES / "fatigue.prm", cycle, **resources)
+def compact_tension(cases: Cases, force: int) -> TimedResults:
+    cycle = {"Loading/Cycle": f"{force / 10} : {force}"}
+    return cases.run(f"fatigue {force}", CASES / "fatigue.prm", cycle)
+
+
+def off_line(rates: Rates, law: ParisLaw) -> float:
+    """The geometric mean of da/dN over that of the law."""
+    return float(np.exp(np.log(rates.per_cycle / law.rate(rates.stress_intensity_range)).mean()))
