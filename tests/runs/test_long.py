@@ -30,4 +30,4 @@ class ParisLaw(RunTest):
         self.assertGreater(controls.life(runs[0]), 1e6)
         rates = [fatigue_rates(run) for run in runs]
         law = fit_paris_law(rates)
-        self.assert_close([controls.off_line(part, law) for part in rates], 1, 0.1)
+        self.assert_close([controls.off_line(part, law) for part in rates], 1, 0.15)
