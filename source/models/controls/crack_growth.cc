@@ -14,6 +14,11 @@ using Outcome = Simulation::Outcome;
 constexpr double first_push = 1.01;
 /// A body that moves so many times further than in the step before has nothing left to break.
 constexpr double largest_motion = 30;
+/// The same from the onset of damage, which a coarse contact or a corner may set far too low.
+constexpr double largest_first_motion = 1000;
+/// So has one that carries this share of its largest forces, and takes so many iterations.
+constexpr double spent_share = 0.05;
+constexpr int most_spent_iterations = 300;
 /// If t falls to this share and the cracks are still too large, a finer mesh has made them so.
 constexpr double least_load = 1e-3;
 /// Of the elastic energy. Less drives damage only by rounding, or by the solver's error.
@@ -94,7 +99,9 @@ class CrackGrowth : public LoadControl {
     const auto watch = [&](int iteration, const Progress& progress) {
       const System& system = simulation.system();
       is_stuck = displacement_norm(system, system.mechanics.displacement()) >
-                 largest_motion * start->displacement;
+                     (from == 0 ? largest_first_motion : largest_motion) * start->displacement ||
+                 (iteration > most_spent_iterations &&
+                  progress.forces.applied < spent_share * simulation.extremes().largest_force);
       is_too_large = system.mechanics.load() < least_load * start->load;
       return observer(iteration, progress) && !is_stuck && !is_too_large;
     };
