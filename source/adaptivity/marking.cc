@@ -14,6 +14,8 @@ namespace {
 constexpr double tolerated_contrast = 0.15;
 /// Along an edge, in 2D and 3D. A layer that is thinner than their spacing may be missed.
 constexpr std::array<double, 2> most_samples = {64, 12};
+/// With inertia, the body is at least so many cells across, in 2D and 3D.
+constexpr std::array<double, 2> cells_for_waves = {100, 30};
 
 void check_levels(const Problem& problem, const CoarseMesh& coarse, double shortest_length) {
   constexpr int deepest_level = 18;  // what deal.II, p4est and a cell's key all allow
@@ -99,7 +101,10 @@ Flagger Marking::at_start() const {
                              : 0;
     });
     for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
-      if (contrasts[cell] > tolerated_contrast) marks.flags[cell] = 1;
+      if (contrasts[cell] > tolerated_contrast ||
+          (problem_.loading.has_inertia && is_coarse(cell) &&
+           mesh.sizes[cell] > coarse_.extent / cells_for_waves[mesh.dim - 2]))
+        marks.flags[cell] = 1;
     for (const MechanicalBoundary& boundary : problem_.loading.boundaries) {
       bool has_coarse_end = false;
       if (boundary.location.where)

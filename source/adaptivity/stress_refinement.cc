@@ -22,6 +22,8 @@ constexpr double stress_per_error = 3;
 /// near to being due. Lower values make more cells, and higher ones a new mesh in every step.
 constexpr double aimed_share_of_error = 0.6;
 constexpr double nearly_due = 0.7;
+/// Of the restrained energy. A body that is free to expand has none of its own to measure against.
+constexpr double least_thermal_share = 0.2;
 
 std::vector<char> coarse_cells(const System& system, const Problem& problem) {
   std::vector<char> is_coarse(system.mesh.cells.n_owned());
@@ -45,10 +47,17 @@ std::optional<Vector> StressRefinement::wanted_sizes(double load, double energy)
   const Mesh& mesh = system_.mesh;
   Vector errors;
   mpi::collectively([&] { errors = error_.estimate(load, system_.phase_field.degradation()); });
+  if (system_.heat) {
+    system_.heat->add_errors(*system_.warming, load, is_coarse_, errors);
+    energy =
+        std::max(energy, least_thermal_share * system_.heat->restrained_energy(*system_.warming));
+  }
   Vector sizes(mesh.sizes.begin(), mesh.sizes.begin() + mesh.cells.n_owned());
   Vector with_chords = errors;
   error_.add_chord_errors(system_.phase_field.degradation(), with_chords);
-  const bool is_too_stiff = limit_stiffness_error(with_chords, energy, sizes);
+  // No mesh resolves the front of a wave.
+  const bool is_too_stiff =
+      !problem_.loading.has_inertia && limit_stiffness_error(with_chords, energy, sizes);
   const bool hides_damage = anticipate_damage(errors, sizes);
   if (!is_too_stiff && !hides_damage) return {};
   // The estimate holds for one halving at most.

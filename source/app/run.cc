@@ -112,7 +112,7 @@ class Run {
     warnings_.check_iteration(step);
     const bool is_loading =
         !control_.counts_load() || std::abs(value_of(row, "load")) >= table_.largest_load();
-    has_failed_ = mpi::any(is_loading &&
+    has_failed_ = mpi::any(is_loading && !reaction.empty() &&
                            std::abs(value_of(row, reaction)) <
                                settings_.stop_at_share_of_peak * std::abs(peak_of(reaction).value));
     if (settings_.fields_every > 0 && record_.step % settings_.fields_every == 0)
@@ -125,9 +125,10 @@ class Run {
     return table_.peak(reaction, simulation_);
   }
 
-  /// The driven reaction with the highest peak.
+  /// The driven reaction with the highest peak. A body with inertia may have none.
   std::string main_reaction() const {
     const std::vector<std::string> columns = driven_reactions(simulation_);
+    if (columns.empty()) return "";
     const auto peak = [&](const std::string& column) { return std::abs(peak_of(column).value); };
     return *std::max_element(columns.begin(), columns.end(),
                              [&](const auto& a, const auto& b) { return peak(a) < peak(b); });
@@ -152,7 +153,11 @@ class Run {
     if (const Timer timer(Phase::output); outcome != Outcome::interrupted && record_.step > 0)
       series_.write(simulation_.system(), measurements_, record_.step, record_.travel);
     if (outcome != Outcome::interrupted) {
-      if (control_.counts_load()) warnings_.check_peak(table_, main_reaction());
+      // Neither a wave nor a free body's temperature has a peak load to miss.
+      const Problem& problem = simulation_.problem();
+      if (control_.counts_load() && !problem.loading.has_inertia &&
+          !(problem.heat.exists() && peak_of(main_reaction()).value == 0))
+        warnings_.check_peak(table_, main_reaction());
       warnings_.add_verdict(control_.verdict(simulation_, record_.position.load));
     }
     const bool is_exhausted = outcome == Outcome::exhausted;
@@ -167,7 +172,7 @@ class Run {
     if (has_failed_)
       log::line(text("The reaction has fallen below ", settings_.stop_at_share_of_peak,
                      " of its peak, so the run ends here."));
-    if (record_.step > 0) {
+    if (record_.step > 0 && !main_reaction().empty()) {
       const StepTable::Peak peak = peak_of(main_reaction());
       log::line(peak.value == 0 ? "There is no peak load: " + main_reaction() +
                                       " stays at zero, to the solver's accuracy."
@@ -232,6 +237,7 @@ ExitStatus run(const CommandLine& command) {
   const int threads = use_threads(command.threads);
   ParameterFile parameters =
       read_parameter_file(parameter_table(), command.case_file, command.overrides);
+  apply_implied_settings(parameters);
   Problem problem = make_problem(parameters);
   const std::unique_ptr<LoadControl> control = make_load_control(parameters, problem);
   auto to_measure = make_measurements(parameters, problem);
@@ -250,6 +256,7 @@ ExitStatus run(const CommandLine& command) {
   check_dimension(parameters, coarse.dim());
   Simulation simulation(std::move(problem), std::move(coarse));
   control->check(simulation);
+  check_time_steps(parameters, simulation.system());
   Measurements measurements(simulation, std::move(to_measure));
   describe_mesh(simulation, command.check_only);
   Warnings warnings(simulation);

@@ -33,6 +33,10 @@ double min(double value) { return reduce(value, MPI_DOUBLE, MPI_MIN); }
 bool any(bool value) { return reduce(value ? 1 : 0, MPI_INT, MPI_MAX) != 0; }
 std::int64_t count(std::int64_t local_count) { return reduce(local_count, MPI_INT64_T, MPI_SUM); }
 
+void min_in_place(double* values, std::size_t n) {
+  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(n), MPI_DOUBLE, MPI_MIN, MPI_COMM_WORLD);
+}
+
 void sum_in_place(double* values, std::size_t n) {
   MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(n), MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
 }

@@ -83,8 +83,8 @@ const ParameterTable& parameter_table() {
        {"Loading", Names::never, "The load parameter t starts at 0."},
        {"Solver", Names::never, "The defaults need no tuning."},
        {"Output", Names::never, "steps.csv gets every step."}},
-      {mesh_keys(), material_keys(), loading_keys(), phase_field_keys(), run_keys(),
-       Registration<MeasurementKind>::keys()});
+      {mesh_keys(), material_keys(), loading_keys(), heat_keys(), inertia_keys(),
+       phase_field_keys(), run_keys(), Registration<MeasurementKind>::keys()});
   return table;
 }
 
@@ -92,9 +92,13 @@ Problem make_problem(const ParameterFile& parameters) {
   Problem problem;
   problem.place = parameters.path();
   read_mesh(parameters, problem);
+  read_heat(parameters, problem);
+  read_inertia(parameters, problem);
   read_materials(parameters, problem);
   read_phase_field(parameters, problem);
   read_loading(parameters, problem);
+  if (problem.heat.conducts) check_time_rises(parameters, problem, "the conduction of heat");
+  if (problem.loading.has_inertia) check_time_rises(parameters, problem, "'Inertia = true'");
   problem.solver = read_solver(parameters["Solver"]);
   return problem;
 }

@@ -1,3 +1,5 @@
+#include <utility>
+
 #include "fissura/base/text.h"
 #include "fissura/input/topics.h"
 #include "fissura/models/control_kind.h"
@@ -79,6 +81,20 @@ void read_loading(const ParameterFile& parameters, Problem& problem) {
   for (const LoadStage& stage : problem.stages)
     if (double& largest = problem.loading.largest_load; std::abs(stage.end) > std::abs(largest))
       largest = stage.end;
+}
+
+void check_time_rises(const ParameterFile& parameters, const Problem& problem,
+                      const std::string& reason) {
+  const Section& loading = parameters["Loading"];
+  require(loading["Control"].value == "load", loading["Control"],
+          text("with ", reason, " t is the time, so that does not combine with 'Control = ",
+               loading["Control"].value, "'. Set 'Control = load'."));
+  double start = 0;
+  for (const LoadStage& stage : problem.stages)
+    require(std::exchange(start, stage.end) < stage.end, loading["Steps"],
+            "with " + reason +
+                " t is the time, and only rises. Give ends that rise from 0, and write an "
+                "unloading into the formulas.");
 }
 
 std::unique_ptr<LoadControl> make_load_control(const ParameterFile& parameters, Problem& problem) {

@@ -37,6 +37,16 @@ Keys fatigue_keys() {
                    "fall. Gc / (12 l) is usual. Without it the material does not tire.")};
 }
 
+Keys physical_keys() {
+  return {
+      property("Density",
+               "Mass per volume, for inertia and conduction. With N, mm and s it is in t/mm^3: "
+               "7.85e-9 for steel."),
+      property("Thermal expansion", "Strain per degree, the same in all directions."),
+      property("Thermal conductivity", "With N, mm and s it has the same number as in W/(m K)."),
+      property("Specific heat", "Per mass. With N, mm and s it is 1e6 times that in J/(kg K).")};
+}
+
 Keys orthotropic_keys() {
   return {property("Young modulus 2", "Along axis 2."),
           property("Young modulus 3", "Along axis 3; unless set, as along axis 2."),
@@ -125,18 +135,20 @@ class MaterialFormulas {
         demands_(std::move(demands)),
         is_orthotropic_(is_orthotropic(section_)) {
     using Range = Property::Range;
-    for (const Keys& keys : {basic_keys(), fatigue_keys(), toughness_keys(), angle_keys(),
-                             is_orthotropic_ ? orthotropic_keys() : Keys()})
+    for (const Keys& keys : {basic_keys(), fatigue_keys(), physical_keys(), toughness_keys(),
+                             angle_keys(), is_orthotropic_ ? orthotropic_keys() : Keys()})
       for (const Key& key : keys) {
         const bool is_ratio = starts_with(key.name, "Poisson");
         if (section_[key.name])
-          properties_.try_emplace(key.name, section_[key.name],
-                                  is_ratio && !is_orthotropic_     ? Range::isotropic_poisson_ratio
-                                  : is_ratio || is_angle(key.name) ? Range::any
-                                                                   : Range::positive);
+          properties_.try_emplace(
+              key.name, section_[key.name],
+              is_ratio && !is_orthotropic_ ? Range::isotropic_poisson_ratio
+              : is_ratio || is_angle(key.name) || key.name == "Thermal expansion"
+                  ? Range::any
+                  : Range::positive);
       }
     for (const Key& key : demands_.keys)
-      if (key.section == "Material")
+      if (key.section == "Material" && section_[key.name])
         properties_.try_emplace(key.name, section_[key.name], Range::any);
     read_random_field();
   }
@@ -161,7 +173,12 @@ class MaterialFormulas {
       if (key.section == "Material") material.properties[key.name] = value(key.name, position);
     material.is_breakable = section_["Breakable"].value != "false";
     material.fatigue_threshold = value("Fatigue threshold", position, material.fatigue_threshold);
+    material.density = value("Density", position);
+    material.thermal_expansion = value("Thermal expansion", position);
+    material.thermal_conductivity = value("Thermal conductivity", position);
+    material.specific_heat = value("Specific heat", position);
     add_directions(position, material);
+    for (const auto& complete : demands_.completions) complete(material, section_);
     for (const auto check : demands_.checks) check(material, section_);
     return material;
   }
@@ -188,8 +205,9 @@ class MaterialFormulas {
     random_property_ = choice.value == "toughness" ? toughness : strength;
     require(
         properties_.count(random_property_) != 0, choice,
-        "a random strength needs 'Crack density = cohesive', since the others get theirs from "
-        "Gc and l. With them, set 'Random property = toughness', and halve the Weibull modulus.");
+        "a random strength needs 'Crack density = cohesive' or 'Energy split = strength surface'. "
+        "The others get theirs from Gc and l. With them, set 'Random property = toughness', and "
+        "halve the Weibull modulus.");
     for (const char* name : {"Weibull modulus", "Correlation length"})
       require(static_cast<bool>(section_[name]), choice,
               "it needs " + quoted(name) + ". Set that too.");
@@ -260,7 +278,7 @@ Keys material_section_keys() {
   Keys keys = {property(
       "Where", "Picks the cells by their centres, as in `x < 0.5`. NAME is then only a label.")};
   for (const Keys& more :
-       {basic_keys(), fatigue_keys(),
+       {basic_keys(), fatigue_keys(), physical_keys(),
         Keys{option("Breakable", {"true", "false"},
                     "True unless set. Where it is false, the phase field stays 0."),
              option("Elasticity", {"isotropic", "orthotropic"},
@@ -310,7 +328,7 @@ std::optional<MaterialField> read_material(const Section& own, const Section& pl
   std::vector<std::string> needed;
   for (const Keys& keys : {basic_keys(), demands.keys})
     for (const Key& key : keys)
-      if (key.section == "Material") needed.push_back(key.name);
+      if (key.section == "Material" && !key.is_optional) needed.push_back(key.name);
   if (is_orthotropic(section)) needed.insert(needed.end(), {"Young modulus 2", "Shear modulus 12"});
   if (is_orthotropic(section) && !demands.plane_stress) needed.emplace_back("Poisson ratio 23");
   for (const std::string& name : needed) {
@@ -318,6 +336,12 @@ std::optional<MaterialField> read_material(const Section& own, const Section& pl
     if (may_be_incomplete) return {};
     throw InputError(section.place,
                      quoted(name) + " is missing. Set it in subsection " + section.title() + ".");
+  }
+  for (const auto& [name, user] : demands.needs) {
+    if (section[name]) continue;
+    if (may_be_incomplete) return {};
+    throw InputError(section.place, text(quoted(name), " is missing, which ", user,
+                                         " needs. Set it in subsection ", section.title(), "."));
   }
 
   const auto formulas = std::make_shared<const MaterialFormulas>(std::move(section), demands);

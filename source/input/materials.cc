@@ -1,3 +1,4 @@
+#include "fissura/base/text.h"
 #include "fissura/input/material_section.h"
 #include "fissura/input/topics.h"
 #include "fissura/models/law_kinds.h"
@@ -55,6 +56,18 @@ Keys material_keys() {
   return keys;
 }
 
+void apply_implied_settings(ParameterFile& parameters) {
+  const SplitKind& split = splits.picked(parameters);
+  for (const auto& [name, value] : split.implies) {
+    const Entry& entry = parameters["Model"][name];
+    if (entry.value == value) continue;
+    require(!entry.is_given, entry,
+            text("'Energy split = ", split.name, "' is defined with '", name, " = ", value,
+                 "', and does not combine with '", entry.value, "'. Remove this line."));
+    parameters.apply_override(text("Model/", name, "=", value));
+  }
+}
+
 void read_materials(const ParameterFile& parameters, Problem& problem) {
   const Section& model = parameters["Model"];
   read_plane(model, problem);
@@ -72,6 +85,22 @@ void read_materials(const ParameterFile& parameters, Problem& problem) {
   read_law(splits.picked(parameters), model, problem.elasticity, demands);
   read_law(degradations.picked(parameters), model, problem.fracture, demands);
   read_law(densities.picked(parameters), model, problem.fracture, demands);
+  if (const auto complete = splits.picked(parameters).complete_material; complete != nullptr)
+    demands.completions.emplace_back(
+        [complete, fracture = problem.fracture](Material& material, const Section& section) {
+          complete(material, section, fracture);
+        });
+  if (problem.elasticity.has_driving_fall) {
+    const std::string split = "'Energy split = " + model[splits.name].value + "'";
+    const std::string cure = "Set 'Energy split = star-convex'.";
+    refuse_with(parameters, "Material", "Fatigue threshold", split, cure);
+    for (const char* key : {"Pressure", "Volume"})
+      refuse_with(parameters, "Initial cracks", key, split, cure);
+  }
+  if (problem.loading.has_inertia) demands.needs.emplace_back("Density", "'Inertia = true'");
+  if (problem.heat.exists()) demands.needs.emplace_back("Thermal expansion", "a temperature");
+  for (const char* name : {"Thermal conductivity", "Density", "Specific heat"})
+    if (problem.heat.conducts) demands.needs.emplace_back(name, "the conduction of heat");
   splits.refuse_others(parameters, demands.keys);
   degradations.refuse_others(parameters, demands.keys);
   densities.refuse_others(parameters, demands.keys);

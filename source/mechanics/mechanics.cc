@@ -17,6 +17,7 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
       reactions_(loading, loads_, ties(), coarse, mesh),
       matrix_(mesh.nodes, mesh.dim,
               [&](int node, std::vector<int>& coupled) {
+                if (loading.has_inertia) return;
                 for (const int place : mesh.cells_at_node[node])
                   for (int b = 0; b < mesh.nodes_per_cell; ++b)
                     coupled.push_back(mesh.node(place / mesh.nodes_per_cell, b));
@@ -40,6 +41,7 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
   response_ = {Vector(n_forces), Vector(keeps ? n_forces : 0),
                Vector(n_cells),  Vector(n_cells),
                Vector(n_cells),  Vector(n_cells)};
+  if (model.has_driving_fall) response_.driving_fall.resize(n_cells);
   assembled_ = {Vector(n_cells, -1), Vector(n_cells), Vector(kernels_->is_linear() ? 0 : n_forces)};
   for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
     cell_stiffness_ = std::max(
@@ -52,9 +54,32 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
   largest_modulus_ = mpi::max(largest_modulus_);
 }
 
+void Mechanics::set_thermal_strains(Vector strains) {
+  strains.resize(response_.driving_energy.size());
+  assembled_.thermal_strains.resize(strains.size());
+  kernels_->thermal_strains = std::move(strains);
+}
+
+double Mechanics::restraining_force() {
+  std::fill(displacement_.begin(), displacement_.end(), 0);
+  kernels_->respond(displacement_, responded_degradation_, Indices(mesh_.n_batches()), response_);
+  double sum = 0;
+  for (int row = 0; row < matrix_.n_rows(); ++row) {
+    double force = 0;
+    for (const std::size_t place : mesh_.cells_at_node[row / mesh_.dim]) {
+      const std::size_t k = mesh_.dim * place + row % mesh_.dim;
+      force +=
+          response_.degraded_forces[k] + (kernels_->is_linear() ? 0 : response_.kept_forces[k]);
+    }
+    sum += force * force;
+  }
+  return std::sqrt(mpi::sum(sum));
+}
+
 void Mechanics::set_state(double load, const Vector& displacement) {
   const Timer timer(Phase::mechanics_assembly);
   load_ = load;
+  if (!kernels_->thermal_strains.empty()) thermal_force_ = restraining_force();
   displacement_ = displacement;
   mpi::collectively([&] {
     loads_.prescribe(load, displacement_);
@@ -72,7 +97,8 @@ void Mechanics::scale_load(double factor) {
   const Timer timer(Phase::mechanics_assembly);
   load_ *= factor;
   rounding_force_ *= factor;
-  for (Vector* field : {&displacement_, &external_force_})
+  thermal_force_ *= factor;
+  for (Vector* field : {&displacement_, &external_force_, &kernels_->thermal_strains})
     for (double& value : *field) value *= factor;
   mpi::collectively([&] {
     for (const auto& cell_load : cell_loads_) cell_load->set_load(load_);
@@ -146,44 +172,13 @@ ForceBalance Mechanics::balance(const Vector& degradation) {
     result.applied = std::hypot(result.applied, std::sqrt(applied));
   }
   if (pressed_points_) pressed_points_->update(reaction_, external_force_);
+  result.applied = std::max(result.applied, thermal_force_);
   for (const auto& cell_load : cell_loads_)
     result.applied = std::max(result.applied, cell_load->force_norm(degradation));
   if (held_volume_ != nullptr)
     if (const auto [missing, scale] = held_volume_->filling(degradation); scale > 0)
       result.residual = std::hypot(result.residual, missing / scale * result.applied);
   return result;
-}
-
-void Mechanics::update_matrix(const Vector& degradation, Lag lag, Indices cells) {
-  const int dim = mesh_.dim;
-  const auto has_drifted = [&](int cell, double share) {
-    const double g = degradation[cell];
-    const bool has_switched = std::abs(response_.branch[cell] - assembled_.branch[cell]) > share;
-    return drifted(assembled_.degradation[cell], g, share) | (has_switched & (g < 1 - share / 2));
-  };
-  int is_due = 0;
-#pragma omp parallel for simd reduction(| : is_due)
-  for (int k = 0; k < cells.size(); ++k) is_due |= has_drifted(cells[k], lag.trigger);
-  if (!mpi::any(is_due != 0)) return;
-#pragma omp parallel for
-  for (int k = 0; k < cells.size(); ++k) {
-    const int cell = cells[k];
-    if (has_drifted(cell, lag.renewal) == 0) continue;
-    assembled_.degradation[cell] = degradation[cell];
-    assembled_.branch[cell] = response_.branch[cell];
-    for (int a = 0; a < mesh_.nodes_per_cell; ++a) {
-      const std::size_t node = mesh_.node(cell, a);
-      const std::size_t place = static_cast<std::size_t>(cell) * mesh_.nodes_per_cell + a;
-      for (int i = 0; i < dim && !assembled_.displacements.empty(); ++i)
-        assembled_.displacements[dim * place + i] = displacement_[dim * node + i];
-      if (node < matrix_.changed.size()) {
-#pragma omp atomic write
-        matrix_.changed[node] = 1;
-      }
-    }
-  }
-  kernels_->assemble(assembled_, loads_.is_fixed(), matrix_);
-  if (constrained_solve_) constrained_solve_->take_assembled_rows();
 }
 
 double Mechanics::cell_energy(const Vector& degradation) const {
@@ -193,22 +188,6 @@ double Mechanics::cell_energy(const Vector& degradation) const {
   for (int cell = 0; cell < n; ++cell)
     sum += degradation[cell] * response_.degraded_energy[cell] + response_.kept_energy[cell];
   return mpi::sum(sum);
-}
-
-void Mechanics::newton_step(const Vector& degradation, Lag lag) {
-  if (!constraints_.has_tools()) return descend(degradation, lag);
-  // A contact that is far from right would cause damage. The iteration settles the rest.
-  constexpr double tolerated_violation = 0.01;
-  constexpr int most_rounds = 50;
-  for (int round = 0; round < most_rounds; ++round) {
-    if (contacts_are_due_ && constraints_.update_contacts(displacement_)) {
-      respond();
-      balance(degradation);
-    }
-    descend(degradation, lag);
-    const ForceBalance forces = balance(degradation);
-    if (violation_ <= tolerated_violation * forces.applied + forces.rounding) return;
-  }
 }
 
 void Mechanics::displace(const Vector& change, double length) {
@@ -221,78 +200,16 @@ void Mechanics::displace(const Vector& change, double length) {
   respond();
 }
 
-std::vector<ModeValues> Mechanics::solve(Vector& step) {
-  const Timer timer(Phase::mechanics_solve);
-  if (!solver_) solver_ = make_linear_solver(matrix_, solver_settings_, mesh_.dim, mesh_.positions);
-  if (constrained_solve_)
-    return constrained_solve_->solve(*solver_, residual_, reaction_, cell_stiffness_, step);
-  solver_->solve(residual_, step);
-  return {};
-}
-
-void Mechanics::add_pressure_step(const Vector& degradation, std::vector<ModeValues>& body_steps) {
-  // The forces are linear in the pressure. This much of it dwarfs the residual, and its error.
-  const double probe = largest_modulus_;
-  const int n = matrix_.n_rows();
-  const double pressure = held_volume_->pressure;
-  const double missing = held_volume_->filling(degradation).missing;
-  Vector forces = reaction_;  // of the probe, and so also the derivative of the volume
-  add(forces, -1, residual_, n);
-  held_volume_->pressure += probe;
-  respond();
-  balance(degradation);
-  add(forces, 1, residual_, n);
-  add(forces, -1, reaction_, n);
-  Vector opening(n);
-  const std::vector<ModeValues> probed_steps = solve(opening);
-  add(opening, -1, step_, n);
-  const double compliance = dot(forces, opening, n);
-  if (!(compliance > 0))
-    throw LinearSolverFailure("the cracks cannot open, and so have no room for the fluid");
-  const double share = (probe * missing - dot(forces, step_, n)) / compliance;
-  add(step_, share, opening, n);
-  for (std::size_t body = 0; body < body_steps.size(); ++body)
-    for (std::size_t mode = 0; mode < body_steps[body].size(); ++mode)
-      body_steps[body][mode] += share * (probed_steps[body][mode] - body_steps[body][mode]);
-  held_volume_->pressure = pressure + share * probe;
-  if (!kernels_->is_linear()) respond();  // the line search starts from the new pressure
-}
-
-void Mechanics::descend(const Vector& degradation, Lag lag) {
-  const Timer timer(Phase::mechanics_assembly);
-  update_matrix(degradation, lag, Indices(mesh_.cells.n_local()));
-  if (constrained_solve_) constrained_solve_->constrain_rows();
-  is_guess_ = false;
-  std::vector<ModeValues> body_steps = solve(step_);
-  if (held_volume_ != nullptr) add_pressure_step(degradation, body_steps);
-  const int n = matrix_.n_rows();
-  const auto move = [&](double length) {
-    constraints_.move_bodies(body_steps, length);
-    displace(step_, length);
-  };
-  if (kernels_->is_linear()) return move(1);
-
-  const double before = cell_energy(degradation);
-  const double external_work = dot(external_force_, step_, n) + constraints_.work_in(body_steps);
-  const double noise = 1e-11 * std::abs(before);
-  double length = 1;
-  move(length);
-  while (length > 1e-6 && cell_energy(degradation) - length * external_work > before + noise) {
-    // Cells that keep closing cut one step after the other about equally short.
-    const double shorter =
-        solver_settings_.inexact ? std::min(length / 2, 16 * last_length_) : length / 2;
-    move(shorter - length);
-    length = shorter;
-  }
-  last_length_ = length;
-}
-
 Vector Mechanics::outer_forces(const LoadedState& state) const {
   Vector forces(external_force_.size());
   if (state.is_unloaded) return forces;
   mpi::collectively([&] { loads_.assemble_external_force(state.load, forces); });
   CellResponse response = response_;
+  Vector thermal_strains = state.thermal_strains;
+  thermal_strains.resize(kernels_->thermal_strains.size());
+  kernels_->thermal_strains.swap(thermal_strains);
   kernels_->respond(state.displacement, state.degradation, Indices(mesh_.n_batches()), response);
+  kernels_->thermal_strains.swap(thermal_strains);
   const int dim = mesh_.dim;
   for (int row = 0; row < matrix_.n_rows(); ++row) {
     if (constraints_.is_held()[row] == 0) continue;

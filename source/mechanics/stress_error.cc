@@ -22,7 +22,11 @@ double complementary_energy(const Tensor& stress, const Lame& lame, int dim) {
 
 StressError::StressError(const Mechanics& mechanics, const Mesh& mesh, const ElasticModel& model,
                          const CellMaterials& materials, const std::vector<char>& is_wanted)
-    : mechanics_(mechanics), mesh_(mesh), materials_(materials), is_wanted_(is_wanted) {
+    : mechanics_(mechanics),
+      mesh_(mesh),
+      materials_(materials),
+      is_wanted_(is_wanted),
+      is_plane_stress_(model.plane_stress) {
   for (const Material& material : materials.kinds)
     moduli_.push_back(material.lame(model.plane_stress));
   is_wanted_.resize(mesh.cells.n_local());
@@ -54,7 +58,9 @@ Vector StressError::estimate(double load, const Vector& degradation) const {
   const CellResponse& response = mechanics_.response();
   const int dim = mesh_.dim;
   const bool is_simplex = mesh_.points_per_cell == 1;
-  const bool is_hookean = !mesh_.depth.is_axisymmetric && !mechanics_.kernels().needs_degradation();
+  const bool is_hookean =
+      !mesh_.depth.is_axisymmetric && !mechanics_.kernels().needs_degradation() &&
+      (is_plane_stress_ || dim == 3 || mechanics_.kernels().thermal_strains.empty());
   const auto lame = [&](int cell) { return moduli_[materials_.kind_of_cell[cell]]; };
   Vector errors(mesh_.cells.n_local());
   std::vector<Tensor> stresses(mesh_.cells.n_local());

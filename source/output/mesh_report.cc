@@ -86,6 +86,10 @@ void describe_mesh(const Simulation& simulation, bool in_full) {
   log::line(text("Unknowns: ", mesh.dim * mesh.nodes.n_global(), " for the displacement, ",
                  system.phase_field.space().partition->n_global(), " for the phase field."));
   describe_areas(simulation);
+  if (const Problem& problem = simulation.problem();
+      problem.elasticity.describe && problem.material && problem.material->uniform &&
+      problem.material->uniform->is_breakable)
+    log::line(problem.elasticity.describe(*problem.material->uniform));
   if (!in_full) return;
   describe_orthogonality(mesh);
   const CoarseMesh& coarse = simulation.coarse_mesh();

@@ -43,8 +43,9 @@ void ProgressDisplay::show_iteration(int iteration, const Progress& progress) {
   const double now = wall_time();
   if (now - last_status_ < 0.2) return;
   last_status_ = now;
-  const std::string state =
-      text("iteration ", iteration, ", change ", format_number(progress.change, 2));
+  const std::string state = std::isnan(progress.change) ? text("time step ", iteration)
+                                                        : text("iteration ", iteration, ", change ",
+                                                               format_number(progress.change, 2));
   if (log::terminal_width() > 0) return log::status(bar() + " | " + state);
   if (now - last_line_ < 60) return;
   last_line_ = now;
@@ -65,9 +66,9 @@ void ProgressDisplay::show_step(const StepRow& row, const std::string& reaction_
           : format_number(count, count < 1e6 ? 6 : 12, 14) +
                 column(has_column(row, "crack_length") ? "crack_length" : "crack_area", 6, 14);
   log::line(text(column("step", 9, 6), counts, column("load", 6, 14),
-                 column(reaction_column, 6, 14), column("iterations", 9, 12),
-                 column("cells", 12, 11), std::fixed, std::setprecision(2), std::setw(10),
-                 value_of(row, "seconds")));
+                 reaction_column.empty() ? std::string(14, ' ') : column(reaction_column, 6, 14),
+                 column("iterations", 9, 12), column("cells", 12, 11), std::fixed,
+                 std::setprecision(2), std::setw(10), value_of(row, "seconds")));
   log::status(bar());
 }
 

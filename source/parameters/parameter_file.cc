@@ -158,7 +158,7 @@ void ParameterFile::assign(int section, const std::string& assignment, const std
     const std::string full_place = place + ": " + target.title() + "/" + key.name;
     target.entries[key.name] = {
         checked_value(key, unquoted(trim(assignment.substr(equals + 1))), full_place), full_place,
-        folder};
+        folder, true};
     return;
   }
   for (const SectionKind& kind : table_)

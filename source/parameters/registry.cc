@@ -1,5 +1,7 @@
 #include "fissura/parameters/registry.h"
 
+#include "fissura/base/text.h"
+
 namespace fissura {
 
 void refuse_keys(const ParameterFile& parameters, const Keys& keys, const Keys& allowed,
@@ -14,6 +16,15 @@ void refuse_keys(const ParameterFile& parameters, const Keys& keys, const Keys& 
         require(!section.sets(key), section[key.name],
                 "only '" + owner + "' takes this key. Set that, or remove this line.");
   }
+}
+
+void refuse_with(const ParameterFile& parameters, const std::string& section,
+                 const std::string& name, const std::string& other, const std::string& cure) {
+  for (const Section& given : parameters.sections())
+    for (const Key& key : given.kind->keys)
+      if (key.section == section && key.name == name && given.sets(key))
+        throw InputError(given[name].place,
+                         text(quoted(name), " does not combine with ", other, ". ", cure));
 }
 
 }  // namespace fissura

@@ -80,8 +80,12 @@ PhaseField::Growth PhaseField::grow(const Vector& driving_energy, Lag lag, doubl
     for (const int place : cells_at_[row]) {
       const int cell = place / space_.width;
       const double rate = -space_.centroid_weights[place] * mesh_.volumes[cell] * slope_[cell];
-      resisting += rate * std::max(history_[cell], driving_energy[cell]);
-      if (driving_energy[cell] >= history_[cell]) release[row] += rate * driving_energy[cell];
+      const double phi = cell_values()[cell];
+      const double energy = drive(cell, driving_energy[cell], phi);
+      resisting += rate * energy;
+      // The part of it that falls with phi goes with the stress, and not with its square.
+      if (driving_fall_ != nullptr || driving_energy[cell] >= history_[cell])
+        release[row] += rate * (energy - (1 - phi) * driving_fall(cell) / 2);
     }
     const int cell = cell_of(row);
     gradient[row] = resisting / materials_[cell].critical_energy_release_rate /

@@ -51,14 +51,13 @@ std::unique_ptr<SparseMatrix> make_matrix(const Mesh& mesh, const FaceUnknowns& 
 
 /// Adds the energy between a cell and those of its faces that have unknowns.
 void add_face_terms(const Mesh& mesh, int cell, const FaceUnknowns& unknowns, bool is_consistent,
-                    const CrackDensity& density, const Material& material, PhaseFieldSpace& space) {
+                    double diffusivity, const Material& material, PhaseFieldSpace& space) {
   const std::vector<FaceUnknowns::Term> terms = unknowns.terms(cell);
   if (terms.empty()) return;
   const auto add = [&](int row, int column, double value) {
     if (row < space.partition->n_owned()) space.add(row, column, value, {cell});
   };
   const FluxMatrix flux = flux_matrix(mesh, cell, material, is_consistent);
-  const double diffusivity = density.diffusivity(material);
   const int centre = unknowns.of_cell[cell];
   for (const FaceUnknowns::Term& a : terms) {
     double sum = 0;
@@ -77,6 +76,16 @@ void add_face_terms(const Mesh& mesh, int cell, const FaceUnknowns& unknowns, bo
 }  // namespace
 
 PhaseFieldSpace make_finite_volume_space(const Mesh& mesh, const CrackDensity& density,
+                                         const CellMaterials& materials,
+                                         const std::vector<HeldPhaseField>& held, Flux flux,
+                                         bool keeps_terms) {
+  return make_finite_volume_space(
+      mesh, [&](int cell) { return density.diffusivity(materials[cell]); }, materials, held, flux,
+      keeps_terms);
+}
+
+PhaseFieldSpace make_finite_volume_space(const Mesh& mesh,
+                                         const std::function<double(int cell)>& diffusivity,
                                          const CellMaterials& materials,
                                          const std::vector<HeldPhaseField>& held, Flux flux,
                                          bool keeps_terms) {
@@ -103,7 +112,7 @@ PhaseFieldSpace make_finite_volume_space(const Mesh& mesh, const CrackDensity& d
 
   const auto resistance = [&](int cell, const Point& from, const FaceGeometry& face) {
     const double depth = mesh.depth.at(face.centre[0] > 0 ? face.centre : 0.5 * from);
-    return norm(from - face.centre) / (face.area * depth * density.diffusivity(materials[cell]));
+    return norm(from - face.centre) / (face.area * depth * diffusivity(cell));
   };
   for (const InteriorFace& face : mesh.faces) {
     if (unknowns.has_unknown(face.side)) continue;
@@ -121,7 +130,8 @@ PhaseFieldSpace make_finite_volume_space(const Mesh& mesh, const CrackDensity& d
     });
   }
   for (int cell = 0; cell < mesh.cells.n_local(); ++cell)
-    add_face_terms(mesh, cell, unknowns, is_consistent[cell] != 0, density, materials[cell], space);
+    add_face_terms(mesh, cell, unknowns, is_consistent[cell] != 0, diffusivity(cell),
+                   materials[cell], space);
 
   for (const auto& [boundary, selection] : held) {
     const Expression* const value = &boundary->value;

@@ -10,19 +10,21 @@ void PhaseField::linearize_cells(const Vector& driving_energy, Lag lag, Indices 
   const double* const phi = cell_values().data();
   const CrackDensity density = density_;
   std::vector<char>& changed = space_.matrix->changed;
-  // Only AT2 is convex by itself. For the others, this much keeps the matrix definite.
-  constexpr double least_curvature = 0.02;
+  const bool falls = driving_fall_ != nullptr;
+  const double* const fall = falls ? driving_fall_ : history_.data();  // any, so that it vectorises
   int is_due = 0;
 #pragma omp parallel for simd reduction(| : is_due)
   for (int i = 0; i < cells.size(); ++i) {
     const int cell = cells[i];
-    const double energy = std::max(history_[cell], driving_energy[cell]);
+    const double rate = (falls ? 1 : 0) * fall[cell];
+    const double highest = std::max(history_[cell], driving_energy[cell]);
+    const double energy = falls ? driving_energy[cell] - phi[cell] * rate : highest;
     const double volume = mesh_.volumes[cell];
     const double resistance = resistance_[cell];
     source_[cell] = volume * (slope_[cell] * energy + resistance * density.slope(phi[cell]));
-    exact_coefficient_[cell] =
-        volume * std::max(curvature_[cell] * energy + resistance * density.curvature(),
-                          least_curvature * resistance);
+    exact_coefficient_[cell] = volume * std::max(curvature_[cell] * energy - slope_[cell] * rate +
+                                                     resistance * density.curvature(),
+                                                 least_curvature * resistance);
     is_due |= drifted(coefficient_[cell], exact_coefficient_[cell], lag.trigger);
   }
   if (!mpi::any(is_due != 0)) return;

@@ -14,6 +14,8 @@ namespace {
 constexpr double sharp_rise_of_energy = 1.3;
 /// Below this many times the rounding, the forces are noise, and so is their estimated error.
 constexpr double least_force_in_roundings = 1e3;
+/// For a goal before the last. Where slight damage hardly grows with t, that may never settle.
+constexpr int most_iterations_on_the_way = 50;
 
 /// In the hybrid form nothing drives a crack that is pressed shut, so within one step it may heal
 /// and break again without end. Each time, an iteration leaves far more force unbalanced than acts.
@@ -41,7 +43,8 @@ Simulation::Simulation(Problem problem, CoarseMesh coarse)
     : problem_(completed(std::move(problem), coarse)), coarse_(std::move(coarse)) {
   const Mechanics& mechanics = system().mechanics;
   check_tools(problem_.loading, coarse_, system().mesh);
-  check_held(mechanics.loads(), mechanics.ties(), coarse_, system().mesh, problem_.place);
+  if (!problem_.loading.has_inertia)
+    check_held(mechanics.loads(), mechanics.ties(), coarse_, system().mesh, problem_.place);
   extremes_.idle_supports.resize(mechanics.supports().size());
   std::iota(extremes_.idle_supports.begin(), extremes_.idle_supports.end(), 0);
 }
@@ -49,6 +52,7 @@ Simulation::Simulation(Problem problem, CoarseMesh coarse)
 void Simulation::try_load(double load) {
   State probe = system().accepted;
   probe.load = load;
+  if (std::optional<Heat>& heat = adaptor_.system().heat) heat->try_time(load);
   adaptor_.system().set_state(probe);
 }
 
@@ -60,6 +64,7 @@ void Simulation::start() {
   }
   System& system = adaptor_.system();
   system.accepted.phase_field = system.earlier.phase_field = system.phase_field.values();
+  if (problem_.loading.has_inertia) system.set_state(system.accepted);
   couple();
 }
 
@@ -72,6 +77,7 @@ void Simulation::start_from(const std::function<void(MeshAdaptor&)>& fill, Extre
 }
 
 void Simulation::couple() {
+  if (problem_.loading.has_inertia) return;
   coupling_ = problem_.solver.method == Method::accelerated
                   ? make_accelerated_minimization(adaptor_.system(), test_, goal_)
                   : make_alternate_minimization(adaptor_.system(), goal_);
@@ -80,6 +86,7 @@ void Simulation::couple() {
 void Simulation::carry_over(const Flagger& flag, const State& present) {
   linear_steps_on_earlier_meshes_ = linear_steps();
   coupling_.reset();
+  time_stepping_.reset();
   adaptor_.carry_over(flag, present);
   couple();
 }
@@ -100,7 +107,8 @@ bool Simulation::follow_stress(double load, const Progress& progress, bool is_fi
   const Timer timer(Phase::refinement);
   const double energy = system().mechanics.elastic_energy(system().phase_field.degradation());
   const bool is_strained =
-      progress.forces.applied > least_force_in_roundings * progress.forces.rounding && energy > 0;
+      problem_.heat.exists() ||
+      (progress.forces.applied > least_force_in_roundings * progress.forces.rounding && energy > 0);
   if (!is_strained || (!is_last && energy < sharp_rise_of_energy * extremes_.largest_energy))
     return false;
   const std::optional<Flagger> flag =
@@ -109,11 +117,17 @@ bool Simulation::follow_stress(double load, const Progress& progress, bool is_fi
   State present = system().state(load);
   if (is_first) present.phase_field = system().accepted.phase_field;
   carry_over(*flag, present);
+  if (problem_.heat.conducts) {  // the finer cells may be what the heat has lacked
+    present = system().state(load);
+    present.warming.reset();
+    adaptor_.system().set_state(present);
+  }
   return true;
 }
 
 Simulation::Step Simulation::iterate(double load, const Observer& observer, const Vector& goals) {
   std::size_t next_goal = 0;
+  int on_goal = 0;
   goal_ = goals.empty() ? CrackGoal() : goals[next_goal++];
   Step step{Outcome::not_converged, 0, ""};
   try {
@@ -147,7 +161,9 @@ Simulation::Step Simulation::iterate(double load, const Observer& observer, cons
       is_first &= has_refined;
       if (has_refined || follow_crack(reached)) {
         coupling_->start();
-      } else if (test_.passes(progress) && next_goal < goals.size()) {
+      } else if (next_goal < goals.size() &&
+                 (test_.passes(progress) || ++on_goal == most_iterations_on_the_way)) {
+        on_goal = 0;
         goal_ = goals[next_goal++];
         coupling_->start();
       } else if (test_.passes(progress)) {
@@ -173,6 +189,7 @@ Simulation::Step Simulation::iterate(double load, const Observer& observer, cons
 Simulation::Step Simulation::solve_step(double load, const Observer& observer,
                                         const Vector& goals) {
   const Timer timer(Phase::coupling);
+  if (problem_.loading.has_inertia) return march(load, observer);
   const long linear_steps_before = linear_steps();
   Step step = iterate(load, observer, goals);
   step.linear_steps = linear_steps() - linear_steps_before;

@@ -19,11 +19,14 @@ std::vector<FieldOn<Values>> state_fields(const System& system, AnyState& state,
                                           const std::string& prefix) {
   const bool is_shown = prefix.empty();
   const PhaseField& phase_field = system.phase_field;
-  return {{{prefix + "displacement", Place::node, system.mesh.dim}, &state.displacement, is_shown},
-          {{prefix + "phase_field", phase_field.space().width > 1 ? Place::node : Place::cell},
-           &state.phase_field,
-           is_shown,
-           [&phase_field](Vector& values) { phase_field.complete(values); }}};
+  std::vector<FieldOn<Values>> fields = {
+      {{prefix + "displacement", Place::node, system.mesh.dim}, &state.displacement, is_shown},
+      {{prefix + "phase_field", phase_field.space().width > 1 ? Place::node : Place::cell},
+       &state.phase_field,
+       is_shown,
+       [&phase_field](Vector& values) { phase_field.complete(values); }}};
+  if (state.warming) fields.push_back({{prefix + "warming"}, &*state.warming});
+  return fields;
 }
 
 template <typename Values, typename AnySystem>
@@ -32,6 +35,8 @@ std::vector<FieldOn<Values>> all_fields(AnySystem& system) {
   for (auto& field : state_fields<Values>(system, system.earlier, "earlier_"))
     fields.push_back(std::move(field));
   fields.push_back({{"history"}, &system.phase_field.history()});
+  if (system.problem.loading.has_inertia)
+    fields.push_back({{"velocity", Place::node, system.mesh.dim}, &system.velocity, true});
   for (const InternalVariable& variable : system.problem.internal_variables)
     fields.push_back(
         {variable.field, &system.internal_variables.at(variable.field.name), variable.is_shown});
@@ -50,15 +55,29 @@ System::System(const Problem& problem, const CoarseMesh& coarse, Mesh new_mesh,
       mechanics(mesh, coarse, problem.elasticity, materials, problem.loading,
                 linear_settings(problem, mesh)),
       phase_field(mesh, coarse, problem.fracture, materials, problem.phase_field,
-                  linear_settings(problem, mesh)),
-      accepted(state(0)),
-      earlier(accepted) {
+                  linear_settings(problem, mesh)) {
+  if (problem.elasticity.has_driving_fall)
+    phase_field.let_drive_fall(mechanics.response().driving_fall);
+  if (problem.heat.exists()) {
+    heat.emplace(mesh, coarse, materials, problem.heat, problem.phase_field.flux,
+                 linear_settings(problem, mesh));
+    warming = Vector(mesh.cells.n_local());
+  }
+  if (problem.loading.has_inertia) velocity.resize(mechanics.displacement().size());
+  accepted = earlier = state(0);
   for (const auto& [field, update, is_shown] : problem.internal_variables)
     internal_variables[field.name].resize(static_cast<std::size_t>(field.n_components) *
                                           partition_at(mesh, field.place).n_local());
 }
 
 void System::set_state(const State& guess) {
+  if (heat) {
+    // The unloaded body is at its initial temperature, whatever a formula gives at t = 0.
+    const bool is_known = guess.warming && (heat->conducts() || guess.load == accepted.load);
+    warming =
+        is_known ? *guess.warming : heat->warming(*accepted.warming, accepted.load, guess.load);
+    mechanics.set_thermal_strains(heat->strains(*warming));
+  }
   mechanics.set_state(guess.load, guess.displacement);
   if (problem.toughness) {
     Vector shares(mesh.cells.n_local());
@@ -80,6 +99,7 @@ double System::nearness_to_damage() const {
 
 void System::accept(double load) {
   phase_field.store_history(mechanics.driving_energy());
+  if (heat && !heat->conducts()) warming = heat->warming({}, load, load);  // t may have been found
   earlier = std::exchange(accepted, state(load));
   for (const auto& [field, update, is_shown] : problem.internal_variables) {
     Vector& values = internal_variables.at(field.name);

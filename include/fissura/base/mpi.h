@@ -23,6 +23,7 @@ double min(double value);
 bool any(bool value);
 std::int64_t count(std::int64_t local_count);
 void sum_in_place(double* values, std::size_t n);
+void min_in_place(double* values, std::size_t n);
 
 /// Runs `work` on every rank. If it throws anywhere, all ranks throw the lowest rank's error.
 void collectively(const std::function<void()>& work);

@@ -14,16 +14,18 @@ enum class Phase {
   phase_field_solve,
   coupling,
   refinement,
-  output
+  output,
+  heat
 };
-inline constexpr std::array<const char*, 8> phase_names = {"setup",
+inline constexpr std::array<const char*, 9> phase_names = {"setup",
                                                            "mechanics_assembly",
                                                            "mechanics_solve",
                                                            "phase_field_assembly",
                                                            "phase_field_solve",
                                                            "coupling",
                                                            "refinement",
-                                                           "output"};
+                                                           "output",
+                                                           "heat"};
 
 /// Wall-clock seconds since the first call.
 inline double wall_time() {

@@ -17,6 +17,9 @@ struct RunSettings {
 /// Every section and key, with those of all registered models.
 const ParameterTable& parameter_table();
 
+/// Sets the keys whose values follow from others, unless the user has contradicted them.
+void apply_implied_settings(ParameterFile& parameters);
+
 /// These check ranges and combinations, and throw an InputError.
 Problem make_problem(const ParameterFile& parameters);
 std::unique_ptr<LoadControl> make_load_control(const ParameterFile& parameters, Problem& problem);
@@ -26,5 +29,7 @@ RunSettings make_run_settings(const ParameterFile& parameters);
 
 /// Throws an InputError for a key or a formula that does not fit a mesh of this dimension.
 void check_dimension(const ParameterFile& parameters, int dim);
+/// Collective. Throws an InputError if explicit time steps would never reach the end.
+void check_time_steps(const ParameterFile& parameters, const System& system);
 
 }  // namespace fissura

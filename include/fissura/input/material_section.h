@@ -11,6 +11,9 @@ struct MaterialDemands {
   Keys keys;
   std::vector<void (*)(const Material&, const Section&)> checks;
   bool plane_stress = false;
+  std::vector<std::function<void(Material&, const Section&)>> completions = {};
+  /// Keys that every material has, with what needs them in this case.
+  std::vector<std::pair<std::string, std::string>> needs = {};
 };
 
 /// Those that every law has.

@@ -115,4 +115,15 @@ struct Hybrid : NoSplit {
   Split split;
 };
 
+/// Whether a split's law in plane strain is one of the plane, and not that of a solid.
+template <typename Split>
+inline constexpr bool is_law_of_plane = false;
+template <typename Split>
+inline constexpr bool is_law_of_plane<Hybrid<Split>> = is_law_of_plane<Split>;
+
+/// A law may have `driving_fall(stress)`: by how much its driving energy falls for each unit of
+/// phi.
+template <typename Split>
+inline constexpr bool has_driving_fall = false;
+
 }  // namespace fissura

@@ -50,6 +50,11 @@ struct Material {
   std::map<std::string, double> properties = {};
   bool is_breakable = true;
   double fatigue_threshold = std::numeric_limits<double>::infinity();
+  // These are 0 unless the case gives them.
+  double density = 0;
+  double thermal_expansion = 0;
+  double thermal_conductivity = 0;
+  double specific_heat = 0;
   std::shared_ptr<const Orthotropy> orthotropy = {};
   std::shared_ptr<const DirectionalToughness> directional_toughness = {};
 

@@ -20,8 +20,9 @@ struct CellResponse {
   Vector kept_forces;      ///< empty where nothing is kept
   Vector degraded_energy;
   Vector kept_energy;
-  Vector driving_energy;  ///< the cell's mean, per volume
-  Vector branch;          ///< the sum of its points' branches
+  Vector driving_energy;     ///< the cell's mean, per volume
+  Vector branch;             ///< the sum of its points' branches
+  Vector driving_fall = {};  ///< what a unit of phi takes from the driving energy; mostly empty
 };
 
 /// In that sum. No two sets of points have the same weight.
@@ -32,6 +33,7 @@ struct AssembledState {
   Vector degradation;
   Vector branch;
   Vector displacements;  ///< [cell][node][direction]; empty for a linear law
+  Vector thermal_strains = {};
 };
 
 using Tensor = std::array<Point, 3>;
@@ -49,11 +51,18 @@ class CellKernels {
   /// `degradation` may be empty unless it is needed.
   virtual void respond(const Vector& displacement, const Vector& degradation, Indices batches,
                        CellResponse& response) const = 0;
+  /// For explicit steps, on one thread. Adds the whole nodal forces times `sign` to those of the
+  /// local nodes. Of the response, only what drives the crack is sure to be set.
+  virtual void add_forces(const Vector& displacement, const Vector& degradation, double sign,
+                          Indices batches, Vector& forces, CellResponse& response) const = 0;
   /// Assembles the rows that are marked as changed. Fixed unknowns keep only their diagonal.
   virtual void assemble(const AssembledState& state, const std::vector<char>& is_fixed,
                         SparseMatrix& matrix) const = 0;
   /// The stress for a displacement gradient.
   virtual Tensor stress(int cell, const Tensor& gradient, double degradation) const = 0;
+
+  /// What the temperature adds to each normal strain, for whole batches. Empty without heat.
+  Vector thermal_strains;
 };
 
 /// The elastic law, the same in the whole body.
@@ -61,6 +70,11 @@ struct ElasticModel {
   bool plane_stress = false;
   bool is_orthotropic = false;  ///< anywhere
   bool is_hybrid = false;       ///< what drives the crack is not the energy that it releases
+  bool has_driving_fall = false;
+  /// If a damaged cell can be stiffer than an intact one, by what factor at most.
+  std::function<double(const Material&)> stiffening;
+  /// If the strengths differ from those that the user gave, a sentence that says how.
+  std::function<std::string(const Material&)> describe;
   /// The kernels keep the reference to the mesh.
   std::function<std::unique_ptr<CellKernels>(const Mesh&, bool plane_stress, const CellMaterials&,
                                              const SparseMatrix&)>

@@ -71,6 +71,7 @@ struct LoadedState {
   const Vector& degradation;
   bool is_unloaded;     ///< before the first step no load acts, whatever its formula is at t = 0
   double pressure = 0;  ///< that was found for a HeldVolume
+  Vector thermal_strains = {};
 };
 
 /// A fluid whose volume is given. Its pressure is the multiplier of that condition, which the
@@ -108,6 +109,8 @@ struct MechanicalLoading {
   std::vector<MechanicalBoundary> boundaries;
   double largest_load = 0;  ///< at which formulas are tried, to tell a turn from a pull
   std::vector<BodyForce> body_forces;
+  bool has_inertia = false;
+  bool forces_vary = true;  ///< with t
   /// Each makes its load for one mesh, to which that keeps the reference.
   std::vector<std::function<std::unique_ptr<CellLoad>(const Mesh&)>> cell_loads;
 };

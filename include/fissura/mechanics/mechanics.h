@@ -29,6 +29,9 @@ class Mechanics {
             const CellMaterials& materials, const MechanicalLoading& loading,
             const LinearSolverSettings& solver_settings);
 
+  /// For each local cell. They act from the next set_state() on.
+  void set_thermal_strains(Vector strains);
+
   /// Moves to a load, from a guess with its ghosts, to which the supports are applied.
   void set_state(double load, const Vector& displacement);
 
@@ -82,11 +85,14 @@ class Mechanics {
   bool has_broken_loose(const Vector& degradation) const;
 
  private:
+  friend class ExplicitMotion;
   friend class WindowMechanics;
 
   template <int dim, int n_nodes>
   ForceBalance gather_forces(const Vector& degradation);
   void respond();
+  /// The 2-norm of the nodal forces that would keep the intact body from expanding.
+  double restraining_force();
   void descend(const Vector& degradation, Lag lag);
   /// For the last balance(). Returns the steps of the rigid bodies.
   std::vector<ModeValues> solve(Vector& step);
@@ -121,6 +127,7 @@ class Mechanics {
   double load_ = 0;
   double last_length_ = 1;
   double rounding_force_ = 0;
+  double thermal_force_ = 0;
   double cell_stiffness_ = 0;
   double largest_modulus_ = 0;
 };

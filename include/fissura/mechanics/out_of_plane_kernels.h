@@ -1,6 +1,7 @@
 // The cell loops of a 2D body whose law is that of a solid, because the strain across its plane is
 // not zero. In axisymmetry that strain is u_x / x. In plane stress the split finds it, from the
-// condition that no stress acts across the plane; it then depends on the damage.
+// condition that no stress acts across the plane; it then depends on the damage. In plane strain it
+// is the opposite of a thermal strain.
 #pragma once
 
 #include <type_traits>
@@ -53,6 +54,19 @@ class OutOfPlaneKernels : public CellKernels {
       });
   }
 
+  void add_forces(const Vector& displacement, const Vector& degradation, double sign,
+                  Indices batches, Vector& forces, CellResponse& response) const override {
+    for (int k = 0; k < batches.size(); ++k)
+      for (int cell = batches[k] * n_lanes;
+           cell < std::min(mesh_.cells.n_local(), (batches[k] + 1) * n_lanes); ++cell) {
+        respond_in_cell(cell, displacement, degradation[cell], response);
+        for (int i = 0, place = cell * n_unknowns; i < n_unknowns; ++i, ++place)
+          forces[2 * mesh_.node(cell, i / 2) + i % 2] +=
+              sign * (degradation[cell] * response.degraded_forces[place] +
+                      (Split::is_linear ? 0 : response.kept_forces[place]));
+      }
+  }
+
   void assemble(const AssembledState& state, const std::vector<char>& is_fixed,
                 SparseMatrix& matrix) const override {
     assembly_.assemble_matrices([&](int cell) { return stiffness(cell, state); }, is_fixed, matrix);
@@ -61,7 +75,7 @@ class OutOfPlaneKernels : public CellKernels {
   Tensor stress(int cell, const Tensor& gradient, double degradation) const override {
     const Symmetric<3> strain = completed(
         {gradient[0][0], gradient[1][1], gradient[2][2], (gradient[0][1] + gradient[1][0]) / 2},
-        cell, degradation);
+        cell, degradation, thermal_strains);
     const SplitStress<3> split = law(cell).template stress<3>(strain, lame(cell));
     const auto total = [&](int i) { return degradation * split.degraded[i] + split.kept[i]; };
     return {Point(total(0), total(3)), Point(total(3), total(1)),
@@ -109,8 +123,10 @@ class OutOfPlaneKernels : public CellKernels {
     return strains;
   }
 
-  Symmetric<3> completed(Symmetric<3> strain, [[maybe_unused]] int cell,
-                         [[maybe_unused]] double g) const {
+  /// The elastic strain.
+  Symmetric<3> completed(Symmetric<3> strain, int cell, [[maybe_unused]] double g,
+                         const Vector& thermal) const {
+    for (int i = 0; i < 3 && !thermal.empty(); ++i) strain[i] -= thermal[cell];
     if constexpr (finds_strain_across_plane<Split>)
       if (plane_stress_)
         strain[2] = law(cell).strain_across_plane({strain[0], strain[1], strain[3]}, lame(cell), g);
@@ -135,9 +151,11 @@ class OutOfPlaneKernels : public CellKernels {
     double kept_energy = 0;
     double driving_energy = 0;
     double branch = 0;
+    [[maybe_unused]] double driving_fall = 0;
     for (int q = 0; q < n_points; ++q) {
       const double weight = mesh_.weight(cell, q);
-      const Symmetric<3> strain = completed(strain_of(units[q], u.data()), cell, g);
+      const Symmetric<3> strain =
+          completed(strain_of(units[q], u.data()), cell, g, thermal_strains);
       const SplitStress<3> split = law(cell).template stress<3>(strain, lame(cell));
       for (int i = 0; i < n_strains; ++i)
         for (int k = 0; k < n_unknowns; ++k) {
@@ -147,12 +165,16 @@ class OutOfPlaneKernels : public CellKernels {
       degraded_energy += weight / 2 * contract<3>(split.degraded, strain);
       kept_energy += weight / 2 * contract<3>(split.kept, strain);
       driving_energy += weight * split.driving_energy;
+      if constexpr (has_driving_fall<Split>)
+        driving_fall += weight * law(cell).template driving_fall<3>(split.degraded);
       branch += branch_weight(q) * split.branch;
     }
     const std::size_t first = static_cast<std::size_t>(cell) * n_unknowns;
     std::copy(degraded.begin(), degraded.end(), &response.degraded_forces[first]);
     response.degraded_energy[cell] = degraded_energy;
     response.driving_energy[cell] = driving_energy / mesh_.volumes[cell];
+    if constexpr (has_driving_fall<Split>)
+      response.driving_fall[cell] = driving_fall / mesh_.volumes[cell];
     if constexpr (!Split::is_linear) {
       std::copy(kept.begin(), kept.end(), &response.kept_forces[first]);
       response.kept_energy[cell] = kept_energy;
@@ -164,9 +186,10 @@ class OutOfPlaneKernels : public CellKernels {
   Modulus<3> tangent(int cell, const UnitStrains& unit, const AssembledState& state) const {
     const double g = state.degradation[cell];
     const std::size_t first = static_cast<std::size_t>(cell) * n_unknowns;
-    const Symmetric<3> strain =
-        Split::is_linear ? Symmetric<3>()
-                         : completed(strain_of(unit, &state.displacements[first]), cell, g);
+    const Symmetric<3> strain = Split::is_linear
+                                    ? Symmetric<3>()
+                                    : completed(strain_of(unit, &state.displacements[first]), cell,
+                                                g, state.thermal_strains);
     const Modulus<3> degraded = law(cell).template tangent<3>(strain, lame(cell));
     Modulus<3> modulus = Split::is_linear ? degraded : elastic_modulus<3>(lame(cell));
     for (int i = 0; i < n_strains; ++i)

@@ -48,6 +48,15 @@ class SplitKernels : public CellKernels {
       vectorised([&](auto) { respond_in_batch(batches[k], displacement.data(), response); });
   }
 
+  void add_forces(const Vector& displacement, const Vector& degradation, double sign,
+                  Indices batches, Vector& forces, CellResponse& response) const override {
+    vectorised([&](auto) {
+      for (int k = 0; k < batches.size(); ++k)
+        respond_in_batch<true>(batches[k], displacement.data(), response,
+                               {degradation.data(), sign, forces.data()});
+    });
+  }
+
   void assemble(const AssembledState& state, const std::vector<char>& is_fixed,
                 SparseMatrix& matrix) const override {
     assembly_.assemble(
@@ -62,6 +71,8 @@ class SplitKernels : public CellKernels {
     for (int i = 0; i < dim; ++i)
       for (int j = i; j < dim; ++j)
         strain[component<dim>(i, j)] = (gradient[i][j] + gradient[j][i]) / 2;
+    const double thermal = thermal_strains.empty() ? 0 : thermal_strains[cell];
+    for (int i = 0; i < dim; ++i) strain[i] -= (1 + restraint(lame(cell))) * thermal;
     const SplitStress<dim> split = law(cell).template stress<dim>(strain, lame(cell));
     Tensor stress;
     for (int i = 0; i < dim; ++i)
@@ -72,7 +83,8 @@ class SplitKernels : public CellKernels {
       if (!plane_stress_) {
         const double degraded = law(cell).degraded_across_plane(strain, lame(cell));
         const double whole = Split::is_linear ? degraded : lame(cell).lambda * trace<2>(strain);
-        stress[2][2] = whole - (1 - degradation) * degraded;
+        stress[2][2] = whole - (1 - degradation) * degraded -
+                       degradation * young_modulus(lame(cell)) * thermal;
       }
     return stress;
   }
@@ -160,6 +172,24 @@ class SplitKernels : public CellKernels {
             batches_[cell / n_lanes].mu[cell % n_lanes]};
   }
 
+  /// In plane strain a thermal strain acts on the plane as 1 + nu times itself. This is that nu.
+  double restraint(const Lame& of) const {
+    return dim == 2 && !plane_stress_ ? of.lambda / (2 * (of.lambda + of.mu) + 1e-300) : 0;
+  }
+  double young_modulus(const Lame& of) const { return 2 * of.mu * (1 + restraint(of)); }
+
+  /// `energy` gets that of the strain across the plane.
+  [[gnu::noinline]] void take_thermal_strain(int first, const double* weight, TensorLanes& strain,
+                                             Lanes& energy) const {
+    for (int lane = 0; lane < n_lanes; ++lane) {
+      const Lame of = lame(first + lane);
+      const double thermal = thermal_strains[first + lane];
+      for (int i = 0; i < dim; ++i) strain[i][lane] -= (1 + restraint(of)) * thermal;
+      if (dim == 2 && !plane_stress_)
+        energy[lane] += weight[lane] / 2 * young_modulus(of) * thermal * thermal;
+    }
+  }
+
   static void compute_strain(const NodalLanes& gradient, const NodalLanes& u, TensorLanes& strain) {
     // GCC vectorises a loop over the lanes only if all inside it is unrolled.
 #pragma GCC unroll 3
@@ -179,8 +209,7 @@ class SplitKernels : public CellKernels {
       }
   }
 
-  static void add_forces(const NodalLanes& gradient, const TensorLanes& stress,
-                         NodalLanes& forces) {
+  static void integrate(const NodalLanes& gradient, const TensorLanes& stress, NodalLanes& forces) {
     for (int a = 0; a < n_nodes; ++a)
 #pragma GCC unroll 3
       for (int i = 0; i < dim; ++i) {
@@ -198,7 +227,17 @@ class SplitKernels : public CellKernels {
       for (int i = 0; i < n_unknowns; ++i) *target++ = forces[i][lane];
   }
 
-  void respond_in_batch(int index, const double* displacement, CellResponse& response) const {
+  /// Where an explicit step takes g from, and puts the forces.
+  struct Scatter {
+    const double* degradation;
+    double sign;
+    double* forces;
+  };
+
+  template <bool scatters = false>
+  void respond_in_batch(int index, const double* displacement, CellResponse& response,
+                        [[maybe_unused]] Scatter scatter = {}) const {
+    constexpr bool keeps = !Split::is_linear && !scatters;
     const Batch& batch = batches_[index];
     const int first = index * n_lanes;
     NodalLanes u;
@@ -213,6 +252,7 @@ class SplitKernels : public CellKernels {
     Lanes kept_energy{};
     Lanes driving_energy{};
     Lanes branch{};
+    Lanes driving_fall{};
     const bool averages = !Gradients::is_simplex && batch.averages;
     MeanDilatation mean;
     if (averages) mean.start(*this, first, u);
@@ -225,6 +265,8 @@ class SplitKernels : public CellKernels {
       Gradients::in_batch(mesh_, first, q, gradient);
       compute_strain(gradient, u, strain);
       if (averages) mean.adjust(strain);
+      if (!scatters && !thermal_strains.empty())
+        take_thermal_strain(first, weight, strain, degraded_energy);
 #pragma GCC unroll 1
       for (int lane = 0; lane < n_lanes; ++lane) {
         Symmetric<dim> e;
@@ -234,27 +276,43 @@ class SplitKernels : public CellKernels {
             batch.laws[lane].template stress<dim>(e, {batch.lambda[lane], batch.mu[lane]});
 #pragma GCC unroll 6
         for (int i = 0; i < n_components<dim>; ++i) {
-          degraded[i][lane] = weight[lane] * split.degraded[i];
+          double stress = split.degraded[i];
+          if constexpr (scatters)
+            stress = scatter.sign * (scatter.degradation[first + lane] * stress + split.kept[i]);
+          degraded[i][lane] = weight[lane] * stress;
           kept[i][lane] = weight[lane] * split.kept[i];
         }
         driving_energy[lane] += weight[lane] * batch.inverse_volume[lane] * split.driving_energy;
+        if constexpr (has_driving_fall<Split>)
+          driving_fall[lane] += weight[lane] * batch.inverse_volume[lane] *
+                                batch.laws[lane].template driving_fall<dim>(split.degraded);
         degraded_energy[lane] += weight[lane] / 2 * contract<dim>(split.degraded, e);
         kept_energy[lane] += weight[lane] / 2 * contract<dim>(split.kept, e);
         branch[lane] += branch_weight(q) * split.branch;
       }
       if (averages) mean.collect(0, degraded);
-      if (averages && !Split::is_linear) mean.collect(1, kept);
-      add_forces(gradient, degraded, degraded_forces);
-      if constexpr (!Split::is_linear) add_forces(gradient, kept, kept_forces);
+      if (averages && keeps) mean.collect(1, kept);
+      integrate(gradient, degraded, degraded_forces);
+      if constexpr (keeps) integrate(gradient, kept, kept_forces);
     }
     if (averages) mean.add_forces(0, degraded_forces);
-    if (averages && !Split::is_linear) mean.add_forces(1, kept_forces);
+    if (averages && keeps) mean.add_forces(1, kept_forces);
 
+    std::copy_n(driving_energy.begin(), n_lanes, &response.driving_energy[first]);
+    if constexpr (has_driving_fall<Split>)
+      std::copy_n(driving_fall.begin(), n_lanes, &response.driving_fall[first]);
+    if constexpr (scatters) {
+      const int n_cells = std::min(n_lanes, mesh_.cells.n_local() - first);
+      for (int lane = 0; lane < n_cells; ++lane)
+#pragma GCC unroll 24
+        for (int k = 0; k < n_unknowns; ++k)
+          scatter.forces[batch.first_unknown[k / dim][lane] + k % dim] += degraded_forces[k][lane];
+      return;
+    }
     store_by_cell(degraded_forces,
                   &response.degraded_forces[static_cast<std::size_t>(first) * n_unknowns]);
     std::copy_n(degraded_energy.begin(), n_lanes, &response.degraded_energy[first]);
-    std::copy_n(driving_energy.begin(), n_lanes, &response.driving_energy[first]);
-    if constexpr (!Split::is_linear) {
+    if constexpr (keeps) {
       store_by_cell(kept_forces,
                     &response.kept_forces[static_cast<std::size_t>(first) * n_unknowns]);
       std::copy_n(kept_energy.begin(), n_lanes, &response.kept_energy[first]);
@@ -283,6 +341,8 @@ class SplitKernels : public CellKernels {
           strain[component<dim>(i, j)] += (i == j ? 1 : 0.5) * u[a * dim + i] * gradient[j][a];
     for (int k = 0; swelling != nullptr && k < n_unknowns; ++k)
       for (int i = 0; i < dim; ++i) strain[i] += u[k] * (*swelling)[k % dim][k / dim];
+    for (int i = 0; i < dim && !state.thermal_strains.empty(); ++i)
+      strain[i] -= (1 + restraint(lame(cell))) * state.thermal_strains[cell];
     Modulus<dim> modulus = elastic_modulus<dim>(lame(cell));
     const Modulus<dim> degraded = law(cell).template tangent<dim>(strain, lame(cell));
     for (int i = 0; i < n_components<dim>; ++i)

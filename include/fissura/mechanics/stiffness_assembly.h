@@ -23,8 +23,10 @@ class StiffnessAssembly {
   /// Keeps the references to `mesh` and to `averages`, which tells the cells that take their mean
   /// dilatation.
   StiffnessAssembly(const Mesh& mesh, const SparseMatrix& matrix, const std::vector<char>& averages)
-      : mesh_(mesh), averages_(averages), offsets_(mesh.cell_nodes.size()) {
+      : mesh_(mesh), averages_(averages) {
     const int n = mesh.nodes.n_owned();
+    if (matrix.row_start[n] == n) return;  // explicit steps have no matrix
+    offsets_.resize(mesh.cell_nodes.size());
     for (int node = 0; node < n; ++node)
       if (matrix.row_length(node) > dim * std::numeric_limits<Offset>::max())
         throw Error("a node has over 65,535 neighbours. Mesh the body again.");

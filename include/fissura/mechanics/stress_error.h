@@ -37,6 +37,7 @@ class StressError {
   const CellMaterials& materials_;
   std::vector<Lame> moduli_;  ///< for each kind of material
   std::vector<char> is_wanted_;
+  bool is_plane_stress_;
   std::vector<int> cells_;  ///< the wanted ones and their neighbours
   std::vector<Face> faces_;
   std::vector<OuterFace> outer_faces_;

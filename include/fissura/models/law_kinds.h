@@ -17,6 +17,11 @@ struct LawKind {
   void (*read)(const Section& section, Model& model);
   /// Checks one material, whose keys are in `section`.
   void (*check_material)(const Material& material, const Section& section) = nullptr;
+  /// Keys of subsection Model, and the values that this law needs them to have.
+  std::vector<std::pair<std::string, std::string>> implies = {};
+  /// Fills in the optional keys that a material leaves out, which are 0, before any check.
+  void (*complete_material)(Material& material, const Section& section,
+                            const FractureModel& model) = nullptr;
 };
 
 /// `Energy split`. See split.h.

@@ -21,7 +21,11 @@ std::unique_ptr<CellKernels> kernels_for(const Mesh& mesh, const std::vector<Spl
   if (mesh.dim == 3)
     return is_simplex ? make(static_cast<SplitKernels<3, 4, Split>*>(nullptr))
                       : make(static_cast<SplitKernels<3, 8, Split>*>(nullptr));
-  if (mesh.depth.is_axisymmetric || (plane_stress && finds_strain_across_plane<Split>))
+  const bool expands =
+      std::any_of(materials.kinds.begin(), materials.kinds.end(),
+                  [](const Material& kind) { return kind.thermal_expansion != 0; });
+  if (mesh.depth.is_axisymmetric ||
+      (plane_stress ? finds_strain_across_plane<Split> : expands && !is_law_of_plane<Split>))
     return is_simplex ? make(static_cast<OutOfPlaneKernels<3, Split>*>(nullptr))
                       : make(static_cast<OutOfPlaneKernels<4, Split>*>(nullptr));
   return is_simplex ? make(static_cast<SplitKernels<2, 3, Split>*>(nullptr))
@@ -49,6 +53,7 @@ void use_split(const MakeLaw& make_law, const Section& section, ElasticModel& mo
               "' is defined for isotropic materials, and does not combine with 'Elasticity = "
               "orthotropic'. Set 'Energy split = none'.");
   model.is_hybrid = is_hybrid(section);
+  model.has_driving_fall = has_driving_fall<Split>;
   if constexpr (!Split::is_linear) {
     if (model.is_hybrid)
       return compile_kernels(

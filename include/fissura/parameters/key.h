@@ -19,12 +19,18 @@ struct Key {
   int dim = 0;  ///< if not 0, a mesh of another dimension refuses the key
   std::string cure_in_other_dim = {};
   bool may_change_on_resume = false;
+  bool is_optional = false;  ///< of a law's keys in subsection Material
 
   /// `cure` follows "the mesh is two-dimensional", and so starts with its punctuation.
   Key only_in(int dimension, const std::string& cure) const {
     Key key = *this;
     key.dim = dimension;
     key.cure_in_other_dim = cure;
+    return key;
+  }
+  Key optional() const {
+    Key key = *this;
+    key.is_optional = true;
     return key;
   }
   /// For a key on which no stored field depends.

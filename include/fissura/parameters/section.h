@@ -14,8 +14,9 @@ namespace fissura {
 /// A value as the user gave it, or a default.
 struct Entry {
   std::string value;
-  std::string place;  ///< file, line and key, to start a message with
-  Path folder;        ///< what a path in it is relative to
+  std::string place;      ///< file, line and key, to start a message with
+  Path folder;            ///< what a path in it is relative to
+  bool is_given = false;  ///< and not a default
 
   explicit operator bool() const { return !value.empty(); }
 };

@@ -43,6 +43,9 @@ class PhaseField {
   void set_toughness(const Vector& shares);
   double toughness_share(int cell) const { return toughness_.empty() ? 1 : toughness_[cell]; }
 
+  /// From now on a cell's driving energy is less by phi times its entry here. Keeps the reference.
+  void let_drive_fall(const Vector& driving_fall) { driving_fall_ = driving_fall.data(); }
+
   /// Starts a load step: sets the prescribed values and, if bounds are used, the lower bound.
   void set_load(double load, const Vector& accepted);
   /// Takes the owned values of a guess, brought within the bounds.
@@ -98,6 +101,17 @@ class PhaseField {
   Growth grow(const Vector& driving_energy, Lag lag, double size);
 
  private:
+  friend class Relaxation;
+
+  /// H, for a cell's driving energy and phase field.
+  double drive(int cell, double energy, double phi) const {
+    return driving_fall_ != nullptr ? energy - phi * driving_fall_[cell]
+                                    : std::max(history_[cell], energy);
+  }
+  double driving_fall(int cell) const { return driving_fall_ != nullptr ? driving_fall_[cell] : 0; }
+  /// Only AT2 is convex by itself. For the others, this much keeps the matrix definite.
+  static constexpr double least_curvature = 0.02;
+
   Indices all_cells() const { return Indices(mesh_.cells.n_local()); }
   double within_bounds(int row, double value) const {
     return std::min(std::max(value, lower_[row]), upper_[row]);
@@ -141,6 +155,7 @@ class PhaseField {
   Vector toughness_;  ///< empty without fatigue
   Vector resistance_;
   Vector history_;
+  const double* driving_fall_ = nullptr;
   Vector cell_values_;
   Vector degradation_;
   Vector slope_;

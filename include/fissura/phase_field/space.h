@@ -62,7 +62,15 @@ struct PhaseFieldSpace {
   std::vector<Prescribed> prescribed;
 };
 
-/// FE_DGQ(0) with the fluxes of flux.h (Sargado et al., section 3.1). Collective.
+/// FE_DGQ(0) with the fluxes of flux.h, for any scalar. `materials` give only the directions of
+/// its diffusion. Collective.
+PhaseFieldSpace make_finite_volume_space(const Mesh& mesh,
+                                         const std::function<double(int cell)>& diffusivity,
+                                         const CellMaterials& materials,
+                                         const std::vector<HeldPhaseField>& held, Flux flux,
+                                         bool keeps_terms = false);
+
+/// The same for the phase field (Sargado et al., section 3.1).
 PhaseFieldSpace make_finite_volume_space(const Mesh& mesh, const CrackDensity& density,
                                          const CellMaterials& materials,
                                          const std::vector<HeldPhaseField>& held, Flux flux,

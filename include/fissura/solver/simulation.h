@@ -9,6 +9,7 @@
 
 #include "fissura/adaptivity/mesh_adaptor.h"
 #include "fissura/solver/coupling.h"
+#include "fissura/solver/time_stepping.h"
 
 namespace fissura {
 
@@ -50,6 +51,7 @@ class Simulation {
   /// Solves one load step. Unless it converges, the state stays that of the step before.
   /// With `goals`, it brings the cracks to each of these sizes in turn, and accepts the last.
   /// `load` is then only a first guess, and all loads have to be proportional to it.
+  /// With inertia it takes time steps up to `load`. An observer then only ends them early.
   Step solve_step(double load, const Observer& observer = {}, const Vector& goals = {});
 
   /// What the accepted cracks would feel at this load, if they did not grow.
@@ -68,6 +70,7 @@ class Simulation {
 
  private:
   Step iterate(double load, const Observer& observer, const Vector& goals);
+  Step march(double end, const Observer& observer);
   /// Each refines where the present iterate asks for it, and returns whether it did.
   bool follow_crack(double load);
   bool follow_stress(double load, const Progress& progress, bool is_first);
@@ -81,7 +84,8 @@ class Simulation {
   MeshAdaptor adaptor_{problem_, coarse_};
   ConvergenceTest test_{problem_.solver.tolerance};
   CrackGoal goal_;
-  std::unique_ptr<Coupling> coupling_;  ///< null before the start
+  std::unique_ptr<Coupling> coupling_;           ///< null before the start
+  std::unique_ptr<TimeStepping> time_stepping_;  ///< with inertia, from a mesh's first step on
   Extremes extremes_;
   long linear_steps_on_earlier_meshes_ = 0;
 };

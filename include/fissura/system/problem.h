@@ -1,6 +1,7 @@
 // A case as plain settings, with nothing left of its text. input/ makes it.
 #pragma once
 
+#include "fissura/heat/thermal_loading.h"
 #include "fissura/mechanics/cell_kernels.h"
 #include "fissura/mechanics/loads.h"
 #include "fissura/mesh/cell_rows.h"
@@ -49,6 +50,7 @@ struct Problem {
   std::optional<MaterialField> material;  ///< absent if the regions have to cover the body
   std::vector<RegionMaterial> regions;
   MechanicalLoading loading;
+  ThermalLoading heat;
   PhaseFieldSettings phase_field;
   std::vector<InternalVariable> internal_variables;
   /// With fatigue, it sets the share of its Gc that each local cell has in the coming step.

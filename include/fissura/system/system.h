@@ -3,6 +3,7 @@
 // over by name.
 #pragma once
 
+#include "fissura/heat/heat.h"
 #include "fissura/material/damage_onset.h"
 #include "fissura/mechanics/mechanics.h"
 #include "fissura/system/problem.h"
@@ -15,6 +16,8 @@ struct State {
   double load = 0;
   Vector displacement;
   Vector phase_field;
+  /// See Heat. A guess may leave it out, and then gets that of its load.
+  std::optional<Vector> warming = {};
 };
 
 struct System {
@@ -24,7 +27,9 @@ struct System {
 
   /// Moves both sub-problems to a guess.
   void set_state(const State& guess);
-  State state(double load) const { return {load, mechanics.displacement(), phase_field.values()}; }
+  State state(double load) const {
+    return {load, mechanics.displacement(), phase_field.values(), warming};
+  }
   /// Collective. Makes the present state the accepted one, and updates what is remembered.
   void accept(double load);
 
@@ -47,8 +52,12 @@ struct System {
   const std::vector<DamageOnset> onsets;  ///< for each kind of material
   Mechanics mechanics;
   PhaseField phase_field;
-  State accepted;  ///< the last step that converged
-  State earlier;   ///< the one before it
+  std::optional<Heat> heat;
+  std::optional<Vector> warming;  ///< with heat
+  Vector velocity;                ///< with inertia, in the accepted state
+  double work_in_step = 0;        ///< with inertia, that of the loads since the last row of results
+  State accepted;                 ///< the last step that converged
+  State earlier;                  ///< the one before it
   std::map<std::string, Vector> internal_variables;
 };
 

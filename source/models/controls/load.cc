@@ -6,8 +6,13 @@ namespace fissura {
 namespace {
 
 class PrescribedLoad : public LoadControl {
+ public:
+  explicit PrescribedLoad(bool is_time) : is_time_(is_time) {}
+
+ private:
   std::string counted() const override { return "t"; }
   bool counts_load() const override { return true; }
+  bool gains_from_halving() const override { return !is_time_; }
 
   /// Tries every formula at the start, the middle and the end of the stages.
   void check(Simulation& simulation) const override {
@@ -24,14 +29,18 @@ class PrescribedLoad : public LoadControl {
 
   Simulation::Step solve_step(Simulation& simulation, double /*from*/, double& to,
                               const Simulation::Observer& observer) override {
-    return simulation.solve_step(to, observer);
+    Simulation::Step step = simulation.solve_step(to, observer);
+    if (step.outcome == Simulation::Outcome::converged) to = simulation.system().accepted.load;
+    return step;
   }
+
+  bool is_time_;  ///< with inertia
 };
 
 std::unique_ptr<LoadControl> read(const ParameterFile& parameters, Problem& problem) {
   if (fatigue_entry(parameters) != nullptr) add_fatigue_by_steps(problem);
   problem.phase_field.last_load = problem.stages.back().end;
-  return std::make_unique<PrescribedLoad>();
+  return std::make_unique<PrescribedLoad>(problem.loading.has_inertia);
 }
 
 const Registration<ControlKind> registration({"load", "the load parameter t.", {}, read}, 0);

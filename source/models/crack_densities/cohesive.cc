@@ -2,12 +2,11 @@
 
 #include "fissura/base/text.h"
 #include "fissura/models/law_kinds.h"
+#include "fissura/models/splits/strengths.h"
 
 namespace fissura {
 namespace {
 
-const Key strength = {"Material", "Tensile strength", Key::Type::formula, "",
-                      "For the cohesive crack density only. The others get theirs from l."};
 const Choice<Softening> softening = {
     "Model",
     "Softening",
@@ -29,9 +28,7 @@ void check_material(const Material& material, const Section& section) {
     throw InputError(section["Elasticity"].place,
                      "the cohesive crack density has one strength and one modulus, and does not "
                      "combine with 'Elasticity = orthotropic'. Set 'Crack density = AT1'.");
-  if (!(material.properties.at(strength.name) > 0))
-    throw InputError(section[strength.name].place, text(material.properties.at(strength.name),
-                                                        " is out of range. Give a value above 0."));
+  checked_strength(material, section, tensile_strength_key);
   // Wu's bound a1 >= 3/2, below which the energy is not convex where damage starts.
   const double longest = 8 / (3 * pi) * CohesiveDegradation::irwin_length(material);
   if (material.length_scale > longest)
@@ -44,7 +41,7 @@ void check_material(const Material& material, const Section& section) {
 const Registration<CrackDensityKind> registration(
     {"cohesive",
      "takes its strength from the material, and brings its own degradation.",
-     {strength, softening.key()},
+     {tensile_strength_key, softening.key()},
      read,
      check_material},
     2);

@@ -14,12 +14,21 @@ class ExternalWork : public Measurement {
     const System& system = step.system;
     const Mechanics& mechanics = system.mechanics;
     const bool is_first = step.last_row.empty();
+    const double before_step = is_first ? 0 : value_of(step.last_row, column);
+    if (system.problem.loading.has_inertia) {
+      work_ = before_step + system.work_in_step;
+      return;
+    }
     const Vector degradation = has_forces_ && mechanics.cell_loads().empty()
                                    ? Vector()
                                    : system.phase_field.degradation_of(system.earlier.phase_field);
     const LoadedState before{
-        system.earlier.load, system.earlier.displacement, degradation, is_first,
-        has_column(step.last_row, pressure_column) ? value_of(step.last_row, pressure_column) : 0};
+        system.earlier.load,
+        system.earlier.displacement,
+        degradation,
+        is_first,
+        has_column(step.last_row, pressure_column) ? value_of(step.last_row, pressure_column) : 0,
+        system.heat && !has_forces_ ? system.heat->strains(*system.earlier.warming) : Vector()};
     // Forces do not carry over to another mesh, or into a checkpoint.
     if (!has_forces_) forces_ = mechanics.outer_forces(before);
     has_forces_ = true;
@@ -27,7 +36,7 @@ class ExternalWork : public Measurement {
     for (const auto& load : mechanics.cell_loads())
       work += load->work(before, {system.accepted.load, mechanics.displacement(),
                                   system.phase_field.degradation(), false});
-    work_ = (is_first ? 0 : value_of(step.last_row, column)) + work;
+    work_ = before_step + work;
   }
 
   void add_columns(const SolvedStep& /*step*/, StepRow& row) const override {

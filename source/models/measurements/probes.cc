@@ -81,6 +81,9 @@ class Probes : public Measurement {
                        phase_field.space().width > 1
                            ? location.at_nodes(phase_field.values(), 1, mesh)[0]
                            : location.in_cells(phase_field.cell_values()));
+      if (const System& system = step.system; system.heat)
+        row.emplace_back("probe_" + probe.name + "_temperature",
+                         location.in_cells(system.heat->temperatures(*system.warming)));
     }
   }
 

@@ -21,4 +21,7 @@ struct PrincipalStressDrive : NoSplit {
   }
 };
 
+template <>
+inline constexpr bool is_law_of_plane<PrincipalStressDrive> = true;
+
 }  // namespace fissura

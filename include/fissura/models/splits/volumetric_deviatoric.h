@@ -35,4 +35,7 @@ struct VolumetricDeviatoricSplit {
   }
 };
 
+template <>
+inline constexpr bool is_law_of_plane<VolumetricDeviatoricSplit> = true;
+
 }  // namespace fissura

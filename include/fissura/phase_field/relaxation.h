@@ -1,0 +1,59 @@
+// The phase field from one explicit time step to the next. It then changes only at the tips of the
+// cracks, and little, so it is solved there alone, by projected over-relaxation. A cell sleeps
+// until its driving energy passes the value at which its equation would err by the tolerance.
+#pragma once
+
+#include <cstdint>
+
+#include "fissura/phase_field/phase_field.h"
+
+namespace fissura {
+
+class Relaxation {
+ public:
+  /// Keeps the reference. `tolerance` bounds the error of the phase field.
+  Relaxation(PhaseField& field, double tolerance);
+
+  /// Collective. Solves at this time, and makes the result irreversible. Returns whether that took
+  /// at most so many sweeps.
+  bool solve(double time, const Vector& driving_energy, int most_sweeps);
+  /// The local cells whose degradation that may have changed, ascending.
+  const std::vector<int>& changed_cells() const { return changed_cells_; }
+
+ private:
+  /// A set of indices that can grow while it is gone through in order.
+  class Marks {
+   public:
+    explicit Marks(int n) : words_((n + 63) / 64) {}
+    void mark(int i) { words_[i / 64] |= std::uint64_t{1} << (i % 64); }
+    bool any() const;
+    /// Takes each out, and calls `action` with it.
+    template <typename Action>
+    void take_each(const Action& action);
+
+   private:
+    std::vector<std::uint64_t> words_;
+  };
+
+  void wake_cells(const Vector& driving_energy);
+  void relax(int row, const Vector& driving_energy, bool overshoots);
+  /// Collective. Marks the rows beside the ghosts that have changed.
+  void exchange_ghosts();
+  void conclude();
+
+  PhaseField& field_;
+  const SparseMatrix& pattern_;
+  double tolerance_;
+  bool varies_;  ///< a prescribed value does, with t
+  bool sleeps_;
+  Vector waking_energy_;  ///< for each local cell
+  Marks due_;             ///< rows
+  Marks moved_;
+  Marks changed_;  ///< cells
+  std::vector<int> rows_at_ghosts_;
+  std::vector<int> cells_with_ghosts_;
+  Vector ghosts_;
+  std::vector<int> changed_cells_;
+};
+
+}  // namespace fissura

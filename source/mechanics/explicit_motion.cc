@@ -1,0 +1,242 @@
+#include "fissura/mechanics/explicit_motion.h"
+
+#include <algorithm>
+
+#include "fissura/base/hash.h"
+#include "fissura/base/threads.h"
+#include "fissura/base/timer.h"
+
+namespace fissura {
+namespace {
+
+/// Of the limit. The power method falls short of the highest frequency by a few percent, and a mode
+/// above this margin would outgrow the others by 1e9 in its rounds.
+constexpr double safety = 0.85;
+constexpr int power_rounds = 40;
+
+/// From -1 to 1, and the same on any number of ranks.
+double noise_at(const Point& position, int component, double spacing) {
+  std::uint64_t hash = component + 1;
+  for (const double coordinate : position)
+    hash = scramble(hash + static_cast<std::uint64_t>(std::llround(coordinate / spacing)));
+  return static_cast<double>(hash % 2001) / 1000 - 1;
+}
+
+}  // namespace
+
+Vector lumped_masses(const Mesh& mesh, const CellMaterials& materials) {
+  const int n = mesh.nodes.n_owned();
+  Vector masses(n);
+#pragma omp parallel for
+  for (int node = 0; node < n; ++node)
+    for (const int place : mesh.cells_at_node[node])
+      for (int q = 0, cell = place / mesh.nodes_per_cell; q < mesh.points_per_cell; ++q)
+        masses[node] += materials[cell].density * mesh.weight(cell, q) *
+                        mesh.shape_value(cell, q, place % mesh.nodes_per_cell);
+  return masses;
+}
+
+ExplicitMotion::ExplicitMotion(Mechanics& mechanics, const ElasticModel& model,
+                               const CellMaterials& materials, const MechanicalLoading& loading,
+                               Vector& velocity)
+    : mechanics_(mechanics),
+      mesh_(mechanics.mesh_),
+      loading_(loading),
+      velocity_(velocity),
+      masses_(lumped_masses(mesh_, materials)),
+      inverse_masses_(mesh_.dim * masses_.size()),
+      forces_(velocity.size()),
+      degradation_(mechanics.response_.driving_energy.size(), 1) {
+  for (std::size_t row = 0; row < inverse_masses_.size(); ++row)
+    if (const double mass = masses_[row / mesh_.dim];
+        mass > 0 && mechanics.loads_.is_fixed()[row] == 0)
+      inverse_masses_[row] = 1 / mass;
+  share_out_batches();
+  list_outer_rows();
+  double stiffening = 1;
+  for (const Material& kind : materials.kinds)
+    if (model.stiffening) stiffening = std::max(stiffening, model.stiffening(kind));
+  stable_step_ = safety * 2 / (highest_frequency() * std::sqrt(mpi::max(stiffening)));
+}
+
+void ExplicitMotion::share_out_batches() {
+  const int n_parts = most_threads();
+  parts_.resize(n_parts + 1);
+  std::vector<int> part_of_node(mesh_.nodes.n_local(), -1);
+  const std::size_t per_batch = static_cast<std::size_t>(n_lanes) * mesh_.nodes_per_cell;
+  for (int batch = 0; batch < mesh_.n_batches(); ++batch) {
+    const auto part = static_cast<int>(std::int64_t{batch} * n_parts / mesh_.n_batches());
+    const int* const first = &mesh_.cell_nodes[batch * per_batch];
+    const int* const last =
+        first + std::min(per_batch, mesh_.cell_nodes.size() - batch * per_batch);
+    const bool is_apart = std::all_of(first, last, [&](int node) {
+      return part_of_node[node] < 0 || part_of_node[node] == part;
+    });
+    parts_[is_apart ? part : n_parts].push_back(batch);
+    if (is_apart) std::for_each(first, last, [&](int node) { part_of_node[node] = part; });
+  }
+}
+
+void ExplicitMotion::list_outer_rows() {
+  std::vector<char> is_loaded(mesh_.nodes.n_local(),
+                              static_cast<char>(!loading_.body_forces.empty()));
+  for (const Loads::Patch& patch : mechanics_.loads_.patches()) {
+    for (const int node : patch.nodes) is_loaded[node] = 1;
+    for (const PartialFace& face : patch.faces)
+      for (int a = 0; a < mesh_.nodes_per_cell; ++a) is_loaded[mesh_.node(face.side.cell, a)] = 1;
+  }
+  for (int row = 0; row < mesh_.dim * mesh_.nodes.n_owned(); ++row)
+    if (is_loaded[row / mesh_.dim] != 0 || mechanics_.loads_.is_fixed()[row] != 0)
+      outer_rows_.push_back(row);
+  outer_forces_.resize(outer_rows_.size());
+}
+
+/// Of the intact body, by the power method.
+double ExplicitMotion::highest_frequency() {
+  const Timer timer(Phase::mechanics_solve);
+  const int n = static_cast<int>(inverse_masses_.size());
+  const double spacing =
+      mpi::min(std::accumulate(mesh_.sizes.begin(), mesh_.sizes.end(), 1e300,
+                               [](double a, double b) { return std::min(a, b); })) /
+      16.3;
+  Vector mode(forces_.size());
+  for (int row = 0; row < n; ++row)
+    mode[row] = std::sqrt(inverse_masses_[row]) *
+                noise_at(mesh_.positions[row / mesh_.dim], row % mesh_.dim, spacing);
+  double square = 0;
+  for (int round = 0; round < power_rounds; ++round) {
+    mesh_.nodes.update_ghosts(mode, mesh_.dim);
+    std::fill(forces_.begin(), forces_.end(), 0);
+    add_internal_forces(mode);
+    const double energy = dot(mode, forces_, n);
+    // With every node held, any step is stable.
+    if (!(energy > 0)) return 0;
+    for (int row = 0; row < n; ++row) mode[row] = inverse_masses_[row] * forces_[row];
+    const double size = dot(mode, forces_, n);
+    square = size / energy;
+    for (int row = 0; row < n; ++row) mode[row] /= std::sqrt(size);
+  }
+  return std::sqrt(square);
+}
+
+void ExplicitMotion::add_internal_forces(const Vector& displacement) {
+  const Timer timer(Phase::mechanics_assembly);
+  const auto add_part = [&](int part) {
+    mechanics_.kernels_->add_forces(displacement, degradation_, 1, Indices(parts_[part]), forces_,
+                                    mechanics_.response_);
+  };
+  const int n_parts = static_cast<int>(parts_.size()) - 1;
+#pragma omp parallel for
+  for (int part = 0; part < n_parts; ++part) add_part(part);
+  add_part(n_parts);
+  if (mechanics_.pressed_points_)
+    mechanics_.pressed_points_->shield(mechanics_.response_.driving_energy);
+}
+
+void ExplicitMotion::start(const Vector& degradation) {
+  std::copy(degradation.begin(), degradation.end(), degradation_.begin());
+  std::fill(forces_.begin(), forces_.end(), 0);
+  add_internal_forces(mechanics_.displacement_);
+  moves_.assign(outer_rows_.size(), 0);
+  last_step_ = 0;
+  work_ = -kinetic_energy_of_supports();
+}
+
+void ExplicitMotion::apply_loads() {
+  for (std::size_t k = 0; k < outer_rows_.size(); ++k) {
+    const int row = outer_rows_[k];
+    const bool is_fixed = mechanics_.loads_.is_fixed()[row] != 0;
+    outer_forces_[k] = is_fixed ? forces_[row] : mechanics_.external_force_[row];
+    forces_[row] -= outer_forces_[k];
+    work_ += outer_forces_[k] * moves_[k] / 2;
+  }
+}
+
+void ExplicitMotion::kick_and_drift(double kick, double step) {
+  const int n = static_cast<int>(inverse_masses_.size());
+  double* const u = mechanics_.displacement_.data();
+  double* const v = velocity_.data();
+  double* const f = forces_.data();
+  const double* const inverse = inverse_masses_.data();
+#pragma omp parallel for simd
+  for (int i = 0; i < n; ++i) {
+    v[i] -= kick * inverse[i] * f[i];
+    u[i] += step * v[i];
+    f[i] = 0;
+  }
+  std::fill(forces_.begin() + n, forces_.end(), 0);
+}
+
+void ExplicitMotion::advance_to(double time) {
+  const Timer timer(Phase::mechanics_solve);
+  Vector& displacement = mechanics_.displacement_;
+  const double step = time - mechanics_.load_;
+  apply_loads();
+  for (std::size_t k = 0; k < outer_rows_.size(); ++k) moves_[k] = -displacement[outer_rows_[k]];
+  kick_and_drift((last_step_ + step) / 2, step);
+  last_step_ = step;
+  mechanics_.load_ = time;
+  mpi::collectively([&] {
+    mechanics_.loads_.prescribe(time, displacement);
+    if (loading_.forces_vary)
+      mechanics_.loads_.assemble_external_force(time, mechanics_.external_force_);
+  });
+  mesh_.nodes.update_ghosts(displacement, mesh_.dim);
+  for (std::size_t k = 0; k < outer_rows_.size(); ++k) {
+    moves_[k] += displacement[outer_rows_[k]];
+    work_ += outer_forces_[k] * moves_[k] / 2;
+  }
+  add_internal_forces(displacement);
+}
+
+void ExplicitMotion::degrade(const std::vector<int>& cells, const Vector& degradation) {
+  const Timer timer(Phase::mechanics_assembly);
+  std::vector<int> batches;
+  for (const int cell : cells)
+    if (degradation[cell] != degradation_[cell] &&
+        (batches.empty() || batches.back() != cell / n_lanes))
+      batches.push_back(cell / n_lanes);
+  const auto add = [&](double sign) {
+    mechanics_.kernels_->add_forces(mechanics_.displacement_, degradation_, sign, Indices(batches),
+                                    forces_, mechanics_.response_);
+  };
+  add(-1);
+  for (const int cell : cells) degradation_[cell] = degradation[cell];
+  add(1);
+}
+
+ForceBalance ExplicitMotion::finish(double& work) {
+  apply_loads();
+  kick_and_drift(last_step_ / 2, 0);
+  mechanics_.set_state(mechanics_.load_, Vector(mechanics_.displacement_));
+  const ForceBalance forces = mechanics_.balance(
+      Vector(degradation_.begin(), degradation_.begin() + mesh_.cells.n_local()));
+  follow_supports();
+  mesh_.nodes.update_ghosts(velocity_, mesh_.dim);
+  work += mpi::sum(work_ + kinetic_energy_of_supports());
+  return forces;
+}
+
+void ExplicitMotion::follow_supports() {
+  const Vector& displacement = mechanics_.displacement_;
+  Vector next = displacement;
+  mpi::collectively([&] { mechanics_.loads_.prescribe(mechanics_.load_ + last_step_, next); });
+  for (std::size_t k = 0; k < outer_rows_.size(); ++k) {
+    const int row = outer_rows_[k];
+    if (mechanics_.loads_.is_fixed()[row] == 0) continue;
+    const double next_move = next[row] - displacement[row];
+    velocity_[row] = (next_move + moves_[k]) / (2 * last_step_);
+    mechanics_.reaction_[row] +=
+        masses_[row / mesh_.dim] * (next_move - moves_[k]) / (last_step_ * last_step_);
+  }
+}
+
+double ExplicitMotion::kinetic_energy_of_supports() const {
+  double energy = 0;
+  for (const int row : outer_rows_)
+    if (mechanics_.loads_.is_fixed()[row] != 0)
+      energy += masses_[row / mesh_.dim] * velocity_[row] * velocity_[row] / 2;
+  return energy;
+}
+
+}  // namespace fissura

@@ -1,0 +1,72 @@
+#include "fissura/solver/time_stepping.h"
+
+#include <utility>
+
+#include "fissura/base/text.h"
+#include "fissura/base/timer.h"
+#include "fissura/solver/simulation.h"
+
+namespace fissura {
+namespace {
+
+// In time steps, in each of which a wave crosses at most one of the smallest cells.
+constexpr int between_looks_at_damage = 5;
+constexpr int between_looks_at_stress = 40;
+constexpr int between_reports = 20;
+
+}  // namespace
+
+TimeStepping::TimeStepping(System& system)
+    : system_(system),
+      motion_(system.mechanics, system.problem.elasticity, system.materials, system.problem.loading,
+              system.velocity),
+      relaxation_(system.phase_field, system.problem.solver.tolerance) {}
+
+void TimeStepping::start() { motion_.start(system_.phase_field.degradation()); }
+
+bool TimeStepping::step_towards(double end) {
+  const double n_steps = std::ceil((end - time()) / motion_.stable_step() - 1e-6);
+  motion_.advance_to(n_steps <= 1 ? end : time() + (end - time()) / n_steps);
+  if (!relaxation_.solve(time(), system_.mechanics.driving_energy(),
+                         system_.problem.solver.maximum_iterations))
+    return false;
+  motion_.degrade(relaxation_.changed_cells(), system_.phase_field.degradation());
+  return true;
+}
+
+ForceBalance TimeStepping::finish(double& work) { return motion_.finish(work); }
+
+Simulation::Step Simulation::march(double end, const Observer& observer) {
+  Step step{Outcome::converged, 0, ""};
+  double work = 0;
+  std::optional<Flagger> flag;
+  for (bool goes_on = true; goes_on && system().accepted.load < end;) {
+    if (problem_.is_adaptive()) {
+      const Timer timer(Phase::refinement);
+      if (!flag) flag = adaptor_.for_stress(system().accepted.load, 0);
+      if (flag) carry_over(*std::exchange(flag, {}), system().accepted);
+    }
+    if (!time_stepping_) time_stepping_ = std::make_unique<TimeStepping>(adaptor_.system());
+    time_stepping_->start();
+    for (int count = 1; goes_on && !flag && time_stepping_->time() < end; ++count) {
+      if (!time_stepping_->step_towards(end))
+        return {Outcome::not_converged, step.iterations,
+                text("the phase field was not found at t = ", time_stepping_->time())};
+      if (++step.iterations % between_reports == 0 && observer)
+        goes_on = observer(step.iterations, {std::nan(""), {}});
+      if (!problem_.is_adaptive()) continue;
+      const Timer timer(Phase::refinement);
+      if (count % between_looks_at_damage == 0 || time_stepping_->time() == end)
+        flag = adaptor_.for_damage(true);
+      if (count == between_looks_at_stress) break;
+    }
+    const ForceBalance forces = time_stepping_->finish(work);
+    if (!std::isfinite(forces.residual))
+      return {Outcome::not_converged, step.iterations, "the solution is not finite"};
+    accept(time_stepping_->time(), forces);
+  }
+  adaptor_.system().work_in_step = work;
+  return step;
+}
+
+}  // namespace fissura
