@@ -94,7 +94,7 @@ def main(arguments: Optional[List[str]] = None) -> int:
         print(f"Error: cannot draw the results: {error}", file=sys.stderr)
         return 1
     for run, label in zip(runs, labels_of(runs)):
-        if len(run.load):
+        if len(run.load) and run.has_reaction:
             if run.summary.get("peak_reactions", {}).get(run.reaction_name) == 0:
                 print(f"There is no peak load in {label}: its reaction stays at zero.")
             else:

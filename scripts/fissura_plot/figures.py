@@ -7,8 +7,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from .crack_picture import add_axes, draw_crack
+from .dynamics import draw_dynamics, draw_energies
 from .growth import draw_fatigue, draw_growth
-from .results import Frame, Results
+from .results import Array, Frame, Results
 
 
 def new_figure(width: float, height: float) -> Any:
@@ -56,6 +57,8 @@ def draw_curves(figure: Any, grid: Any, runs: List[Results]) -> None:
         lines = draw_fatigue(panels, runs)
     elif all_have(runs, "compliance"):
         lines = draw_growth(panels, runs)
+    elif all_have(runs, "kinetic_energy"):
+        lines = draw_dynamics(panels, runs)
     else:
         lines = draw_loading(panels, runs)
     if len(runs) > 1:
@@ -79,7 +82,8 @@ def draw(runs: List[Results], picture: Path, show_mesh: bool) -> None:
     if len(runs) == 1 and cracked:
         figure = new_figure(12, 7)
         curves, cracks = figure.add_gridspec(1, 2, width_ratios=(2, 3))
-        heights = (3, 3, 2) if all_have(runs, "cycles") else (2, 1, 1)
+        has_two = all_have(runs, "cycles") or all_have(runs, "kinetic_energy")
+        heights = (3, 3, 2) if has_two else (2, 1, 1)
         curve_grid, crack_grid = curves.subgridspec(3, 1, height_ratios=heights), [cracks]
     else:
         rows = (len(cracked) + 2) // 3
@@ -93,6 +97,16 @@ def draw(runs: List[Results], picture: Path, show_mesh: bool) -> None:
     figure.savefig(picture)
 
 
+def draw_moment(axes: Any, run: Results, now: Array) -> None:
+    if "kinetic_energy" in run.steps:
+        draw_energies(axes, run, "C0")
+        axes.plot(run.load[now], run.steps["fracture_energy"][now], "o", color="C1")
+        axes.legend(loc="upper left")
+    else:
+        axes.plot(run.load, run.reaction, "-", run.load[now], run.reaction[now], "o")
+        axes.set(xlabel="t", ylabel=literal(run.reaction_name))
+
+
 def animate(run: Results, film: Path, show_mesh: bool) -> None:
     if not run.frame_files:
         raise ValueError(f"{run.folder} has no field files yet")
@@ -103,8 +117,6 @@ def animate(run: Results, film: Path, show_mesh: bool) -> None:
             frame = run.frame(index)
             figure.clear()
             grid = figure.add_gridspec(1, 2)
-            curve = figure.add_subplot(grid[0], xlabel="t", ylabel=literal(run.reaction_name))
-            now = run.steps["step"] == frame.step
-            curve.plot(run.load, run.reaction, "-", run.load[now], run.reaction[now], "o")
+            draw_moment(figure.add_subplot(grid[0]), run, run.steps["step"] == frame.step)
             draw_frame(figure, grid[1], frame, labels_of([run])[0], show_mesh)
             writer.grab_frame()

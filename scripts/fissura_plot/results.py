@@ -89,11 +89,18 @@ class Results:
         return self.steps["load"]
 
     @property
+    def has_reaction(self) -> bool:
+        """A body with inertia needs no supports."""
+        return any(name.startswith("reaction_") for name in self.steps)
+
+    @property
     def reaction_name(self) -> str:
         """The reaction with the highest peak, among those of the supports that move."""
         names = self.summary.get("driven_reactions") or [
             name for name in self.steps if name.startswith("reaction_")
         ]
+        if not names:
+            raise ValueError(f"{self.folder} has no supports, and so no reaction. Name a column.")
         return str(max(names, key=lambda name: np.abs(self.steps[name]).max(initial=0)))
 
     @property

@@ -79,7 +79,8 @@ Flagger Marking::at_start() const {
 
   std::vector<Point> seeds = notch_points(coarse_.notches, length / 2);
   std::vector<std::shared_ptr<const RefinementZone>> zones;
-  if (coarse_.shape == Shape::triangle &&
+  // With inertia, cells that are finer than those of the crack would shorten every time step.
+  if (coarse_.shape == Shape::triangle && !problem_.loading.has_inertia &&
       problem_.phase_field.discretization == Discretization::finite_volume)
     zones.push_back(std::make_shared<RefinementZone>(
         seeds, RefinementZone::around_tips_of_triangles(resolution), dim));

@@ -158,6 +158,8 @@ class Run {
       if (control_.counts_load() && !problem.loading.has_inertia &&
           !(problem.heat.exists() && peak_of(main_reaction()).value == 0))
         warnings_.check_peak(table_, main_reaction());
+      if (!control_.counts_load() && !problem.jumps_over_cycles)
+        warnings_.check_first_step(table_, main_reaction());
       warnings_.add_verdict(control_.verdict(simulation_, record_.position.load));
     }
     const bool is_exhausted = outcome == Outcome::exhausted;

@@ -256,6 +256,15 @@ void Warnings::check_peak(const StepTable& table, const std::string& reaction) {
   look_for("bracketed", [&] { return bracketed_peak(table, reaction, simulation_); });
 }
 
+void Warnings::check_first_step(const StepTable& table, const std::string& reaction) {
+  look_for("bracketed", [&]() -> std::string {
+    const Vector& forces = table.column(reaction);
+    if (forces.size() < 2 || std::abs(forces[1]) >= 0.95 * std::abs(forces[0])) return "";
+    return "the peak load lies within the first step, and may be far above the one reported. "
+           "Start with smaller steps.";
+  });
+}
+
 void Warnings::add_verdict(const std::string& message) {
   look_for("verdict", [&] { return message; });
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "fissura/base/timer.h"
 
@@ -10,11 +11,18 @@ namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 /// Of the tolerance. A row settles below this, and the rest is what its cell may sleep through.
-constexpr double settled_share = 0.5;
+constexpr double settled_share = 0.75;
+/// Of the tolerance. A smaller change is not extrapolated.
+constexpr double least_trend = 0.1;
 constexpr int sweeps_per_exchange = 4;
 /// A law that is not convex may go in circles with longer steps, so they end after this many
 /// sweeps.
 constexpr int most_overshooting_sweeps = 400;
+
+/// As in a load step, only a plain step may break a cell.
+double short_of_breaking(double longer, double plain) {
+  return std::min(longer, std::max(plain, (1 + plain) / 2));
+}
 
 }  // namespace
 
@@ -43,15 +51,21 @@ Relaxation::Relaxation(PhaseField& field, double tolerance)
       sleeps_(!varies_ && field.space_.width == 1 &&
               field.settings_.irreversibility_threshold == 0),
       waking_energy_(field.mesh_.cells.n_local(), -infinity),
+      last_values_(field.values_),
       due_(pattern_.n_rows()),
       moved_(pattern_.n_rows()),
       changed_(field.mesh_.cells.n_local()) {
   const int n = pattern_.n_rows();
+  const PhaseFieldSpace& space = field.space_;
   for (int row = 0; row < n; ++row) {
     due_.mark(row);
-    if (pattern_.columns[pattern_.row_start[row + 1] - 1] >= n) rows_at_ghosts_.push_back(row);
+    int end = pattern_.row_start[row + 1];
+    while (pattern_.columns[end - 1] >= n) --end;
+    if (end < pattern_.row_start[row + 1]) rows_at_ghosts_.push_back(row);
+    const int cell = row < field.first_face_unknown_ ? -1 : field.cell_of(row);
+    const double face_scale = cell < 0 ? 0 : field.mesh_.volumes[cell] * field.resistance_[cell];
+    rows_.push_back({space.diffusion[pattern_.position(row, row)], face_scale, end});
   }
-  const PhaseFieldSpace& space = field.space_;
   for (std::size_t k = 0; k < space.unknowns.size(); ++k)
     if (space.unknowns[k] >= n) cells_with_ghosts_.push_back(static_cast<int>(k) / space.width);
 }
@@ -79,65 +93,73 @@ void Relaxation::wake_cells(const Vector& driving_energy) {
   }
 }
 
-void Relaxation::relax(int row, const Vector& driving_energy, bool overshoots) {
-  const PhaseFieldSpace& space = field_.space_;
-  const Mesh& mesh = field_.mesh_;
+inline void Relaxation::add_cell(int cell, double phi, double volume, double driving_energy,
+                                 Balance& balance) const {
   const CrackDensity& density = field_.density_;
-  Vector& values = field_.values_;
-  const int first = pattern_.row_start[row];
-  const int last = pattern_.row_start[row + 1];
-  double residual = field_.inflow_[row];
-  double diffusion = 0;
-  for (int k = first; k < last; ++k) {
-    residual -= space.diffusion[k] * values[pattern_.columns[k]];
-    diffusion += pattern_.columns[k] == row ? space.diffusion[k] : 0;
-  }
-  // The sum of a row of the Jacobian bounds the error that a residual stands for.
-  double curvature = 0;
-  double scale = 0;
-  double energy = 0;
-  double release = 0;
-  const auto add_cell = [&](int cell, double phi, double volume) {
-    const DegradationValue g = field_.law_->at(phi, field_.materials_.kind_of_cell[cell]);
-    const double resistance = field_.resistance_[cell];
-    energy = field_.drive(cell, driving_energy[cell], phi);
-    release = -volume * g.slope;
-    residual += release * energy - volume * resistance * density.slope(phi);
-    const double own = g.curvature * energy - g.slope * field_.driving_fall(cell) +
-                       resistance * density.curvature();
-    curvature += volume * std::max(own, PhaseField::least_curvature * resistance);
-    scale += volume * std::max(own, resistance);
-  };
-  if (row >= field_.first_face_unknown_) {
-    const int cell = field_.cell_of(row);
-    scale = mesh.volumes[cell] * field_.resistance_[cell];
-  } else if (space.width == 1) {
-    add_cell(row, values[row], mesh.volumes[row]);
-  } else {
-    for (const int place : field_.cells_at_[row])
-      add_cell(place / space.width, field_.cell_value(values, place / space.width),
-               space.centroid_weights[place] * mesh.volumes[place / space.width]);
-    if (scale == 0) return;  // a hanging vertex
-  }
+  const DegradationValue g = field_.law_->at(phi, field_.materials_.kind_of_cell[cell]);
+  const double resistance = field_.resistance_[cell];
+  balance.energy = field_.drive(cell, driving_energy, phi);
+  balance.release = -volume * g.slope;
+  balance.residual += balance.release * balance.energy - volume * resistance * density.slope(phi);
+  const double curvature = g.curvature * balance.energy - g.slope * field_.driving_fall(cell) +
+                           resistance * density.curvature();
+  balance.diagonal += volume * std::max(curvature, PhaseField::least_curvature * resistance);
+  balance.scale += volume * std::max(curvature, resistance);
+}
 
-  const double diagonal = diffusion + curvature;
-  const double plain = field_.within_bounds(row, values[row] + residual / diagonal);
-  if (std::abs(plain - values[row]) * diagonal <= settled_share * tolerance_ * scale) {
+inline Relaxation::Balance Relaxation::balance_of(int row, const Vector& driving_energy) const {
+  const PhaseFieldSpace& space = field_.space_;
+  const Vector& volumes = field_.mesh_.volumes;
+  const Vector& values = field_.values_;
+  Balance balance{field_.inflow_[row], rows_[row].diffusion};
+  if (row >= field_.first_face_unknown_)
+    balance.scale = rows_[row].face_scale;
+  else if (space.width == 1)
+    add_cell(row, values[row], volumes[row], driving_energy[row], balance);
+  else
+    for (const int place : field_.cells_at_[row]) {
+      const int cell = place / space.width;
+      add_cell(cell, field_.cell_value(values, cell), space.centroid_weights[place] * volumes[cell],
+               driving_energy[cell], balance);
+    }
+  double outflow = 0;
+  for (int k = pattern_.row_start[row]; k < pattern_.row_start[row + 1]; ++k)
+    outflow += space.diffusion[k] * values[pattern_.columns[k]];
+  balance.residual -= outflow;
+  return balance;
+}
+
+inline void Relaxation::set_value(int row, double value) {
+  field_.values_[row] = field_.within_bounds(row, value);
+  moved_.mark(row);
+  const int last = rows_[row].end_of_owned;
+  for (int k = pattern_.row_start[row]; k < last; ++k) due_.mark(pattern_.columns[k]);
+}
+
+inline void Relaxation::relax(int row, const Vector& driving_energy, bool overshoots) {
+  const auto [residual, diagonal, scale, energy, release] = balance_of(row, driving_energy);
+  const double value = field_.values_[row];
+  const double room = residual > 0 ? field_.upper_[row] - value : value - field_.lower_[row];
+  if (std::min(std::abs(residual), room * diagonal) <= settled_share * tolerance_ * scale) {
     if (sleeps_ && row < field_.first_face_unknown_)
-      waking_energy_[row] = values[row] < field_.upper_[row] && release > 0
+      waking_energy_[row] = value < field_.upper_[row] && release > 0
                                 ? energy + std::max(0.0, tolerance_ * scale - residual) / release
                                 : infinity;
     return;
   }
-  // Young's factor, for Jacobi's rate of convergence in a body that is all like this row.
-  const double rate = diffusion / (diffusion + scale);
+  const double step = residual / diagonal;
+  // Young's factor, from Jacobi's rate of convergence in a body that is all like this row.
+  const double rate = rows_[row].diffusion / (rows_[row].diffusion + scale);
   const double factor = overshoots ? 2 / (1 + std::sqrt(1 - rate * rate)) : 1;
-  const double longer = values[row] + factor * (plain - values[row]);
-  // As in a load step, only a plain step may break a cell.
-  values[row] = field_.within_bounds(row, std::min(longer, std::max(plain, (1 + plain) / 2)));
-  moved_.mark(row);
-  for (int k = first; k < last && pattern_.columns[k] < pattern_.n_rows(); ++k)
-    due_.mark(pattern_.columns[k]);
+  set_value(row, short_of_breaking(value + factor * step, value + step));
+}
+
+void Relaxation::extrapolate() {
+  Vector& values = field_.values_;
+  for (const auto& [row, change] : last_changes_) {
+    set_value(row, short_of_breaking(values[row] + change, values[row]));
+  }
+  exchange_ghosts();
 }
 
 void Relaxation::exchange_ghosts() {
@@ -146,7 +168,7 @@ void Relaxation::exchange_ghosts() {
   ghosts_.assign(values.begin() + n, values.end());
   field_.space_.partition->update_ghosts(values);
   for (const int row : rows_at_ghosts_)
-    for (int k = pattern_.row_start[row + 1] - 1; pattern_.columns[k] >= n; --k)
+    for (int k = rows_[row].end_of_owned; k < pattern_.row_start[row + 1]; ++k)
       if (values[pattern_.columns[k]] != ghosts_[pattern_.columns[k] - n]) due_.mark(row);
 }
 
@@ -158,6 +180,7 @@ bool Relaxation::solve(double time, const Vector& driving_energy, int most_sweep
     for (int cell = 0; cell < field_.mesh_.cells.n_local(); ++cell) changed_.mark(cell);
   }
   wake_cells(driving_energy);
+  extrapolate();
   for (int sweeps = 0; mpi::any(due_.any()); sweeps += sweeps_per_exchange) {
     if (sweeps > most_sweeps) return false;
     for (int k = 0; k < sweeps_per_exchange; ++k)
@@ -172,7 +195,11 @@ bool Relaxation::solve(double time, const Vector& driving_energy, int most_sweep
 
 void Relaxation::conclude() {
   const bool has_bounds = field_.settings_.irreversibility == Irreversibility::bounds;
+  last_changes_.clear();
   moved_.take_each([&](int row) {
+    const double change =
+        field_.values_[row] - std::exchange(last_values_[row], field_.values_[row]);
+    if (std::abs(change) > least_trend * tolerance_) last_changes_.emplace_back(row, change);
     if (has_bounds && row < field_.first_face_unknown_) field_.lower_[row] = field_.values_[row];
     for (const int place : field_.cells_at_[row]) changed_.mark(place / field_.space_.width);
   });

@@ -1,5 +1,6 @@
 #include "fissura/solver/time_stepping.h"
 
+#include <limits>
 #include <utility>
 
 #include "fissura/base/text.h"
@@ -13,6 +14,18 @@ namespace {
 constexpr int between_looks_at_damage = 5;
 constexpr int between_looks_at_stress = 40;
 constexpr int between_reports = 20;
+/// In length scales, for a shear wave, which is faster than any crack. Only cells far smaller than
+/// l have time steps so short that the phase field skips some.
+constexpr double way_between_solves = 0.15;
+
+double time_to_cross_length_scale(const System& system) {
+  double shortest = std::numeric_limits<double>::infinity();
+  for (const Material& kind : system.materials.kinds)
+    shortest = std::min(
+        shortest, kind.length_scale *
+                      std::sqrt(2 * kind.density / kind.young_modulus * (1 + kind.poisson_ratio)));
+  return mpi::min(shortest);
+}
 
 }  // namespace
 
@@ -20,13 +33,19 @@ TimeStepping::TimeStepping(System& system)
     : system_(system),
       motion_(system.mechanics, system.problem.elasticity, system.materials, system.problem.loading,
               system.velocity),
-      relaxation_(system.phase_field, system.problem.solver.tolerance) {}
+      relaxation_(system.phase_field, system.problem.solver.tolerance),
+      between_solves_(way_between_solves * time_to_cross_length_scale(system)) {}
 
-void TimeStepping::start() { motion_.start(system_.phase_field.degradation()); }
+void TimeStepping::start() {
+  solved_at_ = time();
+  motion_.start(system_.phase_field.degradation());
+}
 
 bool TimeStepping::step_towards(double end) {
   const double n_steps = std::ceil((end - time()) / motion_.stable_step() - 1e-6);
   motion_.advance_to(n_steps <= 1 ? end : time() + (end - time()) / n_steps);
+  if (n_steps > 1 && time() + motion_.stable_step() < solved_at_ + between_solves_) return true;
+  solved_at_ = time();
   if (!relaxation_.solve(time(), system_.mechanics.driving_energy(),
                          system_.problem.solver.maximum_iterations))
     return false;

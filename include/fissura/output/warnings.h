@@ -26,6 +26,8 @@ class Warnings {
   void check_iteration(const Simulation::Step& step);
   /// At the end of the loading.
   void check_peak(const StepTable& table, const std::string& reaction);
+  /// The same where the steps count the crack.
+  void check_first_step(const StepTable& table, const std::string& reaction);
   /// The load control's last word, unless it is empty.
   void add_verdict(const std::string& message);
 

@@ -25,7 +25,7 @@ class Relaxation {
   class Marks {
    public:
     explicit Marks(int n) : words_((n + 63) / 64) {}
-    void mark(int i) { words_[i / 64] |= std::uint64_t{1} << (i % 64); }
+    void mark(std::size_t i) { words_[i / 64] |= std::uint64_t{1} << (i % 64); }
     bool any() const;
     /// Takes each out, and calls `action` with it.
     template <typename Action>
@@ -35,8 +35,28 @@ class Relaxation {
     std::vector<std::uint64_t> words_;
   };
 
+  struct Row {
+    double diffusion;  ///< on the diagonal
+    double face_scale;
+    int end_of_owned;  ///< among its columns
+  };
+  struct Balance {
+    double residual;
+    double diagonal;
+    double scale = 0;  ///< the residual for a smooth error of 1
+    // Of its last cell: the driving energy, and the residual for a unit of that.
+    double energy = 0;
+    double release = 0;
+  };
+
+  Balance balance_of(int row, const Vector& driving_energy) const;
+  void add_cell(int cell, double phi, double volume, double driving_energy, Balance& balance) const;
   void wake_cells(const Vector& driving_energy);
   void relax(int row, const Vector& driving_energy, bool overshoots);
+  /// Within its bounds. The row and its neighbours become due.
+  void set_value(int row, double value);
+  /// Collective. Goes on as in the step before, which leaves little of the smooth error to relax.
+  void extrapolate();
   /// Collective. Marks the rows beside the ghosts that have changed.
   void exchange_ghosts();
   void conclude();
@@ -47,7 +67,10 @@ class Relaxation {
   bool varies_;  ///< a prescribed value does, with t
   bool sleeps_;
   Vector waking_energy_;  ///< for each local cell
-  Marks due_;             ///< rows
+  std::vector<Row> rows_;
+  Vector last_values_;
+  std::vector<std::pair<int, double>> last_changes_;  ///< by row
+  Marks due_;                                         ///< rows
   Marks moved_;
   Marks changed_;  ///< cells
   std::vector<int> rows_at_ghosts_;

@@ -28,6 +28,8 @@ class TimeStepping {
   System& system_;
   ExplicitMotion motion_;
   Relaxation relaxation_;
+  double between_solves_;  ///< of the phase field
+  double solved_at_ = 0;
 };
 
 }  // namespace fissura
