@@ -16,6 +16,8 @@ constexpr double sharp_rise_of_energy = 1.3;
 constexpr double least_force_in_roundings = 1e3;
 /// For a goal before the last. Where slight damage hardly grows with t, that may never settle.
 constexpr int most_iterations_on_the_way = 50;
+/// In one iteration.
+constexpr double settled_share_of_load = 0.01;
 
 /// In the hybrid form nothing drives a crack that is pressed shut, so within one step it may heal
 /// and break again without end. Each time, an iteration leaves far more force unbalanced than acts.
@@ -128,6 +130,7 @@ bool Simulation::follow_stress(double load, const Progress& progress, bool is_fi
 Simulation::Step Simulation::iterate(double load, const Observer& observer, const Vector& goals) {
   std::size_t next_goal = 0;
   int on_goal = 0;
+  double load_before = load;
   goal_ = goals.empty() ? CrackGoal() : goals[next_goal++];
   Step step{Outcome::not_converged, 0, ""};
   try {
@@ -159,7 +162,10 @@ Simulation::Step Simulation::iterate(double load, const Observer& observer, cons
       const double reached = system().mechanics.load();
       const bool has_refined = follow_stress(reached, progress, is_first);
       is_first &= has_refined;
-      if (has_refined || follow_crack(reached)) {
+      // While t is still sought, it may overshoot and damage the whole body for a moment.
+      const bool is_near = std::abs(reached - std::exchange(load_before, reached)) <=
+                           settled_share_of_load * std::abs(reached);
+      if (has_refined || ((is_near || test_.passes(progress)) && follow_crack(reached))) {
         coupling_->start();
       } else if (next_goal < goals.size() &&
                  (test_.passes(progress) || ++on_goal == most_iterations_on_the_way)) {

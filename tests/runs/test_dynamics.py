@@ -1,0 +1,141 @@
+"""Waves, and cracks with inertia."""
+import subprocess
+
+import numpy as np
+
+from fissura_plot.results import Results
+from fissura_tools.fields import WAVE_BAR
+from fissura_tools.runs import CASES, FINITE_ELEMENT, ROOT
+from support import SMALL, SMALL_SQUARES, TENSION, ParallelTest, RunTest
+
+BRANCHING = CASES / "branching.prm"
+SMALL_PLATE = {
+    "Mesh/Constants": "width = 24; height = 12; length = 12; level = 6",
+    "Mesh/Adaptive cells per length scale": 2,
+    "Model/Irreversibility": "bounds",
+    "Boundary top/Traction y": 2,
+    "Boundary bottom/Traction y": -2,
+    "Loading/Steps": "1e-6 to 14e-6",
+}
+
+
+def pushed(t):
+    """How far the pulse has moved the end of an endless bar, whose impedance is 4."""
+    t = np.clip(t, 0, 0.4)
+    return (t / 2 - 0.1 * np.sin(5 * np.pi * t) / np.pi) / 4
+
+
+def imbalance(run):
+    """The largest, as a share of the work."""
+    steps = run.steps
+    energy = steps["kinetic_energy"] + steps["elastic_energy"] + steps["fracture_energy"]
+    return np.abs(energy - steps["external_work"]).max() / steps["external_work"].max()
+
+
+class Waves(RunTest):
+    def test_speed_and_reflection_in_a_bar(self):
+        solid = {
+            "Mesh/Box": "0, 0, 0 : 1, 0.01, 0.01",
+            "Mesh/Cells": "200, 1, 1",
+            "Probe middle/At": "0.5, 0.005, 0.005",
+        }
+        held = {"Boundary right/Displacement x": 0}
+        for settings, sign in (
+            ({}, 1),
+            (held, -1),
+            ({**solid, "Model/Energy split": "spectral"}, 1),
+            ({**held, "Model/Energy split": "spectral", "Model/Plane": "stress"}, -1),
+        ):
+            with self.subTest(settings=settings):
+                run = self.solve(WAVE_BAR, settings)
+                exact = pushed(run.load - 0.5) + sign * pushed(run.load - 1.5)
+                np.testing.assert_allclose(run.steps["probe_middle_x"], exact, rtol=0, atol=1e-4)
+                self.assertLess(imbalance(run), 1e-3)
+                self.assert_quiet(run)
+                if sign < 0:
+                    self.assert_close(run.peak, (-2 * 0.01, 1.2), 0.005)
+
+    def test_a_support_that_accelerates_feels_the_whole_mass(self):
+        driven = {
+            "Boundary pushed/Traction x": "",
+            "Boundary pushed/Displacement x": "1e-3 * t^2 / 2",
+            "Mesh/Cells": "10, 1",
+            "Loading/Steps": "0.1 to 40",
+        }
+        run = self.solve(WAVE_BAR, driven)
+        self.assert_close(run.reaction.mean(), 0.04 * 1e-3, 0.01)
+        self.assertLess(imbalance(run), 1e-3)
+
+    def test_a_ring_breathes_at_its_frequency(self):
+        ring = {
+            "Model/Plane": "axisymmetric",
+            "Mesh/Box": "0.99, 0 : 1.01, 0.01",
+            "Mesh/Cells": "2, 1",
+            "Boundary pushed/Where": "x < 0.991",
+            "Boundary pushed/Traction x": 1e-3,
+            "Probe middle/At": "1, 0",
+            "Loading/Steps": "0.25 to 7",
+        }
+        run = self.solve(WAVE_BAR, ring)
+        static = 1e-3 * 0.99 / (4 * 0.02)
+        np.testing.assert_allclose(
+            run.steps["probe_middle_x"] / static, 1 - np.cos(run.load), rtol=0, atol=0.01
+        )
+
+    def test_refusals(self):
+        for settings, *phrases in (
+            ({"Material/Density": ""}, "'Density' is missing", "Inertia"),
+            ({"Material/Density": 1e-20}, "time steps", "Check the units"),
+            ({"Boundary right/Rigid": "true"}, "does not combine"),
+            ({"Boundary right/Displacement normal": 0}, "does not combine"),
+            ({"Loading/Control": "crack growth"}, "does not combine"),
+            ({"Loading/Steps": "1 to 2, 1 to 0"}, "only rises"),
+        ):
+            with self.subTest(phrases[0]):
+                self.assert_status(self.attempt(WAVE_BAR, settings), 2, *phrases)
+
+
+class Cracks(ParallelTest):
+    def test_a_slow_load_gives_the_curve_without_inertia(self):
+        slow = {"Model/Inertia": "true", "Material/Density": 1e-4}
+        surface = {
+            "Model/Energy split": "strength surface",
+            "Material/Tensile strength": 1000,
+            "Material/Compressive strength": 8000,
+        }
+        for settings in (
+            {**SMALL_SQUARES, "Model/Irreversibility threshold": 0},
+            {**SMALL_SQUARES, **FINITE_ELEMENT},
+            {**SMALL, "Model/Flux": "consistent", "Model/Crack density": "AT1"},
+            {**SMALL_SQUARES, **surface},
+        ):
+            with self.subTest(settings=settings):
+                settings["Loading/Steps"] = "2e-4 to 0.009"
+                static = self.solve(TENSION, settings)
+                moving = self.solve(TENSION, {**settings, **slow})
+                self.assert_close(moving.peak[0], static.peak[0], 0.03)
+                self.assertLess(abs(moving.reaction[-5:].mean()), 0.2 * static.peak[0])
+
+    def test_the_same_crack_on_ranks_and_threads_and_after_a_resume(self):
+        whole = self.solve(BRANCHING, SMALL_PLATE)
+        self.assertGreater(whole.steps["crack_length"][-1], 8)
+        self.assertLess(imbalance(whole), 0.01)
+        rayleigh = 0.91 * np.sqrt(32000 / 2.4 / 2.45e-9)
+        self.assertTrue(0.2 < np.median(whole.steps["crack_speed"][-5:]) / rayleigh < 0.7)
+        first = {**SMALL_PLATE, "Loading/Steps": "1e-6 to 9e-6"}
+        self.assert_status(self.attempt(BRANCHING, first, ranks=2), 0)
+        self.assert_status(self.attempt(BRANCHING, SMALL_PLATE, "--resume", ranks=3), 0)
+        fixed = {"Mesh/Adaptive cells per length scale": 0, "Mesh/Global refinements": 2}
+        for run, share in (
+            (Results(self.folder / "out"), 0.005),
+            (self.solve(BRANCHING, SMALL_PLATE, threads=2), 0.005),
+            (self.solve(BRANCHING, {**SMALL_PLATE, **fixed}), 0.05),
+        ):
+            for column in ("fracture_energy", "kinetic_energy", "external_work"):
+                largest = whole.steps[column].max()
+                np.testing.assert_allclose(
+                    run.steps[column], whole.steps[column], rtol=0, atol=share * largest
+                )
+        for options, picture in (((), "plot.png"), (("--animate",), "crack.gif")):
+            command = [ROOT / "scripts" / "fissura-plot", whole.folder, *options]
+            self.assert_status(subprocess.run(command, capture_output=True, text=True), 0, picture)
