@@ -9,6 +9,7 @@
 #include "fissura/base/instructions.h"
 #include "fissura/material/orthotropy.h"
 #include "fissura/mechanics/cell_kernels.h"
+#include "fissura/mechanics/point_strains.h"
 #include "fissura/mechanics/stiffness_assembly.h"
 
 namespace fissura {
@@ -23,6 +24,7 @@ class SplitKernels : public CellKernels {
         plane_stress_(plane_stress),
         batches_(mesh.n_batches(), laws.empty() ? Batch{} : empty_batch(laws[0])),
         averages_(static_cast<std::size_t>(mesh.n_batches()) * n_lanes),
+        strains_(mesh),
         assembly_(mesh, matrix, averages_) {
     for (int cell = 0; cell < mesh.cells.n_local(); ++cell) {
       Batch& batch = batches_[cell / n_lanes];
@@ -91,6 +93,7 @@ class SplitKernels : public CellKernels {
 
  private:
   using Gradients = ShapeGradients<dim, n_nodes>;
+  using Strains = PointStrains<dim, n_nodes>;
   static constexpr int n_unknowns = n_nodes * dim;
   using NodalLanes = std::array<Lanes, n_unknowns>;
   using TensorLanes = std::array<Lanes, n_components<dim>>;
@@ -190,38 +193,6 @@ class SplitKernels : public CellKernels {
     }
   }
 
-  static void compute_strain(const NodalLanes& gradient, const NodalLanes& u, TensorLanes& strain) {
-    // GCC vectorises a loop over the lanes only if all inside it is unrolled.
-#pragma GCC unroll 3
-    for (int i = 0; i < dim; ++i)
-#pragma GCC unroll 3
-      for (int j = i; j < dim; ++j) {
-#pragma omp simd
-        for (int lane = 0; lane < n_lanes; ++lane) {
-          double sum = 0;
-#pragma GCC unroll 8
-          for (int a = 0; a < n_nodes; ++a) {
-            sum += u[a * dim + i][lane] * gradient[a * dim + j][lane];
-            if (i != j) sum += u[a * dim + j][lane] * gradient[a * dim + i][lane];
-          }
-          strain[component<dim>(i, j)][lane] = i == j ? sum : sum / 2;
-        }
-      }
-  }
-
-  static void integrate(const NodalLanes& gradient, const TensorLanes& stress, NodalLanes& forces) {
-    for (int a = 0; a < n_nodes; ++a)
-#pragma GCC unroll 3
-      for (int i = 0; i < dim; ++i) {
-#pragma omp simd
-        for (int lane = 0; lane < n_lanes; ++lane)
-#pragma GCC unroll 3
-          for (int j = 0; j < dim; ++j)
-            forces[a * dim + i][lane] +=
-                stress[component<dim>(i, j)][lane] * gradient[a * dim + j][lane];
-      }
-  }
-
   static void store_by_cell(const NodalLanes& forces, double* target) {
     for (int lane = 0; lane < n_lanes; ++lane)
       for (int i = 0; i < n_unknowns; ++i) *target++ = forces[i][lane];
@@ -246,8 +217,9 @@ class SplitKernels : public CellKernels {
         for (int lane = 0; lane < n_lanes; ++lane)
           u[a * dim + i][lane] = displacement[batch.first_unknown[a][lane] + i];
 
-    NodalLanes degraded_forces{};
-    NodalLanes kept_forces{};
+    typename Strains::Slopes slopes;
+    typename Strains::Slopes degraded_fluxes;
+    typename Strains::Slopes kept_fluxes;
     Lanes degraded_energy{};
     Lanes kept_energy{};
     Lanes driving_energy{};
@@ -256,14 +228,13 @@ class SplitKernels : public CellKernels {
     const bool averages = !Gradients::is_simplex && batch.averages;
     MeanDilatation mean;
     if (averages) mean.start(*this, first, u);
+    strains_.differentiate(first, u, slopes);
     for (int q = 0; q < Gradients::n_points; ++q) {
       const double* const weight = &mesh_.weights[mesh_.point_index(first, q) * n_lanes];
       TensorLanes strain;
       TensorLanes degraded;
       TensorLanes kept;
-      NodalLanes gradient;
-      Gradients::in_batch(mesh_, first, q, gradient);
-      compute_strain(gradient, u, strain);
+      strains_.strain_at(first, q, slopes, strain);
       if (averages) mean.adjust(strain);
       if (!scatters && !thermal_strains.empty())
         take_thermal_strain(first, weight, strain, degraded_energy);
@@ -292,9 +263,13 @@ class SplitKernels : public CellKernels {
       }
       if (averages) mean.collect(0, degraded);
       if (averages && keeps) mean.collect(1, kept);
-      integrate(gradient, degraded, degraded_forces);
-      if constexpr (keeps) integrate(gradient, kept, kept_forces);
+      strains_.add_stress(first, q, degraded, degraded_fluxes);
+      if constexpr (keeps) strains_.add_stress(first, q, kept, kept_fluxes);
     }
+    NodalLanes degraded_forces;
+    NodalLanes kept_forces;
+    strains_.integrate(first, degraded_fluxes, degraded_forces);
+    if constexpr (keeps) strains_.integrate(first, kept_fluxes, kept_forces);
     if (averages) mean.add_forces(0, degraded_forces);
     if (averages && keeps) mean.add_forces(1, kept_forces);
 
@@ -355,6 +330,7 @@ class SplitKernels : public CellKernels {
   bool plane_stress_;
   std::vector<Batch> batches_;
   std::vector<char> averages_;  ///< for each cell, whether it takes its mean dilatation
+  Strains strains_;
   StiffnessAssembly<dim, n_nodes> assembly_;
 };
 

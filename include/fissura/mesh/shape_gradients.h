@@ -55,11 +55,11 @@ struct ShapeGradients {
     }
   }
 
- private:
   static const Lanes* inverse_jacobian(const Mesh& mesh, int cell, int q) {
     return reinterpret_cast<const Lanes*>(&mesh.inverse_jacobians[mesh.jacobian_index(cell, q)]);
   }
 
+ private:
   /// The chain rule, from `slope(node, direction, lane)` in the reference cell.
   template <typename Slope>
   static void map(const Lanes* inverse, OfBatch& gradient, const Slope& slope) {
