@@ -4,7 +4,7 @@ from typing import Dict
 
 from fissura_plot.figures import draw
 
-from . import controls_study
+from . import controls_study, fields_study
 from .cases import FINITE_VOLUME, SCHEMES
 from .laboratory_study import laboratory, notched_beam, pinned_plate
 from .measures import SHEAR_CRACK, distances_to_crack, mean_distance
@@ -218,4 +218,5 @@ PARTS = (
     *(adaptivity, coarse_starts, open_cracks, tetrahedra, sneddon, surfing, l_panel),
     *(laboratory, pinned_plate, notched_beam, gallery),
     *controls_study.PARTS,
+    *fields_study.PARTS,
 )

@@ -104,8 +104,8 @@ def longer_crack(study: Study) -> None:
 
 
 def broken_solid(study: Study) -> None:
-    """prm/chalk.prm on two ranks. The memory is that of both, with their libraries."""
-    result = study.cases.run("chalk", CASES / "chalk.prm", {}, ranks=2)
+    """prm/chalk.prm on two threads. The memory includes the libraries'."""
+    result = study.cases.run("chalk", CASES / "chalk.prm", {}, threads=2)
     summary = result.summary
     unknowns = summary["displacement_unknowns"] + summary["phase_field_unknowns"]
     study.table(

@@ -93,7 +93,7 @@ class ThreeDimensions(RunTest):
 
 class ShippedCases(RunTest):
     def test_all_pass_the_check(self):
-        for case in sorted(CASES.glob("*.prm")):
+        for case in sorted(CASES.rglob("*.prm")):
             if case.stem != "many_cracks":  # its mesh takes long, and the coarse one includes it
                 self.assert_status(self.attempt(case, {}, "--check"), 0, "l/h from", "orthogonal")
         self.assertFalse((self.folder / "out").exists())

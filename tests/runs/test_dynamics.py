@@ -100,6 +100,7 @@ class Cracks(ParallelTest):
         slow = {"Model/Inertia": "true", "Material/Density": 1e-4}
         surface = {
             "Model/Energy split": "strength surface",
+            "Model/Irreversibility threshold": 0,
             "Material/Tensile strength": 1000,
             "Material/Compressive strength": 8000,
         }

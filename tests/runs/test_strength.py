@@ -110,7 +110,11 @@ class Cracks(ParallelTest):
         self.assert_close(fields.surfing_toughness(self.cases, 0.25, "stress"), 1, 0.05)
 
     def test_the_curve_of_plain_iteration_on_any_ranks(self):
-        strengths = {"Material/Compressive strength": 8000, "Loading/Steps": "5e-4 to 0.009"}
+        strengths = {
+            "Material/Compressive strength": 8000,
+            "Model/Irreversibility threshold": 0,
+            "Loading/Steps": "5e-4 to 0.009",
+        }
         star = {**STAR, **strengths, "Model/Crack density": "AT1"}
         surface = {**SURFACE, **strengths, "Material/Tensile strength": 1000}
         for settings in (

@@ -1,0 +1,63 @@
+"""The explicit time step against the memory's bandwidth."""
+import time
+from concurrent.futures import ThreadPoolExecutor
+from typing import Dict, Tuple
+
+import numpy as np
+
+from .fields import WAVE_BAR
+from .runs import ROOT, Settings
+from .study import Study
+
+# The bytes that a step has to read or write, once for each pass that needs them. A cell has its
+# nodes' indices, two moduli, its volume's inverse and its Jacobian's, its weights and g. Its
+# driving energy is written, and read beside its waking one. For each unknown, the cell loop reads
+# u and updates the force; the node loop updates u, v and the force, and reads the mass.
+BYTES_PER_UNKNOWN = 8 * (3 + 7)
+# By shape: the settings for some million unknowns, and the nodes and the points of a cell.
+MESHES: Dict[str, Tuple[Settings, int, int]] = {
+    "triangles": (
+        {
+            "Mesh/Box": "",
+            "Mesh/Cells": "",
+            "Mesh/File": ROOT / "meshes" / "unit_square.geo",
+            "Mesh/Constants": "size = 0.025",
+            "Mesh/Global refinements": 4,
+            "Model/Flux": "two-point",
+        },
+        3,
+        1,
+    ),
+    "quadrilaterals": (
+        {"Mesh/Box": "0, 0 : 1, 1", "Mesh/Cells": "32, 32", "Mesh/Global refinements": 5},
+        4,
+        4,
+    ),
+}
+
+
+def bandwidth(threads: int) -> float:
+    """Bytes a second, of a += b far beyond the caches. The best of six."""
+    pairs = [(np.ones(40_000_000 // threads), np.ones(40_000_000 // threads)) for _ in range(threads)]
+    seconds = []
+    with ThreadPoolExecutor(threads) as pool:
+        for _ in range(6):
+            start = time.perf_counter()
+            list(pool.map(lambda pair: np.add(*pair, out=pair[0]), pairs))
+            seconds.append(time.perf_counter() - start)
+    return 24 * 40e6 / min(seconds)
+
+
+def explicit_step(study: Study) -> None:
+    rows = []
+    for threads in (1, 2):
+        for shape, (mesh, nodes, points) in MESHES.items():
+            loading = {"Boundary pushed/Traction x": 1, "Loading/Steps": "0.01 to 0.01, 0.2 to 0.21"}
+            run = study.cases.run(f"wave {shape} {threads}", WAVE_BAR, {**mesh, **loading}, threads=threads)
+            cells, limit = run.summary["cells"], bandwidth(threads)
+            rate = cells * run.steps["iterations"][1] / run.steps["seconds"][1]
+            size = 4 * nodes + 8 * (3 + 4 + points + 1 + 3)
+            size += BYTES_PER_UNKNOWN * run.summary["displacement_unknowns"] / cells
+            figures = [f"{rate / 1e6:.0f}", f"{size:.0f}", f"{limit / 1e9:.0f}"]
+            rows.append([shape, threads, *figures, f"{rate * size / limit:.0%}"])
+    study.table(["", "threads", "million cells a second", "bytes a cell", "GB/s", "share"], rows)
