@@ -40,7 +40,7 @@ def nine_circles(study: Study) -> None:
 
     others = sorted(path.stem for path in fields.CIRCLES.glob("*.prm") if path.stem != "edge_notch")
     runs = study.each(solve, [*((n, 0.0) for n in others), *(("edge_notch", a) for a in NOTCHES)])
-    beam, disc, block, strip, tube, rod = (runs[name, 0] for name in others)
+    disc, beam, block, strip, tube, rod = (runs[name, 0] for name in others)
 
     def row(name: str, run: TimedResults, ours: float, sharp: float) -> List[str]:
         error = f"{ours / sharp - 1:+.1%}"

@@ -1,5 +1,6 @@
 #include "fissura/adaptivity/marking.h"
 
+#include <limits>
 #include <utility>
 
 #include "fissura/base/text.h"
@@ -14,8 +15,14 @@ namespace {
 constexpr double tolerated_contrast = 0.15;
 /// Along an edge, in 2D and 3D. A layer that is thinner than their spacing may be missed.
 constexpr std::array<double, 2> most_samples = {64, 12};
-/// With inertia, the body is at least so many cells across, in 2D and 3D.
-constexpr std::array<double, 2> cells_for_waves = {100, 30};
+
+/// Collective. With inertia, the size that makes the body 100 cells long. A stout solid gets about
+/// 30,000 cells instead.
+double size_for_waves(const Mesh& mesh, double extent) {
+  const double volume = mpi::sum(
+      std::accumulate(mesh.volumes.begin(), mesh.volumes.begin() + mesh.cells.n_owned(), 0.0));
+  return std::max(extent / 100, mesh.dim == 3 ? std::cbrt(volume / 30000) : 0);
+}
 
 void check_levels(const Problem& problem, const CoarseMesh& coarse, double shortest_length) {
   constexpr int deepest_level = 18;  // what deal.II, p4est and a cell's key all allow
@@ -101,10 +108,10 @@ Flagger Marking::at_start() const {
       return is_coarse(cell) ? 2 + static_cast<int>(std::min(n_finest, most_samples[mesh.dim - 2]))
                              : 0;
     });
+    const double largest = problem_.loading.has_inertia ? size_for_waves(mesh, coarse_.extent)
+                                                        : std::numeric_limits<double>::infinity();
     for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
-      if (contrasts[cell] > tolerated_contrast ||
-          (problem_.loading.has_inertia && is_coarse(cell) &&
-           mesh.sizes[cell] > coarse_.extent / cells_for_waves[mesh.dim - 2]))
+      if (contrasts[cell] > tolerated_contrast || (is_coarse(cell) && mesh.sizes[cell] > largest))
         marks.flags[cell] = 1;
     for (const MechanicalBoundary& boundary : problem_.loading.boundaries) {
       bool has_coarse_end = false;

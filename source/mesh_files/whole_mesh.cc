@@ -144,9 +144,14 @@ void sort_in_space(std::vector<Element>::iterator first, std::vector<Element>::i
   const Point box = spread(first, last, position);
   const auto axis = std::max_element(box.begin(), box.end()) - box.begin();
   const auto middle = first + (last - first) / 2;
-  std::stable_sort(first, last, [&](const Element& a, const Element& b) {
-    return position(a)[axis] < position(b)[axis];
-  });
+  {
+    const std::vector<Element> cells(first, last);
+    std::vector<std::pair<double, std::size_t>> keys(cells.size());
+    for (std::size_t i = 0; i < cells.size(); ++i) keys[i] = {position(cells[i])[axis], i};
+    std::sort(keys.begin(), keys.end());
+    std::transform(keys.begin(), keys.end(), first,
+                   [&](const auto& key) { return cells[key.second]; });
+  }
   sort_in_space(first, middle, nodes);
   sort_in_space(middle, last, nodes);
 }

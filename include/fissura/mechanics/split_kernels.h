@@ -53,9 +53,11 @@ class SplitKernels : public CellKernels {
   void add_forces(const Vector& displacement, const Vector& degradation, double sign,
                   Indices batches, Vector& forces, CellResponse& response) const override {
     vectorised([&](auto) {
-      for (int k = 0; k < batches.size(); ++k)
+      for (int k = 0; k < batches.size(); ++k) {
+        prefetch(batches[std::min(k + batches_ahead, batches.size() - 1)], displacement, forces);
         respond_in_batch<true>(batches[k], displacement.data(), response,
                                {degradation.data(), sign, forces.data()});
+      }
     });
   }
 
@@ -193,9 +195,43 @@ class SplitKernels : public CellKernels {
     }
   }
 
+  static void add_to_nodes(const Batch& batch, int n_cells, const NodalLanes& forces,
+                           double* target) {
+    using Pair [[gnu::vector_size(2 * sizeof(double))]] = double;
+    for (int lane = 0; lane < n_cells; ++lane)
+#pragma GCC unroll 8
+      for (int a = 0; a < n_nodes; ++a) {
+        double* const node = target + batch.first_unknown[a][lane];
+        Pair sum;
+        std::memcpy(&sum, node, sizeof(sum));
+        sum += Pair{forces[a * dim][lane], forces[a * dim + 1][lane]};
+        std::memcpy(node, &sum, sizeof(sum));
+        if constexpr (dim == 3) node[2] += forces[a * dim + 2][lane];
+      }
+  }
+
   static void store_by_cell(const NodalLanes& forces, double* target) {
     for (int lane = 0; lane < n_lanes; ++lane)
       for (int i = 0; i < n_unknowns; ++i) *target++ = forces[i][lane];
+  }
+
+  /// The processor's own prefetching loses track of so many arrays.
+  static constexpr int batches_ahead = 4;
+  void prefetch(int index, const Vector& displacement, const Vector& forces) const {
+    constexpr std::size_t line = 64;
+    const auto fetch = [](const void* start, std::size_t bytes) {
+      for (std::size_t offset = 0; offset < bytes; offset += line)
+        __builtin_prefetch(static_cast<const char*>(start) + offset);
+    };
+    fetch(&batches_[std::min(index + batches_ahead, mesh_.n_batches() - 1)], sizeof(Batch));
+    fetch(Gradients::inverse_jacobian(mesh_, index * n_lanes, 0), sizeof(Lanes) * dim * dim);
+    fetch(&mesh_.weights[mesh_.point_index(index * n_lanes, 0) * n_lanes],
+          sizeof(Lanes) * Gradients::n_points);
+    for (int lane = 1; lane < n_lanes; lane += 2) {
+      const int unknown = batches_[index].first_unknown[n_nodes - 1 - lane / 2 % 2][lane];
+      __builtin_prefetch(&displacement[unknown]);
+      __builtin_prefetch(&forces[unknown]);
+    }
   }
 
   /// Where an explicit step takes g from, and puts the forces.
@@ -277,11 +313,8 @@ class SplitKernels : public CellKernels {
     if constexpr (has_driving_fall<Split>)
       std::copy_n(driving_fall.begin(), n_lanes, &response.driving_fall[first]);
     if constexpr (scatters) {
-      const int n_cells = std::min(n_lanes, mesh_.cells.n_local() - first);
-      for (int lane = 0; lane < n_cells; ++lane)
-#pragma GCC unroll 24
-        for (int k = 0; k < n_unknowns; ++k)
-          scatter.forces[batch.first_unknown[k / dim][lane] + k % dim] += degraded_forces[k][lane];
+      add_to_nodes(batch, std::min(n_lanes, mesh_.cells.n_local() - first), degraded_forces,
+                   scatter.forces);
       return;
     }
     store_by_cell(degraded_forces,
