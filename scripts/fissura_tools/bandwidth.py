@@ -38,22 +38,24 @@ MESHES: Dict[str, Tuple[Settings, int, int]] = {
 
 def bandwidth(threads: int) -> float:
     """Bytes a second, of a += b far beyond the caches. The best of six."""
-    pairs = [(np.ones(40_000_000 // threads), np.ones(40_000_000 // threads)) for _ in range(threads)]
+    n = 40_000_000 // threads
+    pairs = [(np.ones(n), np.ones(n)) for _ in range(threads)]
     seconds = []
     with ThreadPoolExecutor(threads) as pool:
         for _ in range(6):
             start = time.perf_counter()
-            list(pool.map(lambda pair: np.add(*pair, out=pair[0]), pairs))
+            list(pool.map(lambda pair: np.add(pair[0], pair[1], out=pair[0]), pairs))
             seconds.append(time.perf_counter() - start)
-    return 24 * 40e6 / min(seconds)
+    return 24 * n * threads / min(seconds)
 
 
 def explicit_step(study: Study) -> None:
+    loading = {"Boundary pushed/Traction x": 1, "Loading/Steps": "0.01 to 0.01, 0.4 to 0.41"}
     rows = []
     for threads in (1, 2):
         for shape, (mesh, nodes, points) in MESHES.items():
-            loading = {"Boundary pushed/Traction x": 1, "Loading/Steps": "0.01 to 0.01, 0.2 to 0.21"}
-            run = study.cases.run(f"wave {shape} {threads}", WAVE_BAR, {**mesh, **loading}, threads=threads)
+            settings = {**mesh, **loading}
+            run = study.cases.run(f"wave {shape} {threads}", WAVE_BAR, settings, threads=threads)
             cells, limit = run.summary["cells"], bandwidth(threads)
             rate = cells * run.steps["iterations"][1] / run.steps["seconds"][1]
             size = 4 * nodes + 8 * (3 + 4 + points + 1 + 3)

@@ -52,7 +52,8 @@ def against_tada(run: Results, lengths: Array) -> Tuple[Array, Array]:
     """Our force and Tada's, at the compliance that he gives for these half-cracks."""
     a, force, compliance = tada_panel()
     ours = run.steps["displacement_top_y"] / run.load
-    return np.interp(np.interp(lengths, a, compliance), ours, run.load), np.interp(lengths, a, force)
+    wanted = np.interp(lengths, a, compliance)
+    return np.interp(wanted, ours, run.load), np.interp(lengths, a, force)
 
 
 def stable_growth(cases: Cases) -> Tuple[TimedResults, TimedResults]:

@@ -12,6 +12,17 @@ from .runs import Settings, TimedResults
 from .study import Study
 
 NOTCHES = (0.025, 0.1, 0.5, 1, 1.5)
+# A length scale that a mesh of the whole tube can resolve, and a weak spot to start from.
+TORSION_CRACK: Settings = {
+    "Mesh/Constants": "size = 0.075",
+    "Material/Length scale": 0.15,
+    "Material weak/Where": "(x - 2.925)^2 + y^2 + (z - 2.5)^2 < 0.03",
+    "Material weak/Tensile strength": 20,
+    "Material weak/Critical energy release rate": 0.0025,
+    "Loading/Control": "crack growth",
+    "Loading/Steps": "0.02 to 0.04, 0.1 to 0.34",
+    "Solver/Tolerance": 1e-3,
+}
 
 
 def surface_toughness(study: Study) -> None:
@@ -46,11 +57,11 @@ def nine_circles(study: Study) -> None:
         error = f"{ours / sharp - 1:+.1%}"
         return [name, f"{ours:.4g}", f"{sharp:.4g}", error, f"{run.seconds:.0f}"]
 
-    polar_moment = math.pi / 2 * (3**4 - 2.85**4)
+    shear = tube.reaction * 2.925 / (math.pi / 2 * (3**4 - 2.85**4))  # in the middle of the wall
     rows = [
         row("uniaxial tension, MPa", rod, rod.peak[0] / (4 * math.pi), 40),
         row("biaxial tension, MPa", disc, stress_at_onset(disc, 70000 / 0.78 * disc.load), 27.03),
-        row("torsion, MPa", tube, stress_at_onset(tube, tube.reaction * 2.925 / polar_moment), 44.38),
+        row("torsion, MPa", tube, stress_at_onset(tube, shear), 44.38),
         row("pure shear, mm", strip, strip.load[-5:].mean(), 1.166e-3),
     ]
     for a in NOTCHES:
@@ -63,6 +74,10 @@ def nine_circles(study: Study) -> None:
     cone = fields.slope_angle(x[y < -0.2], y[y < -0.2])
     found = f"a ring of radius {x[y > -0.03].mean():.2f}, and a cone at {cone:.0f} degrees"
     rows.append(["indentation", found, "a ring beyond 1, and a cone", "", f"{block.seconds:.0f}"])
+    twisted = study.cases.run("torsion crack", fields.CIRCLES / "torsion.prm", TORSION_CRACK)
+    x, y, z = fields.broken_places(twisted.frame()).T
+    angle = fields.slope_angle(2.925 * np.arctan2(y, x), z)
+    rows.insert(3, row("torsion, degrees of the crack", twisted, angle, 45))
     study.table(["test", "Fissura", "sharp", "error", "seconds"], rows)
     figure, (axes,) = study.panels(("radius", "height"))
     draw_crack(axes, block.frame())

@@ -65,13 +65,17 @@ void Heat::add_errors(const Vector& warming, double time, const std::vector<char
   };
   if (!conduction_)
     return mpi::collectively([&] {
-      for (int cell = 0; cell < mesh_.cells.n_owned(); ++cell)
-        for (int v = 0; is_wanted[cell] != 0 && v < mesh_.nodes_per_cell; ++v) {
+      for (int cell = 0; cell < mesh_.cells.n_owned(); ++cell) {
+        if (is_wanted[cell] == 0) continue;
+        // Where t is sought, `warming` is still that of its first guess.
+        const double central = loading_.prescribed(mesh_.centroids[cell], time) - initial_[cell];
+        for (int v = 0; v < mesh_.nodes_per_cell; ++v) {
           const Point at =
               0.999 * mesh_.positions[mesh_.vertex(cell, v)] + 0.001 * mesh_.centroids[cell];
-          const double rise = loading_.prescribed(at, time) - initial_at(at) - warming[cell];
+          const double rise = loading_.prescribed(at, time) - initial_at(at) - central;
           add(cell, rise * rise / (3 * mesh_.nodes_per_cell));
         }
+      }
     });
   // A linear rise across a cell has the variance rise^2 / 12, and two faces see it.
   const Vector temperature = temperatures(warming);

@@ -6,7 +6,7 @@ import numpy as np
 from fissura_plot.results import Results
 from fissura_tools import fields
 from fissura_tools.fields import QUENCHED
-from fissura_tools.runs import ROOT
+from fissura_tools.runs import CASES, ROOT
 from support import ParallelTest, RunTest
 
 CELL = fields.FIELDS / "cell.prm"
@@ -137,7 +137,26 @@ class ThermalStrain(RunTest):
         self.assertEqual(run.summary["cells"], 4)
         self.assert_quiet(run)
 
+    def test_a_temperature_drives_crack_growth_as_a_displacement_does(self):
+        panel = {
+            "Model/Plane": "stress",
+            "Material/Length scale": 0.06,
+            "Boundary top/Traction y": "",
+            "Loading/Steps": "0.05 to 0.2",
+        }
+        heat = {"Loading/Temperature": "-t", "Material/Thermal expansion": 1e-5}
+        cooled, pulled = (
+            self.solve(CASES / "snap_back.prm", {**panel, **load})
+            for load in (
+                {**heat, "Boundary top/Displacement y": 0},
+                {"Boundary top/Displacement y": "6e-5 * t"},
+            )
+        )
+        self.assert_close(cooled.load, pulled.load, 0.002)
+        self.assert_close(cooled.summary["cells"], pulled.summary["cells"], 0.2)
+
     def test_refusals(self):
+        fluid = {"Boundary top/Ambient temperature": 0}
         for settings, *phrases in (
             ({"Material/Thermal conductivity": ""}, "'Thermal conductivity' is missing"),
             ({"Material/Density": ""}, "'Density' is missing", "conduction"),
@@ -145,7 +164,7 @@ class ThermalStrain(RunTest):
             ({"Material/Specific heat": 0}, "out of range"),
             ({"Loading/Temperature": 1}, "no heat is conducted"),
             ({"Boundary top/Heat transfer coefficient": 1}, "'Ambient temperature'"),
-            ({"Boundary top/Heat transfer coefficient": -1, "Boundary top/Ambient temperature": 0}, "0 or above"),
+            ({**fluid, "Boundary top/Heat transfer coefficient": -1}, "0 or above"),
             ({"Loading/Steps": "1 to 2, 1 to 0"}, "only rises"),
             ({"Loading/Control": "crack growth"}, "does not combine"),
             ({"Model/Inertia": "true"}, "does not combine"),
@@ -172,7 +191,8 @@ class FromCoarseCells(ParallelTest):
                 whole = self.solve(QUENCHED, last)
                 self.assert_close(whole.frame().phase_field.max(), fields.SICSIC[0.5][0], 0.03)
                 self.assert_status(self.attempt(QUENCHED, first, ranks=2, output=name), 0)
-                self.assert_status(self.attempt(QUENCHED, last, "--resume", ranks=3, output=name), 0)
+                done = self.attempt(QUENCHED, last, "--resume", ranks=3, output=name)
+                self.assert_status(done, 0)
                 resumed = Results(self.folder / name)
                 for column in ("fracture_energy", "elastic_energy", "reaction_left_x"):
                     self.assert_close(resumed.steps[column], whole.steps[column], 1e-3)

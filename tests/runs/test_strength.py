@@ -78,7 +78,10 @@ class OneCell(RunTest):
     def test_strength_surface(self):
         self.assert_close(surface_onset(1, 1, 0, 40, 1000, 0.16), 31.179, 1e-3)
         self.assert_close(surface_onset(1, -1, 0, 40, 1000, 0.016), 42.925, 1e-3)
-        for length, compressive, bodies in ((0.016, 1000, ("solid", "strain")), (0.05, 160, ("stress",))):
+        for length, compressive, bodies in (
+            (0.016, 1000, ("solid", "strain")),
+            (0.05, 160, ("stress",)),
+        ):
             settings = {
                 **SURFACE,
                 "Material/Compressive strength": compressive,
