@@ -123,9 +123,8 @@ WindowIteration::End WindowIteration::iterate(double first_change) {
     const double change = phase_field.newton_step(system_.mechanics.driving_energy(),
                                                   phase_field_lag, window_, *phase_field_);
     largest_change = std::max(largest_change, change);
-    if (change < std::max(goal * largest_change, least_change * tolerance) &&
-        !(change < tolerance && steps_.is_probing()))
-      return End::settled;
+    // No probing here: it would break a symmetric state a step before plain iteration does.
+    if (change < std::max(goal * largest_change, least_change * tolerance)) return End::settled;
     read(image);
     if (has_to_stop(before, image, change)) break;
     steps_.record(before, image, mechanics_.unknowns());
