@@ -63,6 +63,11 @@ def stable_growth(cases: Cases) -> Tuple[TimedResults, TimedResults]:
     return cases.run("wedged loaded", strip), cases.run("wedged grown", strip, growth)
 
 
+def force_ratios(loaded: Results, grown: Results) -> Array:
+    column = "reaction_top_y"
+    return grown.steps[column] / np.interp(grown.load, loaded.load, loaded.steps[column])
+
+
 def injection_pressure(volume: Array, is_penny: bool) -> Array:
     """Toughness-dominated, for the whole crack of fluid.prm: the least of opening and growing."""
     modulus, toughness = 1000 / (1 - 0.2**2), 0.01

@@ -25,7 +25,7 @@ def crack_growth(study: Study) -> None:
     ratios = {
         "cohesive bar: elongation": bar.load / controls.bar_elongation(bar.reaction),
         "centre-cracked panel: force": ours / tada,
-        "wedged strip: force": grown.reaction / np.interp(grown.load, loaded.load, loaded.reaction),
+        "wedged strip: force": controls.force_ratios(loaded, grown),
     }
     study.table(["", "largest error"], [[name, largest_error(r)] for name, r in ratios.items()])
     draw([panel], study.figures / "snap_back.png", False)

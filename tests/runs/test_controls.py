@@ -44,8 +44,8 @@ class CrackGrowth(RunTest):
     def test_stable_growth_is_that_of_load_control(self):
         loaded, grown = controls.stable_growth(self.cases)
         self.assertLess(grown.load.max(), loaded.load.max())
-        self.assertLess(grown.reaction[-1], 0.9 * grown.peak[0])
-        self.assert_close(grown.reaction, np.interp(grown.load, loaded.load, loaded.reaction), 0.01)
+        self.assertLess(grown.reaction[-1] / grown.peak[0], 0.9)
+        self.assert_close(controls.force_ratios(loaded, grown), 1, 0.01)
 
     def test_every_model_peaks_as_under_load_control(self):
         for model in (

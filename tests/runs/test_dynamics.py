@@ -5,8 +5,8 @@ import numpy as np
 
 from fissura_plot.results import Results
 from fissura_tools.fields import WAVE_BAR
-from fissura_tools.runs import CASES, FINITE_ELEMENT, ROOT
-from support import SMALL, SMALL_SQUARES, TENSION, ParallelTest, RunTest
+from fissura_tools.runs import CASES, ROOT
+from support import ParallelTest, RunTest
 
 BRANCHING = CASES / "branching.prm"
 SMALL_PLATE = {
@@ -96,27 +96,6 @@ class Waves(RunTest):
 
 
 class Cracks(ParallelTest):
-    def test_a_slow_load_gives_the_curve_without_inertia(self):
-        slow = {"Model/Inertia": "true", "Material/Density": 1e-4}
-        surface = {
-            "Model/Energy split": "strength surface",
-            "Model/Irreversibility threshold": 0,
-            "Material/Tensile strength": 1000,
-            "Material/Compressive strength": 8000,
-        }
-        for settings in (
-            {**SMALL_SQUARES, "Model/Irreversibility threshold": 0},
-            {**SMALL_SQUARES, **FINITE_ELEMENT},
-            {**SMALL, "Model/Flux": "consistent", "Model/Crack density": "AT1"},
-            {**SMALL_SQUARES, **surface},
-        ):
-            with self.subTest(settings=settings):
-                settings["Loading/Steps"] = "2e-4 to 0.009"
-                static = self.solve(TENSION, settings)
-                moving = self.solve(TENSION, {**settings, **slow})
-                self.assert_close(moving.peak[0], static.peak[0], 0.03)
-                self.assertLess(abs(moving.reaction[-5:].mean()), 0.2 * static.peak[0])
-
     def test_the_same_crack_on_ranks_and_threads_and_after_a_resume(self):
         whole = self.solve(BRANCHING, SMALL_PLATE)
         self.assertGreater(whole.steps["crack_length"][-1], 8)

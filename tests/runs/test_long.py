@@ -4,8 +4,11 @@ import numpy as np
 from fissura_plot.growth import fatigue_rates, fit_paris_law
 from fissura_tools import controls, fields
 from fissura_tools.laboratory import penny_stress
-from support import ParallelTest, RunTest
+from fissura_tools.measures import failure_step
+from fissura_tools.runs import FINITE_ELEMENT, PLAIN
+from support import SMALL, SMALL_ADAPTIVE, SMALL_SQUARES, TENSION, ParallelTest, RunTest
 from test_coarse_starts import check_specimens
+from test_strength import STAR, SURFACE
 
 
 class Solids(ParallelTest):
@@ -53,3 +56,76 @@ class DynamicCracks(ParallelTest):
     def test_kalthoff_and_winkler(self):
         angle = fields.kalthoff_angle(self.cases.shipped("kalthoff_winkler", ranks=2))
         self.assertTrue(65 < angle < 75, angle)
+
+
+class SlowLoads(RunTest):
+    def test_a_slow_load_gives_the_curve_without_inertia(self):
+        slow = {"Model/Inertia": "true", "Material/Density": 1e-4}
+        surface = {
+            "Model/Energy split": "strength surface",
+            "Model/Irreversibility threshold": 0,
+            "Material/Tensile strength": 1000,
+            "Material/Compressive strength": 8000,
+        }
+        for settings in (
+            {**SMALL_SQUARES, "Model/Irreversibility threshold": 0},
+            {**SMALL_SQUARES, **FINITE_ELEMENT},
+            {**SMALL, "Model/Flux": "consistent", "Model/Crack density": "AT1"},
+            {**SMALL_SQUARES, **surface},
+        ):
+            with self.subTest(settings=settings):
+                settings["Loading/Steps"] = "2e-4 to 0.009"
+                static = self.solve(TENSION, settings)
+                moving = self.solve(TENSION, {**settings, **slow})
+                self.assert_close(moving.peak[0], static.peak[0], 0.03)
+                self.assertLess(abs(moving.reaction[-5:].mean()), 0.2 * static.peak[0])
+
+
+class StrengthLaws(ParallelTest):
+    def test_the_curve_of_plain_iteration_on_any_ranks(self):
+        strengths = {
+            "Material/Compressive strength": 8000,
+            "Model/Irreversibility threshold": 0,
+            "Loading/Steps": "5e-4 to 0.009",
+        }
+        star = {**STAR, **strengths, "Model/Crack density": "AT1"}
+        surface = {**SURFACE, **strengths, "Material/Tensile strength": 1000}
+        for settings in (
+            {**SMALL, **star},
+            {**SMALL_ADAPTIVE, **surface},
+            {**SMALL, **surface, **FINITE_ELEMENT},
+        ):
+            with self.subTest(settings=settings):
+                plain = self.solve(TENSION, {**settings, **PLAIN})
+                self.assertLess(plain.reaction[-1], 0.1 * plain.peak[0])
+                self.assert_same_curve(self.solve(TENSION, settings, ranks=3), plain, 0.005)
+
+
+class Windows(ParallelTest):
+    """The length scale is so short that the front's window is small."""
+
+    def test_the_crack_of_plain_iteration(self):
+        square = {
+            **SMALL_SQUARES,
+            "Mesh/Constants": "cells = 48",
+            "Material/Length scale": 0.025,
+            "Loading/Steps": "1e-3 to 0.005, 1e-4 to 0.008",
+            "Loading/Stop at share of peak": 0.1,
+        }
+        for model, ways in (
+            ({}, ({}, {"ranks": 2}, {"threads": 2})),
+            ({"Model/Energy split": "spectral", "Model/Flux": "consistent"}, ({"ranks": 3},)),
+            ({**FINITE_ELEMENT, "Solver/Linear solver": "trilinos amg"}, ({"ranks": 2},)),
+        ):
+            plain = self.solve(
+                TENSION, {**square, **model, **PLAIN, "Solver/Linear solver": "direct"}
+            )
+            for resources in ways:
+                fast = self.solve(TENSION, {**square, **model}, **resources)
+                with self.subTest(model=model, resources=resources):
+                    self.assertIn(failure_step(fast) - failure_step(plain), (0, 1))
+                    whole = len(plain.load) - 2
+                    self.assert_close(fast.reaction[:whole], plain.reaction[:whole], 1e-3)
+                    self.assert_close(
+                        fast.steps["crack_length"][-1], plain.steps["crack_length"][-1], 0.01
+                    )

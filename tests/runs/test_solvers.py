@@ -112,36 +112,6 @@ class Acceleration(RunTest):
         )
 
 
-class Windows(ParallelTest):
-    """The length scale is so short that the front's window is small."""
-
-    def test_the_crack_of_plain_iteration(self):
-        square = {
-            **SMALL_SQUARES,
-            "Mesh/Constants": "cells = 48",
-            "Material/Length scale": 0.025,
-            "Loading/Steps": "1e-3 to 0.005, 1e-4 to 0.008",
-            "Loading/Stop at share of peak": 0.1,
-        }
-        for model, ways in (
-            ({}, ({}, {"ranks": 2}, {"threads": 2})),
-            ({"Model/Energy split": "spectral", "Model/Flux": "consistent"}, ({"ranks": 3},)),
-            ({**FINITE_ELEMENT, "Solver/Linear solver": "trilinos amg"}, ({"ranks": 2},)),
-        ):
-            plain = self.solve(
-                TENSION, {**square, **model, **PLAIN, "Solver/Linear solver": "direct"}
-            )
-            for resources in ways:
-                fast = self.solve(TENSION, {**square, **model}, **resources)
-                with self.subTest(model=model, resources=resources):
-                    self.assertIn(failure_step(fast) - failure_step(plain), (0, 1))
-                    whole = len(plain.load) - 2
-                    self.assert_close(fast.reaction[:whole], plain.reaction[:whole], 1e-3)
-                    self.assert_close(
-                        fast.steps["crack_length"][-1], plain.steps["crack_length"][-1], 0.01
-                    )
-
-
 class NoConvergence(RunTest):
     def test_exits_3_and_keeps_earlier_steps(self):
         limited = {**SMALL, **PLAIN, "Solver/Maximum iterations": 20, "Solver/Step halvings": 0}

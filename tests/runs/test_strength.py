@@ -2,8 +2,7 @@
 import numpy as np
 
 from fissura_tools import fields
-from fissura_tools.runs import FINITE_ELEMENT, PLAIN
-from support import SMALL, SMALL_ADAPTIVE, TENSION, ParallelTest, RunTest
+from support import RunTest
 
 CELL = fields.FIELDS / "cell.prm"
 E, NU, GC = 70000, 0.22, 0.01
@@ -108,27 +107,9 @@ class OneCell(RunTest):
                 self.assert_status(self.attempt(CELL, settings), 2, *phrases)
 
 
-class Cracks(ParallelTest):
+class Cracks(RunTest):
     def test_a_long_crack_runs_at_gc(self):
         self.assert_close(fields.surfing_toughness(self.cases, 0.25, "stress"), 1, 0.05)
-
-    def test_the_curve_of_plain_iteration_on_any_ranks(self):
-        strengths = {
-            "Material/Compressive strength": 8000,
-            "Model/Irreversibility threshold": 0,
-            "Loading/Steps": "5e-4 to 0.009",
-        }
-        star = {**STAR, **strengths, "Model/Crack density": "AT1"}
-        surface = {**SURFACE, **strengths, "Material/Tensile strength": 1000}
-        for settings in (
-            {**SMALL, **star},
-            {**SMALL_ADAPTIVE, **surface},
-            {**SMALL, **surface, **FINITE_ELEMENT},
-        ):
-            with self.subTest(settings=settings):
-                plain = self.solve(TENSION, {**settings, **PLAIN})
-                self.assertLess(plain.reaction[-1], 0.1 * plain.peak[0])
-                self.assert_same_curve(self.solve(TENSION, settings, ranks=3), plain, 0.005)
 
     def test_an_edge_notch_between_strength_and_toughness(self):
         for a, exact in ((0.025, 40), (1, fields.griffith_stress(1))):
