@@ -24,12 +24,6 @@ PhaseFieldSpace isotropic_space(const Mesh& mesh, const CellMaterials& materials
       flux == Flux::two_point ? flux : Flux::consistent);
 }
 
-double largest_distance(const Vector& a, const Vector& b, int n) {
-  double largest = 0;
-  for (int i = 0; i < n; ++i) largest = std::max(largest, std::abs(a[i] - (b.empty() ? 0 : b[i])));
-  return mpi::max(largest);
-}
-
 }  // namespace
 
 double Conduction::OuterFace::conductance() const {
@@ -112,6 +106,7 @@ void Conduction::solve_stage(const Vector& start, double step, double time, Vect
 
   Vector residual(n);
   Vector correction(n);
+  const Vector zeros(n);
   constexpr int most_rounds = 100;
   double allowed = 0;
   for (int round = 0; round < most_rounds; ++round) {
@@ -119,9 +114,9 @@ void Conduction::solve_stage(const Vector& start, double step, double time, Vect
     for (int row = 0; row < n; ++row) residual[row] = sources[row] - residual[row];
     solver_->solve(residual, correction);
     add(values, 1, correction, n);
-    const double size = largest_distance(correction, {}, n);
+    const double size = largest_difference(correction, zeros, n);
     if (round == 0)
-      allowed = std::max(solved_share * size, rounding * largest_distance(values, {}, n));
+      allowed = std::max(solved_share * size, rounding * largest_difference(values, zeros, n));
     if (size <= allowed) return;
   }
   throw LinearSolverFailure("the temperature was not found");
@@ -158,8 +153,8 @@ Vector Conduction::advance(const Vector& temperature, double from, double to) {
   Vector rough = in_parts(temperature, from, to, 1);
   for (int n_parts = 2; n_parts <= most_parts; n_parts *= 2) {
     Vector fine = in_parts(temperature, from, to, n_parts);
-    const double scale = std::max(largest_distance(fine, temperature, n), range / 3);
-    if (largest_distance(fine, rough, n) <=
+    const double scale = std::max(largest_difference(fine, temperature, n), range / 3);
+    if (largest_difference(fine, rough, n) <=
         tolerated_difference * scale + 1e3 * rounding * std::abs(highest))
       return fine;
     rough = std::move(fine);

@@ -29,13 +29,6 @@ constexpr int stall_period = 30;
 
 }  // namespace
 
-double largest_difference(const Vector& a, const Vector& b, int n) {
-  double largest = 0;
-#pragma omp parallel for simd reduction(max : largest)
-  for (int i = 0; i < n; ++i) largest = std::max(largest, std::abs(a[i] - b[i]));
-  return mpi::max(largest);
-}
-
 void keep_from_breaking(Vector& guess, const Vector& safe, int n) {
 #pragma omp parallel for simd
   for (int i = 0; i < n; ++i) guess[i] = std::min(guess[i], std::max(safe[i], (1 + safe[i]) / 2));

@@ -1,6 +1,8 @@
 // A distributed vector is a plain array on each rank. A Partition says whose its entries are.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "fissura/base/mpi.h"
@@ -16,6 +18,14 @@ inline double dot(const Vector& a, const Vector& b, int n) {
 #pragma omp parallel for simd reduction(+ : sum)
   for (int i = 0; i < n; ++i) sum += a[i] * b[i];
   return mpi::sum(sum);
+}
+
+/// The largest |a - b| over all ranks.
+inline double largest_difference(const Vector& a, const Vector& b, int n) {
+  double largest = 0;
+#pragma omp parallel for simd reduction(max : largest)
+  for (int i = 0; i < n; ++i) largest = std::max(largest, std::abs(a[i] - b[i]));
+  return mpi::max(largest);
 }
 
 /// y += factor x, on the first `n` entries.

@@ -12,9 +12,6 @@ namespace fissura {
 inline constexpr Lag stiffness_lag{0.5, 0.1};
 inline constexpr Lag phase_field_lag{0.3, 0.1};
 
-/// Collective, over `n` owned entries.
-double largest_difference(const Vector& a, const Vector& b, int n);
-
 /// No cell loses more than half of what the safe value leaves of it: one that broke by
 /// extrapolation would open, and stay broken.
 void keep_from_breaking(Vector& guess, const Vector& safe, int n);

@@ -5,7 +5,6 @@
 #include "fissura/models/controls/fatigue.h"
 #include "fissura/models/controls/proportional_loads.h"
 #include "fissura/models/measurement_kind.h"
-#include "fissura/solver/long_steps.h"
 
 namespace fissura {
 namespace {
