@@ -10,6 +10,7 @@ from support import ParallelTest, RunTest
 
 BRANCHING = CASES / "branching.prm"
 SMALL_PLATE = {
+    "Mesh/File": ROOT / "meshes" / "slit_plate.geo",
     "Mesh/Constants": "width = 24; height = 12; length = 12; level = 6",
     "Mesh/Adaptive cells per length scale": 2,
     "Model/Irreversibility": "bounds",

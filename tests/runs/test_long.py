@@ -48,10 +48,12 @@ class QuenchedSlab(ParallelTest):
 
 class DynamicCracks(ParallelTest):
     def test_bordens_plate(self):
-        run = fields.branching(self.cases, "AT2", ranks=2)
-        self.assert_close(list(fields.against_mandal(run, "AT2").values()), 1, 0.1)
-        y = fields.broken_places(run.frame())[:, 1]
-        self.assertTrue(y.min() < 12 and y.max() > 28)
+        for density in fields.MANDAL:
+            with self.subTest(density):
+                run = fields.branching(self.cases, density, ranks=2)
+                self.assert_close(list(fields.against_mandal(run, density).values()), 1, 0.05)
+                y = fields.broken_places(run.frame())[:, 1]
+                self.assertTrue(y.min() < 12 and y.max() > 28)
 
     def test_kalthoff_and_winkler(self):
         angle = fields.kalthoff_angle(self.cases.shipped("kalthoff_winkler", ranks=2))
