@@ -1,29 +1,15 @@
 #include "fissura/linear/frontal_cholesky.h"
 
 #include <omp.h>
-#ifdef __SSE__
-#include <xmmintrin.h>
-#endif
 
 #include "fissura/base/instructions.h"
+#include "fissura/base/subnormals.h"
 #include "fissura/base/threads.h"
 #include "fissura/linear/dense_front.h"
 #include "fissura/linear/elimination_tree.h"
 
 namespace fissura {
 namespace {
-
-/// Solutions decay exponentially away from a crack, and many processors are slow on subnormals.
-class FlushSubnormals {
-#ifdef __SSE__
- public:
-  FlushSubnormals() { _mm_setcsr(saved_ | 0x8040U); }
-  ~FlushSubnormals() { _mm_setcsr(saved_); }
-
- private:
-  unsigned saved_ = _mm_getcsr();
-#endif
-};
 
 /// Adds a child's packed Schur complement to a member's columns of a front. Rows come in runs of
 /// `block`.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "fissura/base/hash.h"
+#include "fissura/base/subnormals.h"
 #include "fissura/base/threads.h"
 #include "fissura/base/timer.h"
 
@@ -122,6 +123,7 @@ double ExplicitMotion::highest_frequency() {
 void ExplicitMotion::add_internal_forces(const Vector& displacement) {
   const Timer timer(Phase::mechanics_assembly);
   const auto add_part = [&](int part) {
+    [[maybe_unused]] const FlushSubnormals flush;
     mechanics_.kernels_->add_forces(displacement, degradation_, 1, Indices(parts_[part]), forces_,
                                     mechanics_.response_);
   };
@@ -158,11 +160,15 @@ void ExplicitMotion::kick_and_drift(double kick, double step) {
   double* const v = velocity_.data();
   double* const f = forces_.data();
   const double* const inverse = inverse_masses_.data();
-#pragma omp parallel for simd
-  for (int i = 0; i < n; ++i) {
-    v[i] -= kick * inverse[i] * f[i];
-    u[i] += step * v[i];
-    f[i] = 0;
+#pragma omp parallel
+  {
+    [[maybe_unused]] const FlushSubnormals flush;
+#pragma omp for simd nowait
+    for (int i = 0; i < n; ++i) {
+      v[i] -= kick * inverse[i] * f[i];
+      u[i] += step * v[i];
+      f[i] = 0;
+    }
   }
   std::fill(forces_.begin() + n, forces_.end(), 0);
 }
