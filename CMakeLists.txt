@@ -26,7 +26,7 @@ target_compile_options(fissura_options INTERFACE
   $<$<BOOL:${FISSURA_WERROR}>:-Werror> $<$<BOOL:${FISSURA_NATIVE}>:-march=native>)
 
 file(GLOB sources CONFIGURE_DEPENDS source/*/*.cc)
-list(FILTER sources EXCLUDE REGEX "/app/main.cc$")
+list(FILTER sources EXCLUDE REGEX "/app/(main|allocation).cc$")
 add_library(fissura_library STATIC ${sources} ${CMAKE_BINARY_DIR}/version.cc)
 set_target_properties(fissura_library PROPERTIES OUTPUT_NAME fissura)
 target_link_libraries(fissura_library PUBLIC fissura_options)
@@ -46,7 +46,7 @@ add_custom_target(fissura_version
   BYPRODUCTS ${CMAKE_BINARY_DIR}/version.cc)
 add_dependencies(fissura_library fissura_version)
 
-add_executable(fissura source/app/main.cc)
+add_executable(fissura source/app/main.cc source/app/allocation.cc)
 target_link_libraries(fissura PRIVATE fissura_models)
 
 include(cmake/install.cmake)
