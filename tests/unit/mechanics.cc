@@ -45,6 +45,48 @@ TEST(Mechanics, PassesThePatchTestWithHangingNodesAndEverySolver) {
   }
 }
 
+void compare_modes_with_points(const std::vector<int>& cells) {
+  TestMesh grid(cells, 2, in_oblique_band);
+  Mesh& mesh = grid.mesh;
+  for (Point& p : mesh.positions)
+    p = {1.3 * p[0] + 0.4 * p[1], 0.9 * p[1] - 0.2 * p[0] + 0.3 * p[2],
+         (mesh.dim - 2) * (p[2] + 0.1 * p[0])};
+  mesh.compute_geometry();
+  ASSERT_TRUE(mesh.is_affine);
+  const CellMaterials materials = grid.uniform({2.5, 0.25, 1, 1});
+  const MechanicalLoading loading;
+  Vector u(mesh.dim * mesh.positions.size());
+  for (std::size_t i = 0; i < u.size(); ++i)
+    u[i] = std::sin(90 * mesh.positions[i / mesh.dim][i % mesh.dim] *
+                    norm(mesh.positions[i / mesh.dim]));
+  for (const std::string split : {"none", "principal stress"}) {
+    const auto response = [&](bool by_modes) {
+      Mechanics mechanics(mesh, grid.coarse,
+                          problem_with({"Model/Energy split=" + split}).elasticity, materials,
+                          loading, {});
+      if (!by_modes) mechanics.set_thermal_strains({});  // zeros, taken at each point
+      mechanics.set_state(1, u);
+      return mechanics.response();
+    };
+    const CellResponse found = response(true);
+    const CellResponse expected = response(false);
+    const auto compare = [&](Vector CellResponse::*part, int width) {
+      const int n = width * mesh.cells.n_owned();
+      EXPECT_LT(largest_difference(found.*part, expected.*part, n),
+                1e-13 * std::sqrt(dot(expected.*part, expected.*part, n)))
+          << split;
+    };
+    compare(&CellResponse::degraded_forces, mesh.dim * mesh.nodes_per_cell);
+    compare(&CellResponse::degraded_energy, 1);
+    compare(&CellResponse::driving_energy, 1);
+  }
+}
+
+TEST(Mechanics, ModesOfParallelotopesGiveWhatTheirPointsDo) {
+  compare_modes_with_points({6, 5});
+  compare_modes_with_points({3, 2, 2});
+}
+
 TEST(Mechanics, ReactionsBalanceTractionsForcesAndWeight) {
   const TestMesh grid({2, 2, 3}, 1, in_oblique_band);
   const MechanicalLoading loading =

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <array>
+#include <type_traits>
 
 #include "fissura/material/material.h"
 
@@ -114,6 +115,10 @@ struct Hybrid : NoSplit {
 
   Split split;
 };
+
+/// Whether the driving energy is the whole elastic energy, which saves some work.
+template <typename Split>
+inline constexpr bool drives_with_energy = std::is_same_v<Split, NoSplit>;
 
 /// Whether a split's law in plane strain is one of the plane, and not that of a solid.
 template <typename Split>

@@ -52,4 +52,7 @@ class AnisotropicElasticity {
   std::shared_ptr<const std::pair<Modulus<2>, Modulus<3>>> moduli_;
 };
 
+template <>
+inline constexpr bool drives_with_energy<AnisotropicElasticity> = true;
+
 }  // namespace fissura

@@ -26,10 +26,13 @@ class PointStrains {
   using Slopes = std::array<std::array<OnEdges, dim>, dim>;
 
   /// Keeps the reference.
-  explicit PointStrains(const Mesh& mesh) : mesh_(mesh), shares_(mesh.reference_gradients.size()) {
+  explicit PointStrains(const Mesh& mesh)
+      : mesh_(mesh), shares_(mesh.reference_gradients.size()), hangs_(mesh.n_batches()) {
     for (int cell = 0; !is_simplex && cell < mesh.cells.n_local(); ++cell) {
       std::vector<Share>& shares = shares_[mesh.hanging_pattern[cell]];
-      if (mesh.hanging_pattern[cell] == 0 || !shares.empty()) continue;
+      if (mesh.hanging_pattern[cell] == 0) continue;
+      hangs_[cell / n_lanes] = 1;
+      if (!shares.empty()) continue;
       for (int v = 0; v < n_nodes; ++v)
         for (int a = 0; a < n_nodes; ++a)
           if (const double share = mesh.shape_value_at_vertex(cell, v, a) - (a == v ? 1 : 0);
@@ -38,9 +41,18 @@ class PointStrains {
     }
   }
 
-  /// In the batch that starts with the cell `first`. It changes `u` into that at the vertices.
-  void differentiate(int first, NodalLanes& u, Slopes& slopes) const {
+  /// In the batch that starts with the cell `first`, from the nodes' displacements to the
+  /// vertices'.
+  void to_vertices(int first, NodalLanes& u) const {
     if (has_hanging(first)) hang<false>(first, u);
+  }
+  void to_nodes(int first, NodalLanes& forces) const {
+    if (has_hanging(first)) hang<true>(first, forces);
+  }
+
+  /// It changes `u` into that at the vertices.
+  void differentiate(int first, NodalLanes& u, Slopes& slopes) const {
+    to_vertices(first, u);
     for_each_edge([&](int r, int i, int edge, int low, int high) {
 #pragma omp simd
       for (int lane = 0; lane < n_lanes; ++lane)
@@ -98,7 +110,7 @@ class PointStrains {
         forces[high][lane] = (r == 0 || is_simplex ? 0 : forces[high][lane]) + flux;
       }
     });
-    if (has_hanging(first)) hang<true>(first, forces);
+    to_nodes(first, forces);
   }
 
  private:
@@ -128,7 +140,6 @@ class PointStrains {
   }
 
   static void interpolate(Slopes& slopes) {
-    constexpr double gauss_point = 0.21132486540518713;  // (1 - 1 / sqrt(3)) / 2
 #pragma GCC unroll 9
     for (int k = 0; k < dim * dim; ++k)
 #pragma GCC unroll 2
@@ -146,10 +157,7 @@ class PointStrains {
         }
   }
 
-  bool has_hanging(int first) const {
-    const int* const patterns = &mesh_.hanging_pattern[first];
-    return !is_simplex && std::accumulate(patterns, patterns + n_lanes, 0) != 0;
-  }
+  bool has_hanging(int first) const { return !is_simplex && hangs_[first / n_lanes] != 0; }
 
   /// From the nodes to the vertices, or for forces back.
   template <bool is_back>
@@ -168,6 +176,7 @@ class PointStrains {
 
   const Mesh& mesh_;
   std::vector<std::vector<Share>> shares_;  ///< for each hanging pattern
+  std::vector<char> hangs_;                 ///< for each batch, whether any of its vertices does
 };
 
 }  // namespace fissura

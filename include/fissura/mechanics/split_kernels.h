@@ -5,10 +5,14 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 
 #include "fissura/base/instructions.h"
+#include "fissura/base/prefetch.h"
 #include "fissura/material/orthotropy.h"
+#include "fissura/mechanics/batch_nodes.h"
 #include "fissura/mechanics/cell_kernels.h"
+#include "fissura/mechanics/parallelotope.h"
 #include "fissura/mechanics/point_strains.h"
 #include "fissura/mechanics/stiffness_assembly.h"
 
@@ -35,8 +39,7 @@ class SplitKernels : public CellKernels {
       batch.averages |= averages_[cell] != 0;
       batch.mu[cell % n_lanes] = lame.mu;
       batch.inverse_volume[cell % n_lanes] = 1 / mesh.volumes[cell];
-      for (int a = 0; a < n_nodes; ++a)
-        batch.first_unknown[a][cell % n_lanes] = dim * mesh.node(cell, a);
+      batch.nodes.set(mesh, cell);
     }
   }
 
@@ -54,7 +57,11 @@ class SplitKernels : public CellKernels {
                   Indices batches, Vector& forces, CellResponse& response) const override {
     vectorised([&](auto) {
       for (int k = 0; k < batches.size(); ++k) {
-        prefetch(batches[std::min(k + batches_ahead, batches.size() - 1)], displacement, forces);
+        const int ahead = batches[std::min(k + batches_ahead, batches.size() - 1)];
+        prefetch_batch(ahead, displacement, forces);
+        for (const double* values :
+             {degradation.data(), std::as_const(response).driving_energy.data()})
+          __builtin_prefetch(values + static_cast<std::ptrdiff_t>(ahead) * n_lanes);
         respond_in_batch<true>(batches[k], displacement.data(), response,
                                {degradation.data(), sign, forces.data()});
       }
@@ -101,7 +108,7 @@ class SplitKernels : public CellKernels {
   using TensorLanes = std::array<Lanes, n_components<dim>>;
 
   struct Batch {
-    std::array<std::array<int, n_lanes>, n_nodes> first_unknown;
+    BatchNodes<dim, n_nodes> nodes;
     Lanes lambda;
     Lanes mu;
     Lanes inverse_volume;
@@ -109,10 +116,11 @@ class SplitKernels : public CellKernels {
     bool averages;  ///< the dilatation, in any of its cells
   };
 
-  /// Lanes without a cell are evaluated too, so they need a valid law.
+  /// Lanes without a cell are evaluated too, so they need a valid law and volume.
   static Batch empty_batch(const Split& any_law) {
     Batch batch{};
     batch.laws.fill(any_law);
+    batch.inverse_volume.fill(1);
     return batch;
   }
 
@@ -195,43 +203,17 @@ class SplitKernels : public CellKernels {
     }
   }
 
-  static void add_to_nodes(const Batch& batch, int n_cells, const NodalLanes& forces,
-                           double* target) {
-    using Pair [[gnu::vector_size(2 * sizeof(double))]] = double;
-    for (int lane = 0; lane < n_cells; ++lane)
-#pragma GCC unroll 8
-      for (int a = 0; a < n_nodes; ++a) {
-        double* const node = target + batch.first_unknown[a][lane];
-        Pair sum;
-        std::memcpy(&sum, node, sizeof(sum));
-        sum += Pair{forces[a * dim][lane], forces[a * dim + 1][lane]};
-        std::memcpy(node, &sum, sizeof(sum));
-        if constexpr (dim == 3) node[2] += forces[a * dim + 2][lane];
-      }
-  }
-
-  static void store_by_cell(const NodalLanes& forces, double* target) {
-    for (int lane = 0; lane < n_lanes; ++lane)
-      for (int i = 0; i < n_unknowns; ++i) *target++ = forces[i][lane];
-  }
-
-  /// The processor's own prefetching loses track of so many arrays.
   static constexpr int batches_ahead = 4;
-  void prefetch(int index, const Vector& displacement, const Vector& forces) const {
-    constexpr std::size_t line = 64;
-    const auto fetch = [](const void* start, std::size_t bytes) {
-      for (std::size_t offset = 0; offset < bytes; offset += line)
-        __builtin_prefetch(static_cast<const char*>(start) + offset);
-    };
-    fetch(&batches_[std::min(index + batches_ahead, mesh_.n_batches() - 1)], sizeof(Batch));
-    fetch(Gradients::inverse_jacobian(mesh_, index * n_lanes, 0), sizeof(Lanes) * dim * dim);
-    fetch(&mesh_.weights[mesh_.point_index(index * n_lanes, 0) * n_lanes],
-          sizeof(Lanes) * Gradients::n_points);
-    for (int lane = 1; lane < n_lanes; lane += 2) {
-      const int unknown = batches_[index].first_unknown[n_nodes - 1 - lane / 2 % 2][lane];
-      __builtin_prefetch(&displacement[unknown]);
-      __builtin_prefetch(&forces[unknown]);
-    }
+  [[gnu::always_inline]] void prefetch_batch(int index, const Vector& displacement,
+                                             const Vector& forces) const {
+    prefetch(&batches_[std::min(index + batches_ahead, mesh_.n_batches() - 1)], sizeof(Batch));
+    prefetch(Gradients::inverse_jacobian(mesh_, index * n_lanes, 0),
+             sizeof(Lanes) * dim * dim * (mesh_.is_affine ? 1 : Gradients::n_points));
+    if (!has_linear_parallelotopes())
+      prefetch(&mesh_.weights[mesh_.point_index(index * n_lanes, 0) * n_lanes],
+               sizeof(Lanes) * Gradients::n_points);
+    batches_[index].nodes.prefetch(displacement.data());
+    batches_[index].nodes.prefetch(forces.data());
   }
 
   /// Where an explicit step takes g from, and puts the forces.
@@ -241,18 +223,89 @@ class SplitKernels : public CellKernels {
     double* forces;
   };
 
+  static constexpr bool is_linear_box = !Gradients::is_simplex && Split::is_linear;
+  bool has_linear_parallelotopes() const {
+    return is_linear_box && mesh_.is_affine && thermal_strains.empty();
+  }
+
   template <bool scatters = false>
   void respond_in_batch(int index, const double* displacement, CellResponse& response,
-                        [[maybe_unused]] Scatter scatter = {}) const {
-    constexpr bool keeps = !Split::is_linear && !scatters;
+                        Scatter scatter = {}) const {
     const Batch& batch = batches_[index];
-    const int first = index * n_lanes;
     NodalLanes u;
-    for (int a = 0; a < n_nodes; ++a)
-      for (int i = 0; i < dim; ++i)
-        for (int lane = 0; lane < n_lanes; ++lane)
-          u[a * dim + i][lane] = displacement[batch.first_unknown[a][lane] + i];
+    batch.nodes.gather(displacement, u);
+    if constexpr (is_linear_box)
+      if (has_linear_parallelotopes() && !batch.averages)
+        return respond_in_parallelotopes<scatters>(batch, index * n_lanes, u, response, scatter);
+    respond_at_points<scatters>(batch, index * n_lanes, u, response, scatter);
+  }
 
+  /// What every law has.
+  template <bool scatters>
+  void hand_over(const Batch& batch, int first, const NodalLanes& forces, const Lanes& energy,
+                 const Lanes& driving_energy, CellResponse& response, Scatter scatter) const {
+#pragma omp simd
+    for (int lane = 0; lane < n_lanes; ++lane)
+      response.driving_energy[first + lane] = driving_energy[lane];
+    if constexpr (scatters)
+      return batch.nodes.add(forces, mesh_.cells.n_local() - first, scatter.forces);
+    batch.nodes.store_by_cell(
+        forces, &response.degraded_forces[static_cast<std::size_t>(first) * n_unknowns]);
+    std::copy_n(energy.begin(), n_lanes, &response.degraded_energy[first]);
+  }
+
+  template <bool scatters>
+  void respond_in_parallelotopes(const Batch& batch, int first, NodalLanes& u,
+                                 CellResponse& response, Scatter scatter) const {
+    using Cell = Parallelotope<dim>;
+    NodalLanes forces;
+    Lanes energy;
+    Lanes driving_energy;
+    strains_.to_vertices(first, u);
+    const double* const inverse = &mesh_.inverse_jacobians[mesh_.jacobian_index(first, 0)];
+#pragma GCC unroll 1
+    for (int lane = 0; lane < n_lanes; ++lane) {
+      const auto law = [&](const Symmetric<dim>& strain) {
+        return batch.laws[lane].template stress<dim>(strain, {batch.lambda[lane], batch.mu[lane]});
+      };
+      Cell cell(inverse, lane);
+      typename Cell::Modes strain = cell.strain(u);
+      typename Cell::Modes stress;
+      Symmetric<dim> works;
+#pragma GCC unroll 7
+      for (int mode = 0; mode < Cell::n_modes; ++mode) {
+        SplitStress<dim> split = law(strain[mode]);
+#pragma GCC unroll 6
+        for (int i = 0; i < n_components<dim>; ++i) {
+          stress[mode][i] = split.degraded[i];
+          const double work = split.degraded[i] * strain[mode][i];
+          works[i] = mode == 0 ? work : works[i] + work;
+        }
+      }
+      double density = trace<dim>(works) / 2;
+#pragma GCC unroll 3
+      for (int i = dim; i < n_components<dim>; ++i) density += works[i];
+      const double volume = 1 / batch.inverse_volume[lane];
+      cell.integrate(stress,
+                     scatters ? scatter.sign * scatter.degradation[first + lane] * volume : volume,
+                     forces);
+      energy[lane] = volume * density;
+      if constexpr (!drives_with_energy<Split>) {
+        density = 0;
+        auto at_points = Cell::at_points(strain);
+#pragma GCC unroll 8
+        for (int q = 0; q < n_nodes; ++q) density += law(at_points[q]).driving_energy / n_nodes;
+      }
+      driving_energy[lane] = density;
+    }
+    strains_.to_nodes(first, forces);
+    hand_over<scatters>(batch, first, forces, energy, driving_energy, response, scatter);
+  }
+
+  template <bool scatters>
+  void respond_at_points(const Batch& batch, int first, NodalLanes& u, CellResponse& response,
+                         Scatter scatter) const {
+    constexpr bool keeps = !Split::is_linear && !scatters;
     typename Strains::Slopes slopes;
     typename Strains::Slopes degraded_fluxes;
     typename Strains::Slopes kept_fluxes;
@@ -265,6 +318,7 @@ class SplitKernels : public CellKernels {
     MeanDilatation mean;
     if (averages) mean.start(*this, first, u);
     strains_.differentiate(first, u, slopes);
+#pragma GCC unroll 4
     for (int q = 0; q < Gradients::n_points; ++q) {
       const double* const weight = &mesh_.weights[mesh_.point_index(first, q) * n_lanes];
       TensorLanes strain;
@@ -309,20 +363,13 @@ class SplitKernels : public CellKernels {
     if (averages) mean.add_forces(0, degraded_forces);
     if (averages && keeps) mean.add_forces(1, kept_forces);
 
-    std::copy_n(driving_energy.begin(), n_lanes, &response.driving_energy[first]);
+    hand_over<scatters>(batch, first, degraded_forces, degraded_energy, driving_energy, response,
+                        scatter);
     if constexpr (has_driving_fall<Split>)
       std::copy_n(driving_fall.begin(), n_lanes, &response.driving_fall[first]);
-    if constexpr (scatters) {
-      add_to_nodes(batch, std::min(n_lanes, mesh_.cells.n_local() - first), degraded_forces,
-                   scatter.forces);
-      return;
-    }
-    store_by_cell(degraded_forces,
-                  &response.degraded_forces[static_cast<std::size_t>(first) * n_unknowns]);
-    std::copy_n(degraded_energy.begin(), n_lanes, &response.degraded_energy[first]);
     if constexpr (keeps) {
-      store_by_cell(kept_forces,
-                    &response.kept_forces[static_cast<std::size_t>(first) * n_unknowns]);
+      batch.nodes.store_by_cell(
+          kept_forces, &response.kept_forces[static_cast<std::size_t>(first) * n_unknowns]);
       std::copy_n(kept_energy.begin(), n_lanes, &response.kept_energy[first]);
       std::copy_n(branch.begin(), n_lanes, &response.branch[first]);
     }

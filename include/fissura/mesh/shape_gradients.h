@@ -10,6 +10,9 @@ namespace fissura {
 
 using Lanes = std::array<double, n_lanes>;
 
+/// The first of the two on a unit interval.
+inline constexpr double gauss_point = 0.21132486540518713;  // (1 - 1 / sqrt(3)) / 2
+
 template <int dim, int n_nodes>
 struct ShapeGradients {
   static constexpr bool is_simplex = n_nodes == dim + 1;
