@@ -1,5 +1,5 @@
-// The unit square in triangles of one size.
-DefineConstant[ size = 0.003125 ];
+// The unit square in triangles or quadrilaterals of one size.
+DefineConstant[ size = 0.003125, quadrilaterals = 0 ];
 Point(1) = {0, 0, 0, size}; Point(2) = {1, 0, 0, size};
 Point(3) = {1, 1, 0, size}; Point(4) = {0, 1, 0, size};
 For i In {1:4}
@@ -7,6 +7,9 @@ For i In {1:4}
 EndFor
 Curve Loop(1) = {1:4};
 Plane Surface(1) = {1};
+If (quadrilaterals)
+  Recombine Surface{1};
+EndIf
 Physical Curve("right") = {2};
 Physical Curve("left") = {4};
 Physical Surface("specimen") = {1};

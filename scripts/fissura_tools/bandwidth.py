@@ -10,28 +10,40 @@ from .runs import ROOT, Settings
 from .study import Study
 
 # The bytes that a step has to read or write, once for each pass that needs them. A cell has its
-# nodes' indices, two moduli, its volume's inverse and its Jacobian's, its weights and g. Its
-# driving energy is written, and read beside its waking one. For each unknown, the cell loop reads
-# u and updates the force; the node loop updates u, v and the force, and reads the mass.
+# nodes' indices, two moduli, its volume's inverse, its geometry and g. Its driving energy is
+# written, and read beside its waking one. For each unknown, the cell loop reads u and updates the
+# force; the node loop updates u, v and the force, and reads the mass.
 BYTES_PER_UNKNOWN = 8 * (3 + 7)
-# By shape: the settings for some million unknowns, and the nodes and the points of a cell.
+MESHED: Settings = {
+    "Mesh/Box": "",
+    "Mesh/Cells": "",
+    "Mesh/File": ROOT / "meshes" / "unit_square.geo",
+    "Mesh/Global refinements": 4,
+    "Model/Flux": "two-point",
+}
+# By shape: the settings for some million unknowns, a cell's nodes, and the numbers of its geometry,
+# which are inverse Jacobians and weights.
 MESHES: Dict[str, Tuple[Settings, int, int]] = {
-    "triangles": (
-        {
-            "Mesh/Box": "",
-            "Mesh/Cells": "",
-            "Mesh/File": ROOT / "meshes" / "unit_square.geo",
-            "Mesh/Constants": "size = 0.025",
-            "Mesh/Global refinements": 4,
-            "Model/Flux": "two-point",
-        },
-        3,
-        1,
-    ),
-    "quadrilaterals": (
+    "triangles": ({**MESHED, "Mesh/Constants": "size = 0.025"}, 3, 4 + 1),
+    "squares": (
         {"Mesh/Box": "0, 0 : 1, 1", "Mesh/Cells": "32, 32", "Mesh/Global refinements": 5},
         4,
         4,
+    ),
+    "irregular quadrilaterals": (
+        {**MESHED, "Mesh/Constants": "size = 0.02; quadrilaterals = 1"},
+        4,
+        4 * (4 + 1),
+    ),
+    "cubes": (
+        {
+            "Mesh/Box": "0, 0, 0 : 0.08, 0.08, 0.08",
+            "Mesh/Cells": "10, 10, 10",
+            "Mesh/Global refinements": 3,
+            "Probe middle/At": "0.04, 0.04, 0.04",
+        },
+        8,
+        9 + 8,
     ),
 }
 
@@ -53,12 +65,12 @@ def explicit_step(study: Study) -> None:
     loading = {"Boundary pushed/Traction x": 1, "Loading/Steps": "0.01 to 0.01, 0.4 to 0.41"}
     rows = []
     for threads in (1, 2):
-        for shape, (mesh, nodes, points) in MESHES.items():
+        for shape, (mesh, nodes, geometry) in MESHES.items():
             settings = {**mesh, **loading}
             run = study.cases.run(f"wave {shape} {threads}", WAVE_BAR, settings, threads=threads)
             cells, limit = run.summary["cells"], bandwidth(threads)
             rate = cells * run.steps["iterations"][1] / run.steps["seconds"][1]
-            size = 4 * nodes + 8 * (3 + 4 + points + 1 + 3)
+            size = 4 * nodes + 8 * (3 + geometry + 1 + 3)
             size += BYTES_PER_UNKNOWN * run.summary["displacement_unknowns"] / cells
             figures = [f"{rate / 1e6:.0f}", f"{size:.0f}", f"{limit / 1e9:.0f}"]
             rows.append([shape, threads, *figures, f"{rate * size / limit:.0%}"])
