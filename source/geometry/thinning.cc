@@ -32,7 +32,9 @@ bool Vicinity::reaches(const Point& place, double radius) const {
       return dot(point - place, point - place) < distance * distance;
     });
   };
-  return any_within(thinned_, radius + diagonal_) && any_within(points_, radius);
+  // A mean that is near enough has a point that is.
+  return any_within(thinned_, radius + diagonal_) &&
+         (any_within(thinned_, std::max(0.0, radius - diagonal_)) || any_within(points_, radius));
 }
 
 }  // namespace fissura
