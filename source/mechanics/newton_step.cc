@@ -17,25 +17,39 @@ void Mechanics::update_matrix(const Vector& degradation, Lag lag, Indices cells)
 #pragma omp parallel for simd reduction(| : is_due)
   for (int k = 0; k < cells.size(); ++k) is_due |= has_drifted(cells[k], lag.trigger);
   if (!mpi::any(is_due != 0)) return;
-#pragma omp parallel for
+  std::vector<int>& renewed = assembled_.amendment.cells;
+  renewed.clear();
+  bool is_assembled = true;
   for (int k = 0; k < cells.size(); ++k) {
     const int cell = cells[k];
     if (has_drifted(cell, lag.renewal) == 0) continue;
+    renewed.push_back(cell);
+    is_assembled &= assembled_.degradation[cell] >= 0;
+    for (int a = 0; a < mesh_.nodes_per_cell; ++a)
+      if (const int node = mesh_.node(cell, a); node < mesh_.nodes.n_owned())
+        matrix_.changed[node] = 1;
+  }
+  // Scattered cells have up to nine times as many neighbours in their rows. Ties alter the rows.
+  const int n = static_cast<int>(renewed.size());
+  const bool amends = is_assembled && !constrained_solve_ && 8 * n < mesh_.cells.n_local();
+  if (amends) {
+    assembled_.amendment.sign = -1;
+    kernels_->assemble(assembled_, loads_.is_fixed(), matrix_);
+  }
+#pragma omp parallel for
+  for (int k = 0; k < n; ++k) {
+    const int cell = renewed[k];
     assembled_.degradation[cell] = degradation[cell];
     assembled_.branch[cell] = response_.branch[cell];
     if (!assembled_.thermal_strains.empty())
       assembled_.thermal_strains[cell] = kernels_->thermal_strains[cell];
-    for (int a = 0; a < mesh_.nodes_per_cell; ++a) {
+    for (int a = 0; a < mesh_.nodes_per_cell && !assembled_.displacements.empty(); ++a) {
       const std::size_t node = mesh_.node(cell, a);
       const std::size_t place = static_cast<std::size_t>(cell) * mesh_.nodes_per_cell + a;
-      for (int i = 0; i < dim && !assembled_.displacements.empty(); ++i)
-        assembled_.displacements[dim * place + i] = displacement_[dim * node + i];
-      if (node < matrix_.changed.size()) {
-#pragma omp atomic write
-        matrix_.changed[node] = 1;
-      }
+      std::copy_n(&displacement_[dim * node], dim, &assembled_.displacements[dim * place]);
     }
   }
+  assembled_.amendment.sign = amends ? 1 : 0;
   kernels_->assemble(assembled_, loads_.is_fixed(), matrix_);
   if (constrained_solve_) constrained_solve_->take_assembled_rows();
 }

@@ -28,12 +28,20 @@ struct CellResponse {
 /// In that sum. No two sets of points have the same weight.
 inline double branch_weight(int point) { return std::sqrt(1.0 + point); }
 
+/// A few cells whose stiffness is to be added to the matrix (1) or taken from it (-1). With 0, the
+/// rows that are marked as changed are summed anew.
+struct Amendment {
+  std::vector<int> cells;
+  double sign = 0;
+};
+
 /// The state of each cell for which the matrix holds its stiffness.
 struct AssembledState {
   Vector degradation;
   Vector branch;
   Vector displacements;  ///< [cell][node][direction]; empty for a linear law
   Vector thermal_strains = {};
+  Amendment amendment = {};
 };
 
 using Tensor = std::array<Point, 3>;
@@ -55,7 +63,7 @@ class CellKernels {
   /// local nodes. Of the response, only what drives the crack is sure to be set.
   virtual void add_forces(const Vector& displacement, const Vector& degradation, double sign,
                           Indices batches, Vector& forces, CellResponse& response) const = 0;
-  /// Assembles the rows that are marked as changed. Fixed unknowns keep only their diagonal.
+  /// Assembles what the state's amendment asks for. Fixed unknowns keep only their diagonal.
   virtual void assemble(const AssembledState& state, const std::vector<char>& is_fixed,
                         SparseMatrix& matrix) const = 0;
   /// The stress for a displacement gradient.

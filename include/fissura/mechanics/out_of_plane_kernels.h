@@ -69,7 +69,8 @@ class OutOfPlaneKernels : public CellKernels {
 
   void assemble(const AssembledState& state, const std::vector<char>& is_fixed,
                 SparseMatrix& matrix) const override {
-    assembly_.assemble_matrices([&](int cell) { return stiffness(cell, state); }, is_fixed, matrix);
+    assembly_.assemble_matrices([&](int cell) { return stiffness(cell, state); }, state.amendment,
+                                is_fixed, matrix);
   }
 
   Tensor stress(int cell, const Tensor& gradient, double degradation) const override {

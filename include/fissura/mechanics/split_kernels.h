@@ -74,7 +74,7 @@ class SplitKernels : public CellKernels {
         [&](int cell, const auto& gradient, const auto* swelling) {
           return tangent(cell, gradient, swelling, state);
         },
-        is_fixed, matrix);
+        state.amendment, is_fixed, matrix);
   }
 
   Tensor stress(int cell, const Tensor& gradient, double degradation) const override {

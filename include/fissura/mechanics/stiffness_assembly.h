@@ -11,6 +11,7 @@
 #include "fissura/base/instructions.h"
 #include "fissura/linear/sparse_matrix.h"
 #include "fissura/material/elasticity.h"
+#include "fissura/mechanics/cell_kernels.h"
 #include "fissura/mesh/shape_gradients.h"
 
 namespace fissura {
@@ -41,20 +42,20 @@ class StiffnessAssembly {
   /// `tangent(cell, gradients, swelling)` gives C at a point. Fixed unknowns keep only their
   /// diagonal.
   template <typename Tangent>
-  void assemble(const Tangent& tangent, const std::vector<char>& is_fixed,
-                SparseMatrix& matrix) const {
+  void assemble(const Tangent& tangent, const Amendment& amendment,
+                const std::vector<char>& is_fixed, SparseMatrix& matrix) const {
     assemble_rows(
-        [&](int cell, const auto& is_due) {
-          vectorised([&](auto) { add_cell(cell, tangent, is_due, matrix); });
+        [&](int cell, double sign, const auto& is_due) {
+          vectorised([&](auto) { add_cell(cell, sign, tangent, is_due, matrix); });
         },
-        is_fixed, matrix);
+        amendment, is_fixed, matrix);
   }
 
   /// The same from `stiffness(cell)`, the cell's matrix by node and direction.
   template <typename Stiffness>
-  void assemble_matrices(const Stiffness& stiffness, const std::vector<char>& is_fixed,
-                         SparseMatrix& matrix) const {
-    const auto add = [&](int cell, const auto& is_due) {
+  void assemble_matrices(const Stiffness& stiffness, const Amendment& amendment,
+                         const std::vector<char>& is_fixed, SparseMatrix& matrix) const {
+    const auto add = [&](int cell, double sign, const auto& is_due) {
       const auto entries = stiffness(cell);
       for (int a = 0; a < n_nodes; ++a) {
         const int node = mesh_.node(cell, a);
@@ -63,42 +64,69 @@ class StiffnessAssembly {
               &matrix.values[matrix.first_value(node) + i * matrix.row_length(node)];
           for (int k = 0; k < n_nodes * dim; ++k)
             values[dim * offsets_[cell * n_nodes + a][k / dim] + k % dim] +=
-                entries[a * dim + i][k];
+                sign * entries[a * dim + i][k];
         }
       }
     };
-    assemble_rows(add, is_fixed, matrix);
+    assemble_rows(add, amendment, is_fixed, matrix);
   }
 
  private:
   template <typename AddCell>
-  void assemble_rows(const AddCell& add, const std::vector<char>& is_fixed,
-                     SparseMatrix& matrix) const {
-    std::vector<int> nodes;
-    for (int node = 0; node < mesh_.nodes.n_owned(); ++node)
-      if (matrix.changed[node] != 0) nodes.push_back(node);
+  void assemble_rows(const AddCell& add, const Amendment& amendment,
+                     const std::vector<char>& is_fixed, SparseMatrix& matrix) const {
+    const std::vector<int> nodes = due_rows(amendment, matrix);
     // Each thread takes a range of the rows, and visits each of their cells once.
     const int n_parts = omp_get_max_threads();
 #pragma omp parallel for
     for (int part = 0; part < n_parts; ++part) {
       const int* const first = nodes.data() + nodes.size() * part / n_parts;
       const int* const last = nodes.data() + nodes.size() * (part + 1) / n_parts;
+      if (first == last) continue;
       const auto is_due = [&](int node) {
         return node >= *first && node <= last[-1] && matrix.changed[node] != 0;
       };
-      for (const int* node = first; node != last; ++node)
-        std::fill_n(&matrix.values[matrix.first_value(*node)], dim * matrix.row_length(*node), 0.0);
-      for (const int* node = first; node != last; ++node) {
-        for (const int place : mesh_.cells_at_node[*node]) {
-          const int cell = place / n_nodes;
-          bool is_done = false;
-          for (int b = 0; b < n_nodes; ++b)
-            is_done |= mesh_.node(cell, b) < *node && is_due(mesh_.node(cell, b));
-          if (!is_done) add(cell, is_due);
-        }
+      if (amendment.sign == 0)
+        sum_anew(add, is_due, first, last, matrix);
+      else
+        for (const int cell : amendment.cells)
+          if (const int* const own = &mesh_.cell_nodes[static_cast<std::size_t>(cell) * n_nodes];
+              std::any_of(own, own + n_nodes, is_due))
+            add(cell, amendment.sign, is_due);
+      for (const int* node = first; amendment.sign >= 0 && node != last; ++node)
         apply_supports(*node, is_fixed, matrix);
-      }
     }
+  }
+
+  /// In order. Those of an amendment have to be marked as changed too.
+  std::vector<int> due_rows(const Amendment& amendment, const SparseMatrix& matrix) const {
+    std::vector<int> nodes;
+    if (amendment.sign == 0) {
+      for (int node = 0; node < mesh_.nodes.n_owned(); ++node)
+        if (matrix.changed[node] != 0) nodes.push_back(node);
+      return nodes;
+    }
+    for (const int cell : amendment.cells)
+      for (int a = 0; a < n_nodes; ++a)
+        if (mesh_.node(cell, a) < mesh_.nodes.n_owned()) nodes.push_back(mesh_.node(cell, a));
+    std::sort(nodes.begin(), nodes.end());
+    nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+    return nodes;
+  }
+
+  template <typename AddCell, typename IsDue>
+  void sum_anew(const AddCell& add, const IsDue& is_due, const int* first, const int* last,
+                SparseMatrix& matrix) const {
+    for (const int* node = first; node != last; ++node)
+      std::fill_n(&matrix.values[matrix.first_value(*node)], dim * matrix.row_length(*node), 0.0);
+    for (const int* node = first; node != last; ++node)
+      for (const int place : mesh_.cells_at_node[*node]) {
+        const int cell = place / n_nodes;
+        bool is_done = false;
+        for (int b = 0; b < n_nodes; ++b)
+          is_done |= mesh_.node(cell, b) < *node && is_due(mesh_.node(cell, b));
+        if (!is_done) add(cell, 1.0, is_due);
+      }
   }
 
   using Offset = std::uint16_t;
@@ -137,7 +165,8 @@ class StiffnessAssembly {
   }
 
   template <typename Tangent, typename IsDue>
-  void add_cell(int cell, const Tangent& tangent, const IsDue& is_due, SparseMatrix& matrix) const {
+  void add_cell(int cell, double sign, const Tangent& tangent, const IsDue& is_due,
+                SparseMatrix& matrix) const {
     AtPoints gradients;
     std::array<Modulus<dim>, n_points> moduli;
     for (int q = 0; q < n_points; ++q) gradients[q] = Gradients::in_cell(mesh_, cell, q);
@@ -147,7 +176,7 @@ class StiffnessAssembly {
     for (int q = 0; q < n_points; ++q) {
       moduli[q] = tangent(cell, gradients[q], averages ? &swelling[q] : nullptr);
       for (Symmetric<dim>& row : moduli[q])
-        for (double& entry : row) entry *= mesh_.weight(cell, q);
+        for (double& entry : row) entry *= sign * mesh_.weight(cell, q);
     }
     for (int a = 0; a < n_nodes; ++a) {
       const int node = mesh_.node(cell, a);
