@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fissura/base/prefetch.h"
 #include "fissura/base/threads.h"
 
 namespace fissura {
@@ -78,6 +79,10 @@ inline void GaussSeidel<block>::relax(int entity, const double* b, double* x,
   for (int i = 0; i < block; ++i) residual[i] = b[first + i];
   for (int k = 0; k < end - begin; ++k) {
     const int place = is_forward ? begin + k : end - 1 - k;  // one direction suits the prefetcher
+    if constexpr (block > 1) {
+      constexpr int ahead = 2048 / sizeof(lower_[0]);
+      prefetch(lower_.data() + place + (is_forward ? ahead : -ahead), sizeof(lower_[0]));
+    }
     const double* const other = x + static_cast<std::ptrdiff_t>(block) * columns_[place];
     for (int i = 0; i < block; ++i) {
       double sum = lower_[place][i][0] * other[0];

@@ -5,16 +5,20 @@
 #include <utility>
 
 #include "fissura/base/error.h"
+#include "fissura/base/prefetch.h"
 
 namespace fissura {
 namespace {
 
 template <int block>
 void multiply_blocks(const SparseMatrix& matrix, const double* x, double* y) {
+  constexpr int prefetch_distance = 512;
   const int n = matrix.partition.n_owned();
 #pragma omp parallel for
   for (int entity = 0; entity < n; ++entity) {
     const BlockRow<block> row(matrix, entity);
+    if constexpr (block > 1)
+      prefetch(row.values + prefetch_distance, sizeof(double) * block * block * row.size);
     const auto product = row.multiply(x, 0, row.size);
     for (int i = 0; i < block; ++i) y[block * entity + i] = product[i];
   }
