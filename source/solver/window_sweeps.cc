@@ -60,7 +60,8 @@ bool WindowSweeps::place_window(const Vector& before, double change, bool may_mo
     }
     if (found.has_left || found.has_rivals) stay_until_ = iteration_ + 3 + iteration_ / 8;
   }
-  return !found.has_left && !found.has_rivals;
+  // A second step of the phase field may undo the first, and so leave no front at all.
+  return window_ && !found.has_left && !found.has_rivals;
 }
 
 void WindowSweeps::learn_mode() {
