@@ -23,7 +23,11 @@ target_link_libraries(fissura_options INTERFACE fissura_dependencies)
 # Neither math flag changes a result; they let the compiler vectorise loops with branches.
 target_compile_options(fissura_options INTERFACE
   -Wall -Wextra -Wpedantic -Wno-psabi -fno-math-errno -fno-trapping-math
-  $<$<BOOL:${FISSURA_WERROR}>:-Werror> $<$<BOOL:${FISSURA_NATIVE}>:-march=native>)
+  $<$<BOOL:${FISSURA_WERROR}>:-Werror>)
+if(FISSURA_NATIVE)
+  # Tuned for Zen 3, GCC 12 loads a factor anew for each of its products, and dense kernels suffer.
+  target_compile_options(fissura_options INTERFACE -march=native -mtune=generic)
+endif()
 
 file(GLOB sources CONFIGURE_DEPENDS source/*/*.cc)
 list(FILTER sources EXCLUDE REGEX "/app/(main|allocation).cc$")
