@@ -46,9 +46,11 @@ SparseMatrix::SparseMatrix(const Partition& partition, int block,
 }
 
 int SparseMatrix::position(int row, int column) const {
-  return static_cast<int>(std::lower_bound(columns.begin() + row_start[row],
-                                           columns.begin() + row_start[row + 1], column) -
-                          columns.begin());
+  // Bisection without a branch on the columns, which could not be predicted.
+  int first = row_start[row];
+  for (int n = row_start[row + 1] - first; n > 1; n -= n / 2)
+    first += columns[first + n / 2] <= column ? n / 2 : 0;
+  return first;
 }
 
 ScalarPattern SparseMatrix::scalar_pattern() const {
