@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fissura/base/instructions.h"
 #include "fissura/base/prefetch.h"
 #include "fissura/base/threads.h"
+#include "fissura/linear/block_line.h"
 
 namespace fissura {
 
@@ -32,7 +34,7 @@ GaussSeidel<block>::GaussSeidel(const SparseMatrix& matrix)
       row_start_.push_back(static_cast<int>(columns_.size()));
     }
   }
-  lower_.resize(columns_.size());
+  lower_.resize(columns_.size() + 1);  // since a line's filling is read too
   copy_rows(std::vector<char>(n, 1));
 }
 
@@ -69,39 +71,39 @@ void GaussSeidel<block>::copy_rows(const std::vector<char>& is_due) {
 }
 
 template <int block>
-template <bool is_forward>
+template <bool is_forward, int bytes>
 inline void GaussSeidel<block>::relax(int entity, const double* b, double* x,
                                       double* remainder) const {
   const std::ptrdiff_t first = static_cast<std::ptrdiff_t>(block) * entity;
   const int begin = row_start_[entity];
   const int end = row_start_[entity + 1];
-  std::array<double, block> residual;
-  for (int i = 0; i < block; ++i) residual[i] = b[first + i];
+  using Line = BlockLine<block, bytes>;
+  const auto line_at = [&](int place, int i) {
+    return Line::from_floats(reinterpret_cast<const float*>(&lower_[place]) + block * i);
+  };
+  std::array<Line, block> products{};
   for (int k = 0; k < end - begin; ++k) {
     const int place = is_forward ? begin + k : end - 1 - k;  // one direction suits the prefetcher
     if constexpr (block > 1) {
       constexpr int ahead = 2048 / sizeof(lower_[0]);
       prefetch(lower_.data() + place + (is_forward ? ahead : -ahead), sizeof(lower_[0]));
     }
-    const double* const other = x + static_cast<std::ptrdiff_t>(block) * columns_[place];
-    for (int i = 0; i < block; ++i) {
-      double sum = lower_[place][i][0] * other[0];
-      for (int j = 1; j < block; ++j) sum += lower_[place][i][j] * other[j];
-      residual[i] -= sum;
-    }
+    const Line other = Line::of(x + static_cast<std::ptrdiff_t>(block) * columns_[place]);
+#pragma GCC unroll 6
+    for (int i = 0; i < block; ++i) products[i].add(line_at(place, i), other);
   }
-  std::array<double, block> value{};
+  Line value{};
+#pragma GCC unroll 6
   for (int j = 0; j < block; ++j)
-    for (int i = 0; i < block; ++i) value[i] += inverse_diagonal_[entity][j][i] * residual[j];
-  for (int i = 0; i < block; ++i) x[first + i] = value[i];
-  for (int i = 0; i < block; ++i) remainder[first + i] = 0;
+    value.add(b[first + j] - products[j].sum(), Line::of(inverse_diagonal_[entity][j].data()));
+  value.put(x + first);
+  Line{}.put(remainder + first);
   for (int place = begin; place < end; ++place) {
     double* const other = remainder + static_cast<std::ptrdiff_t>(block) * columns_[place];
-    std::array<double, block> sums;
-    for (int j = 0; j < block; ++j) sums[j] = other[j];
-    for (int i = 0; i < block; ++i)
-      for (int j = 0; j < block; ++j) sums[j] -= lower_[place][i][j] * value[i];
-    for (int j = 0; j < block; ++j) other[j] = sums[j];
+    Line sums = Line::of(other);
+#pragma GCC unroll 6
+    for (int i = 0; i < block; ++i) sums.subtract(value.at(i), line_at(place, i));
+    sums.put(other);
   }
 }
 
@@ -128,8 +130,10 @@ void GaussSeidel<block>::forward(const Vector& rhs, Vector& solution, Vector& re
   const int n_parts = static_cast<int>(part_start_.size()) - 1;
 #pragma omp parallel for
   for (int part = 0; part < n_parts; ++part)
-    for (int entity = part_start_[part]; entity < part_start_[part + 1]; ++entity)
-      relax<true>(entity, rhs.data(), solution.data(), residual.data());
+    vectorised([&](auto bytes) {
+      for (int entity = part_start_[part]; entity < part_start_[part + 1]; ++entity)
+        relax<true, bytes()>(entity, rhs.data(), solution.data(), residual.data());
+    });
   couple_parts(solution, residual);
 }
 
@@ -140,8 +144,10 @@ void GaussSeidel<block>::backward(const Vector& rhs, Vector& solution, Vector& w
   const int n_parts = static_cast<int>(part_start_.size()) - 1;
 #pragma omp parallel for
   for (int part = 0; part < n_parts; ++part)
-    for (int entity = part_start_[part + 1] - 1; entity >= part_start_[part]; --entity)
-      relax<false>(entity, work.data(), solution.data(), work.data());
+    vectorised([&](auto bytes) {
+      for (int entity = part_start_[part + 1] - 1; entity >= part_start_[part]; --entity)
+        relax<false, bytes()>(entity, work.data(), solution.data(), work.data());
+    });
 }
 
 template class GaussSeidel<1>;

@@ -3,9 +3,12 @@
 #include <algorithm>
 #include <utility>
 
+#include "fissura/base/instructions.h"
+#include "fissura/base/prefetch.h"
 #include "fissura/base/threads.h"
 #include "fissura/linear/aggregate_modes.h"
 #include "fissura/linear/aggregation.h"
+#include "fissura/linear/block_line.h"
 
 namespace fissura {
 namespace {
@@ -52,6 +55,13 @@ void smooth_row(const SparseMatrix& matrix, const std::vector<Point>& positions,
     add_product(relaxation, blocks[k], motion);
     blocks[k] = product(motion, modes[columns[k]].inverse_r);
   }
+}
+
+template <typename Line, typename Weights>
+Line line_of(const Weights& weights, int i) {
+  constexpr int ahead = 2048 / sizeof(Weights);
+  if (i == 0 && weights.size() > 1) prefetch(&weights + ahead, sizeof(Weights));
+  return Line::from_floats(reinterpret_cast<const float*>(&weights) + weights[0].size() * i);
 }
 
 }  // namespace
@@ -149,7 +159,7 @@ void Prolongation<block>::add_ghost_rows(const SparseMatrix& matrix, int n_aggre
   std::vector<GlobalIndex> needed;
   for (const std::vector<Entry>& entries : incoming)
     for (const Entry& entry : entries) needed.push_back(entry.column);
-  weights.reserve(weights.size() + needed.size());
+  weights.reserve(weights.size() + needed.size() + 1);
   aggregates = Partition(n_aggregates, std::move(needed));
   for (const std::vector<Entry>& entries : incoming)
     for (const Entry& entry : entries) {  // they arrive in the order of the ghosts
@@ -158,6 +168,7 @@ void Prolongation<block>::add_ghost_rows(const SparseMatrix& matrix, int n_aggre
       weights.push_back(entry.weights);
     }
   row_start.resize(fine.n_local() + 1, static_cast<int>(columns.size()));
+  weights.emplace_back();  // since a line's filling is read too
 }
 
 template <int block>
@@ -167,33 +178,42 @@ void Prolongation<block>::restrict_to(const Vector& fine, Vector& coarse) const 
   for (int index = 0; index < n_parts; ++index) {
     const Part part = parts[index];
     std::fill(coarse.begin() + n_modes * part.first, coarse.begin() + n_modes * part.last, 0);
-    for (int entity = part.first_entity; entity < part.last_entity; ++entity) {
-      SmallMatrix<1, block> value;
-      std::copy_n(&fine[block * entity], block, value[0].begin());
-      for (int place = row_start[entity]; place < row_start[entity + 1]; ++place) {
-        if (!part.contains(columns[place])) continue;
-        SmallMatrix<1, n_modes> sums;
-        double* const target = &coarse[n_modes * columns[place]];
-        for (int m = 0; m < n_modes; ++m) sums[0][m] = target[m];
-        add_product(value, weights[place], sums);
-        for (int m = 0; m < n_modes; ++m) target[m] = sums[0][m];
+    vectorised([&](auto bytes) {
+      using Line = BlockLine<n_modes, bytes()>;
+      for (int entity = part.first_entity; entity < part.last_entity; ++entity) {
+        std::array<double, block> value;
+        for (int i = 0; i < block; ++i) value[i] = fine[block * entity + i];
+        for (int place = row_start[entity]; place < row_start[entity + 1]; ++place) {
+          if (!part.contains(columns[place])) continue;
+          double* const target = &coarse[n_modes * columns[place]];
+          Line sums = Line::of(target);
+#pragma GCC unroll 3
+          for (int i = 0; i < block; ++i) sums.add(value[i], line_of<Line>(weights[place], i));
+          sums.put(target);
+        }
       }
-    }
+    });
   }
 }
 
 template <int block>
 void Prolongation<block>::add_to(const Vector& coarse, Vector& fine) const {
+  constexpr int chunk = 256;
 #pragma omp parallel for
-  for (int entity = 0; entity < n_owned_; ++entity) {
-    SmallMatrix<block, n_modes> sums{};
-    for (int place = row_start[entity]; place < row_start[entity + 1]; ++place)
-      for (int i = 0; i < block; ++i)
-        for (int m = 0; m < n_modes; ++m)
-          sums[i][m] += weights[place][i][m] * coarse[n_modes * columns[place] + m];
-    for (int i = 0; i < block; ++i)
-      fine[block * entity + i] += std::accumulate(sums[i].begin(), sums[i].end(), 0.0);
-  }
+  for (int first = 0; first < n_owned_; first += chunk)
+    vectorised([&](auto bytes) {
+      using Line = BlockLine<n_modes, bytes()>;
+      for (int entity = first; entity < std::min(first + chunk, n_owned_); ++entity) {
+        std::array<Line, block> sums{};
+        for (int place = row_start[entity]; place < row_start[entity + 1]; ++place) {
+          const Line motion = Line::of(&coarse[n_modes * columns[place]]);
+#pragma GCC unroll 3
+          for (int i = 0; i < block; ++i) sums[i].add(line_of<Line>(weights[place], i), motion);
+        }
+#pragma GCC unroll 3
+        for (int i = 0; i < block; ++i) fine[block * entity + i] += sums[i].sum();
+      }
+    });
 }
 
 template class Prolongation<1>;

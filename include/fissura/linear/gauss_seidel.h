@@ -35,7 +35,7 @@ class GaussSeidel {
   void copy_rows(const std::vector<char>& is_due);
   /// x = D^-1 (b - L x) in one row. Clears that row of `remainder`, and takes its L' x off the
   /// rest.
-  template <bool is_forward>
+  template <bool is_forward, int bytes>
   void relax(int entity, const double* b, double* x, double* remainder) const;
   /// Adds the stiffening's force to `remainder`, and takes off that of the other parts.
   void couple_parts(const Vector& solution, Vector& remainder);

@@ -1,4 +1,4 @@
-// Fixed-size arrays that stay in vector registers, for the dense kernels of the direct solver.
+// Fixed-size arrays that stay in vector registers, for the dense kernels of the solvers.
 #pragma once
 
 namespace fissura {

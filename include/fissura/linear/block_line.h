@@ -1,0 +1,68 @@
+// A row of a small block in vector registers, for multigrid's loops.
+#pragma once
+
+#include <utility>
+
+#include "fissura/linear/registers.h"
+
+namespace fissura {
+
+/// `n` numbers, filled up to whole registers of at most `bytes`. Arithmetic goes through the base.
+template <int n, int bytes, int width = (n == 2 ? 2 : bytes / 8)>
+struct BlockLine : Registers<double, (n + width - 1) / width * width, 8 * width> {
+  using Register = typename BlockLine::Register;
+
+  /// The filling is zero.
+  static BlockLine of(const double* values) {
+    return made([&](int i) { return i < n ? values[i] : 0; });
+  }
+  /// The filling is whatever follows, which has to be finite.
+  static BlockLine from_floats(const float* values) {
+    return made([&](int i) { return static_cast<double>(values[i]); });
+  }
+
+  double at(int i) const { return this->parts[i / width][i % width]; }
+  double sum() const {
+    double total = at(0);
+#pragma GCC unroll 6
+    for (int i = 1; i < n; ++i) total += at(i);
+    return total;
+  }
+  void put(double* values) const {
+#pragma GCC unroll 6
+    for (int i = 0; i < n; ++i) values[i] = at(i);
+  }
+
+ private:
+  template <typename Entry>
+  static BlockLine made(const Entry& entry) {
+    BlockLine line;
+#pragma GCC unroll 3
+    for (int part = 0; part < BlockLine::count; ++part) {
+      const int i = part * width;
+      if constexpr (width == 4)
+        line.parts[part] = Register{entry(i), entry(i + 1), entry(i + 2), entry(i + 3)};
+      else
+        line.parts[part] = Register{entry(i), entry(i + 1)};
+    }
+    return line;
+  }
+};
+
+/// GCC would keep a vector of one number in memory.
+template <int bytes, int width>
+struct BlockLine<1, bytes, width> {
+  static BlockLine of(const double* values) { return {*values}; }
+  static BlockLine from_floats(const float* values) { return {*values}; }
+
+  double at(int /*i*/) const { return value; }
+  double sum() const { return value; }
+  void put(double* values) const { *values = value; }
+  void add(double factor, BlockLine other) { value += factor * other.value; }
+  void add(BlockLine a, BlockLine b) { value += a.value * b.value; }
+  void subtract(double factor, BlockLine other) { value -= factor * other.value; }
+
+  double value;
+};
+
+}  // namespace fissura
