@@ -133,9 +133,12 @@ Flagger Marking::at_start() const {
 Flagger Marking::down_to(Vector sizes) {
   return [sizes = std::move(sizes), is_done = false](const Mesh& mesh) mutable {
     if (std::exchange(is_done, true)) return Marks();
-    return mark(mesh, [sizes](int cell, const Point& /*centre*/, double size) {
+    Marks marks = mark(mesh, [sizes](int cell, const Point& /*centre*/, double size) {
       return is_larger(size, sizes[cell]);
     });
+    // After one level the error is estimated anew. Only bisection needs several splits for that.
+    if (!traits(mesh.shape).is_simplex()) marks.is_too_large = nullptr;
+    return marks;
   };
 }
 

@@ -8,6 +8,7 @@
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/grid/grid_tools.h>
 
+#include <functional>
 #include <set>
 
 #include "fissura/base/error.h"
@@ -52,7 +53,10 @@ class DealForest : public Forest {
  public:
   DealForest(const CoarseMesh& coarse, int global_refinements) : coarse_(coarse) {
     create_coarse_cells<dim>(coarse, triangulation_);
-    if (global_refinements > 0) triangulation_.refine_global(global_refinements);
+    for (int level = 0; level < global_refinements; ++level) {
+      triangulation_.refine_global(1);
+      if (is_unbalanced()) triangulation_.repartition();
+    }
   }
 
   Mesh build_mesh() override {
@@ -64,45 +68,34 @@ class DealForest : public Forest {
   }
 
   void refine(const std::vector<char>& flags, CellRows& rows,
-              const PartTest& /*is_too_large*/) override {
+              const PartTest& is_too_large) override {
     const std::vector<Cell> old_cells = owned_cells();
-    std::vector<std::size_t> row_of(triangulation_.n_active_cells());
-    for (std::size_t c = 0; c < old_cells.size(); ++c) {
-      row_of[old_cells[c]->active_cell_index()] = c;
-      if (flags[c] != 0) old_cells[c]->set_refine_flag();
-    }
-    const std::size_t width = rows.layout.width();
-    if (width == 0) return triangulation_.execute_coarsening_and_refinement();
+    // The caller checks the memory before the mesh grows by much.
+    const auto most_cells = 2 * triangulation_.n_global_active_cells();
+    // The test needs the true shape of a part, which only a Mesh has next to a curve.
+    const bool goes_on = is_too_large && coarse_.bent_cells.empty();
+    std::vector<Part> parts;
+    for (int c = 0; c < static_cast<int>(old_cells.size()); ++c)
+      if (flags[c] != 0) parts.push_back({old_cells[c], c});
+    do {
+      for (const Part& part : parts) part.cell->set_refine_flag();
+      triangulation_.execute_coarsening_and_refinement();
+      parts = goes_on ? children_to_split(parts, is_too_large) : std::vector<Part>();
+    } while (mpi::any(!parts.empty()) && triangulation_.n_global_active_cells() < most_cells);
 
-    const unsigned handle = triangulation_.register_data_attach(
-        [&](const Cell& cell, auto /*status*/) {
-          const auto* const row = reinterpret_cast<const char*>(
-              &rows.values[width * row_of[cell->active_cell_index()]]);
-          return std::vector<char>(row, row + width * sizeof(double));
-        },
-        false);
-    triangulation_.execute_coarsening_and_refinement();
-
-    const std::vector<Cell> new_cells = owned_cells();
-    row_of.resize(triangulation_.n_active_cells());
-    for (std::size_t c = 0; c < new_cells.size(); ++c)
-      row_of[new_cells[c]->active_cell_index()] = c;
-    rows.values.resize(width * new_cells.size());
-    Vector received(width);
-    triangulation_.notify_ready_to_unpack(
-        handle, [&](const Cell& cell, auto /*status*/, const auto& bytes) {
-          std::copy(bytes.begin(), bytes.end(), reinterpret_cast<char*>(received.data()));
-          const auto row = [&](const Cell& target) {
-            return &rows.values[width * row_of[target->active_cell_index()]];
-          };
-          if (cell->is_active()) std::copy(received.begin(), received.end(), row(cell));
-          for (unsigned child = 0; child < cell->n_children(); ++child)
-            prolong(rows.layout, received.data(), static_cast<int>(child), row(cell->child(child)));
-        });
+    if (rows.layout.width() > 0) hand_down(old_cells, rows);
+    if (is_unbalanced()) repartition(rows);
   }
 
  private:
-  using Cell = typename dealii::Triangulation<dim>::cell_iterator;
+  using Triangulation = dealii::parallel::distributed::Triangulation<dim>;
+  using Cell = typename Triangulation::cell_iterator;
+
+  /// A descendant of an owned cell of the last mesh. Until a repartition it stays on that rank.
+  struct Part {
+    Cell cell;
+    int ancestor;
+  };
 
   /// In the order in which deal.II numbers their unknowns.
   std::vector<Cell> owned_cells() const {
@@ -110,6 +103,77 @@ class DealForest : public Forest {
     for (const auto& cell : triangulation_.active_cell_iterators())
       if (cell->is_locally_owned()) cells.emplace_back(cell);
     return cells;
+  }
+
+  /// By active index, where each owned cell's row starts.
+  std::vector<std::size_t> row_starts(const CellRows& rows) const {
+    std::vector<std::size_t> starts(triangulation_.n_active_cells());
+    std::size_t next = 0;
+    for (const Cell& cell : owned_cells())
+      starts[cell->active_cell_index()] = rows.layout.width() * next++;
+    return starts;
+  }
+
+  std::vector<Part> children_to_split(const std::vector<Part>& parents,
+                                      const PartTest& is_too_large) const {
+    std::vector<Part> parts;
+    for (const auto& [parent, ancestor] : parents)
+      for (const Cell& child : parent->child_iterators()) {
+        Corners corners{{}, static_cast<int>(child->n_vertices())};
+        for (const unsigned v : child->vertex_indices())
+          corners.points[v] = to_point<dim>(child->vertex(v));
+        if (child->is_active() && is_too_large(ancestor, centroid(coarse_.shape, corners),
+                                               cell_size(coarse_.shape, corners)))
+          parts.push_back({child, ancestor});
+      }
+    return parts;
+  }
+
+  void hand_down(const std::vector<Cell>& old_cells, CellRows& rows) const {
+    const std::size_t width = rows.layout.width();
+    const std::vector<std::size_t> starts = row_starts(rows);
+    Vector values(width * triangulation_.n_locally_owned_active_cells());
+    const std::function<void(const Cell&, const double*)> descend = [&](const Cell& cell,
+                                                                        const double* row) {
+      if (cell->is_active()) std::copy_n(row, width, &values[starts[cell->active_cell_index()]]);
+      for (unsigned child = 0; child < cell->n_children(); ++child) {
+        Vector inherited(width);
+        prolong(rows.layout, row, static_cast<int>(child), inherited.data());
+        descend(cell->child(child), inherited.data());
+      }
+    };
+    for (std::size_t c = 0; c < old_cells.size(); ++c)
+      descend(old_cells[c], &rows.values[width * c]);
+    rows.values = std::move(values);
+  }
+
+  /// A repartition costs as much as a level of refinement.
+  bool is_unbalanced() const {
+    constexpr double tolerated_excess = 0.03;
+    return mpi::any(static_cast<double>(triangulation_.n_locally_owned_active_cells()) *
+                        mpi::size() >
+                    (1 + tolerated_excess) * triangulation_.n_global_active_cells());
+  }
+
+  void repartition(CellRows& rows) {
+    const std::size_t width = rows.layout.width();
+    if (width == 0) return triangulation_.repartition();
+    std::vector<std::size_t> starts = row_starts(rows);
+    const auto row_of = [&](const Cell& cell) {
+      return reinterpret_cast<char*>(&rows.values[starts[cell->active_cell_index()]]);
+    };
+    const unsigned handle = triangulation_.register_data_attach(
+        [&](const Cell& cell, auto /*status*/) {
+          return std::vector<char>(row_of(cell), row_of(cell) + width * sizeof(double));
+        },
+        false);
+    triangulation_.repartition();
+    starts = row_starts(rows);
+    rows.values.resize(width * triangulation_.n_locally_owned_active_cells());
+    triangulation_.notify_ready_to_unpack(
+        handle, [&](const Cell& cell, auto /*status*/, const auto& bytes) {
+          std::copy(bytes.begin(), bytes.end(), row_of(cell));
+        });
   }
 
   ReferenceElement tabulate() const {
@@ -234,7 +298,8 @@ class DealForest : public Forest {
   const CoarseMesh& coarse_;
   const dealii::FE_Q<dim> nodal_element_{1};
   const dealii::FE_DGQ<dim> cell_element_{0};
-  dealii::parallel::distributed::Triangulation<dim> triangulation_{MPI_COMM_WORLD};
+  Triangulation triangulation_{MPI_COMM_WORLD, Triangulation::none,
+                               Triangulation::no_automatic_repartitioning};
 };
 
 }  // namespace

@@ -21,8 +21,8 @@ class Forest {
   virtual Mesh build_mesh() = 0;
 
   /// Splits the flagged owned cells of the last mesh built, balances and repartitions. Children
-  /// inherit their parent's cell values and interpolate its vertex values. Bisection gains little
-  /// size in one split, so it goes on with the parts that `is_too_large` picks.
+  /// inherit their parent's cell values and interpolate its vertex values. It may go on with the
+  /// parts that `is_too_large` picks, which saves building the meshes in between.
   virtual void refine(const std::vector<char>& flags, CellRows& rows,
                       const PartTest& is_too_large) = 0;
 };
