@@ -209,7 +209,7 @@ class SplitKernels : public CellKernels {
     prefetch(&batches_[std::min(index + batches_ahead, mesh_.n_batches() - 1)], sizeof(Batch));
     prefetch(Gradients::inverse_jacobian(mesh_, index * n_lanes, 0),
              sizeof(Lanes) * dim * dim * (mesh_.is_affine ? 1 : Gradients::n_points));
-    if (!has_linear_parallelotopes())
+    if (!uses_modes())
       prefetch(&mesh_.weights[mesh_.point_index(index * n_lanes, 0) * n_lanes],
                sizeof(Lanes) * Gradients::n_points);
     batches_[index].nodes.prefetch(displacement.data());
@@ -223,10 +223,10 @@ class SplitKernels : public CellKernels {
     double* forces;
   };
 
-  static constexpr bool is_linear_box = !Gradients::is_simplex && Split::is_linear;
-  bool has_linear_parallelotopes() const {
-    return is_linear_box && mesh_.is_affine && thermal_strains.empty();
-  }
+  /// See Parallelotope. It gives no driving fall.
+  static constexpr bool has_modes =
+      !Gradients::is_simplex && Split::is_linear && !has_driving_fall<Split>;
+  bool uses_modes() const { return has_modes && mesh_.is_affine && thermal_strains.empty(); }
 
   template <bool scatters = false>
   void respond_in_batch(int index, const double* displacement, CellResponse& response,
@@ -234,8 +234,8 @@ class SplitKernels : public CellKernels {
     const Batch& batch = batches_[index];
     NodalLanes u;
     batch.nodes.gather(displacement, u);
-    if constexpr (is_linear_box)
-      if (has_linear_parallelotopes() && !batch.averages)
+    if constexpr (has_modes)
+      if (uses_modes() && !batch.averages)
         return respond_in_parallelotopes<scatters>(batch, index * n_lanes, u, response, scatter);
     respond_at_points<scatters>(batch, index * n_lanes, u, response, scatter);
   }
