@@ -103,6 +103,33 @@ TEST(Mechanics, ReactionsBalanceTractionsForcesAndWeight) {
   EXPECT_NEAR(reactions[2], 4, 1e-9);
 }
 
+TEST(Mechanics, AnAmendedMatrixGivesTheStepOfANewOne) {
+  for (const std::vector<int>& cells : {std::vector{12, 12}, std::vector{4, 4, 4}}) {
+    const TestMesh grid(cells, 1, in_oblique_band);
+    const Mesh& mesh = grid.mesh;
+    MechanicalLoading loading;
+    loading.boundaries.push_back(
+        {whole_boundary(), {formula("x * y"), formula("0.3 * x - y * y"), formula("x * z")}});
+    const CellMaterials materials = grid.uniform({1, 0.3, 1, 1});
+    const ElasticModel model = problem_with({"Model/Energy split=spectral"}).elasticity;
+    Mechanics amended(mesh, grid.coarse, model, materials, loading, {LinearSolverKind::direct});
+    Mechanics fresh(mesh, grid.coarse, model, materials, loading, {LinearSolverKind::direct});
+    Vector degradation(mesh.cells.n_local(), 1);
+    for (const double g : {0.3, 0.01}) {
+      solve(amended, degradation, 2);
+      for (int cell = 0; cell < mesh.cells.n_local(); ++cell)
+        if (norm(mesh.centroids[cell] - Point(0.6, 0.1, 0.1)) < 0.2) degradation[cell] = g;
+    }
+    fresh.set_state(1, amended.displacement());
+    const Vector start = amended.displacement();
+    solve(amended, degradation, 1);
+    solve(fresh, degradation, 1);
+    const int n = mesh.dim * mesh.nodes.n_owned();
+    EXPECT_GT(largest_difference(fresh.displacement(), start, n), 1e-3);
+    EXPECT_LT(largest_difference(fresh.displacement(), amended.displacement(), n), 1e-11);
+  }
+}
+
 TEST(Mechanics, FrontalFactorFollowsLocalChanges) {
   const TestMesh grid({60, 60});
   const Mesh& mesh = grid.mesh;
