@@ -13,9 +13,8 @@ void Mechanics::update_matrix(const Vector& degradation, Lag lag, Indices cells)
     const bool has_switched = std::abs(response_.branch[cell] - assembled_.branch[cell]) > share;
     return drifted(assembled_.degradation[cell], g, share) | (has_switched & (g < 1 - share / 2));
   };
-  int is_due = 0;
-#pragma omp parallel for simd reduction(| : is_due)
-  for (int k = 0; k < cells.size(); ++k) is_due |= has_drifted(cells[k], lag.trigger);
+  const double is_due = cells.largest_of(
+      [&, lag](int cell, int /*k*/) { return has_drifted(cell, lag.trigger) != 0 ? 1.0 : 0.0; });
   if (!mpi::any(is_due != 0)) return;
   std::vector<int>& renewed = assembled_.amendment.cells;
   renewed.clear();

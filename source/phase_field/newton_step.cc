@@ -12,10 +12,7 @@ void PhaseField::linearize_cells(const Vector& driving_energy, Lag lag, Indices 
   std::vector<char>& changed = space_.matrix->changed;
   const bool falls = driving_fall_ != nullptr;
   const double* const fall = falls ? driving_fall_ : history_.data();  // any, so that it vectorises
-  int is_due = 0;
-#pragma omp parallel for simd reduction(| : is_due)
-  for (int i = 0; i < cells.size(); ++i) {
-    const int cell = cells[i];
+  const double is_due = cells.largest_of([&, phi, fall, falls, density, lag](int cell, int /*k*/) {
     const double rate = (falls ? 1 : 0) * fall[cell];
     const double highest = std::max(history_[cell], driving_energy[cell]);
     const double energy = falls ? driving_energy[cell] - phi[cell] * rate : highest;
@@ -25,8 +22,8 @@ void PhaseField::linearize_cells(const Vector& driving_energy, Lag lag, Indices 
     exact_coefficient_[cell] = volume * std::max(curvature_[cell] * energy - slope_[cell] * rate +
                                                      resistance * density.curvature(),
                                                  least_curvature * resistance);
-    is_due |= drifted(coefficient_[cell], exact_coefficient_[cell], lag.trigger);
-  }
+    return drifted(coefficient_[cell], exact_coefficient_[cell], lag.trigger) != 0 ? 1.0 : 0.0;
+  });
   if (!mpi::any(is_due != 0)) return;
 #pragma omp parallel for
   for (int i = 0; i < cells.size(); ++i) {
@@ -94,14 +91,12 @@ void PhaseField::solve(const Vector& rhs, Vector& solution) {
 }
 
 double PhaseField::take_step(Indices rows, Indices cells) {
-  double largest = 0;
-#pragma omp parallel for simd reduction(max : largest)
-  for (int i = 0; i < rows.size(); ++i) {
-    const int row = rows[i];
-    const double value = within_bounds(row, values_[row] + (is_held_[row] != 0 ? 0 : step_[i]));
-    largest = std::max(largest, std::abs(value - values_[row]));
-    values_[row] = value;
-  }
+  const double largest = rows.largest_of([&](int row, int k) {
+    const double before = values_[row];
+    const double step = step_[k];
+    values_[row] = within_bounds(row, before + (is_held_[row] != 0 ? 0 : step));
+    return std::abs(values_[row] - before);
+  });
   evaluate_cells(cells);
   return mpi::max(largest);
 }
@@ -126,9 +121,7 @@ std::unique_ptr<PhaseField::Part> PhaseField::part_in(const Window& window) {
   for (int row = first_face_unknown_; row < space_.partition->n_owned(); ++row)
     if (window.has_cell[space_.cells_of_face_unknowns[row - first_face_unknown_]] != 0)
       rows.push_back(row);
-  LinearSolverSettings settings = solver_settings_;
-  settings.is_short_lived = true;
-  return std::make_unique<Part>(*space_.matrix, std::move(rows), settings, mesh_.dim,
+  return std::make_unique<Part>(*space_.matrix, std::move(rows), solver_settings_, mesh_.dim,
                                 space_.positions);
 }
 

@@ -47,16 +47,21 @@ class DegradationBy : public Degradation {
 
   void evaluate(const double* phi, const std::vector<int>& kind_of_cell, Indices cells,
                 double* value, double* slope, double* curvature) const override {
-    const int* const kinds = kind_of_cell.data();
-    const Law* const laws = laws_.data();
-#pragma omp parallel for simd
-    for (int k = 0; k < cells.size(); ++k) {
-      const int cell = cells[k];
-      const DegradationValue g = laws[kinds[cell]](phi[cell]);
-      value[cell] = residual_stiffness + (1 - residual_stiffness) * g.value;
-      slope[cell] = g.slope;
-      curvature[cell] = g.curvature;
-    }
+    const auto evaluate_with = [&](const auto& law_of) {
+      cells.largest_of([=](int cell, int /*k*/) {
+        const DegradationValue g = law_of(cell)(phi[cell]);
+        value[cell] = residual_stiffness + (1 - residual_stiffness) * g.value;
+        slope[cell] = g.slope;
+        curvature[cell] = g.curvature;
+        return 0.0;
+      });
+    };
+    if (laws_.size() == 1)
+      evaluate_with([law = laws_[0]](int /*cell*/) { return law; });
+    else
+      evaluate_with([laws = laws_.data(), kinds = kind_of_cell.data()](int cell) {
+        return laws[kinds[cell]];
+      });
   }
 
  private:
