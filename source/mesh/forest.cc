@@ -52,10 +52,10 @@ template <int dim>
 class DealForest : public Forest {
  public:
   DealForest(const CoarseMesh& coarse, int global_refinements) : coarse_(coarse) {
-    create_coarse_cells<dim>(coarse, triangulation_);
+    create_coarse_cells<dim>(coarse, *triangulation_);
     for (int level = 0; level < global_refinements; ++level) {
-      triangulation_.refine_global(1);
-      if (is_unbalanced()) triangulation_.repartition();
+      triangulation_->refine_global(1);
+      if (is_unbalanced()) distributed().repartition();
     }
   }
 
@@ -71,7 +71,7 @@ class DealForest : public Forest {
               const PartTest& is_too_large) override {
     const std::vector<Cell> old_cells = owned_cells();
     // The caller checks the memory before the mesh grows by much.
-    const auto most_cells = 2 * triangulation_.n_global_active_cells();
+    const auto most_cells = 2 * triangulation_->n_global_active_cells();
     // The test needs the true shape of a part, which only a Mesh has next to a curve.
     const bool goes_on = is_too_large && coarse_.bent_cells.empty();
     std::vector<Part> parts;
@@ -79,17 +79,31 @@ class DealForest : public Forest {
       if (flags[c] != 0) parts.push_back({old_cells[c], c});
     do {
       for (const Part& part : parts) part.cell->set_refine_flag();
-      triangulation_.execute_coarsening_and_refinement();
+      triangulation_->execute_coarsening_and_refinement();
       parts = goes_on ? children_to_split(parts, is_too_large) : std::vector<Part>();
-    } while (mpi::any(!parts.empty()) && triangulation_.n_global_active_cells() < most_cells);
+    } while (mpi::any(!parts.empty()) && triangulation_->n_global_active_cells() < most_cells);
 
     if (rows.layout.width() > 0) hand_down(old_cells, rows);
     if (is_unbalanced()) repartition(rows);
   }
 
  private:
-  using Triangulation = dealii::parallel::distributed::Triangulation<dim>;
+  using Triangulation = dealii::Triangulation<dim>;
+  using Distributed = dealii::parallel::distributed::Triangulation<dim>;
   using Cell = typename Triangulation::cell_iterator;
+
+  /// One rank has nothing to share out. Without p4est it gets the same mesh in a third of the time.
+  static std::unique_ptr<Triangulation> make_triangulation() {
+    if (mpi::size() == 1)
+      return std::make_unique<Triangulation>(Triangulation::limit_level_difference_at_vertices);
+    return std::make_unique<Distributed>(MPI_COMM_WORLD, Triangulation::none,
+                                         Distributed::no_automatic_repartitioning);
+  }
+  Distributed& distributed() const { return dynamic_cast<Distributed&>(*triangulation_); }
+  std::size_t n_owned_cells() const {
+    return mpi::size() == 1 ? triangulation_->n_active_cells()
+                            : distributed().n_locally_owned_active_cells();
+  }
 
   /// A descendant of an owned cell of the last mesh. Until a repartition it stays on that rank.
   struct Part {
@@ -100,14 +114,14 @@ class DealForest : public Forest {
   /// In the order in which deal.II numbers their unknowns.
   std::vector<Cell> owned_cells() const {
     std::vector<Cell> cells;
-    for (const auto& cell : triangulation_.active_cell_iterators())
+    for (const auto& cell : triangulation_->active_cell_iterators())
       if (cell->is_locally_owned()) cells.emplace_back(cell);
     return cells;
   }
 
   /// By active index, where each owned cell's row starts.
   std::vector<std::size_t> row_starts(const CellRows& rows) const {
-    std::vector<std::size_t> starts(triangulation_.n_active_cells());
+    std::vector<std::size_t> starts(triangulation_->n_active_cells());
     std::size_t next = 0;
     for (const Cell& cell : owned_cells())
       starts[cell->active_cell_index()] = rows.layout.width() * next++;
@@ -132,7 +146,7 @@ class DealForest : public Forest {
   void hand_down(const std::vector<Cell>& old_cells, CellRows& rows) const {
     const std::size_t width = rows.layout.width();
     const std::vector<std::size_t> starts = row_starts(rows);
-    Vector values(width * triangulation_.n_locally_owned_active_cells());
+    Vector values(width * n_owned_cells());
     const std::function<void(const Cell&, const double*)> descend = [&](const Cell& cell,
                                                                         const double* row) {
       if (cell->is_active()) std::copy_n(row, width, &values[starts[cell->active_cell_index()]]);
@@ -150,30 +164,29 @@ class DealForest : public Forest {
   /// A repartition costs as much as a level of refinement.
   bool is_unbalanced() const {
     constexpr double tolerated_excess = 0.03;
-    return mpi::any(static_cast<double>(triangulation_.n_locally_owned_active_cells()) *
-                        mpi::size() >
-                    (1 + tolerated_excess) * triangulation_.n_global_active_cells());
+    return mpi::any(static_cast<double>(n_owned_cells()) * mpi::size() >
+                    (1 + tolerated_excess) * triangulation_->n_global_active_cells());
   }
 
   void repartition(CellRows& rows) {
     const std::size_t width = rows.layout.width();
-    if (width == 0) return triangulation_.repartition();
+    if (width == 0) return distributed().repartition();
     std::vector<std::size_t> starts = row_starts(rows);
     const auto row_of = [&](const Cell& cell) {
       return reinterpret_cast<char*>(&rows.values[starts[cell->active_cell_index()]]);
     };
-    const unsigned handle = triangulation_.register_data_attach(
+    const unsigned handle = distributed().register_data_attach(
         [&](const Cell& cell, auto /*status*/) {
           return std::vector<char>(row_of(cell), row_of(cell) + width * sizeof(double));
         },
         false);
-    triangulation_.repartition();
+    distributed().repartition();
     starts = row_starts(rows);
-    rows.values.resize(width * triangulation_.n_locally_owned_active_cells());
-    triangulation_.notify_ready_to_unpack(
-        handle, [&](const Cell& cell, auto /*status*/, const auto& bytes) {
-          std::copy(bytes.begin(), bytes.end(), row_of(cell));
-        });
+    rows.values.resize(width * n_owned_cells());
+    distributed().notify_ready_to_unpack(handle,
+                                         [&](const Cell& cell, auto /*status*/, const auto& bytes) {
+                                           std::copy(bytes.begin(), bytes.end(), row_of(cell));
+                                         });
   }
 
   ReferenceElement tabulate() const {
@@ -191,8 +204,8 @@ class DealForest : public Forest {
 
   /// The centres of those edges and faces of active cells that a neighbour has refined.
   std::vector<char> hanging_vertices() const {
-    std::vector<char> is_hanging(triangulation_.n_vertices());
-    for (const auto& cell : triangulation_.active_cell_iterators()) {
+    std::vector<char> is_hanging(triangulation_->n_vertices());
+    for (const auto& cell : triangulation_->active_cell_iterators()) {
       if (cell->is_artificial()) continue;
       for (const unsigned l : cell->line_indices())
         if (cell->line(l)->has_children()) is_hanging[cell->line(l)->child(0)->vertex_index(1)] = 1;
@@ -229,12 +242,12 @@ class DealForest : public Forest {
   }
 
   void walk_cells(OwnedCells& owned) const {
-    dealii::DoFHandler<dim> nodal(triangulation_);
-    dealii::DoFHandler<dim> cellwise(triangulation_);
+    dealii::DoFHandler<dim> nodal(*triangulation_);
+    dealii::DoFHandler<dim> cellwise(*triangulation_);
     nodal.distribute_dofs(nodal_element_);
     cellwise.distribute_dofs(cell_element_);
-    std::vector<GlobalIndex> node_at(triangulation_.n_vertices());
-    std::vector<GlobalIndex> index_of(triangulation_.n_active_cells());
+    std::vector<GlobalIndex> node_at(triangulation_->n_vertices());
+    std::vector<GlobalIndex> index_of(triangulation_->n_active_cells());
     for (const auto& cell : nodal.active_cell_iterators())
       if (!cell->is_artificial())
         for (const unsigned v : cell->vertex_indices())
@@ -298,8 +311,7 @@ class DealForest : public Forest {
   const CoarseMesh& coarse_;
   const dealii::FE_Q<dim> nodal_element_{1};
   const dealii::FE_DGQ<dim> cell_element_{0};
-  Triangulation triangulation_{MPI_COMM_WORLD, Triangulation::none,
-                               Triangulation::no_automatic_repartitioning};
+  std::unique_ptr<Triangulation> triangulation_ = make_triangulation();
 };
 
 }  // namespace
