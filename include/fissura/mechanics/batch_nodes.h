@@ -18,18 +18,25 @@ class BatchNodes {
     for (int a = 0; a < n_nodes; ++a) first_unknown_[a][cell % n_lanes] = dim * mesh.node(cell, a);
   }
 
+  /// Stores whole registers of `bytes`, since a wide load would have to wait for narrow stores.
+  template <int bytes>
   void gather(const double* source, NodalLanes& values) const {
-    for_each_four([&](int a, int lane) {
-      const auto at = [&](int k) { return source + first_unknown_[a][lane + k]; };
-      const Four even = __builtin_shufflevector(pair_at(at(0)), pair_at(at(2)), 0, 1, 2, 3);
-      const Four odd = __builtin_shufflevector(pair_at(at(1)), pair_at(at(3)), 0, 1, 2, 3);
-      const Four x = __builtin_shufflevector(even, odd, 0, 4, 2, 6);
-      const Four y = __builtin_shufflevector(even, odd, 1, 5, 3, 7);
-      std::memcpy(&values[a * dim][lane], &x, sizeof(x));
-      std::memcpy(&values[a * dim + 1][lane], &y, sizeof(y));
-      if constexpr (dim == 3)
-        for (int k = 0; k < 4; ++k) values[a * dim + 2][lane + k] = at(k)[2];
-    });
+#pragma GCC unroll 8
+    for (int a = 0; a < n_nodes; ++a) {
+      const std::array<Four, dim> low = four_of(source, &first_unknown_[a][0]);
+      const std::array<Four, dim> high = four_of(source, &first_unknown_[a][4]);
+#pragma GCC unroll 3
+      for (int i = 0; i < dim; ++i) {
+        double* const target = values[a * dim + i].data();
+        if constexpr (bytes == sizeof(Lanes)) {
+          const auto all = __builtin_shufflevector(low[i], high[i], 0, 1, 2, 3, 4, 5, 6, 7);
+          std::memcpy(target, &all, sizeof(all));
+        } else {
+          std::memcpy(target, &low[i], sizeof(Four));
+          std::memcpy(target + 4, &high[i], sizeof(Four));
+        }
+      }
+    }
   }
 
   /// Only the first `n_cells` lanes, since another thread may own the nodes that pad a batch.
@@ -61,6 +68,16 @@ class BatchNodes {
     Pair pair;
     std::memcpy(&pair, place, sizeof(pair));
     return pair;
+  }
+
+  static std::array<Four, dim> four_of(const double* source, const int* firsts) {
+    const auto at = [&](int k) { return source + firsts[k]; };
+    const Four even = __builtin_shufflevector(pair_at(at(0)), pair_at(at(2)), 0, 1, 2, 3);
+    const Four odd = __builtin_shufflevector(pair_at(at(1)), pair_at(at(3)), 0, 1, 2, 3);
+    std::array<Four, dim> values = {__builtin_shufflevector(even, odd, 0, 4, 2, 6),
+                                    __builtin_shufflevector(even, odd, 1, 5, 3, 7)};
+    if constexpr (dim == 3) values[2] = Four{at(0)[2], at(1)[2], at(2)[2], at(3)[2]};
+    return values;
   }
 
   template <typename Action>

@@ -50,20 +50,22 @@ class SplitKernels : public CellKernels {
                CellResponse& response) const override {
 #pragma omp parallel for
     for (int k = 0; k < batches.size(); ++k)
-      vectorised([&](auto) { respond_in_batch(batches[k], displacement.data(), response); });
+      vectorised([&](auto bytes) {
+        respond_in_batch<bytes()>(batches[k], displacement.data(), response);
+      });
   }
 
   void add_forces(const Vector& displacement, const Vector& degradation, double sign,
                   Indices batches, Vector& forces, CellResponse& response) const override {
-    vectorised([&](auto) {
+    vectorised([&](auto bytes) {
       for (int k = 0; k < batches.size(); ++k) {
         const int ahead = batches[std::min(k + batches_ahead, batches.size() - 1)];
         prefetch_batch(ahead, displacement, forces);
         for (const double* values :
              {degradation.data(), std::as_const(response).driving_energy.data()})
           __builtin_prefetch(values + static_cast<std::ptrdiff_t>(ahead) * n_lanes);
-        respond_in_batch<true>(batches[k], displacement.data(), response,
-                               {degradation.data(), sign, forces.data()});
+        respond_in_batch<bytes(), true>(batches[k], displacement.data(), response,
+                                        {degradation.data(), sign, forces.data()});
       }
     });
   }
@@ -228,12 +230,12 @@ class SplitKernels : public CellKernels {
       !Gradients::is_simplex && Split::is_linear && !has_driving_fall<Split>;
   bool uses_modes() const { return has_modes && mesh_.is_affine && thermal_strains.empty(); }
 
-  template <bool scatters = false>
+  template <int bytes, bool scatters = false>
   void respond_in_batch(int index, const double* displacement, CellResponse& response,
                         Scatter scatter = {}) const {
     const Batch& batch = batches_[index];
     NodalLanes u;
-    batch.nodes.gather(displacement, u);
+    batch.nodes.template gather<bytes>(displacement, u);
     if constexpr (has_modes)
       if (uses_modes() && !batch.averages)
         return respond_in_parallelotopes<scatters>(batch, index * n_lanes, u, response, scatter);
