@@ -3,38 +3,34 @@
 #include <cmath>
 
 #include "fissura/base/instructions.h"
+#include "fissura/linear/registers.h"
 
 namespace fissura::dense {
 namespace {
 
-constexpr int tile_columns = 4;
-
-/// Cholesky's method by tiles. The factor L is stored like a panel, with the inverse pivots on its
-/// diagonal. `bytes` is the size of a vector register.
+/// Cholesky's method by tiles, in place. The factor L has the inverse pivots on its diagonal.
+/// `bytes` is the size of a vector register.
 template <int bytes>
 class Elimination {
   using Column = Registers<double, pack_size, bytes>;
+  /// Eight sums keep both multipliers busy.
+  static constexpr int tile_columns = Column::count == 1 ? 8 : 4;
   using Tile = std::array<Column, tile_columns>;
 
  public:
-  Elimination(int m, int k, Workspace& workspace, double* complement)
-      : m_(m),
-        k_(k),
-        stride_(padded(m)),
-        square_(workspace.square()),
-        factor_(workspace.factor.data()),
-        complement_(complement) {}
+  Elimination(int m, int k, DoublePack* front, DoublePack* complement)
+      : m_(m), k_(k), front_(front), complement_(complement) {}
 
   /// The strip's part of L in the columns of the strips `first` to `last`, whose own parts it
   /// needs.
   bool factorize(int strip, int first, int last) const {
-    DoublePack* const own = strip_of_factor(strip);
+    DoublePack* const own = start_of(strip);
     for (int column = first * pack_size; column < std::min(k_, last * pack_size);
          column += tile_columns) {
       Tile tile = reduced_tile(strip, column, column);
-      const DoublePack* const pivots = strip_of_factor(column / pack_size);
+      const DoublePack* const pivots = start_of(column / pack_size);
       const int lane = column % pack_size;
-#pragma GCC unroll 4
+#pragma GCC unroll 8
       for (int p = 0; p < tile_columns; ++p) {
         if (column + p >= k_) continue;
         double inverse = 0;
@@ -51,7 +47,7 @@ class Elimination {
         for (int j = p + 1; j < tile_columns; ++j)
           tile[j].subtract(pivots[column + p][lane + j], tile[p]);
       }
-      if (column + tile_columns > k_) store_in_complement(tile, strip * pack_size, column);
+      if (column + tile_columns > k_) store_in_complement(tile, strip, column);
     }
     return true;
   }
@@ -61,106 +57,92 @@ class Elimination {
     const int end = std::min(m_, pack_size * (strip + 1));
     for (int column = (k_ + tile_columns - 1) / tile_columns * tile_columns; column < end;
          column += tile_columns)
-      store_in_complement(reduced_tile(strip, column, k_), strip * pack_size, column);
+      store_in_complement(reduced_tile(strip, column, k_), strip, column);
   }
 
-  /// Solves P L11 = [I; -L21] for the strip, from its last column to its first.
-  void invert(int strip, DoublePack* work, Pack* panel) const {
-    const int length = strip_length(strip, k_);
-    const int row = strip * pack_size;
-    panel += panel_size(strip, k_);
-    if (strip >= n_inverted(m_, k_)) return round(-1, strip_of_factor(strip), length, panel);
-    for (int j = 0; j < length; ++j) {
-      Column column = Column::load(strip_of_factor(strip)[j].data());
-      column.scale(-1);
-      column.store(work[j].data());
-      for (int i = 0; i < std::min(pack_size, k_ - row); ++i) work[j][i] = row + i == j ? 1 : 0;
+  /// The strip's part of all panels.
+  void store_in_panels(int strip, Pack* panel) const {
+    for (int first = 0; first < std::min(k_, pack_size * (strip + 1)); first += pack_size) {
+      const int width = std::min(k_ - first, pack_size);
+      const int own = first / pack_size;
+      const DoublePack* const pivots = start_of(own) + first;
+      std::array<DoublePack, pack_size> top;
+      if (strip == own)
+        for (int j = 0; j < width; ++j)
+          for (int i = 0; i < pack_size; ++i)
+            top[j][i] = i >= width ? pivots[j][i] : i == j ? -1 : 0;
+      const DoublePack* const rows = strip == own ? top.data() : start_of(strip) + first;
+      Pack* const target = panel + (strip - own) * width;
+      if (width == pack_size)
+        divide(pack_size, rows, pivots, target);
+      else
+        divide(width, rows, pivots, target);
+      panel += (n_packs(m_) - own) * width;
     }
-    for (int column = (length - 1) / tile_columns * tile_columns; column >= 0;
-         column -= tile_columns) {
-      Tile tile;
-      for (int j = 0; j < tile_columns; ++j) tile[j] = Column::load(work[column + j].data());
-      for (int p = column + tile_columns; p < length;) {
-        const DoublePack* const factors = strip_of_factor(p / pack_size) + column;
-        for (const int end = strip_length(p / pack_size, length); p < end; ++p) {
-          const Column solved = Column::load(work[p].data());
-          for (int j = 0; j < tile_columns; ++j)
-            tile[j].subtract(factors[j][p % pack_size], solved);
-        }
-      }
-      const DoublePack* const factors = strip_of_factor(column / pack_size) + column;
-#pragma GCC unroll 4
-      for (int p = tile_columns - 1; p >= 0; --p) {
-        if (column + p >= length) continue;
-        const int lane = column % pack_size + p;
-        tile[p].scale(factors[p][lane]);
-        tile[p].store(work[column + p].data());
-        for (int j = 0; j < p; ++j) tile[j].subtract(factors[j][lane], tile[p]);
-      }
-    }
-    round(1, work, length, panel);
   }
 
  private:
-  static void round(double sign, const DoublePack* from, int n, Pack* to) {
-    for (int j = 0; j < n; ++j)
-      for (int i = 0; i < pack_size; ++i) to[j][i] = static_cast<float>(sign * from[j][i]);
+  /// Solves P L11 = -rows, from the last column to the first.
+  [[gnu::always_inline]] static void divide(int width, const DoublePack* rows,
+                                            const DoublePack* pivots, Pack* panel) {
+    using Part = Registers<double, Column::width, bytes>;
+    for (int row = 0; row < pack_size; row += Part::width) {
+      std::array<Part, pack_size> columns{};
+#pragma GCC unroll 8
+      for (int p = pack_size - 1; p >= 0; --p) {
+        if (p >= width) continue;
+        columns[p].subtract(1, Part::load(rows[p].data() + row));
+        columns[p].scale(pivots[p][p]);
+#pragma GCC unroll 8
+        for (int j = 0; j < p; ++j) columns[j].subtract(pivots[j][p], columns[p]);
+        using Rounded = Registers<float, Part::width, bytes / 2>;
+        Rounded{{__builtin_convertvector(columns[p].parts[0], typename Rounded::Register)}}.store(
+            panel[p].data() + row);
+      }
+    }
   }
 
-  DoublePack* strip_of_factor(int strip) const { return factor_ + panel_size(strip, k_); }
+  DoublePack* start_of(int strip) const { return front_ + triangle_size(strip); }
 
   /// A tile of the front, less the products of the first `n` columns of L.
   [[gnu::always_inline]] Tile reduced_tile(int strip, int column, int n) const {
     // Two registers of each column at a time, so that all sums stay in the sixteen that there are.
-    using Part = Registers<double, 2 * Column::width, bytes>;
-    const DoublePack* const rows = strip_of_factor(strip);
+    using Part = Registers<double, std::min(pack_size, 2 * Column::width), bytes>;
+    const DoublePack* const rows = start_of(strip);
     Tile tile;
 #pragma GCC unroll 2
-    for (int part = 0; part < Column::count; part += 2) {
+    for (int part = 0; part < Column::count; part += Part::count) {
       const int row = part * Column::width;
       std::array<Part, tile_columns> sums;
-      for (int j = 0; j < tile_columns; ++j)
-        sums[j] = Part::load(square_ + stride_ * (column + j) + strip * pack_size + row);
-      const double* columns = strip_of_factor(column / pack_size)->data() + column % pack_size;
+      for (int j = 0; j < tile_columns; ++j) sums[j] = Part::load(rows[column + j].data() + row);
+      const double* columns = start_of(column / pack_size)->data() + column % pack_size;
       for (int p = 0; p < n; ++p, columns += pack_size) {
         const Part other = Part::load(rows[p].data() + row);
         for (int j = 0; j < tile_columns; ++j) sums[j].subtract(columns[j], other);
       }
       for (int j = 0; j < tile_columns; ++j)
-        for (int i = 0; i < 2; ++i) tile[j].parts[part + i] = sums[j].parts[i];
+        for (int i = 0; i < Part::count; ++i) tile[j].parts[part + i] = sums[j].parts[i];
     }
     return tile;
   }
 
-  [[gnu::always_inline]] void store_in_complement(const Tile& tile, int row, int column) const {
-#pragma GCC unroll 4
-    for (int j = 0; j < tile_columns; ++j) {
-      const std::ptrdiff_t c = column + j - k_;
-      if (c < 0) continue;
-      const std::ptrdiff_t first = c * (m_ - k_) - c * (c + 1) / 2 + (row - k_);
-      if (row >= column + j && row + pack_size <= m_) {
-        tile[j].store(complement_ + first);
-        continue;
-      }
-      DoublePack values;
-      tile[j].store(values.data());
-      for (int i = 0; i < pack_size; ++i)
-        if (row + i >= column + j && row + i < m_) complement_[first + i] = values[i];
-    }
+  [[gnu::always_inline]] void store_in_complement(const Tile& tile, int strip, int column) const {
+    DoublePack* const own = complement_ + complement_size(strip, k_);
+#pragma GCC unroll 8
+    for (int j = 0; j < tile_columns; ++j)
+      if (column + j >= k_) tile[j].store(own[column + j - k_].data());
   }
 
   int m_;
   int k_;
-  std::ptrdiff_t stride_;
-  const double* square_;
-  DoublePack* factor_;
-  double* complement_;
+  DoublePack* front_;
+  DoublePack* complement_;
 };
 
 template <int bytes>
-bool eliminate_with(int m, int k, Workspace& workspace, Team team, Pack* panel,
-                    double* complement) {
-  const Elimination<bytes> elimination(m, k, workspace, complement);
+bool eliminate_with(int m, int k, DoublePack* front, Team team, Pack* panel,
+                    DoublePack* complement) {
+  const Elimination<bytes> elimination(m, k, front, complement);
   bool is_definite = true;
 
   // A few strips of pivots at a time, which one member finishes and all then apply from the cache.
@@ -176,28 +158,72 @@ bool eliminate_with(int m, int k, Workspace& workspace, Team team, Pack* panel,
   }
   for (int strip = team.member; strip < n_packs(m); strip += team.size) {
     elimination.update(strip);
-    elimination.invert(strip, &workspace.strips[static_cast<std::size_t>(padded(k)) * team.member],
-                       panel);
+    elimination.store_in_panels(strip, panel);
   }
   team.wait();
   return is_definite;
 }
 
-}  // namespace
-
-void Workspace::make_room(int m, int k, int team_size) {
-  const auto grow = [](std::vector<DoublePack>& room, std::size_t size) {
-    room.resize(std::max(room.size(), size));
+template <int run>
+void extend_add_runs(const DoublePack* complement, int k, const std::vector<int>& rows,
+                     RowRange range, double* front, int waste) {
+  constexpr int n_runs = pack_size / run;
+  const int n = static_cast<int>(rows.size());
+  const auto add_column = [&](int j, const auto& start_of_run) {
+    double* const column = front + pack_size * static_cast<std::ptrdiff_t>(rows[j]);
+#pragma GCC unroll 8
+    for (int i = 0; i < n_runs; ++i) {
+      double* const target = column + start_of_run(i);
+      if constexpr (run == 1) {
+        *target += complement[j][i];
+      } else {
+        using Run = Registers<double, run, run * sizeof(double)>;
+        Run sum = Run::load(target);
+        sum.add(1, Run::load(&complement[j][run * i]));
+        sum.store(target);
+      }
+    }
   };
-  grow(front, static_cast<std::size_t>(n_packs(m)) * padded(m));
-  grow(factor, panel_size(n_packs(m), k));
-  grow(strips, static_cast<std::size_t>(padded(k)) * team_size);
+  // A strip's rows, counted after the pivots, start at `top`.
+  for (int top = -(k % pack_size); top < n; top += pack_size, complement += top) {
+    const int end = std::min(n, top + pack_size);
+    if (rows[end - 1] < range.first || rows[std::max(top, 0)] >= range.last) continue;
+    std::array<int, n_runs> starts;
+#pragma GCC unroll 8
+    for (int i = 0; i < n_runs; ++i) {
+      const int index = top + run * i;
+      const int row = rows[std::clamp(index, 0, n - 1)];
+      const bool is_due = (index >= 0) & (index < n) & (row >= range.first) & (row < range.last);
+      starts[i] = is_due ? place_in_front(row, 0) : waste + run * i;
+    }
+    for (int j = 0; j < top; ++j) add_column(j, [&](int i) { return starts[i]; });
+    for (int j = std::max(top, 0); j < end; ++j)
+      add_column(j, [&](int i) { return top + run * (i + 1) > j ? starts[i] : waste + run * i; });
+  }
 }
 
-bool eliminate(int m, int k, Workspace& workspace, Team team, Pack* panel, double* complement) {
-  return vectorised([&](auto bytes) {
-    return eliminate_with<bytes()>(m, k, workspace, team, panel, complement);
-  });
+}  // namespace
+
+/// Each member gets an equal area of the triangle.
+RowRange::RowRange(int m, Team team) : first(0), last(padded(m)) {
+  const auto first_of = [&](int member) {
+    return padded(static_cast<int>(m * std::sqrt(1.0 * member / team.size)));
+  };
+  if (team.size == 1) return;
+  first = first_of(team.member);
+  last = first_of(team.member + 1);
+}
+
+void extend_add(const DoublePack* complement, int k, const std::vector<int>& rows, int block,
+                RowRange range, DoublePack* front, int waste) {
+  if (rows.empty()) return;
+  (block == 2 ? extend_add_runs<2> : extend_add_runs<1>)(complement, k, rows, range, front->data(),
+                                                         pack_size * waste);
+}
+
+bool eliminate(int m, int k, DoublePack* front, Team team, Pack* panel, DoublePack* complement) {
+  return vectorised(
+      [&](auto bytes) { return eliminate_with<bytes()>(m, k, front, team, panel, complement); });
 }
 
 }  // namespace fissura::dense

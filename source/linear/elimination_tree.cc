@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "fissura/linear/cholmod_session.h"
 #include "fissura/linear/dense_front.h"
+#include "fissura/linear/dissection.h"
 
 namespace fissura {
 namespace {
@@ -70,12 +72,11 @@ struct Graph {
   std::vector<int> rows;
 };
 
-void order_interior(const SparseMatrix& matrix, Ordering ordering, Order& order) {
+void order_interior(const SparseMatrix& matrix, Order& order) {
   const Graph graph(matrix, order, order.n_interior);
   CholmodSession session;
   session.common.nmethods = 1;
-  session.common.method[0].ordering =
-      ordering == Ordering::minimum_degree ? CHOLMOD_AMD : CHOLMOD_METIS;
+  session.common.method[0].ordering = CHOLMOD_METIS;
   session.common.supernodal = CHOLMOD_SIMPLICIAL;
   session.analyze(cholmod_view(graph.start, graph.rows));
   std::vector<int> new_place(order.n_interior);
@@ -85,8 +86,9 @@ void order_interior(const SparseMatrix& matrix, Ordering ordering, Order& order)
     if (place >= 0 && place < order.n_interior) place = new_place[place];
 }
 
-/// CHOLMOD's supernodes of the interior, as fronts.
-std::vector<Front> interior_fronts(const SparseMatrix& matrix, const Order& order) {
+/// Orders the interior by METIS, and takes CHOLMOD's supernodes as its fronts.
+std::vector<Front> fronts_by_graph(const SparseMatrix& matrix, Order& order) {
+  order_interior(matrix, order);
   const Graph graph(matrix, order, order.n_interior + order.n_interface);
   CholmodSession session;
   cholmod_common& common = session.common;
@@ -113,12 +115,47 @@ std::vector<Front> interior_fronts(const SparseMatrix& matrix, const Order& orde
   return fronts;
 }
 
-int index_in(const Front& front, int place) {
-  return static_cast<int>(std::lower_bound(front.rows.begin(), front.rows.end(), place) -
-                          front.rows.begin());
+/// Orders the interior by straight cuts, and takes each part as a front.
+std::vector<Front> fronts_by_cuts(const SparseMatrix& matrix, const std::vector<Point>& positions,
+                                  Order& order) {
+  std::vector<int> interior;
+  for (int i = 0; i < matrix.partition.n_owned(); ++i)
+    if (order.place[i] < order.n_interior) interior.push_back(i);
+  const Dissection dissection = dissect(matrix, interior, positions);
+  for (int k = 0; k < order.n_interior; ++k) order.place[dissection.order[k]] = k;
+
+  const int n = static_cast<int>(dissection.parts.size());
+  std::vector<Front> fronts(n);
+  std::vector<int> last_front_with(order.n_interior + order.n_interface, -1);
+  std::vector<std::vector<int>> inherited(n);
+  std::vector<int> places;
+  for (int f = 0, begin = 0; f < n; begin = dissection.parts[f++].end) {
+    const auto [end, parent] = dissection.parts[f];
+    places.clear();
+    const auto add = [&, end = end](int place) {
+      if (place >= end && std::exchange(last_front_with[place], f) != f) places.push_back(place);
+    };
+    for (const int place : std::exchange(inherited[f], {})) add(place);
+    for (int k = begin; k < end; ++k)
+      for_each_neighbour(matrix, dissection.order[k], [&](int j) { add(order.place[j]); });
+    std::sort(places.begin(), places.end());
+    if (parent >= 0)
+      inherited[parent].insert(inherited[parent].end(), places.begin(), places.end());
+
+    Front& front = fronts[f];
+    front.parent = parent < 0 ? n : parent;
+    front.n_pivots = matrix.block * (end - begin);
+    front.rows.resize(front.n_pivots + matrix.block * places.size());
+    auto row = front.rows.begin() + front.n_pivots;
+    std::iota(front.rows.begin(), row, matrix.block * begin);
+    for (const int place : places)
+      for (int i = 0; i < matrix.block; ++i) *row++ = matrix.block * place + i;
+  }
+  return fronts;
 }
 
-/// Links parents and children, and returns the front that eliminates each place.
+/// Returns the front that eliminates each place. A front without a parent gets the first that needs
+/// its complement.
 std::vector<int> link(std::vector<Front>& fronts) {
   std::vector<int> front_of_place;
   for (std::size_t f = 0; f < fronts.size(); ++f)
@@ -126,18 +163,50 @@ std::vector<int> link(std::vector<Front>& fronts) {
   const int root = static_cast<int>(fronts.size()) - 1;
   for (int f = 0; f < root; ++f) {
     Front& front = fronts[f];
-    const int size = static_cast<int>(front.rows.size());
-    front.parent = size > front.n_pivots ? front_of_place[front.rows[front.n_pivots]] : root;
+    const bool hands_on = static_cast<int>(front.rows.size()) > front.n_pivots;
+    if (front.parent < 0)
+      front.parent = hands_on ? front_of_place[front.rows[front.n_pivots]] : root;
     fronts[front.parent].children.push_back(f);
-    for (int i = front.n_pivots; i < size; ++i)
-      front.rows_in_parent.push_back(index_in(fronts[front.parent], front.rows[i]));
   }
   return front_of_place;
 }
 
+/// Finds where the matrix's entries and the children's rows stand in each front.
+void place_entries(const SparseMatrix& matrix, const Order& order, EliminationTree& tree) {
+  const int block = matrix.block;
+  std::vector<int> entity_at(tree.n_places / block, -1);
+  for (int entity = 0; entity < matrix.partition.n_owned(); ++entity)
+    entity_at[order.place[entity]] = entity;
+  std::vector<int> index(tree.n_places);
+  std::vector<std::pair<int, int>> entries;
+  for (Front& front : tree.fronts) {
+    const int m = static_cast<int>(front.rows.size());
+    for (int i = 0; i < m; ++i) index[front.rows[i]] = i;
+    for (const int f : front.children) {
+      Front& child = tree.fronts[f];
+      child.rows_in_parent.assign(child.rows.begin() + child.n_pivots, child.rows.end());
+      for (int& row : child.rows_in_parent) row = index[row];
+    }
+    entries.clear();
+    for (int pivot = 0; pivot < front.n_pivots; ++pivot) {
+      const int place = front.rows[pivot];
+      const int entity = entity_at[place / block];
+      if (entity < 0) continue;
+      int value = matrix.first_value(entity) + place % block * matrix.row_length(entity);
+      for_each_neighbour(matrix, entity, [&](int neighbour) {
+        for (int j = 0; j < block; ++j, ++value)
+          if (const int other = block * order.place[neighbour] + j; other >= place)
+            entries.emplace_back(value, dense::place_in_front(index[other], pivot));
+      });
+    }
+    front.entries = entries;
+  }
+}
+
 }  // namespace
 
-std::optional<EliminationTree> make_elimination_tree(const SparseMatrix& matrix, Ordering ordering,
+std::optional<EliminationTree> make_elimination_tree(const SparseMatrix& matrix,
+                                                     const std::vector<Point>& positions,
                                                      int interface_limit) {
   const int block = matrix.block;
   Order order = split_off_interface(matrix);
@@ -145,31 +214,21 @@ std::optional<EliminationTree> make_elimination_tree(const SparseMatrix& matrix,
 
   EliminationTree tree;
   tree.n_places = block * (order.n_interior + order.n_interface);
-  if (order.n_interior > 0) {
-    order_interior(matrix, ordering, order);
-    tree.fronts = interior_fronts(matrix, order);
-  }
+  // In a solid the factor costs far more than its order, and a flat cut has a rough separator.
+  if (order.n_interior > 0)
+    tree.fronts =
+        block == 3 ? fronts_by_graph(matrix, order) : fronts_by_cuts(matrix, positions, order);
   Front& interface = tree.fronts.emplace_back();
   interface.n_pivots = block * order.n_interface;
   interface.rows.resize(interface.n_pivots);
   std::iota(interface.rows.begin(), interface.rows.end(), block * order.n_interior);
 
   const std::vector<int> front_of_place = link(tree.fronts);
-  const auto place_of = [&](int unknown) {
-    return block * order.place[unknown / block] + unknown % block;
-  };
-  const ScalarPattern pattern = matrix.scalar_pattern();
-  for (int row = 0; row < matrix.n_rows(); ++row) {
-    const int place = place_of(row);
-    tree.place_of_row.push_back(place);
-    if (row % block == 0) tree.front_of_entity.push_back(front_of_place[place]);
-    Front& front = tree.fronts[front_of_place[place]];
-    const int column_start =
-        (place - front.rows[0]) * dense::padded(static_cast<int>(front.rows.size()));
-    for (int k = pattern.row_start[row]; k < pattern.row_start[row + 1]; ++k)
-      if (const int other = place_of(pattern.columns[k]); other >= place)
-        front.entries.emplace_back(k, column_start + index_in(front, other));
+  for (int entity = 0; entity < matrix.partition.n_owned(); ++entity) {
+    tree.front_of_entity.push_back(front_of_place[block * order.place[entity]]);
+    for (int i = 0; i < block; ++i) tree.place_of_row.push_back(block * order.place[entity] + i);
   }
+  place_entries(matrix, order, tree);
   return tree;
 }
 

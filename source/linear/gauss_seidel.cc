@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "fissura/base/instructions.h"
+#include "fissura/base/meter.h"
 #include "fissura/base/prefetch.h"
 #include "fissura/base/threads.h"
 #include "fissura/linear/block_line.h"
@@ -126,7 +127,14 @@ void GaussSeidel<block>::couple_parts(const Vector& solution, Vector& remainder)
 }
 
 template <int block>
+double GaussSeidel<block>::bytes_of_sweep() const {
+  return static_cast<double>(columns_.size() * (sizeof(lower_[0]) + sizeof(int)) +
+                             inverse_diagonal_.size() * sizeof(double) * block * (block + 3));
+}
+
+template <int block>
 void GaussSeidel<block>::forward(const Vector& rhs, Vector& solution, Vector& residual) {
+  const Meter meter(Kernel::smoothing, bytes_of_sweep());
   const int n_parts = static_cast<int>(part_start_.size()) - 1;
 #pragma omp parallel for
   for (int part = 0; part < n_parts; ++part)
@@ -139,6 +147,7 @@ void GaussSeidel<block>::forward(const Vector& rhs, Vector& solution, Vector& re
 
 template <int block>
 void GaussSeidel<block>::backward(const Vector& rhs, Vector& solution, Vector& work) {
+  const Meter meter(Kernel::smoothing, bytes_of_sweep());
   assign(work, rhs, matrix_.n_rows());
   couple_parts(solution, work);
   const int n_parts = static_cast<int>(part_start_.size()) - 1;

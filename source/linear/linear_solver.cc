@@ -22,6 +22,7 @@ class DirectSolver : public LinearSolver {
     factor_->apply(rhs, solution);
   }
   std::string name() const override { return factor_->name(); }
+  Focus* focus() override { return factor_->focus(); }
 
  private:
   SparseMatrix& matrix_;
@@ -57,11 +58,7 @@ std::unique_ptr<LinearSolver> make_linear_solver(SparseMatrix& matrix,
       if (!settings.inexact)
         return std::make_unique<DirectSolver>(
             matrix, mpi::size() == 1 ? make_cholmod(matrix) : make_mumps(matrix));
-      // A scalar factor is so cheap that dissecting each adaptive mesh would cost more than it
-      // saves.
-      if (auto frontal = make_frontal_cholesky(matrix, settings.is_short_lived && matrix.block == 1
-                                                           ? Ordering::minimum_degree
-                                                           : Ordering::nested_dissection))
+      if (auto frontal = make_frontal_cholesky(matrix, positions))
         return settings.may_age ? make_mended_factor(matrix, std::move(frontal))
                                 : std::make_unique<DirectSolver>(matrix, std::move(frontal));
       return iterate_with(settings.is_automatic

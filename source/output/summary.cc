@@ -3,6 +3,7 @@
 #include "fissura/base/encoding.h"
 #include "fissura/base/instructions.h"
 #include "fissura/base/machine.h"
+#include "fissura/base/meter.h"
 #include "fissura/base/text.h"
 #include "fissura/base/threads.h"
 #include "fissura/base/timer.h"
@@ -46,6 +47,12 @@ void write_summary(const Path& path, const std::string& status, int steps,
   }
   for (std::size_t i = 0; i < phase_names.size(); ++i)
     phases.add(phase_names[i], Timer::seconds()[i]);
+  JsonObject kernel_work;
+  JsonObject kernel_seconds;
+  for (std::size_t i = 0; i < kernel_names.size(); ++i) {
+    kernel_work.add(kernel_names[i], Meter::readings()[i].work);
+    kernel_seconds.add(kernel_names[i], Meter::readings()[i].seconds);
+  }
   std::vector<std::string> driven;
   for (const std::string& column : driven_reactions(simulation))
     driven.push_back(json_string(column));
@@ -76,6 +83,8 @@ void write_summary(const Path& path, const std::string& status, int steps,
   summary.add("loads_at_peak_reactions", peak_loads);
   summary.add("seconds", wall_time());
   summary.add("seconds_per_phase", phases);
+  summary.add("work_per_kernel", kernel_work);
+  summary.add("seconds_per_kernel", kernel_seconds);
   summary.add("peak_memory_bytes", mpi::sum(peak_memory()));
   summary.add("peak_memory_bytes_per_rank", mpi::max(peak_memory()));
   summary.add("held_memory_bytes", mpi::sum(held_memory()));

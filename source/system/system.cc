@@ -10,7 +10,7 @@ LinearSolverSettings linear_settings(const Problem& problem, const Mesh& mesh) {
   return {choose_linear_solver(settings.linear_solver, mesh.dim,
                                static_cast<double>(mesh.dim * mesh.nodes.n_global())),
           settings.method == Method::accelerated,
-          settings.linear_solver == LinearSolverKind::automatic, problem.is_adaptive()};
+          settings.linear_solver == LinearSolverKind::automatic};
 }
 
 /// These two serve reading, with `Values` constant, and writing alike.

@@ -24,7 +24,8 @@ TEST(LinearSolver, AnotherTakesOverAtAWideInterface) {
   for (int i = 0; i < n; ++i)
     for (const GlobalIndex j : neighbours(i)) needed.push_back(j);
   const Partition partition(n, needed);
-  const std::vector<Point> positions(partition.n_local());
+  std::vector<Point> positions(partition.n_local());
+  for (int i = 0; i < n; ++i) positions[i][0] = i;
 
   for (const bool is_automatic : {false, true}) {
     SparseMatrix matrix(partition, 1, [&](int i, std::vector<int>& coupled) {

@@ -15,7 +15,9 @@ namespace fissura {
 template <int bytes>
 using RegisterSize = std::integral_constant<int, bytes>;
 
-#ifdef __AVX__
+#if defined(__AVX512F__)
+inline constexpr int compiled_register_size = 64;
+#elif defined(__AVX__)
 inline constexpr int compiled_register_size = 32;
 #else
 inline constexpr int compiled_register_size = 16;

@@ -8,7 +8,7 @@
 namespace fissura {
 
 /// `n` numbers, filled up to whole registers of at most `bytes`. Arithmetic goes through the base.
-template <int n, int bytes, int width = (n == 2 ? 2 : bytes / 8)>
+template <int n, int bytes, int width = (n == 2 || bytes < 32 ? 2 : 4)>
 struct BlockLine : Registers<double, (n + width - 1) / width * width, 8 * width> {
   using Register = typename BlockLine::Register;
 

@@ -5,7 +5,8 @@
 #include <optional>
 #include <vector>
 
-#include "fissura/linear/frontal_cholesky.h"
+#include "fissura/base/point.h"
+#include "fissura/linear/sparse_matrix.h"
 
 namespace fissura {
 
@@ -18,13 +19,19 @@ struct Front {
   int parent = -1;
   std::vector<int> children;
   std::vector<int> rows_in_parent;
-  /// The matrix entries that it takes: from SparseMatrix::values, to its padded square.
+  /// The matrix entries that it takes: from SparseMatrix::values, to dense::place_in_front.
   std::vector<std::pair<int, int>> entries;
 };
 
 /// An order of elimination for this rank's unknowns. Children stand before their parents. The last
 /// front is the interface between all ranks: every rank holds it, and on one rank it is empty.
 struct EliminationTree {
+  /// Marks the fronts from an entity's own to the root.
+  void mark_path(int entity, std::vector<char>& marks) const {
+    for (int f = front_of_entity[entity]; f >= 0 && marks[f] == 0; f = fronts[f].parent)
+      marks[f] = 1;
+  }
+
   std::vector<Front> fronts;
   std::vector<int> place_of_row;     ///< for each owned unknown, its place in the order
   std::vector<int> front_of_entity;  ///< for each owned entity, the front that eliminates it
@@ -32,7 +39,8 @@ struct EliminationTree {
 };
 
 /// Collective. Nothing if the interface has more than `interface_limit` unknowns.
-std::optional<EliminationTree> make_elimination_tree(const SparseMatrix& matrix, Ordering ordering,
+std::optional<EliminationTree> make_elimination_tree(const SparseMatrix& matrix,
+                                                     const std::vector<Point>& positions,
                                                      int interface_limit);
 
 /// For each front, the thread that takes it. Threads get whole subtrees of about equal work.

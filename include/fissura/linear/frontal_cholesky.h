@@ -9,11 +9,8 @@
 
 namespace fissura {
 
-/// Nested dissection makes the better factor. Minimum degree is found far sooner.
-enum class Ordering { nested_dissection, minimum_degree };
-
 /// Collective. Null if the interface between the ranks is too large to treat as one dense front.
 std::unique_ptr<Preconditioner> make_frontal_cholesky(const SparseMatrix& matrix,
-                                                      Ordering ordering);
+                                                      const std::vector<Point>& positions);
 
 }  // namespace fissura

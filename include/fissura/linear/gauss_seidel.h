@@ -37,6 +37,8 @@ class GaussSeidel {
   /// rest.
   template <bool is_forward, int bytes>
   void relax(int entity, const double* b, double* x, double* remainder) const;
+  /// The matrix, and three vectors.
+  double bytes_of_sweep() const;
   /// Adds the stiffening's force to `remainder`, and takes off that of the other parts.
   void couple_parts(const Vector& solution, Vector& remainder);
 

@@ -7,6 +7,7 @@
 
 #include "fissura/base/error.h"
 #include "fissura/base/point.h"
+#include "fissura/linear/focus.h"
 #include "fissura/linear/sparse_matrix.h"
 
 namespace fissura {
@@ -19,8 +20,6 @@ struct LinearSolverSettings {
   bool inexact = false;
   /// `kind` was our choice, so multigrid may take over where the direct solver would be slow.
   bool is_automatic = false;
-  /// The mesh adapts, so the solver will soon be built again.
-  bool is_short_lived = false;
   /// The caller starts so near its goal that a factor may be older than the matrix.
   bool may_age = false;
 };
@@ -42,6 +41,8 @@ class LinearSolver {
   virtual std::string name() const = 0;
   /// The steps of the conjugate gradient method so far.
   virtual long steps() const { return 0; }
+  /// Null if it can only solve for all.
+  virtual Focus* focus() { return nullptr; }
 };
 
 /// `positions` of the local entities give the rigid-body modes of a displacement matrix.

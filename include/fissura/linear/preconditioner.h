@@ -23,6 +23,7 @@ class Preconditioner {
   virtual void follow_changes() {}
   virtual void apply(const Vector& rhs, Vector& solution) = 0;
   virtual std::string name() const = 0;
+  virtual Focus* focus() { return nullptr; }
 };
 
 /// Collective. Whether any row changed since the last solve.
