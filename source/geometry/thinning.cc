@@ -24,9 +24,17 @@ std::vector<Point> thinned(const std::vector<Point>& points, double spacing) {
 Vicinity::Vicinity(std::vector<Point> points, double spacing)
     : points_(std::move(points)),
       thinned_(thinned(points_, spacing)),
-      diagonal_(std::sqrt(3.0) * spacing) {}
+      diagonal_(std::sqrt(3.0) * spacing) {
+  for (const Point& point : points_)
+    for (int d = 0; d < 3; ++d) {
+      lowest_[d] = std::min(lowest_[d], point[d]);
+      highest_[d] = std::max(highest_[d], point[d]);
+    }
+}
 
 bool Vicinity::reaches(const Point& place, double radius) const {
+  for (int d = 0; d < 3; ++d)
+    if (place[d] < lowest_[d] - radius || place[d] > highest_[d] + radius) return false;
   const auto any_within = [&](const std::vector<Point>& points, double distance) {
     return std::any_of(points.begin(), points.end(), [&](const Point& point) {
       return dot(point - place, point - place) < distance * distance;

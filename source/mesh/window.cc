@@ -13,4 +13,18 @@ Window::Window(const Mesh& mesh, std::vector<char> is_inside) : has_cell(std::mo
   }
 }
 
+void add_layer(const Mesh& mesh, std::vector<char>& flags) {
+  flags.resize(mesh.cells.n_local());
+  mesh.cells.update_ghosts(flags);
+  std::vector<char> is_touched(mesh.nodes.n_local());
+  for (int cell = 0; cell < mesh.cells.n_local(); ++cell)
+    for (int a = 0; flags[cell] != 0 && a < mesh.nodes_per_cell; ++a)
+      is_touched[mesh.node(cell, a)] = 1;
+  mesh.nodes.update_ghosts(is_touched);
+  flags.resize(mesh.cells.n_owned());
+  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
+    for (int a = 0; a < mesh.nodes_per_cell; ++a)
+      flags[cell] = static_cast<char>(flags[cell] | is_touched[mesh.node(cell, a)]);
+}
+
 }  // namespace fissura

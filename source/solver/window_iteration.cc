@@ -8,21 +8,20 @@
 namespace fissura {
 namespace {
 
-// The figures are for prm/shear.prm and prm/three_point_bending.prm.
+// On the plane cases of the speed set, half or twice any of these costs up to 10% more.
 
-/// In length scales: the window's radius, and how far a front may travel in it. A radius of 7
-/// saves hardly an iteration on the whole body, and takes a third more work.
+/// In length scales: the window's radius around a front, and how far the front may travel in it.
 constexpr double radius = 5;
-constexpr double travel = 2;
-/// Of the cells. A sweep takes some 20 iterations, so in a larger window it no longer pays.
-constexpr double largest_share = 0.2;
-/// A sweep ends at this share of its largest change, which is about the error of the far modes.
+constexpr double travel = 3;
+/// Of cells, around those that change.
+constexpr int n_layers = 2;
+/// Of the cells. In a larger window a sweep no longer pays.
+constexpr double largest_share = 0.6;
+/// A sweep ends at this share of its largest change, which is about the error that its rim causes.
 constexpr double goal = 0.03;
 /// Of the tolerance. The force residual needs so small a change to pass the test.
 constexpr double least_change = 0.05;
-/// The modes are fitted again once the phase field has changed by this much.
-constexpr double refitting_change = 0.1;
-/// Of the elastic energy. The body is taken as linear until the modes have moved it by a tenth.
+/// Of the elastic energy. The body is taken as linear until the window has moved it by a tenth.
 constexpr double trusted_far_energy = 0.01;
 /// The whole body gets its turn after so many, in case another crack is about to run.
 constexpr int most_iterations = 300;
@@ -30,6 +29,7 @@ constexpr int most_iterations = 300;
 }  // namespace
 
 std::unique_ptr<WindowIteration> WindowIteration::around(const std::vector<Point>& own_fronts,
+                                                         std::vector<char> is_inside,
                                                          System& system) {
   const Mesh& mesh = system.mesh;
   const double most_cells = largest_share * static_cast<double>(mesh.cells.n_global());
@@ -38,10 +38,11 @@ std::unique_ptr<WindowIteration> WindowIteration::around(const std::vector<Point
   for (const Material& kind : system.materials.kinds) length = std::max(length, kind.length_scale);
   length = mpi::max(length);
   const Vicinity fronts(mpi::all_gather(own_fronts), length);
-  std::vector<char> is_inside(mesh.cells.n_owned());
+  for (int layer = 0; layer < n_layers; ++layer) add_layer(mesh, is_inside);
 #pragma omp parallel for
   for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
-    is_inside[cell] = static_cast<char>(fronts.reaches(mesh.centroids[cell], radius * length));
+    if (is_inside[cell] == 0 && fronts.reaches(mesh.centroids[cell], radius * length))
+      is_inside[cell] = 1;
   const double n_inside =
       mpi::sum(static_cast<double>(std::count(is_inside.begin(), is_inside.end(), 1)));
   if (n_inside == 0 || n_inside > most_cells) return nullptr;
@@ -55,7 +56,7 @@ WindowIteration::WindowIteration(System& system, std::vector<char> is_inside,
       mechanics_(system.mechanics, window_),
       phase_field_(system.phase_field.part_in(window_)),
       n_(static_cast<int>(phase_field_->entities().size())),
-      steps_(n_, static_cast<int>(mechanics_.unknowns().size())),
+      steps_(n_, mechanics_.n_unknowns()),
       places_(system.phase_field.values().size()) {
   const std::vector<Point>& positions = system.phase_field.space().positions;
   for (const int unknown : phase_field_->entities())
@@ -66,11 +67,6 @@ WindowIteration::WindowIteration(System& system, std::vector<char> is_inside,
     if (problem.is_adaptive() &&
         is_larger(system.mesh.sizes[cell], problem.finest_size(system.materials[cell])))
       coarse_cells_.push_back(cell);
-}
-
-void WindowIteration::set_modes(const std::vector<Vector>& modes) {
-  mechanics_.set_modes(modes, system_.phase_field.degradation());
-  has_new_modes_ = true;
 }
 
 void WindowIteration::read(Vector& values) const {
@@ -114,11 +110,6 @@ WindowIteration::End WindowIteration::iterate(double first_change) {
   steps_.start();
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
     read(before);
-    if (std::exchange(has_new_modes_, false) ||
-        largest_difference(before, fitted_, n_) > refitting_change) {
-      mechanics_.fit_modes(degradation, stiffness_lag);
-      fitted_ = before;
-    }
     if (!mechanics_.newton_step(degradation, stiffness_lag)) return End::stuck;
     const double change = phase_field.newton_step(system_.mechanics.driving_energy(),
                                                   phase_field_lag, window_, *phase_field_);

@@ -23,6 +23,8 @@ class Vicinity {
   std::vector<Point> points_;
   std::vector<Point> thinned_;
   double diagonal_;  ///< of a box, at most
+  Point lowest_{HUGE_VAL, HUGE_VAL, HUGE_VAL};
+  Point highest_{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
 };
 
 }  // namespace fissura

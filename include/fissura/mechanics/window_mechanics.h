@@ -1,13 +1,8 @@
-// The mechanics inside a window. The body around it is taken as linear, and may move only in a few
-// given *far modes* w, by amounts a. With the energy E of the window's cells, a step lowers
-//
-//   E(u inside, w a on the rim) - f . u  +  a . A a / 2 - b . a,
-//
-// where A is the outer cells' stiffness against the modes, and b the work of their forces. That is
-// Galerkin's method, so the body is never softer than it should be, and no crack runs too far.
+// The mechanics inside a window. The body around it is taken as linear, with the stiffness that the
+// solver's factor holds, and as in balance. So a Newton step has forces only on the inner nodes,
+// and the factor solves for them without the rest (see Focus).
 #pragma once
 
-#include "fissura/linear/submatrix_solver.h"
 #include "fissura/mechanics/mechanics.h"
 #include "fissura/mesh/window.h"
 
@@ -16,66 +11,46 @@ namespace fissura {
 /// All functions but the accessors are collective.
 class WindowMechanics {
  public:
-  static constexpr int most_modes = 8;
-
   static bool can_serve(const Mechanics& whole);
 
-  /// Keeps the references.
+  /// Keeps the references, and one to the solver of the whole.
   WindowMechanics(Mechanics& whole, const Window& window);
 
-  /// Takes the modes, on the owned unknowns, at the last balance() of the whole. Each costs a pass
-  /// over the body. It keeps the reference.
-  void set_modes(const std::vector<Vector>& modes, const Vector& degradation);
-
-  /// Starts from the last balance() of the whole, which is of no use until leave().
+  /// In between, only the window's part of the whole is of use.
   void enter(const Vector& degradation);
   void leave();
 
-  /// Makes the modes fit the crack as it is now, so that they and the inner unknowns are nearly
-  /// independent.
-  void fit_modes(const Vector& degradation, Lag lag);
   /// Returns false if it found no way down.
   bool newton_step(const Vector& degradation, Lag lag);
-  /// a . A a / 2, which tells how far the body has been moved.
+  /// The work of the rim's added forces on its added displacement, which tells how far the body has
+  /// been moved.
   double far_energy() const;
 
-  /// The inner displacements, and then the amounts of the modes.
-  const Vector& unknowns() const { return unknowns_; }
+  int n_unknowns() const { return static_cast<int>(rows_.size()); }
+  /// The displacements that the steps move.
+  const Vector& unknowns();
   void displace(const Vector& change, double length = 1);
 
  private:
-  void place_unknowns();
   void respond();
-  Vector step_of_modes() const;
-  void gather_forces(const Vector& degradation, Vector& forces) const;
-  /// Evaluates forces_.
-  void balance(const Vector& degradation);
-  /// The change of forces_ along a field on the window's rows, from the last balance().
-  Vector stiffness_times(const Vector& field, double length, const Vector& degradation);
+  /// Sets forces_ for the nodes from `first` on.
+  void gather_forces(const Vector& degradation, int first);
   double energy(const Vector& degradation) const;
-  Vector on_rows(const Vector& whole) const;
+  double rim_work(const Vector& step) const;
 
   Mechanics& whole_;
   const Mesh& mesh_;
   const Window& window_;
+  Focus& focus_;
   std::vector<int> nodes_;  ///< the owned ones: first the inner ones, and then the rim
-  std::vector<int> rows_;   ///< their unknowns
-  int n_inner_rows_ = 0;
-  Incidence places_;  ///< of the window's cells at each of nodes_
-  std::unique_ptr<SubmatrixSolver> solver_;
+  int n_inner_nodes_ = 0;
+  Incidence places_;       ///< of the window's cells at each of nodes_
+  std::vector<int> rows_;  ///< of nodes_, and then of the others that the factor reaches
 
-  const std::vector<Vector>* whole_modes_ = nullptr;
-  int n_modes_ = 0;
-  std::vector<Vector> modes_;  ///< on rows_
-  Vector probe_lengths_;       ///< by which each may be added to find a derivative
-  Vector far_stiffness_;       ///< A
-  Vector stiffness_;           ///< of the whole body against the modes
-  Vector far_forces_;          ///< b
-
-  Vector start_;  ///< the displacement on rows_, on entering
+  Vector start_;         ///< the displacement on rows_, on entering
+  Vector start_forces_;  ///< and forces_
   Vector unknowns_;
-  Vector forces_;  ///< of the window's cells on rows_
-  Vector residual_;
+  Vector forces_;  ///< of the window's cells on nodes_
   Vector step_;
 };
 

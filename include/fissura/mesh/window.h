@@ -15,4 +15,7 @@ struct Window {
   std::vector<int> batches;  ///< that hold them
 };
 
+/// Collective. Flags the owned cells that share a node with a flagged one.
+void add_layer(const Mesh& mesh, std::vector<char>& flags);
+
 }  // namespace fissura

@@ -15,9 +15,10 @@ class WindowIteration {
   /// then depends on how the whole body responds, so it gets no window.
   static constexpr double fastest_change = 0.03;
 
-  /// Null if the window would not be small against the mesh. It keeps the reference.
+  /// Around some fronts and some owned cells. Null if it would not be small against the mesh. It
+  /// keeps the reference.
   static std::unique_ptr<WindowIteration> around(const std::vector<Point>& own_fronts,
-                                                 System& system);
+                                                 std::vector<char> is_inside, System& system);
   WindowIteration(System& system, std::vector<char> is_inside, const Vicinity& fronts,
                   double length_scale);
 
@@ -25,15 +26,12 @@ class WindowIteration {
   bool is_central(int unknown) const { return places_[unknown] == Place::central; }
   bool holds(int unknown) const { return places_[unknown] != Place::outside; }
 
-  /// See WindowMechanics::set_modes.
-  void set_modes(const std::vector<Vector>& modes);
-
   enum class End { settled, cut_short, stuck };
   struct Sweep {
     End end;
     double moved;  ///< the largest change of the phase field
   };
-  /// From the last balance of the mechanics. `change` is that of the last iteration.
+  /// `change` is that of the last iteration.
   Sweep sweep(double change, double elastic_energy);
 
  private:
@@ -51,9 +49,7 @@ class WindowIteration {
   LongSteps steps_;
   std::vector<Place> places_;
   std::vector<int> coarse_cells_;  ///< which have to be split before they take damage
-  Vector fitted_;                  ///< the phase field that the modes fit
-  bool has_new_modes_ = true;
-  double elastic_energy_ = 0;  ///< at the start of the sweep
+  double elastic_energy_ = 0;      ///< at the start of the sweep
 };
 
 }  // namespace fissura

@@ -1,6 +1,6 @@
 // While a crack advances, nearly all change is at its front. A *sweep* iterates in a window around
 // the front alone, between two iterations on the whole body. Those correct it and decide on
-// convergence, and their steps show how the body gives way: they become the window's far modes.
+// convergence.
 #pragma once
 
 #include "fissura/solver/window_iteration.h"
@@ -26,15 +26,12 @@ class WindowSweeps {
     bool has_rivals = false;    ///< the phase field also changes outside it
   };
   Activity activity(const Vector& before, double change) const;
+  std::vector<char> active_cells(const Vector& before, double change) const;
   bool place_window(const Vector& before, double change, bool may_move);
-  void learn_mode();
   void pause(int iterations) { pause_until_ = std::max(pause_until_, iteration_ + iterations); }
 
   System& system_;
   std::unique_ptr<WindowIteration> window_;
-  std::vector<Vector> modes_;  ///< the newest first
-  bool has_new_modes_ = false;
-  Vector displacement_;                          ///< before the last sweep
   std::optional<WindowIteration::Sweep> swept_;  ///< after the iteration before
   double last_change_ = 0;
   int iteration_ = 0;
