@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "fissura/linear/conjugate_gradient.h"
+#include "fissura/linear/diagonal_solver.h"
 #include "fissura/linear/frontal_cholesky.h"
 #include "fissura/linear/mended_factor.h"
 #include "fissura/linear/multigrid.h"
@@ -44,16 +45,21 @@ std::unique_ptr<LinearSolver> make_linear_solver(SparseMatrix& matrix,
                                                  const std::vector<Point>& positions) {
   // Looser solves cost iterations of the coupling. On prm/tension.prm, 0.1% takes 60% longer than
   // 3%, and 20% takes 16% more iterations.
-  const auto iterate_with = [&](std::unique_ptr<Preconditioner> preconditioner) {
-    return make_conjugate_gradient(matrix, std::move(preconditioner),
-                                   settings.inexact ? 3e-2 : 1e-7);
+  const double tolerance = settings.inexact ? 3e-2 : 1e-7;
+  const auto with_multigrid = [&](MakeCoarseLevels make_coarse_levels) {
+    const auto make = [&matrix, &positions, make_coarse_levels, tolerance] {
+      return make_conjugate_gradient(matrix, make_multigrid(matrix, positions, make_coarse_levels),
+                                     tolerance);
+    };
+    return settings.inexact && matrix.block == 1 ? make_diagonal_solver(matrix, tolerance, make)
+                                                 : make();
   };
   switch (choose_linear_solver(settings.kind, dim,
                                static_cast<double>(matrix.block * matrix.partition.n_global()))) {
     case LinearSolverKind::trilinos_amg:
-      return iterate_with(make_multigrid(matrix, positions, make_trilinos_amg));
+      return with_multigrid(make_trilinos_amg);
     case LinearSolverKind::petsc_amg:
-      return iterate_with(make_multigrid(matrix, positions, make_petsc_amg));
+      return with_multigrid(make_petsc_amg);
     default:
       if (!settings.inexact)
         return std::make_unique<DirectSolver>(
@@ -61,9 +67,8 @@ std::unique_ptr<LinearSolver> make_linear_solver(SparseMatrix& matrix,
       if (auto frontal = make_frontal_cholesky(matrix, positions))
         return settings.may_age ? make_mended_factor(matrix, std::move(frontal))
                                 : std::make_unique<DirectSolver>(matrix, std::move(frontal));
-      return iterate_with(settings.is_automatic
-                              ? make_multigrid(matrix, positions, make_trilinos_amg)
-                              : make_mumps(matrix));
+      return settings.is_automatic ? with_multigrid(make_trilinos_amg)
+                                   : make_conjugate_gradient(matrix, make_mumps(matrix), tolerance);
   }
 }
 

@@ -1,0 +1,18 @@
+// Rough solves of a scalar field by conjugate gradients, scaled by the diagonal alone. The phase
+// field decays within a few cells, so its condition is about (l/h)^2 on a mesh of any size. A step
+// runs in single precision and without a branch, and costs a twentieth of a multigrid cycle.
+#pragma once
+
+#include <functional>
+
+#include "fissura/linear/linear_solver.h"
+
+namespace fissura {
+
+using MakeLinearSolver = std::function<std::unique_ptr<LinearSolver>()>;
+
+/// Once a solve needs too many steps, the solver from `make_successor` takes over for good.
+std::unique_ptr<LinearSolver> make_diagonal_solver(SparseMatrix& matrix, double tolerance,
+                                                   MakeLinearSolver make_successor);
+
+}  // namespace fissura
