@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "fissura/base/timer.h"
-#include "fissura/mesh/shape_gradients.h"
 
 namespace fissura {
 
@@ -118,34 +117,26 @@ void Mechanics::respond() {
   for (const auto& cell_load : cell_loads_) cell_load->add_to(displacement_, response_);
 }
 
-template <int dim, int n_nodes>
 ForceBalance Mechanics::gather_forces(const Vector& degradation) {
-  const int n = mesh_.nodes.n_owned();
-  const bool keeps = !response_.kept_forces.empty();
-  const double* const degraded = response_.degraded_forces.data();
-  const double* const kept = response_.kept_forces.data();
+  const int n = matrix_.n_rows();
+  const double* const internal_force = internal_forces_.sum(response_, degradation).data();
+  const double* const external_force = external_force_.data();
   const char* const is_held = constraints_.is_held().data();
+  double* const reactions = reaction_.data();
+  double* const residuals = residual_.data();
   double residual = 0;
   double applied = 0;
 #pragma omp parallel for reduction(+ : residual, applied)
-  for (int node = 0; node < n; ++node) {
-    std::array<double, dim> internal{};
-    for (const std::size_t place : mesh_.cells_at_node[node]) {
-      const double g = degradation[place / n_nodes];
-      for (int i = 0; i < dim; ++i)
-        internal[i] += g * degraded[dim * place + i] + (keeps ? kept[dim * place + i] : 0);
-    }
-    for (int i = 0; i < dim; ++i) {
-      const int row = dim * node + i;
-      const double external = external_force_[row];
-      if (is_held[row] != 0) {
-        reaction_[row] = internal[i] - external;
-        applied += internal[i] * internal[i];
-      } else {
-        residual_[row] = external - internal[i];
-        residual += residual_[row] * residual_[row];
-        applied += external * external;
-      }
+  for (int row = 0; row < n; ++row) {
+    const double internal = internal_force[row];
+    const double external = external_force[row];
+    if (is_held[row] != 0) {
+      reactions[row] = internal - external;
+      applied += internal * internal;
+    } else {
+      residuals[row] = external - internal;
+      residual += (external - internal) * (external - internal);
+      applied += external * external;
     }
   }
   std::array sums = {residual, applied};
@@ -159,8 +150,7 @@ ForceBalance Mechanics::balance(const Vector& degradation) {
     responded_degradation_ = degradation;
     respond();
   }
-  ForceBalance result = with_shape(
-      mesh_, [&](auto dim, auto n_nodes) { return gather_forces<dim(), n_nodes()>(degradation); });
+  ForceBalance result = gather_forces(degradation);
   if (ties().exist) {
     const auto [residual, applied, violation] =
         constraints_.balance(displacement_, cell_stiffness_, reaction_, residual_);

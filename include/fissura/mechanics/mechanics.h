@@ -9,6 +9,7 @@
 #include "fissura/linear/linear_solver.h"
 #include "fissura/mechanics/constrained_solve.h"
 #include "fissura/mechanics/constraints.h"
+#include "fissura/mechanics/internal_forces.h"
 #include "fissura/mechanics/pressed_points.h"
 #include "fissura/mechanics/reactions.h"
 
@@ -88,7 +89,6 @@ class Mechanics {
   friend class ExplicitMotion;
   friend class WindowMechanics;
 
-  template <int dim, int n_nodes>
   ForceBalance gather_forces(const Vector& degradation);
   void respond();
   /// The 2-norm of the nodal forces that would keep the intact body from expanding.
@@ -114,6 +114,7 @@ class Mechanics {
   std::optional<PressedPoints> pressed_points_;
   std::unique_ptr<LinearSolver> solver_;
   CellResponse response_;
+  InternalForces internal_forces_{mesh_};
   AssembledState assembled_;
   Vector displacement_;
   Vector responded_degradation_;  ///< empty unless the kernels need it
