@@ -59,27 +59,38 @@ void PhaseField::assemble_row(int row) {
 void PhaseField::assemble_rows(Indices rows) {
   SparseMatrix& matrix = *space_.matrix;
   const int width = space_.width;
-#pragma omp parallel for
-  for (int i = 0; i < rows.size(); ++i) {
-    const int row = rows[i];
-    double residual = inflow_[row];
-    for (int k = matrix.row_start[row]; k < matrix.row_start[row + 1]; ++k)
-      residual -= space_.diffusion[k] * values_[matrix.columns[k]];
-    if (width == 1)
-      residual -= row < first_face_unknown_ ? source_[row] : 0;
-    else
-      for (const int place : cells_at_[row])
-        residual -= space_.centroid_weights[place] * source_[place / width];
+#pragma omp parallel
+  {
+    // The compiler would load all of these again after each store of a char.
+    const int* const row_start = matrix.row_start.data();
+    const int* const columns = matrix.columns.data();
+    const double* const diffusion = space_.diffusion.data();
+    const double* const values = values_.data();
+#pragma omp for
+    for (int i = 0; i < rows.size(); ++i) {
+      const int row = rows[i];
+      double residual = inflow_[row];
+      const auto outflow = [&](int k) { return diffusion[k] * values[columns[k]]; };
+      int k = row_start[row];
+      for (; k + 4 <= row_start[row + 1]; k += 4)
+        residual -= (outflow(k) + outflow(k + 1)) + (outflow(k + 2) + outflow(k + 3));
+      for (; k < row_start[row + 1]; ++k) residual -= outflow(k);
+      if (width == 1)
+        residual -= row < first_face_unknown_ ? source_[row] : 0;
+      else
+        for (const int place : cells_at_[row])
+          residual -= space_.centroid_weights[place] * source_[place / width];
 
-    // The active set: unknowns at a bound that their residual pushes against.
-    const bool at_lower = values_[row] <= lower_[row];
-    const bool at_upper = values_[row] >= upper_[row];
-    const bool is_held = (at_lower && (at_upper || residual < 0)) || (at_upper && residual > 0);
-    residual_[i] = is_held ? 0 : residual;
-    if (is_held == (is_held_[row] != 0) && matrix.changed[row] == 0) continue;
-    is_held_[row] = static_cast<char>(is_held);
-    matrix.changed[row] = 1;
-    assemble_row(row);
+      // The active set: unknowns at a bound that their residual pushes against.
+      const bool at_lower = values[row] <= lower_[row];
+      const bool at_upper = values[row] >= upper_[row];
+      const bool is_held = (at_lower && (at_upper || residual < 0)) || (at_upper && residual > 0);
+      residual_[i] = is_held ? 0 : residual;
+      if (is_held == (is_held_[row] != 0) && matrix.changed[row] == 0) continue;
+      is_held_[row] = static_cast<char>(is_held);
+      matrix.changed[row] = 1;
+      assemble_row(row);
+    }
   }
 }
 

@@ -51,6 +51,9 @@ class SplitKernels : public CellKernels {
 #pragma omp parallel for
     for (int k = 0; k < batches.size(); ++k)
       vectorised([&](auto bytes) {
+        const int ahead = batches[std::min(k + batches_ahead / 2, batches.size() - 1)];
+        prefetch_batch(ahead, displacement);
+        prefetch_response(ahead, response);
         respond_in_batch<bytes()>(batches[k], displacement.data(), response);
       });
   }
@@ -60,7 +63,8 @@ class SplitKernels : public CellKernels {
     vectorised([&](auto bytes) {
       for (int k = 0; k < batches.size(); ++k) {
         const int ahead = batches[std::min(k + batches_ahead, batches.size() - 1)];
-        prefetch_batch(ahead, displacement, forces);
+        prefetch_batch(ahead, displacement);
+        batches_[ahead].nodes.prefetch(forces.data());
         for (const double* values :
              {degradation.data(), std::as_const(response).driving_energy.data()})
           __builtin_prefetch(values + static_cast<std::ptrdiff_t>(ahead) * n_lanes);
@@ -206,8 +210,7 @@ class SplitKernels : public CellKernels {
   }
 
   static constexpr int batches_ahead = 4;
-  [[gnu::always_inline]] void prefetch_batch(int index, const Vector& displacement,
-                                             const Vector& forces) const {
+  [[gnu::always_inline]] void prefetch_batch(int index, const Vector& displacement) const {
     prefetch(&batches_[std::min(index + batches_ahead, mesh_.n_batches() - 1)], sizeof(Batch));
     prefetch(Gradients::inverse_jacobian(mesh_, index * n_lanes, 0),
              sizeof(Lanes) * dim * dim * (mesh_.is_affine ? 1 : Gradients::n_points));
@@ -215,7 +218,17 @@ class SplitKernels : public CellKernels {
       prefetch(&mesh_.weights[mesh_.point_index(index * n_lanes, 0) * n_lanes],
                sizeof(Lanes) * Gradients::n_points);
     batches_[index].nodes.prefetch(displacement.data());
-    batches_[index].nodes.prefetch(forces.data());
+  }
+  [[gnu::always_inline]] static void prefetch_response(int index, const CellResponse& response) {
+    const std::size_t first = static_cast<std::size_t>(index) * n_lanes;
+    prefetch(&response.degraded_forces[first * n_unknowns], sizeof(NodalLanes));
+    prefetch(&response.degraded_energy[first], sizeof(Lanes));
+    prefetch(&response.driving_energy[first], sizeof(Lanes));
+    if constexpr (!Split::is_linear) {
+      prefetch(&response.kept_forces[first * n_unknowns], sizeof(NodalLanes));
+      prefetch(&response.kept_energy[first], sizeof(Lanes));
+      prefetch(&response.branch[first], sizeof(Lanes));
+    }
   }
 
   /// Where an explicit step takes g from, and puts the forces.

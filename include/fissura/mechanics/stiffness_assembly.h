@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <cstring>
 #include <limits>
 
 #include "fissura/base/error.h"
@@ -101,16 +102,16 @@ class StiffnessAssembly {
   /// In order. Those of an amendment have to be marked as changed too.
   std::vector<int> due_rows(const Amendment& amendment, const SparseMatrix& matrix) const {
     std::vector<int> nodes;
-    if (amendment.sign == 0) {
-      for (int node = 0; node < mesh_.nodes.n_owned(); ++node)
-        if (matrix.changed[node] != 0) nodes.push_back(node);
-      return nodes;
+    std::vector<char> is_amended(amendment.sign == 0 ? 0 : mesh_.nodes.n_local());
+    for (std::size_t k = 0; amendment.sign != 0 && k < amendment.cells.size(); ++k)
+      for (int a = 0; a < n_nodes; ++a) is_amended[mesh_.node(amendment.cells[k], a)] = 1;
+    const char* const first = amendment.sign == 0 ? matrix.changed.data() : is_amended.data();
+    const char* const last = first + mesh_.nodes.n_owned();
+    for (const char* next = first; next != last; ++next) {
+      next = static_cast<const char*>(std::memchr(next, 1, last - next));
+      if (next == nullptr) break;
+      nodes.push_back(static_cast<int>(next - first));
     }
-    for (const int cell : amendment.cells)
-      for (int a = 0; a < n_nodes; ++a)
-        if (mesh_.node(cell, a) < mesh_.nodes.n_owned()) nodes.push_back(mesh_.node(cell, a));
-    std::sort(nodes.begin(), nodes.end());
-    nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
     return nodes;
   }
 
