@@ -76,11 +76,19 @@ class SplitKernels : public CellKernels {
 
   void assemble(const AssembledState& state, const std::vector<char>& is_fixed,
                 SparseMatrix& matrix) const override {
-    assembly_.assemble(
-        [&](int cell, const auto& gradient, const auto* swelling) {
-          return tangent(cell, gradient, swelling, state);
-        },
-        state.amendment, is_fixed, matrix);
+    const auto tangent_at = [&](int cell, const auto& gradient, const auto* swelling) {
+      return tangent(cell, gradient, swelling, state);
+    };
+    if constexpr (Split::is_linear && !Gradients::is_simplex &&
+                  !std::is_same_v<Split, AnisotropicElasticity>) {
+      const auto degraded = [&](int cell) {
+        return Lame{state.degradation[cell] * lame(cell).lambda,
+                    state.degradation[cell] * lame(cell).mu};
+      };
+      assembly_.assemble_isotropic(degraded, tangent_at, state.amendment, is_fixed, matrix);
+    } else {
+      assembly_.assemble(tangent_at, state.amendment, is_fixed, matrix);
+    }
   }
 
   Tensor stress(int cell, const Tensor& gradient, double degradation) const override {

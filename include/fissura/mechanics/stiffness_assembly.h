@@ -10,6 +10,7 @@
 
 #include "fissura/base/error.h"
 #include "fissura/base/instructions.h"
+#include "fissura/linear/registers.h"
 #include "fissura/linear/sparse_matrix.h"
 #include "fissura/material/elasticity.h"
 #include "fissura/mechanics/cell_kernels.h"
@@ -50,6 +51,20 @@ class StiffnessAssembly {
           vectorised([&](auto) { add_cell(cell, sign, tangent, is_due, matrix); });
         },
         amendment, is_fixed, matrix);
+  }
+
+  /// The same for Hooke's law with `lame(cell)`, in a fraction of the time. Cells that take their
+  /// mean dilatation still need the tangent.
+  template <typename LameOf, typename Tangent>
+  void assemble_isotropic(const LameOf& lame, const Tangent& tangent, const Amendment& amendment,
+                          const std::vector<char>& is_fixed, SparseMatrix& matrix) const {
+    const auto add = [&](int cell, double sign, const auto& is_due) {
+      vectorised([&](auto bytes) {
+        if (averages_[cell] != 0) return add_cell(cell, sign, tangent, is_due, matrix);
+        add_isotropic_cell<bytes()>(cell, sign, lame(cell), is_due, matrix);
+      });
+    };
+    assemble_rows(add, amendment, is_fixed, matrix);
   }
 
   /// The same from `stiffness(cell)`, the cell's matrix by node and direction.
@@ -182,7 +197,6 @@ class StiffnessAssembly {
     for (int a = 0; a < n_nodes; ++a) {
       const int node = mesh_.node(cell, a);
       if (!is_due(node)) continue;
-      const std::array<Offset, n_nodes>& offsets = offsets_[cell * n_nodes + a];
 #pragma GCC unroll 3
       for (int i = 0; i < dim; ++i) {
         OfCell row{};  // [k][b]
@@ -203,12 +217,49 @@ class StiffnessAssembly {
         }
         for (int q = 0; averages && q < n_points; ++q)
           add_swelling(moduli[q], gradients[q], swelling[q], a, i, row);
-        double* const values =
-            &matrix.values[matrix.first_value(node) + i * matrix.row_length(node)];
-        for (int b = 0; b < n_nodes; ++b)
-          for (int k = 0; k < dim; ++k) values[dim * offsets[b] + k] += row[k][b];
+        add_row(cell, a, i, row, matrix);
       }
     }
+  }
+
+  /// With G_ik = sum of weight dN_a/dx_i dN_b/dx_k, K_ik = lambda G_ik + mu (G_ki + tr(G)
+  /// delta_ik).
+  template <int bytes, typename IsDue>
+  void add_isotropic_cell(int cell, double sign, const Lame& lame, const IsDue& is_due,
+                          SparseMatrix& matrix) const {
+    using OfNodes = Registers<double, n_nodes, std::min<int>(bytes, n_nodes * sizeof(double))>;
+    AtPoints gradients;
+    for (int q = 0; q < n_points; ++q) gradients[q] = Gradients::in_cell(mesh_, cell, q);
+    for (int a = 0; a < n_nodes; ++a) {
+      if (!is_due(mesh_.node(cell, a))) continue;
+      std::array<std::array<OfNodes, dim>, dim> products{};
+      for (int q = 0; q < n_points; ++q)
+#pragma GCC unroll 9
+        for (int ik = 0; ik < dim * dim; ++ik)
+          products[ik / dim][ik % dim].add(mesh_.weight(cell, q) * gradients[q][ik / dim][a],
+                                           OfNodes::load(gradients[q][ik % dim].data()));
+#pragma GCC unroll 3
+      for (int i = 0; i < dim; ++i) {
+        OfCell row;
+#pragma GCC unroll 3
+        for (int k = 0; k < dim; ++k) {
+          OfNodes sum{};
+          sum.add(sign * lame.lambda, products[i][k]);
+          sum.add(sign * lame.mu, products[k][i]);
+          for (int d = 0; i == k && d < dim; ++d) sum.add(sign * lame.mu, products[d][d]);
+          sum.store(row[k].data());
+        }
+        add_row(cell, a, i, row, matrix);
+      }
+    }
+  }
+
+  void add_row(int cell, int a, int i, const OfCell& row, SparseMatrix& matrix) const {
+    const int node = mesh_.node(cell, a);
+    const std::array<Offset, n_nodes>& offsets = offsets_[cell * n_nodes + a];
+    double* const values = &matrix.values[matrix.first_value(node) + i * matrix.row_length(node)];
+    for (int b = 0; b < n_nodes; ++b)
+      for (int k = 0; k < dim; ++k) values[dim * offsets[b] + k] += row[k][b];
   }
 
   static void apply_supports(int node, const std::vector<char>& is_fixed, SparseMatrix& matrix) {
