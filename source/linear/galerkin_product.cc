@@ -4,6 +4,8 @@
 #include <utility>
 
 #include "fissura/base/incidence.h"
+#include "fissura/base/instructions.h"
+#include "fissura/linear/block_line.h"
 
 namespace fissura {
 namespace {
@@ -28,9 +30,12 @@ SparseMatrix coarse_pattern(const SparseMatrix& matrix, const Prolongation<block
 }
 
 /// One entity's rows of A P.
-template <int block>
+template <int block, int bytes>
 class ProductRow {
  public:
+  static constexpr int n_modes = Prolongation<block>::n_modes;
+  using Line = BlockLine<n_modes, bytes>;
+
   explicit ProductRow(const Prolongation<block>& prolongation)
       : p_(prolongation), slot_of_(prolongation.aggregates.n_local(), -1) {}
 
@@ -47,13 +52,21 @@ class ProductRow {
           columns.push_back(p_.columns[l]);
           values.emplace_back();
         }
-        add_product(coupling, p_.weights[l], values[slot]);
+        std::array<Line, block> sums = values[slot];
+#pragma GCC unroll 3
+        for (int j = 0; j < block; ++j) {
+          const Line weights =
+              Line::from_floats(reinterpret_cast<const float*>(&p_.weights[l]) + n_modes * j);
+#pragma GCC unroll 3
+          for (int i = 0; i < block; ++i) sums[i].add(coupling[i][j], weights);
+        }
+        values[slot] = sums;
       }
     }
   }
 
   std::vector<int> columns;
-  std::vector<SmallMatrix<block, Prolongation<block>::n_modes>> values;
+  std::vector<std::array<Line, block>> values;
 
  private:
   const Prolongation<block>& p_;
@@ -61,11 +74,12 @@ class ProductRow {
 };
 
 /// Sums the coarse rows of one part's aggregates.
-template <int block>
+template <int block, int bytes>
 void sum_rows(const SparseMatrix& matrix, const Prolongation<block>& p,
               typename Prolongation<block>::Part part, SparseMatrix& coarse) {
   constexpr int n_modes = Prolongation<block>::n_modes;
-  ProductRow<block> row(p);
+  using Line = BlockLine<n_modes, bytes>;
+  ProductRow<block, bytes> row(p);
   for (int entity = part.first_entity; entity < part.last_entity; ++entity) {
     bool is_computed = false;
     for (int place = p.row_start[entity]; place < p.row_start[entity + 1]; ++place) {
@@ -77,11 +91,16 @@ void sum_rows(const SparseMatrix& matrix, const Prolongation<block>& p,
         for (int m = 0; m < n_modes; ++m) transposed[m][i] = p.weights[place][i][m];
       const int length = coarse.row_length(aggregate);
       for (std::size_t k = 0; k < row.columns.size(); ++k) {
-        const auto term = product(transposed, row.values[k]);
+        const std::array<Line, block> lines = row.values[k];
         const int offset = coarse.position(aggregate, row.columns[k]) - coarse.row_start[aggregate];
-        double* const target = &coarse.values[coarse.first_value(aggregate) + n_modes * offset];
-        for (int m = 0; m < n_modes; ++m)
-          for (int n = 0; n < n_modes; ++n) target[m * length + n] += term[m][n];
+        double* target = &coarse.values[coarse.first_value(aggregate) + n_modes * offset];
+#pragma GCC unroll 6
+        for (int m = 0; m < n_modes; ++m, target += length) {
+          Line sum = Line::of(target);
+#pragma GCC unroll 3
+          for (int i = 0; i < block; ++i) sum.add(transposed[m][i], lines[i]);
+          sum.put(target);
+        }
       }
     }
   }
@@ -110,7 +129,9 @@ SparseMatrix galerkin_product(const SparseMatrix& matrix, const Prolongation<blo
   const int n_parts = static_cast<int>(prolongation.parts.size());
 #pragma omp parallel for
   for (int part = 0; part < n_parts; ++part)
-    sum_rows(matrix, prolongation, prolongation.parts[part], coarse);
+    vectorised([&](auto bytes) {
+      sum_rows<block, bytes()>(matrix, prolongation, prolongation.parts[part], coarse);
+    });
   fill_empty_rows(coarse);
   return coarse;
 }
