@@ -1,6 +1,7 @@
 #include "fissura/linear/conjugate_gradient.h"
 
 #include <cmath>
+#include <utility>
 
 namespace fissura {
 namespace {
@@ -17,6 +18,16 @@ class ConjugateGradient : public LinearSolver {
         direction_(matrix.n_columns()) {}
 
   void solve(const Vector& rhs, Vector& solution) override {
+    solve_with_renewal(rhs, solution);
+    has_last_solution_ = is_rough();
+    if (has_last_solution_) assign(direction_, solution, matrix_.n_rows());
+  }
+
+  std::string name() const override { return "CG with " + preconditioner_->name(); }
+  long steps() const override { return steps_; }
+
+ private:
+  void solve_with_renewal(const Vector& rhs, Vector& solution) {
     is_fresh_ = !has_changed(matrix_) && is_fresh_;
     preconditioner_->follow_changes();
     std::fill(matrix_.changed.begin(), matrix_.changed.end(), 0);
@@ -34,21 +45,32 @@ class ConjugateGradient : public LinearSolver {
     extra_steps_ = 0;
   }
 
-  std::string name() const override { return "CG with " + preconditioner_->name(); }
-  long steps() const override { return steps_; }
-
- private:
   /// What a new preconditioner costs. On prm/tension.prm, 2 takes 20% longer, and 200 no longer.
   static constexpr int steps_per_update = 20;
   static constexpr int most_steps = 5000;
 
   bool is_rough() const { return tolerance_ > 1e-3; }
 
-  bool iterate(const Vector& rhs, Vector& solution, int step_limit) {
+  /// The steps of a coupled iteration mostly point the same way, so a rough solve starts from the
+  /// best multiple of the last. That saves a third of the cycles. Returns its energy.
+  double start(const Vector& rhs, Vector& solution) {
     const int n = matrix_.n_rows();
     assign(residual_, rhs, n);
     std::fill_n(solution.begin(), n, 0);
-    double energy = 0;  // x . A x, which grows by alpha r . z in each step (Hestenes and Stiefel)
+    if (!std::exchange(has_last_solution_, false)) return 0;
+    matrix_.multiply(direction_, work_);
+    const double work = dot(direction_, rhs, n);
+    const double stiffness = dot(direction_, work_, n);
+    if (!(stiffness > 0)) return 0;
+    add(solution, work / stiffness, direction_, n);
+    add(residual_, -work / stiffness, work_, n);
+    return work * work / stiffness;
+  }
+
+  bool iterate(const Vector& rhs, Vector& solution, int step_limit) {
+    const int n = matrix_.n_rows();
+    // x . A x, which grows by alpha r . z in each step (Hestenes and Stiefel)
+    double energy = start(rhs, solution);
     double previous_product = 0;
     for (last_steps_ = 0; last_steps_ < step_limit; ++last_steps_, ++steps_) {
       preconditioner_->apply(residual_, work_);
@@ -82,6 +104,7 @@ class ConjugateGradient : public LinearSolver {
   Vector residual_;
   Vector work_;
   Vector direction_;
+  bool has_last_solution_ = false;  ///< in direction_
   bool is_fresh_ = false;
   int fresh_steps_ = 0;
   int last_steps_ = 0;

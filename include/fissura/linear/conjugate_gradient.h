@@ -1,4 +1,4 @@
-// Conjugate gradients from a zero guess, until the error's estimated energy norm has fallen to
+// Conjugate gradients, until the error's estimated energy norm has fallen to
 // `tolerance` times the solution's. The preconditioner is renewed only once the extra steps that
 // its age has cost add up to the price of a new one. The method is that of Hestenes and Stiefel
 // (1952).
