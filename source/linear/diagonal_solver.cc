@@ -4,97 +4,14 @@
 #include <cmath>
 #include <numeric>
 #include <optional>
+#include <utility>
 
 #include "fissura/base/instructions.h"
 #include "fissura/base/subnormals.h"
+#include "fissura/linear/sliced_matrix.h"
 
 namespace fissura {
 namespace {
-
-constexpr int slice = 8;
-using Floats = std::vector<float>;
-
-/// Each few rows are filled up to the longest of them, and stored side by side.
-class SlicedMatrix {
- public:
-  explicit SlicedMatrix(const SparseMatrix& matrix)
-      : n_slices((matrix.n_rows() + slice - 1) / slice),
-        diagonal(static_cast<std::size_t>(n_slices) * slice),
-        inverse_diagonal(diagonal.size()),
-        matrix_(matrix),
-        starts_{0} {
-    for (int first = 0; first < matrix.n_rows(); first += slice) {
-      int width = 0;
-      for (int row = first; row < std::min(first + slice, matrix.n_rows()); ++row)
-        width = std::max(width, matrix.row_length(row) - 1);
-      starts_.push_back(starts_.back() + static_cast<std::size_t>(slice) * width);
-      columns_.resize(starts_.back(), first);
-    }
-    values_.resize(columns_.size());
-    copy_rows(std::vector<char>(matrix.n_rows(), 1));
-  }
-
-  void copy_rows(const std::vector<char>& is_due) {
-#pragma omp parallel for schedule(static, 512)
-    for (int row = 0; row < matrix_.n_rows(); ++row) {
-      if (is_due[row] == 0) continue;
-      std::size_t place = starts_[row / slice] + row % slice;
-      for (int k = matrix_.row_start[row]; k < matrix_.row_start[row + 1]; ++k) {
-        const auto value = static_cast<float>(matrix_.values[k]);
-        if (matrix_.columns[k] == row) {
-          diagonal[row] = value;
-          inverse_diagonal[row] = 1 / value;
-        } else {
-          columns_[place] = matrix_.columns[k];
-          values_[place] = value;
-          place += slice;
-        }
-      }
-    }
-  }
-
-  /// y = A x. Returns x . y.
-  double multiply(const Floats& x, Floats& y) const {
-    double product = 0;
-#pragma omp parallel reduction(+ : product)
-    vectorised([&](auto) {
-      using Slice [[gnu::vector_size(slice * sizeof(float))]] = float;
-      const auto slice_at = [](const float* values) {
-        Slice loaded;
-        std::memcpy(&loaded, values, sizeof(loaded));
-        return loaded;
-      };
-      [[maybe_unused]] const FlushSubnormals flush;
-      const float* const source = x.data();
-      Slice products{};
-#pragma omp for nowait
-      for (int s = 0; s < n_slices; ++s) {
-        const std::size_t first = static_cast<std::size_t>(s) * slice;
-        const Slice own = slice_at(source + first);
-        Slice sums = slice_at(&diagonal[first]) * own;
-        for (std::size_t k = starts_[s]; k < starts_[s + 1]; k += slice) {
-          const auto at = [&](int lane) { return source[columns_[k + lane]]; };
-          sums +=
-              slice_at(&values_[k]) * Slice{at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)};
-        }
-        std::memcpy(&y[first], &sums, sizeof(sums));
-        products += own * sums;
-      }
-      for (int lane = 0; lane < slice; ++lane) product += products[lane];
-    });
-    return mpi::sum(product);
-  }
-
-  const int n_slices;
-  Floats diagonal;  ///< zero in the rows that fill up the last slice
-  Floats inverse_diagonal;
-
- private:
-  const SparseMatrix& matrix_;
-  std::vector<std::size_t> starts_;
-  std::vector<int> columns_;
-  Floats values_;
-};
 
 class DiagonalSolver : public LinearSolver {
  public:
@@ -125,6 +42,8 @@ class DiagonalSolver : public LinearSolver {
   long steps() const override { return steps_ + (successor_ ? successor_->steps() : 0); }
 
  private:
+  using Floats = std::vector<float>;
+  static constexpr int slice = SlicedMatrix::slice;
   /// About twice what multigrid would cost.
   static constexpr int most_steps = 120;
   /// The error's energy is the sum of all gains to come. It is estimated from how those of so many
@@ -139,71 +58,106 @@ class DiagonalSolver : public LinearSolver {
     return last * last <= tolerance_ * tolerance_ * energy * (earlier - last);
   }
 
-  /// Moves along the direction. Returns the new r . D^-1 r.
-  double advance(float length) {
-    double product = 0;
-#pragma omp parallel reduction(+ : product)
-    vectorised([&](auto) {
+  /// Calls `action(first, sums)` for each slice that moves, with its first row and some registers
+  /// to add to. Returns this rank's total.
+  template <typename Action>
+  double for_each_slice(const Action& action) const {
+    constexpr std::size_t least_for_threads = 1024;
+    double total = 0;
+#pragma omp parallel reduction(+ : total) if (moving_.size() > least_for_threads)
+    vectorised([&, own_action = action](auto bytes) {
       [[maybe_unused]] const FlushSubnormals flush;
-      float* const x = x_.data();
-      float* const residual = residual_.data();
-      const float* const direction = direction_.data();
-      const float* const image = image_.data();
-      const int n = matrix_.n_rows();
-      const float step = length;
-      const float* const scale = sliced_->inverse_diagonal.data();
-      constexpr int chunk = 1024;
+      SlicedMatrix::Lanes<bytes()> sums{};
 #pragma omp for nowait
-      for (int first = 0; first < n; first += chunk) {
-        float sum = 0;
-#pragma omp simd reduction(+ : sum)
-        for (int i = first; i < std::min(first + chunk, n); ++i) {
-          x[i] += step * direction[i];
-          residual[i] -= step * image[i];
-          sum += scale[i] * residual[i] * residual[i];
-        }
-        product += sum;
-      }
+      for (const int first : moving_) own_action(first, sums);
+      std::array<float, slice> lanes;
+      sums.store(lanes.data());
+      total = std::accumulate(lanes.begin(), lanes.end(), 0.0);
     });
-    return mpi::sum(product);
+    return total;
   }
 
-  bool iterate(const Vector& rhs, Vector& solution) {
+  /// Returns d . A d.
+  double multiply_direction() {
+    matrix_.partition.update_ghosts(direction_);
+    return mpi::sum(for_each_slice([&](int first, auto& sums) {
+      using Lanes = std::decay_t<decltype(sums)>;
+      const auto image = sliced_->multiply<Lanes>(first, direction_.data());
+      image.store(&image_[first]);
+      sums.add(image, Lanes::load(&direction_[first]));
+    }));
+  }
+
+  /// Moves along the direction. Returns the new r . D^-1 r.
+  double advance(float length) {
+    return mpi::sum(for_each_slice(
+        [length, x = x_.data(), r = residual_.data(), d = direction_.data(), image = image_.data(),
+         inverse = sliced_->inverse_diagonal.data()](int first, auto& sums) {
+          using Lanes = std::decay_t<decltype(sums)>;
+          Lanes solution = Lanes::load(x + first);
+          solution.add(length, Lanes::load(d + first));
+          solution.store(x + first);
+          Lanes residual = Lanes::load(r + first);
+          residual.subtract(length, Lanes::load(image + first));
+          residual.store(r + first);
+          Lanes scaled = residual;
+          scaled.scale(Lanes::load(inverse + first));
+          sums.add(scaled, residual);
+        }));
+  }
+
+  /// The slice after the last owned row holds ghosts, which this spoils until they are updated.
+  void turn_direction(float kept) {
+    for_each_slice([kept, r = residual_.data(), d = direction_.data(),
+                    inverse = sliced_->inverse_diagonal.data()](int first, auto& sums) {
+      using Lanes = std::decay_t<decltype(sums)>;
+      Lanes direction = Lanes::load(d + first);
+      direction.scale(kept);
+      direction.add(Lanes::load(inverse + first), Lanes::load(r + first));
+      direction.store(d + first);
+    });
+  }
+
+  /// Sets the residual, in a unit in which r . D^-1 r is 1 and so nothing leaves the range of
+  /// single precision. Returns that unit.
+  double start(const Vector& rhs) {
     const int n = matrix_.n_rows();
     const float* const inverse = sliced_->inverse_diagonal.data();
-    // In this unit nothing leaves the range of single precision.
     double unit = 0;
 #pragma omp parallel for simd reduction(+ : unit)
     for (int i = 0; i < n; ++i) unit += inverse[i] * rhs[i] * rhs[i];
     unit = std::sqrt(mpi::sum(unit));
-    if (unit == 0) {
-      std::fill_n(solution.begin(), n, 0);
-      return true;
-    }
+    const double scale = unit == 0 ? 0 : 1 / unit;
 #pragma omp parallel for simd
     for (int i = 0; i < n; ++i) {
-      residual_[i] = static_cast<float>(rhs[i] * (1 / unit));
-      x_[i] = 0;
+      residual_[i] = static_cast<float>(scale * rhs[i]);
+      x_[i] = direction_[i] = 0;
     }
+    moving_.clear();
+    for (int first = 0; first < n; first += slice)
+      if (!sliced_->is_held(first) || std::any_of(&residual_[first], &residual_[first + slice],
+                                                  [](float value) { return value != 0; }))
+        moving_.push_back(first);
+    return unit;
+  }
+
+  bool iterate(const Vector& rhs, Vector& solution) {
+    constexpr double rounding = 1e-12;
+    const double unit = start(rhs);
     Vector gains;
     double energy = 0;
-    constexpr double rounding = 1e-12;
-    double product = 1;
-    float kept = 0;
+    double product = unit == 0 ? 0 : 1;
+    double last_product = 1;
     while (product > rounding && !is_done(gains, energy)) {
       if (gains.size() == most_steps) return false;
       ++steps_;
-#pragma omp parallel for simd
-      for (int i = 0; i < n; ++i) direction_[i] = inverse[i] * residual_[i] + kept * direction_[i];
-      matrix_.partition.update_ghosts(direction_);
-      const double length = product / sliced_->multiply(direction_, image_);
-      if (!(length > 0 && std::isfinite(length))) return false;
+      turn_direction(static_cast<float>(product / last_product));
+      const double length = product / multiply_direction();
       energy += gains.emplace_back(length * product);
-      const double next = advance(static_cast<float>(length));
-      if (!std::isfinite(next)) return false;
-      kept = static_cast<float>(next / product);
-      product = next;
+      last_product = std::exchange(product, advance(static_cast<float>(length)));
+      if (!(length > 0 && std::isfinite(product))) return false;
     }
+    const int n = matrix_.n_rows();
 #pragma omp parallel for simd
     for (int i = 0; i < n; ++i) solution[i] = unit * x_[i];
     return true;
@@ -214,6 +168,7 @@ class DiagonalSolver : public LinearSolver {
   MakeLinearSolver make_successor_;
   std::optional<SlicedMatrix> sliced_;
   std::unique_ptr<LinearSolver> successor_;
+  std::vector<int> moving_;  ///< the first rows of the slices that are not held at rest
   Floats x_;
   Floats residual_;
   Floats direction_;

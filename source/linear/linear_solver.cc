@@ -64,6 +64,13 @@ std::unique_ptr<LinearSolver> make_linear_solver(SparseMatrix& matrix,
       if (!settings.inexact)
         return std::make_unique<DirectSolver>(
             matrix, mpi::size() == 1 ? make_cholmod(matrix) : make_mumps(matrix));
+      if (settings.has_active_set && settings.is_automatic) {
+        LinearSolverSettings direct = settings;
+        direct.has_active_set = false;
+        return make_diagonal_solver(matrix, tolerance, [&matrix, &positions, direct, dim] {
+          return make_linear_solver(matrix, direct, dim, positions);
+        });
+      }
       if (auto frontal = make_frontal_cholesky(matrix, positions))
         return settings.may_age ? make_mended_factor(matrix, std::move(frontal))
                                 : std::make_unique<DirectSolver>(matrix, std::move(frontal));

@@ -40,6 +40,7 @@ PhaseField::PhaseField(const Mesh& mesh, const CoarseMesh& coarse, const Fractur
       is_cellwise_(space_.width == 1 && (space_.partition->n_global() == mesh.cells.n_global() ||
                                          mesh.cells.n_local() == mesh.cells.n_owned())),
       cells_at_(space_.unknowns, space_.partition->n_owned()) {
+  solver_settings_.has_active_set = density_.xi > 0;
   const int n_cells = mesh.cells.n_local();
   const int n_owned = space_.partition->n_owned();
   for (int row = 0; row < n_owned; ++row)

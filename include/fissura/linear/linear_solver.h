@@ -22,6 +22,9 @@ struct LinearSolverSettings {
   bool is_automatic = false;
   /// The caller starts so near its goal that a factor may be older than the matrix.
   bool may_age = false;
+  /// Most unknowns of a scalar field are held at a bound, and others in each solve. A factor would
+  /// never last.
+  bool has_active_set = false;
 };
 
 /// The matrix was not positive definite, or the iteration did not converge. Thrown on all ranks.

@@ -1,0 +1,68 @@
+#include "fissura/linear/diagonal_solver.h"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "meshes.h"
+
+namespace fissura {
+namespace {
+
+struct Outcome {
+  double error;  ///< in the energy norm, as a share of the solution
+  bool was_succeeded;
+};
+
+/// Solves a diffusion with some decay for a known field. Those nodes left of `held` are held at 0.
+Outcome solve(double decay, double held, double unit) {
+  const TestMesh grid({200, 40});
+  const Mesh& mesh = grid.mesh;
+  SparseMatrix matrix(mesh.nodes, 1, [&](int node, std::vector<int>& coupled) {
+    for (const int place : mesh.cells_at_node[node])
+      for (int b = 0; b < mesh.nodes_per_cell; ++b)
+        coupled.push_back(mesh.node(place / mesh.nodes_per_cell, b));
+  });
+  const int n = matrix.n_rows();
+  std::fill(matrix.values.begin(), matrix.values.end(), -unit);
+  Vector exact(matrix.n_columns());
+  for (int node = 0; node < n; ++node) {
+    const Point& p = mesh.positions[node];
+    matrix.values[matrix.position(node, node)] =
+        unit * (matrix.row_length(node) - 1 + decay) * (p[0] < held ? 1e10 : 1);
+    exact[node] = p[0] < held ? 0 : std::sin(2 * (p[0] - held)) * (2 + std::cos(3 * p[1]));
+  }
+  Vector rhs(n);
+  matrix.multiply(exact, rhs);
+  for (int node = 0; node < n; ++node) rhs[node] *= mesh.positions[node][0] < held ? 0 : 1;
+
+  bool was_succeeded = false;
+  const auto solver = make_diagonal_solver(matrix, decay < 1e-3 ? 1e-4 : 0.03, [&] {
+    was_succeeded = true;
+    return make_linear_solver(matrix, {LinearSolverKind::direct}, 2, mesh.positions);
+  });
+  Vector error(matrix.n_columns());
+  solver->solve(rhs, error);
+  add(error, -1, exact, n);
+  Vector residual(n);
+  matrix.multiply(error, residual);
+  return {std::sqrt(dot(error, residual, n) / dot(exact, rhs, n)), was_succeeded};
+}
+
+TEST(DiagonalSolver, MeetsItsToleranceInAnyUnits) {
+  for (const double held : {0.0, 0.7})
+    for (const double unit : {1e-16, 1.0, 1e16}) {
+      const Outcome outcome = solve(0.1, held, unit);
+      EXPECT_LT(outcome.error, 0.03);
+      EXPECT_FALSE(outcome.was_succeeded);
+    }
+}
+
+TEST(DiagonalSolver, HandsOverAFieldThatHardlyDecays) {
+  const Outcome outcome = solve(1e-6, 0, 1);
+  EXPECT_LT(outcome.error, 1e-4);
+  EXPECT_TRUE(outcome.was_succeeded);
+}
+
+}  // namespace
+}  // namespace fissura
