@@ -13,6 +13,43 @@
 namespace fissura {
 namespace {
 
+/// Estimates the energy of CG's error in two ways, each of which misses some errors.
+class ErrorEstimate {
+ public:
+  /// After each step. The products are r . D^-1 r before and after it.
+  void record(double length, double product, double next_product) {
+    energy_ += gains_.emplace_back(length * product);
+    smooth_response_ += length * smooth_direction_;
+    smooth_direction_ = 1 + next_product / product * smooth_direction_;
+    product_ = next_product;
+  }
+
+  bool is_below(double tolerance) const {
+    if (gains_.size() < static_cast<std::size_t>(2) * period) return false;
+    const double allowed = tolerance * tolerance * energy_;
+    // The error is the sum of the gains to come, which should fall as they did of late.
+    const double last = std::accumulate(gains_.end() - period, gains_.end(), 0.0);
+    const double earlier =
+        std::accumulate(gains_.end() - period - period, gains_.end() - period, 0.0);
+    // They fall too fast where rough errors have hidden a smooth one. That shows in the residual,
+    // with the response in the place of the inverse of the least eigenvalue.
+    return last * last <= allowed * (earlier - last) &&
+           product_ * smooth_response_ / smooth_direction_ <= pessimism * allowed;
+  }
+
+ private:
+  static constexpr int period = 3;
+  /// The second estimate takes the whole residual for smooth, and is up to ten times too high.
+  static constexpr double pessimism = 3;
+
+  Vector gains_;
+  double energy_ = 0;
+  double product_ = 0;
+  /// What the solution and the direction would be for a unit of a mode without any stiffness.
+  double smooth_response_ = 0;
+  double smooth_direction_ = 1;
+};
+
 class DiagonalSolver : public LinearSolver {
  public:
   DiagonalSolver(SparseMatrix& matrix, double tolerance, MakeLinearSolver make_successor)
@@ -46,17 +83,6 @@ class DiagonalSolver : public LinearSolver {
   static constexpr int slice = SlicedMatrix::slice;
   /// About twice what multigrid would cost.
   static constexpr int most_steps = 120;
-  /// The error's energy is the sum of all gains to come. It is estimated from how those of so many
-  /// steps compare with the same number before.
-  static constexpr int period = 3;
-
-  bool is_done(const Vector& gains, double energy) const {
-    if (gains.size() < static_cast<std::size_t>(2) * period) return false;
-    const double last = std::accumulate(gains.end() - period, gains.end(), 0.0);
-    const double earlier =
-        std::accumulate(gains.end() - period - period, gains.end() - period, 0.0);
-    return last * last <= tolerance_ * tolerance_ * energy * (earlier - last);
-  }
 
   /// Calls `action(first, sums)` for each slice that moves, with its first row and some registers
   /// to add to. Returns this rank's total.
@@ -144,18 +170,16 @@ class DiagonalSolver : public LinearSolver {
   bool iterate(const Vector& rhs, Vector& solution) {
     constexpr double rounding = 1e-12;
     const double unit = start(rhs);
-    Vector gains;
-    double energy = 0;
+    ErrorEstimate error;
     double product = unit == 0 ? 0 : 1;
     double last_product = 1;
-    while (product > rounding && !is_done(gains, energy)) {
-      if (gains.size() == most_steps) return false;
-      ++steps_;
+    for (int step = 0; product > rounding && !error.is_below(tolerance_); ++step, ++steps_) {
+      if (step == most_steps) return false;
       turn_direction(static_cast<float>(product / last_product));
       const double length = product / multiply_direction();
-      energy += gains.emplace_back(length * product);
       last_product = std::exchange(product, advance(static_cast<float>(length)));
       if (!(length > 0 && std::isfinite(product))) return false;
+      error.record(length, last_product, product);
     }
     const int n = matrix_.n_rows();
 #pragma omp parallel for simd

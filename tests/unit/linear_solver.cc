@@ -42,7 +42,7 @@ TEST(LinearSolver, AnotherTakesOverAtAWideInterface) {
     Vector solution(n);
     solver->solve(rhs, solution);
     EXPECT_EQ(solver->name(), mpi::size() == 1 ? "frontal Cholesky"
-                              : is_automatic   ? "CG with Trilinos ML"
+                              : is_automatic   ? "CG with the diagonal"
                                                : "CG with MUMPS");
     double error = 0;
     for (const double value : solution) error += (value - 1) * (value - 1) / n;
