@@ -117,7 +117,7 @@ class Elimination {
       for (int j = 0; j < tile_columns; ++j) sums[j] = Part::load(rows[column + j].data() + row);
       const double* columns = start_of(column / pack_size)->data() + column % pack_size;
       for (int p = 0; p < n; ++p, columns += pack_size) {
-        const Part other = Part::load(rows[p].data() + row);
+        Part other = Part::load(rows[p].data() + row);
         for (int j = 0; j < tile_columns; ++j) sums[j].subtract(columns[j], other);
       }
       for (int j = 0; j < tile_columns; ++j)

@@ -108,7 +108,7 @@ class DiagonalSolver : public LinearSolver {
     matrix_.partition.update_ghosts(direction_);
     return mpi::sum(for_each_slice([&](int first, auto& sums) {
       using Lanes = std::decay_t<decltype(sums)>;
-      const auto image = sliced_->multiply<Lanes>(first, direction_.data());
+      auto image = sliced_->multiply<Lanes>(first, direction_.data());
       image.store(&image_[first]);
       sums.add(image, Lanes::load(&direction_[first]));
     }));

@@ -55,7 +55,7 @@ class ProductRow {
         std::array<Line, block> sums = values[slot];
 #pragma GCC unroll 3
         for (int j = 0; j < block; ++j) {
-          const Line weights =
+          Line weights =
               Line::from_floats(reinterpret_cast<const float*>(&p_.weights[l]) + n_modes * j);
 #pragma GCC unroll 3
           for (int i = 0; i < block; ++i) sums[i].add(coupling[i][j], weights);
@@ -91,7 +91,7 @@ void sum_rows(const SparseMatrix& matrix, const Prolongation<block>& p,
         for (int m = 0; m < n_modes; ++m) transposed[m][i] = p.weights[place][i][m];
       const int length = coarse.row_length(aggregate);
       for (std::size_t k = 0; k < row.columns.size(); ++k) {
-        const std::array<Line, block> lines = row.values[k];
+        std::array<Line, block> lines = row.values[k];
         const int offset = coarse.position(aggregate, row.columns[k]) - coarse.row_start[aggregate];
         double* target = &coarse.values[coarse.first_value(aggregate) + n_modes * offset];
 #pragma GCC unroll 6

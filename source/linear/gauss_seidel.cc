@@ -89,7 +89,7 @@ inline void GaussSeidel<block>::relax(int entity, const double* b, double* x,
       constexpr int ahead = 2048 / sizeof(lower_[0]);
       prefetch(lower_.data() + place + (is_forward ? ahead : -ahead), sizeof(lower_[0]));
     }
-    const Line other = Line::of(x + static_cast<std::ptrdiff_t>(block) * columns_[place]);
+    Line other = Line::of(x + static_cast<std::ptrdiff_t>(block) * columns_[place]);
 #pragma GCC unroll 6
     for (int i = 0; i < block; ++i) products[i].add(line_at(place, i), other);
   }

@@ -206,7 +206,7 @@ void Prolongation<block>::add_to(const Vector& coarse, Vector& fine) const {
       for (int entity = first; entity < std::min(first + chunk, n_owned_); ++entity) {
         std::array<Line, block> sums{};
         for (int place = row_start[entity]; place < row_start[entity + 1]; ++place) {
-          const Line motion = Line::of(&coarse[n_modes * columns[place]]);
+          Line motion = Line::of(&coarse[n_modes * columns[place]]);
 #pragma GCC unroll 3
           for (int i = 0; i < block; ++i) sums[i].add(line_of<Line>(weights[place], i), motion);
         }

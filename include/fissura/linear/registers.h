@@ -4,7 +4,7 @@
 namespace fissura {
 
 /// `n` numbers in vector registers of `bytes` each. GCC keeps a vector type that is wider than the
-/// processor's in memory, which is ten times slower.
+/// processor's in memory, which is ten times slower. A portable build does so with a const one too.
 template <typename Number, int n, int bytes>
 struct Registers {
   static constexpr int width = bytes / sizeof(Number);

@@ -104,7 +104,7 @@ class Substitution {
     std::array<Lanes, pack_size> sums{};
     for (int strip = n_strips - 1; strip >= first; --strip) {
       end -= width;
-      const Lanes rows = Lanes::load(column_[strip].data());
+      Lanes rows = Lanes::load(column_[strip].data());
 #pragma GCC unroll 8
       for (int j = 0; j < width; ++j) {
         if (j % 2 == 0) __builtin_prefetch(end + j - prefetch_distance);

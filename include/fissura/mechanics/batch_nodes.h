@@ -23,8 +23,8 @@ class BatchNodes {
   void gather(const double* source, NodalLanes& values) const {
 #pragma GCC unroll 8
     for (int a = 0; a < n_nodes; ++a) {
-      const std::array<Four, dim> low = four_of(source, &first_unknown_[a][0]);
-      const std::array<Four, dim> high = four_of(source, &first_unknown_[a][4]);
+      std::array<Four, dim> low = four_of(source, &first_unknown_[a][0]);
+      std::array<Four, dim> high = four_of(source, &first_unknown_[a][4]);
 #pragma GCC unroll 3
       for (int i = 0; i < dim; ++i) {
         double* const target = values[a * dim + i].data();
