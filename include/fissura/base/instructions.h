@@ -1,5 +1,6 @@
-// A portable build has to run on any x86-64 processor, whose SSE2 has half the width of AVX2 and
-// no fused multiply-add. So the hot kernels are compiled for both, and one is picked at the start.
+// A portable build has to run on any x86-64 processor, whose SSE2 has narrow registers and no fused
+// multiply-add. So the hot kernels are also compiled for AVX2 and AVX-512, and one is picked at the
+// start.
 #pragma once
 
 #include <string>
@@ -23,8 +24,9 @@ inline constexpr int compiled_register_size = 32;
 inline constexpr int compiled_register_size = 16;
 #endif
 
-/// Whether the processor has AVX2 and FMA, and FISSURA_AVX2=0 does not forbid them.
-extern const bool picks_avx2;
+/// That of the best instructions that the processor has, unless FISSURA_AVX2=0 or FISSURA_AVX512=0
+/// forbids them. Zero for those of the build.
+extern const int picked_register_size;
 
 /// The instructions in use, for the log.
 std::string vector_instructions();
@@ -40,6 +42,12 @@ template <typename Kernel>
 [[gnu::target("avx2,fma"), gnu::flatten]] auto run_with_avx2(const Kernel& kernel) {
   return kernel(RegisterSize<32>());
 }
+
+template <typename Kernel>
+[[gnu::target("avx2,fma,avx512f,avx512vl,avx512dq,avx512bw"), gnu::flatten]] auto run_with_avx512(
+    const Kernel& kernel) {
+  return kernel(RegisterSize<64>());
+}
 #endif
 
 /// Calls `kernel(RegisterSize)` with the best instructions that the processor has. Call it inside a
@@ -47,7 +55,8 @@ template <typename Kernel>
 template <typename Kernel>
 auto vectorised(const Kernel& kernel) {
 #ifdef FISSURA_PICKS_INSTRUCTIONS
-  if (picks_avx2) return run_with_avx2(kernel);
+  if (picked_register_size == 64) return run_with_avx512(kernel);
+  if (picked_register_size == 32) return run_with_avx2(kernel);
 #endif
   return run_as_compiled(kernel);
 }
