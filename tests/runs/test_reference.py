@@ -8,8 +8,15 @@ from fissura_tools.runs import CASES, FINITE_ELEMENT, PLAIN, REFERENCE
 from support import ParallelTest, RunTest
 
 
+# The tables stop iterating at a change of 1e-4, which leaves this energy 0.11% below its limit.
+# Plain alternate minimization gives this with a tolerance of 3e-5.
+BETTER_FRACTURE_ENERGIES = {"tension_quads_2.csv": {80: 0.067918224}}
+
+
 def check_tension(test, run, table, peak):
     reference = read_table(REFERENCE / table)
+    for row, energy in BETTER_FRACTURE_ENERGIES.get(table, {}).items():
+        reference["fracture_energy"][row] = energy
     rising = reference["reaction"].argmax() + 1
     test.assert_close(run.peak[0], peak, 0.002)
     test.assertLess(run.reaction[-1], 5)
