@@ -1,12 +1,16 @@
-"""The explicit time step against the memory's bandwidth."""
+"""The hot kernels against the memory's bandwidth and the peak of the arithmetic."""
+import os
+import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import Dict, Tuple
 
 import numpy as np
 
 from .fields import WAVE_BAR
 from .runs import ROOT, Settings
+from .speed_set import SPEED_SET, ours
 from .study import Study
 
 # The bytes that a step has to read or write, once for each pass that needs them. A cell has its
@@ -46,6 +50,25 @@ MESHES: Dict[str, Tuple[Settings, int, int]] = {
         9 + 8,
     ),
 }
+# Twelve independent chains of multiply-adds, in the widest registers. Prints their rate and sum.
+PEAK = """
+#include <chrono>
+#include <iostream>
+using Register [[gnu::vector_size(__BIGGEST_ALIGNMENT__)]] = double;
+int main(int one, char**) {
+  const long n = 30000000;
+  Register chains[12];
+  for (int i = 0; i < 12; ++i) chains[i] = Register{} + i * one;
+  const auto start = std::chrono::steady_clock::now();
+  for (long step = 0; step < n; ++step)
+#pragma GCC unroll 12
+    for (Register& chain : chains) chain = chain * (0.5 * one) + 1.0 * one;
+  const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
+  Register sum{};
+  for (const Register& chain : chains) sum += chain;
+  std::cout << 2.0 * n * sizeof(chains) / sizeof(double) / seconds.count() << ' ' << sum[0];
+}
+"""
 
 
 def bandwidth(threads: int) -> float:
@@ -59,6 +82,31 @@ def bandwidth(threads: int) -> float:
             list(pool.map(lambda pair: np.add(pair[0], pair[1], out=pair[0]), pairs))
             seconds.append(time.perf_counter() - start)
     return 24 * n * threads / min(seconds)
+
+
+def arithmetic_peak(folder: Path) -> float:
+    """Operations a second on one thread. The best of six. A BLAS may not know the processor."""
+    folder.mkdir(parents=True, exist_ok=True)
+    program = str(folder / "peak")
+    compiler = [os.environ.get("CXX", "c++"), "-O2", "-march=native", "-mtune=generic"]
+    subprocess.run([*compiler, "-xc++", "-", "-o", program], input=PEAK, text=True, check=True)
+    return max(float(subprocess.check_output([program]).split()[0]) for _ in range(6))
+
+
+def solver_kernels(study: Study) -> None:
+    memory, peak = bandwidth(1), arithmetic_peak(study.cases.folder)
+    limits = {"factorization": peak, "substitution": memory, "smoothing": memory}
+    rows = []
+    for name in SPEED_SET:
+        run = ours(study, name)
+        for kernel, limit in limits.items():
+            seconds = run.summary["seconds_per_kernel"][kernel]
+            if seconds < 0.02 * run.seconds:
+                continue
+            rate = run.summary["work_per_kernel"][kernel] / seconds
+            figures = [f"{rate / 1e9:.0f}", f"{limit / 1e9:.0f}", f"{rate / limit:.0%}"]
+            rows.append([name, kernel, f"{seconds / run.seconds:.0%}", *figures])
+    study.table(["case", "kernel", "of the time", "rate", "the machine's", "share"], rows)
 
 
 def explicit_step(study: Study) -> None:

@@ -2,7 +2,7 @@
 from statistics import median
 from typing import Any, Dict, List, Sequence, Tuple
 
-from .bandwidth import explicit_step
+from .bandwidth import explicit_step, solver_kernels
 from .cases import PAPER_SHEAR_STEPS, SQUARES
 from .clusters import many_ranks
 from .machines import busy_core, portable
@@ -223,5 +223,5 @@ def large_solid(study: Study) -> None:
 
 PARTS = (
     *(speed_set, longer_crack, methods, cores, multigrid, multigrid_to_failure, large_solid),
-    *(broken_solid, explicit_step, portable, busy_core, many_ranks),
+    *(broken_solid, solver_kernels, explicit_step, portable, busy_core, many_ranks),
 )
