@@ -52,7 +52,7 @@ class AcceleratedMinimization : public Coupling {
   }
 
   Progress iterate() override {
-    mechanics_.newton_step(phase_field_.degradation(), steps_.is_stalled() ? Lag() : stiffness_lag);
+    step_mechanics();
     assign(before_, phase_field_.values(), n_);
     Progress progress{step_phase_field(system_, phase_field_lag, goal_), {}};
     if (progress.change < test_.tolerance && !steps_.is_probing()) {
@@ -70,6 +70,19 @@ class AcceleratedMinimization : public Coupling {
  private:
   static void extrapolate(Vector& last, const Vector& earlier, double ratio) {
     for (std::size_t i = 0; i < last.size(); ++i) last[i] += ratio * (last[i] - earlier[i]);
+  }
+
+  /// Where broken cells close, the line search cuts a step so short that it only finds out which.
+  /// The phase field would have nothing new to answer to.
+  void step_mechanics() {
+    constexpr int most_repeats = 10;
+    const Vector& degradation = phase_field_.degradation();
+    const Lag lag = steps_.is_stalled() ? Lag() : stiffness_lag;
+    mechanics_.newton_step(degradation, lag);
+    for (int repeat = 0; repeat < most_repeats && mechanics_.was_cut_short(); ++repeat) {
+      mechanics_.balance(degradation);
+      mechanics_.newton_step(degradation, lag);
+    }
   }
 
   void accelerate(double change) {

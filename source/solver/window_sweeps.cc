@@ -78,7 +78,7 @@ bool WindowSweeps::sweep(const Vector& before, double change) {
   Mechanics& mechanics = system_.mechanics;
   if (!WindowMechanics::can_serve(mechanics)) return false;
   ++iteration_;
-  if (mechanics.last_length() < 0.2) pause(long_pause);
+  if (mechanics.was_cut_short()) pause(long_pause);
   const double last_change = std::exchange(last_change_, change);
   bool is_slow = change > slow_convergence * last_change;
   if (const auto swept = std::exchange(swept_, std::nullopt)) {

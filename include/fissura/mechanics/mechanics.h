@@ -60,8 +60,8 @@ class Mechanics {
   /// saves no more than it costs, and ties would not follow.
   bool gains_from_guesses() const { return !kernels_->is_linear() && !ties().exist; }
 
-  /// The share of the last Newton step that its line search left.
-  double last_length() const { return last_length_; }
+  /// Whether the line search left less than a fifth of the last Newton step.
+  bool was_cut_short() const { return last_length_ < 0.2; }
   double load() const { return load_; }
   const Vector& displacement() const { return displacement_; }
   const Vector& driving_energy() const { return response_.driving_energy; }
