@@ -203,8 +203,8 @@ class DiagonalSolver : public LinearSolver {
 }  // namespace
 
 std::unique_ptr<LinearSolver> make_diagonal_solver(SparseMatrix& matrix, double tolerance,
-                                                   MakeLinearSolver make_successor) {
-  return std::make_unique<DiagonalSolver>(matrix, tolerance, std::move(make_successor));
+                                                   const MakeLinearSolver& make_successor) {
+  return std::make_unique<DiagonalSolver>(matrix, tolerance, make_successor);
 }
 
 }  // namespace fissura

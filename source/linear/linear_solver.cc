@@ -67,9 +67,10 @@ std::unique_ptr<LinearSolver> make_linear_solver(SparseMatrix& matrix,
       if (settings.has_active_set && settings.is_automatic) {
         LinearSolverSettings direct = settings;
         direct.has_active_set = false;
-        return make_diagonal_solver(matrix, tolerance, [&matrix, &positions, direct, dim] {
+        const MakeLinearSolver make_direct = [&matrix, &positions, direct, dim] {
           return make_linear_solver(matrix, direct, dim, positions);
-        });
+        };
+        return make_diagonal_solver(matrix, tolerance, make_direct);
       }
       if (auto frontal = make_frontal_cholesky(matrix, positions))
         return settings.may_age ? make_mended_factor(matrix, std::move(frontal))

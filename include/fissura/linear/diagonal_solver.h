@@ -13,6 +13,6 @@ using MakeLinearSolver = std::function<std::unique_ptr<LinearSolver>()>;
 
 /// Once a solve needs too many steps, the solver from `make_successor` takes over for good.
 std::unique_ptr<LinearSolver> make_diagonal_solver(SparseMatrix& matrix, double tolerance,
-                                                   MakeLinearSolver make_successor);
+                                                   const MakeLinearSolver& make_successor);
 
 }  // namespace fissura
