@@ -10,7 +10,7 @@ import numpy as np
 
 from .fields import WAVE_BAR
 from .runs import ROOT, Settings
-from .speed_set import SPEED_SET, ours
+from .speed_set import ROUNDS, SPEED_SET, ours
 from .study import Study
 
 # The bytes that a step has to read or write, once for each pass that needs them. A cell has its
@@ -98,7 +98,7 @@ def solver_kernels(study: Study) -> None:
     limits = {"factorization": peak, "substitution": memory, "smoothing": memory}
     rows = []
     for name in SPEED_SET:
-        run = ours(study, name)
+        run = ours(study, name, repeat=len(ROUNDS))  # which had the machine to itself
         for kernel, limit in limits.items():
             seconds = run.summary["seconds_per_kernel"][kernel]
             if seconds < 0.02 * run.seconds:

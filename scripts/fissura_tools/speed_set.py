@@ -3,8 +3,8 @@ import io
 import subprocess
 import tarfile
 from pathlib import Path
-from statistics import geometric_mean
-from typing import Dict
+from statistics import geometric_mean, median
+from typing import List, Tuple
 
 from fissura_plot.figures import draw
 
@@ -15,6 +15,7 @@ from .specimens import SPECIMENS
 from .study import Study
 
 RELEASE = "abce259"
+ROUNDS = range(3)
 SPEED_SET = {
     "spectral shear": SPECIMENS / "spectral_shear.prm",
     "notched block": SPECIMENS / "notched_block.prm",
@@ -36,8 +37,10 @@ def build_release(folder: Path) -> Path:
     return build_from(folder, folder / "build", ["-DFISSURA_NATIVE=ON"])
 
 
-def ours(study: Study, name: str, ranks: int = 1, threads: int = 1) -> TimedResults:
-    label = f"speed {name} {ranks} {threads}"
+def ours(
+    study: Study, name: str, ranks: int = 1, threads: int = 1, repeat: int = 0
+) -> TimedResults:
+    label = f"speed {name} {ranks} {threads} {repeat}"
     return study.cases.run(label, SPEED_SET[name], SAME_FLUX, ranks=ranks, threads=threads)
 
 
@@ -45,27 +48,28 @@ def speed_set(study: Study) -> None:
     release = study.cases.folder / "release"
     program = build_release(release)
 
-    def of_release(name: str) -> TimedResults:
+    def pairs_of(name: str) -> List[Tuple[TimedResults, TimedResults]]:
         case = release / "prm" / "shear.prm" if name == "shear" else SPEED_SET[name]
-        folder = study.cases.folder / f"release-{case.stem}"
-        return run(case, folder, reuse=study.cases.reuse, program=program)
+        folders = (study.cases.folder / f"release-{case.stem}-{k}" for k in ROUNDS)
+        olds = (run(case, folder, reuse=study.cases.reuse, program=program) for folder in folders)
+        return [(old, ours(study, name, repeat=k)) for k, old in enumerate(olds)]
 
-    pairs = study.each(lambda name: (of_release(name), ours(study, name)), SPEED_SET)
-    ratios: Dict[str, float] = {name: a.seconds / b.seconds for name, (a, b) in pairs.items()}
+    def gains_of_two_cores(name: str) -> List[float]:
+        one = ours(study, name, repeat=len(ROUNDS)).seconds
+        return [one / ours(study, name, *cores).seconds for cores in ((1, 2), (2, 1))]
+
+    pairs = study.each(pairs_of, SPEED_SET)
+    ratios = {name: median(a.seconds / b.seconds for a, b in pairs[name]) for name in pairs}
     rows = [
         [
             name,
-            f"{old.seconds:.1f}",
-            f"{new.seconds:.1f}",
+            *(f"{median(run.seconds for run in runs):.1f}" for runs in zip(*pairs[name])),
             f"{ratios[name]:.2f}",
             f"{new.peak[0] / old.peak[0] - 1:+.2%}",
             f"{failure_step(old)}, {failure_step(new)}",
-            *(
-                f"{new.seconds / ours(study, name, *cores).seconds:.2f}"
-                for cores in ((1, 2), (2, 1))
-            ),
+            *(f"{gain:.2f}" for gain in gains_of_two_cores(name)),
         ]
-        for name, (old, new) in pairs.items()
+        for name, [(old, new), *_] in pairs.items()
     ]
     header = ["release, s", "today, s", "ratio", "peak", "step of the largest fall"]
     study.table(
