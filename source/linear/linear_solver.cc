@@ -72,9 +72,10 @@ std::unique_ptr<LinearSolver> make_linear_solver(SparseMatrix& matrix,
         };
         return make_diagonal_solver(matrix, tolerance, make_direct);
       }
-      if (auto frontal = make_frontal_cholesky(matrix, positions))
-        return settings.may_age ? make_mended_factor(matrix, std::move(frontal))
-                                : std::make_unique<DirectSolver>(matrix, std::move(frontal));
+      if (auto frontal = make_frontal_cholesky(matrix, positions)) {
+        if (settings.may_age) return make_mended_factor(matrix, std::move(frontal));
+        return std::make_unique<DirectSolver>(matrix, std::move(frontal));
+      }
       return settings.is_automatic ? with_multigrid(make_trilinos_amg)
                                    : make_conjugate_gradient(matrix, make_mumps(matrix), tolerance);
   }
