@@ -123,11 +123,10 @@ double WindowMechanics::rim_work(const Vector& step) const {
 
 bool WindowMechanics::newton_step(const Vector& degradation, Lag lag) {
   const Timer timer(Phase::mechanics_assembly);
-  const auto follow_degradation = [&] {
+  if (whole_.kernels_->needs_degradation()) {
     for (const int cell : window_.cells) whole_.responded_degradation_[cell] = degradation[cell];
     respond();
-  };
-  if (whole_.kernels_->needs_degradation()) follow_degradation();
+  }
   gather_forces(degradation, 0);
   const std::vector<char>& is_fixed = whole_.loads_.is_fixed();
   const Vector& external = whole_.external_force_;
