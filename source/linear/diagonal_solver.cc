@@ -81,7 +81,7 @@ class DiagonalSolver : public LinearSolver {
  private:
   using Floats = std::vector<float>;
   static constexpr int slice = SlicedMatrix::slice;
-  /// About twice what multigrid would cost.
+  /// About what multigrid would cost.
   static constexpr int most_steps = 120;
 
   /// Calls `action(first, sums)` for each slice that moves, with its first row and some registers

@@ -8,7 +8,8 @@
 namespace fissura {
 namespace {
 
-// On the plane cases of the speed set, half or twice any of these costs up to 10% more.
+// On the plane cases of the speed set, a radius from 3.5 to 7 and a goal from 0.01 to 0.1 cost
+// about the same.
 
 /// In length scales: the window's radius around a front, and how far the front may travel in it.
 constexpr double radius = 5;
