@@ -15,7 +15,7 @@ Partition::Partition(int n_owned, std::vector<GlobalIndex> needed)
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
   first_ = starts_[mpi::rank()];
 
-  const auto is_owned = [this](GlobalIndex i) { return i >= first_ && i < first_ + n_owned_; };
+  const auto is_owned = [this](GlobalIndex i) { return owns(i); };
   ghosts_.erase(std::remove_if(ghosts_.begin(), ghosts_.end(), is_owned), ghosts_.end());
   std::sort(ghosts_.begin(), ghosts_.end());
   ghosts_.erase(std::unique(ghosts_.begin(), ghosts_.end()), ghosts_.end());
@@ -36,8 +36,7 @@ Partition::Partition(int n_owned, std::vector<GlobalIndex> needed)
   requests_.resize(2 * neighbours_.size());
 }
 
-int Partition::local(GlobalIndex global) const {
-  if (global >= first_ && global < first_ + n_owned_) return static_cast<int>(global - first_);
+int Partition::local_ghost(GlobalIndex global) const {
   const auto found = std::lower_bound(ghosts_.begin(), ghosts_.end(), global);
   if (found == ghosts_.end() || *found != global) throw Error("index missing from the ghost layer");
   return n_owned_ + static_cast<int>(found - ghosts_.begin());

@@ -24,7 +24,10 @@ class Partition {
   GlobalIndex global(int local) const {
     return local < n_owned_ ? first_ + local : ghosts_[local - n_owned_];
   }
-  int local(GlobalIndex global) const;
+  bool owns(GlobalIndex global) const { return global >= first_ && global < first_ + n_owned_; }
+  int local(GlobalIndex global) const {
+    return owns(global) ? static_cast<int>(global - first_) : local_ghost(global);
+  }
   int owner(GlobalIndex global) const;
 
   /// Copies `width` values per entity from the owners to their ghosts.
@@ -41,6 +44,7 @@ class Partition {
     int n_ghosts;
     std::vector<int> exported;
   };
+  int local_ghost(GlobalIndex global) const;
   void update_bytes(char* data, std::size_t bytes) const;
 
   int n_owned_ = 0;
