@@ -5,6 +5,7 @@
 #include <map>
 
 #include "fissura/base/error.h"
+#include "fissura/base/parallel.h"
 
 namespace fissura {
 
@@ -91,26 +92,29 @@ static void tabulate_hanging_patterns(Mesh& mesh) {
 }
 
 static bool has_only_parallelotopes(const Mesh& mesh) {
-  for (int cell = 0; mesh.points_per_cell > 1 && cell < mesh.cells.n_local(); ++cell) {
+  if (mesh.points_per_cell == 1) return true;
+  bool are_all = true;
+#pragma omp parallel for reduction(&& : are_all)
+  for (int cell = 0; cell < mesh.cells.n_local(); ++cell) {
     const auto arm = [&](int v) {
       return mesh.positions[mesh.vertex(cell, v)] - mesh.positions[mesh.vertex(cell, 0)];
     };
-    for (int v = 3; v < mesh.nodes_per_cell; ++v) {
+    for (int v = 3; are_all && v < mesh.nodes_per_cell; ++v) {
       const Point misfit = arm(v) - arm(v & 1) - arm(v & 2) - arm(v & 4);
-      if (dot(misfit, misfit) > 1e-24 * dot(arm(v), arm(v))) return false;
+      are_all = dot(misfit, misfit) <= 1e-24 * dot(arm(v), arm(v));
     }
   }
-  return true;
+  return are_all;
 }
 
 void Mesh::compute_geometry() {
   const int n_cells = cells.n_local();
-  volumes.assign(n_cells, 0);
-  sizes.resize(n_cells);
-  centroids.assign(n_cells, {});
-  weights.assign(static_cast<std::size_t>(n_batches()) * points_per_cell * n_lanes, 0);
+  volumes = zeros(n_cells);
+  sizes = zeros(n_cells);
+  centroids = zeros<Point>(n_cells);
+  weights = zeros(static_cast<std::size_t>(n_batches()) * points_per_cell * n_lanes);
   is_affine = has_only_parallelotopes(*this);
-  inverse_jacobians.assign(jacobian_index(n_batches() * n_lanes, 0), 0);
+  inverse_jacobians = zeros(jacobian_index(n_batches() * n_lanes, 0));
   tabulate_hanging_patterns(*this);
 #pragma omp parallel for
   for (int cell = 0; cell < n_cells; ++cell) {

@@ -3,27 +3,62 @@
 #include <algorithm>
 #include <utility>
 
+#include "fissura/base/parallel.h"
+
 namespace fissura {
 namespace {
 
 /// The cells across this rank's faces, and those that other ranks know to use one of its nodes.
 std::vector<GlobalIndex> needed_cells(const OwnedCells& owned) {
+  if (mpi::size() == 1) return {};
   const Partition nodes(static_cast<int>(owned.positions.size()), {});
   const Partition cells(static_cast<int>(owned.topology.size()), {});
-  const int here = mpi::rank();
   std::vector<std::vector<GlobalIndex>> users(mpi::size());
   for (std::size_t place = 0; place < owned.nodes.size(); ++place)
-    if (const int owner = nodes.owner(owned.nodes[place]); owner != here)
-      users[owner].push_back(
+    if (!nodes.owns(owned.nodes[place]))
+      users[nodes.owner(owned.nodes[place])].push_back(
           cells.global(static_cast<int>(place / traits(owned.shape).n_vertices)));
   std::vector<GlobalIndex> needed;
   for (const auto& list : mpi::exchange(users))
     needed.insert(needed.end(), list.begin(), list.end());
-  for (const OwnedCells::Face& face : owned.faces) {
-    needed.push_back(face.cell);
-    needed.insert(needed.end(), face.others.begin(), face.others.begin() + face.n_others);
-  }
+  for (const OwnedCells::Face& face : owned.faces)
+    for (int i = -1; i < face.n_others; ++i)
+      if (const GlobalIndex cell = i < 0 ? face.cell : face.others[i]; !cells.owns(cell))
+        needed.push_back(cell);
   return needed;
+}
+
+/// The vertices and nodes of the local cells that other ranks own.
+std::vector<GlobalIndex> needed_nodes(const OwnedCells& local) {
+  if (mpi::size() == 1) return {};
+  const Partition nodes(static_cast<int>(local.positions.size()), {});
+  std::vector<GlobalIndex> needed;
+  for (const std::vector<GlobalIndex>* list : {&local.vertices, &local.nodes})
+    std::copy_if(list->begin(), list->end(), std::back_inserter(needed),
+                 [&](GlobalIndex node) { return !nodes.owns(node); });
+  return needed;
+}
+
+void number_locally(const OwnedCells& local, Mesh& mesh) {
+  const int n_places = static_cast<int>(local.nodes.size());
+  grow(mesh.cell_vertices, n_places);
+  grow(mesh.cell_nodes, n_places);
+  for_each_part(n_places, n_balanced_parts(), [&](int /*part*/, int first, int last) {
+    for (int place = first; place < last; ++place) {
+      mesh.cell_vertices[place] = mesh.nodes.local(local.vertices[place]);
+      mesh.cell_nodes[place] = mesh.nodes.local(local.nodes[place]);
+    }
+  });
+  const int n_faces = static_cast<int>(local.faces.size());
+  grow(mesh.faces, n_faces);
+  for_each_part(n_faces, n_balanced_parts(), [&](int /*part*/, int first, int last) {
+    for (int f = first; f < last; ++f) {
+      const OwnedCells::Face& face = local.faces[f];
+      mesh.faces[f] = {{mesh.cells.local(face.cell), face.face}, {}, face.n_others};
+      for (int i = 0; i < face.n_others; ++i)
+        mesh.faces[f].others[i] = mesh.cells.local(face.others[i]);
+    }
+  });
 }
 
 template <typename T>
@@ -113,22 +148,12 @@ Mesh make_mesh(OwnedCells owned, const CoarseMesh& coarse) {
   add_ghosts(mesh.cells, owned.topology);
   mesh.topology = std::move(owned.topology);
 
-  std::vector<GlobalIndex> needed_nodes = owned.vertices;
-  needed_nodes.insert(needed_nodes.end(), owned.nodes.begin(), owned.nodes.end());
-  mesh.nodes = Partition(static_cast<int>(owned.positions.size()), std::move(needed_nodes));
+  mesh.nodes = Partition(static_cast<int>(owned.positions.size()), needed_nodes(owned));
   add_ghosts(mesh.nodes, owned.positions);
   mesh.positions = std::move(owned.positions);
 
-  for (const GlobalIndex vertex : owned.vertices)
-    mesh.cell_vertices.push_back(mesh.nodes.local(vertex));
-  for (const GlobalIndex node : owned.nodes) mesh.cell_nodes.push_back(mesh.nodes.local(node));
+  number_locally(owned, mesh);
   mesh.cells_at_node = Incidence(mesh.cell_nodes, mesh.nodes.n_owned());
-  mesh.faces.reserve(owned.faces.size());
-  for (const OwnedCells::Face& face : owned.faces) {
-    InteriorFace& local = mesh.faces.emplace_back(
-        InteriorFace{{mesh.cells.local(face.cell), face.face}, {}, face.n_others});
-    for (int i = 0; i < face.n_others; ++i) local.others[i] = mesh.cells.local(face.others[i]);
-  }
   follow_curves(coarse, mesh);
   mesh.compute_geometry();
   return mesh;

@@ -1,5 +1,7 @@
 #include "fissura/system/stored_fields.h"
 
+#include "fissura/base/parallel.h"
+
 namespace fissura {
 namespace {
 
@@ -12,18 +14,15 @@ double at_vertex(const Mesh& mesh, int cell, int v, const Vector& values, int wi
   return value;
 }
 
-/// The owner of a node owns a cell at it, so nothing has to be sent back.
-void read_cell(const Mesh& mesh, int cell, const double* row, const StoredField& field,
-               Vector& values) {
-  const int width = field.n_components;
-  for (int i = 0; i < width; ++i) {
-    if (field.place == Place::cell) {
-      values[width * cell + i] = *row++;
-      continue;
-    }
-    for (int v = 0; v < mesh.nodes_per_cell; ++v, ++row)
-      if (!contains(mesh.topology[cell].hanging, v)) values[width * mesh.node(cell, v) + i] = *row;
-  }
+/// For each local node, the last of the owned cells' vertices that lie at it, or -1. The owner of a
+/// node owns a cell at it, so nothing has to be sent back.
+std::vector<int> last_places(const Mesh& mesh) {
+  std::vector<int> places(mesh.nodes.n_local(), -1);
+  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
+    for (int v = 0; v < mesh.nodes_per_cell; ++v)
+      if (!contains(mesh.topology[cell].hanging, v))
+        places[mesh.node(cell, v)] = cell * mesh.nodes_per_cell + v;
+  return places;
 }
 
 }  // namespace
@@ -31,29 +30,43 @@ void read_cell(const Mesh& mesh, int cell, const double* row, const StoredField&
 CellRows pack(const Mesh& mesh, const FieldsToRead& fields) {
   CellRows rows{RowLayout(mesh.nodes_per_cell), {}};
   for (const auto& entry : fields) rows.layout.add(entry.field);
-  rows.values.reserve(static_cast<std::size_t>(rows.layout.width()) * mesh.cells.n_owned());
-  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
+  const std::size_t row_width = rows.layout.width();
+  grow(rows.values, row_width * mesh.cells.n_owned());
+#pragma omp parallel for
+  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
+    double* row = rows.values.data() + row_width * cell;
     for (const auto& entry : fields) {
       const int width = entry.field.n_components;
       for (int i = 0; i < width; ++i) {
         if (entry.field.place == Place::cell) {
-          rows.values.push_back((*entry.values)[width * cell + i]);
+          *row++ = (*entry.values)[width * cell + i];
           continue;
         }
         for (int v = 0; v < mesh.nodes_per_cell; ++v)
-          rows.values.push_back(at_vertex(mesh, cell, v, *entry.values, width, i));
+          *row++ = at_vertex(mesh, cell, v, *entry.values, width, i);
       }
     }
+  }
   return rows;
 }
 
 void unpack(const Mesh& mesh, const CellRows& rows, const FieldsToWrite& fields) {
   const std::size_t width = rows.layout.width();
+  const std::vector<int> places = last_places(mesh);
   for (const auto& [field, values, is_shown, complete] : fields) {
     const std::optional<int> start = rows.layout.start_of(field);
     if (!start) continue;
-    for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
-      read_cell(mesh, cell, &rows.values[cell * width + *start], field, *values);
+    const bool is_nodal = field.place != Place::cell;
+    const int n = is_nodal ? mesh.nodes.n_local() : mesh.cells.n_owned();
+    const int per_cell = is_nodal ? mesh.nodes_per_cell : 1;
+    const int n_components = field.n_components;
+    Vector& target = *values;
+#pragma omp parallel for
+    for (int entity = 0; entity < n; ++entity)
+      if (const int place = is_nodal ? places[entity] : entity; place >= 0)
+        for (int i = 0; i < n_components; ++i)
+          target[n_components * entity + i] =
+              rows.values[place / per_cell * width + *start + i * per_cell + place % per_cell];
     if (complete)
       complete(*values);
     else
