@@ -91,6 +91,15 @@ FaceGeometry::FaceGeometry(const Corners& face) {
     centre = face.mean();
     return;
   }
+  const auto& p = face.points;
+  if (const Point twist = (p[3] - p[2]) - (p[1] - p[0]);
+      dot(twist, twist) < 1e-24 * dot(p[3] - p[0], p[3] - p[0])) {  // a parallelogram
+    normal = cross(p[1] - p[0], p[2] - p[0]);
+    area = norm(normal);
+    normal = unit(normal);
+    centre = 0.5 * (p[1] + p[2]);
+    return;
+  }
   for (const FacePoint& point : face_quadrature(face)) {
     area += point.weight;
     centre = centre + point.weight * point.position;
