@@ -15,27 +15,35 @@ template <int block>
 GaussSeidel<block>::GaussSeidel(const SparseMatrix& matrix)
     : matrix_(matrix),
       part_start_{0},
-      row_start_{0},
-      inverse_diagonal_(matrix.partition.n_owned()),
-      border_values_(matrix.n_columns()) {
-  const std::int64_t n = matrix.partition.n_owned();
-  const int n_parts = most_threads();
-  columns_.reserve(matrix.columns.size() / 2);
-  for (int part = 0; part < n_parts; ++part) {
-    const int begin = part_start_.back();
-    const int end = part_start_.emplace_back(n * (part + 1) / n_parts);
-    for (int entity = begin; entity < end; ++entity) {
-      const BlockRow<block> row(matrix, entity);
-      int first = 0;
-      int last = row.size;
-      while (row.columns[first] < begin) ++first;
-      while (row.columns[last - 1] >= end) --last;
-      if (first > 0 || last < row.size) border_.push_back({entity, first, last, {}});
-      for (int k = first; row.columns[k] < entity; ++k) columns_.push_back(row.columns[k]);
-      row_start_.push_back(static_cast<int>(columns_.size()));
-    }
+      inverse_diagonal_(zeros<SmallMatrix<block, block>>(matrix.partition.n_owned())),
+      border_values_(zeros(matrix.n_columns())) {
+  const int n = matrix.partition.n_owned();
+  const std::int64_t n_parts = most_threads();
+  for (std::int64_t part = 1; part <= n_parts; ++part) {
+    const auto n_blocks = static_cast<int>(matrix.row_start[n] * part / n_parts);
+    part_start_.push_back(static_cast<int>(
+        std::lower_bound(matrix.row_start.begin(), matrix.row_start.end(), n_blocks) -
+        matrix.row_start.begin()));
   }
-  lower_.resize(columns_.size() + 1);  // since a line's filling is read too
+  const auto within_part = [&](int entity) {
+    const auto end = std::upper_bound(part_start_.begin(), part_start_.end(), entity);
+    const BlockRow<block> row(matrix, entity);
+    BorderRow span{entity, 0, row.size, {}};
+    while (row.columns[span.first] < *(end - 1)) ++span.first;
+    while (row.columns[span.last - 1] >= *end) --span.last;
+    return span;
+  };
+  CompressedRows pattern = compress_rows(n, [&](int entity, std::vector<int>& columns) {
+    const int* const row = BlockRow<block>(matrix, entity).columns;
+    for (int k = within_part(entity).first; row[k] < entity; ++k) columns.push_back(row[k]);
+  });
+  row_start_ = std::move(pattern.start);
+  columns_ = std::move(pattern.entries);
+  border_ = collect<BorderRow>(n, [&](int entity, std::vector<BorderRow>& rows) {
+    const BorderRow span = within_part(entity);
+    if (span.last - span.first < BlockRow<block>(matrix, entity).size) rows.push_back(span);
+  });
+  grow(lower_, columns_.size() + 1);  // since a line's filling is read too
   copy_rows(std::vector<char>(n, 1));
 }
 
@@ -60,7 +68,10 @@ void GaussSeidel<block>::copy_rows(const std::vector<char>& is_due) {
 #pragma omp parallel for schedule(static, 32)
   for (int entity = 0; entity < n; ++entity)
     if (is_due[entity] != 0) copy_row(entity, 0, {});  // those on the border are redone below
-  for (BorderRow& border : border_) {
+  const int n_border = static_cast<int>(border_.size());
+#pragma omp parallel for schedule(static, 32)
+  for (int index = 0; index < n_border; ++index) {
+    BorderRow& border = border_[index];
     if (is_due[border.entity] == 0) continue;
     const BlockRow<block> row(matrix_, border.entity);
     border.stiffening = {};

@@ -15,12 +15,15 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
       constraints_(loading, loads_, coarse, mesh),
       reactions_(loading, loads_, ties(), coarse, mesh),
       matrix_(mesh.nodes, mesh.dim,
-              [&](int node, std::vector<int>& coupled) {
-                if (loading.has_inertia) return;
-                for (const int place : mesh.cells_at_node[node])
-                  for (int b = 0; b < mesh.nodes_per_cell; ++b)
-                    coupled.push_back(mesh.node(place / mesh.nodes_per_cell, b));
-              }),
+              make_pattern(mesh.nodes,
+                           [&](int node, std::vector<int>& coupled) {
+                             if (loading.has_inertia) return;
+                             for (const int place : mesh.cells_at_node[node]) {
+                               const auto nodes =
+                                   mesh.cell_nodes.begin() + (place - place % mesh.nodes_per_cell);
+                               coupled.insert(coupled.end(), nodes, nodes + mesh.nodes_per_cell);
+                             }
+                           })),
       kernels_(model.make_kernels(mesh, model.plane_stress, materials, matrix_)),
       displacement_(matrix_.n_columns()),
       external_force_(matrix_.n_columns()),
@@ -37,11 +40,11 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
   const std::size_t n_cells = static_cast<std::size_t>(mesh.n_batches()) * n_lanes;
   const std::size_t n_forces = n_cells * mesh.nodes_per_cell * mesh.dim;
   const bool keeps = !kernels_->is_linear() || !cell_loads_.empty();
-  response_ = {Vector(n_forces), Vector(keeps ? n_forces : 0),
-               Vector(n_cells),  Vector(n_cells),
-               Vector(n_cells),  Vector(n_cells)};
+  response_ = {zeros(n_forces), zeros(keeps ? n_forces : 0),
+               zeros(n_cells),  zeros(n_cells),
+               zeros(n_cells),  zeros(n_cells)};
   if (model.has_driving_fall) response_.driving_fall.resize(n_cells);
-  assembled_ = {Vector(n_cells, -1), Vector(n_cells), Vector(kernels_->is_linear() ? 0 : n_forces)};
+  assembled_ = {Vector(n_cells, -1), zeros(n_cells), zeros(kernels_->is_linear() ? 0 : n_forces)};
   for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
     cell_stiffness_ = std::max(
         cell_stiffness_,

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "fissura/base/error.h"
+#include "fissura/base/parallel.h"
 #include "fissura/base/partition.h"
 #include "fissura/base/vector.h"
 #include "fissura/linear/small_matrix.h"
@@ -21,14 +22,20 @@ struct ScalarPattern {
   std::vector<int> columns;
 };
 
+/// `couplings(i, list)` appends the entities that owned entity i couples to, in any order.
+using Couplings = std::function<void(int, std::vector<int>&)>;
+
+/// The sorted rows, with their diagonal. Threads call copies of `couplings` at the same time.
+CompressedRows make_pattern(const Partition& partition, const Couplings& couplings);
+
 /// This rank's rows of a symmetric matrix. Each entity of the partition has `block` unknowns, so
 /// the pattern is one of entities: compressed rows with ascending local columns. The values stand
 /// as in the scalar pattern, one unknown's row after the other.
 class SparseMatrix {
  public:
-  /// `couplings(i, list)` appends the entities that owned entity i couples to, in any order.
-  SparseMatrix(const Partition& partition, int block,
-               const std::function<void(int, std::vector<int>&)>& couplings);
+  SparseMatrix(const Partition& partition, int block, CompressedRows pattern);
+  /// Calls `couplings` for one entity after the other.
+  SparseMatrix(const Partition& partition, int block, const Couplings& couplings);
 
   int n_rows() const { return block * partition.n_owned(); }
   int n_columns() const { return block * partition.n_local(); }
