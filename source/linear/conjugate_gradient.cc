@@ -6,6 +6,19 @@
 namespace fissura {
 namespace {
 
+/// Brings y = A x up to date.
+void multiply_changed_rows(const SparseMatrix& matrix, Vector& x, Vector& y) {
+  matrix.partition.update_ghosts(x, matrix.block);
+  with_block(matrix.block, [&](auto block) {
+#pragma omp parallel for schedule(static, 64)
+    for (int entity = 0; entity < matrix.partition.n_owned(); ++entity) {
+      if (matrix.changed[entity] == 0) continue;
+      const BlockRow<block> row(matrix, entity);
+      std::copy_n(row.multiply(x.data(), 0, row.size).begin(), block(), &y[block * entity]);
+    }
+  });
+}
+
 class ConjugateGradient : public LinearSolver {
  public:
   ConjugateGradient(SparseMatrix& matrix, std::unique_ptr<Preconditioner> preconditioner,
@@ -20,7 +33,13 @@ class ConjugateGradient : public LinearSolver {
   void solve(const Vector& rhs, Vector& solution) override {
     solve_with_renewal(rhs, solution);
     has_last_solution_ = is_rough();
-    if (has_last_solution_) assign(direction_, solution, matrix_.n_rows());
+    if (!has_last_solution_) return;
+    const int n = matrix_.n_rows();
+#pragma omp parallel for simd
+    for (int i = 0; i < n; ++i) {
+      direction_[i] = solution[i];
+      work_[i] = rhs[i] - residual_[i];
+    }
   }
 
   std::string name() const override { return "CG with " + preconditioner_->name(); }
@@ -30,6 +49,7 @@ class ConjugateGradient : public LinearSolver {
   void solve_with_renewal(const Vector& rhs, Vector& solution) {
     is_fresh_ = !has_changed(matrix_) && is_fresh_;
     preconditioner_->follow_changes();
+    if (has_last_solution_) multiply_changed_rows(matrix_, direction_, work_);
     std::fill(matrix_.changed.begin(), matrix_.changed.end(), 0);
     if (!is_fresh_ && extra_steps_ < steps_per_update &&
         iterate(rhs, solution, fresh_steps_ + steps_per_update)) {
@@ -58,7 +78,6 @@ class ConjugateGradient : public LinearSolver {
     assign(residual_, rhs, n);
     std::fill_n(solution.begin(), n, 0);
     if (!std::exchange(has_last_solution_, false)) return 0;
-    matrix_.multiply(direction_, work_);
     const double work = dot(direction_, rhs, n);
     const double stiffness = dot(direction_, work_, n);
     if (!(stiffness > 0)) return 0;
@@ -84,6 +103,7 @@ class ConjugateGradient : public LinearSolver {
       const double alpha = product / dot(direction_, work_, n);
       if (!(alpha > 0 && std::isfinite(alpha))) return false;
       add(solution, alpha, direction_, n);
+      add(residual_, -alpha, work_, n);
       energy += alpha * product;
       // A rough solve saves the cycle that would only confirm it: the gains fall geometrically.
       if (is_rough() && last_steps_ > 0 &&
@@ -92,7 +112,6 @@ class ConjugateGradient : public LinearSolver {
         ++steps_;
         return true;
       }
-      add(residual_, -alpha, work_, n);
       previous_product = product;
     }
     return false;
@@ -104,7 +123,7 @@ class ConjugateGradient : public LinearSolver {
   Vector residual_;
   Vector work_;
   Vector direction_;
-  bool has_last_solution_ = false;  ///< in direction_
+  bool has_last_solution_ = false;  ///< in direction_, and its product with the matrix in work_
   bool is_fresh_ = false;
   int fresh_steps_ = 0;
   int last_steps_ = 0;
