@@ -1,6 +1,7 @@
 // How far a matrix may fall behind its cells. Nothing is assembled until some cell's coefficient
 // has drifted by the share `trigger`. Then all are that have drifted by `renewal`, so that one
-// factorization serves for several iterations. The residual is always exact.
+// factorization serves for several iterations. The mechanics applies this patch by patch. The
+// residual is always exact.
 #pragma once
 
 namespace fissura {
