@@ -7,10 +7,7 @@ namespace {
 
 /// For each block, |A_ij|^2 / (|A_ii| |A_jj|) in Frobenius norms, or zero if that is weak.
 template <int block>
-std::vector<float> strong_couplings(const SparseMatrix& matrix) {
-  // A higher one makes smaller aggregates, and so dearer cycles: 0.1 takes 20% longer on
-  // prm/tension.prm. With none, aggregates would span cracks.
-  constexpr double threshold = 0.02;
+std::vector<float> strong_couplings(const SparseMatrix& matrix, double threshold) {
   const int n = matrix.partition.n_owned();
   const auto squared_norm = [](const BlockRow<block>& row, int k) {
     double sum = 0;
@@ -25,7 +22,7 @@ std::vector<float> strong_couplings(const SparseMatrix& matrix) {
         1 / std::sqrt(squared_norm({matrix, i}, matrix.position(i, i) - matrix.row_start[i]));
   matrix.partition.update_ghosts(inverse_diagonal);
 
-  std::vector<float> strengths(matrix.columns.size());
+  std::vector<float> strengths = zeros<float>(matrix.columns.size());
 #pragma omp parallel for
   for (int i = 0; i < n; ++i) {
     const BlockRow<block> row(matrix, i);
@@ -41,10 +38,13 @@ std::vector<float> strong_couplings(const SparseMatrix& matrix) {
 
 }  // namespace
 
-Aggregates aggregate(const SparseMatrix& matrix) {
+Aggregates aggregate(const SparseMatrix& matrix, double threshold) {
   const int n = matrix.partition.n_owned();
-  const std::vector<float> strengths =
-      with_block(matrix.block, [&](auto block) { return strong_couplings<block()>(matrix); });
+  const std::vector<float> strengths = matrix.block == 6
+                                           ? strong_couplings<6>(matrix, threshold)
+                                           : with_block(matrix.block, [&](auto block) {
+                                               return strong_couplings<block()>(matrix, threshold);
+                                             });
   const auto for_each_strong = [&](int i, const auto& action) {
     for (int k = matrix.row_start[i]; k < matrix.row_start[i + 1]; ++k)
       if (strengths[k] > 0) action(matrix.columns[k], strengths[k]);

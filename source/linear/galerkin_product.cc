@@ -10,33 +10,33 @@
 namespace fissura {
 namespace {
 
-template <int block>
-SparseMatrix coarse_pattern(const SparseMatrix& matrix, const Prolongation<block>& p) {
+template <int block, int n_modes>
+SparseMatrix coarse_pattern(const SparseMatrix& matrix, const Prolongation<block, n_modes>& p) {
   std::vector<int> row_of_place;
   for (int entity = 0; entity < matrix.partition.n_owned(); ++entity)
     row_of_place.resize(p.row_start[entity + 1], entity);
   const Incidence in_column(p.columns, p.aggregates.n_owned());
-  std::vector<int> last_row_with(matrix.partition.n_local(), -1);
-  return {p.aggregates, p.n_modes, [&](int aggregate, std::vector<int>& coupled) {
-            for (const int place : in_column[aggregate]) {
-              const int i = row_of_place[place];
-              for (int k = matrix.row_start[i]; k < matrix.row_start[i + 1]; ++k)
-                if (const int j = matrix.columns[k];
-                    std::exchange(last_row_with[j], aggregate) != aggregate)
-                  for (int l = p.row_start[j]; l < p.row_start[j + 1]; ++l)
-                    coupled.push_back(p.columns[l]);
-            }
-          }};
+  const auto couplings = [&, last_row_with = std::vector<int>()](
+                             int aggregate, std::vector<int>& coupled) mutable {
+    last_row_with.resize(matrix.partition.n_local(), -1);
+    for (const int place : in_column[aggregate]) {
+      const int i = row_of_place[place];
+      for (int k = matrix.row_start[i]; k < matrix.row_start[i + 1]; ++k)
+        if (const int j = matrix.columns[k];
+            std::exchange(last_row_with[j], aggregate) != aggregate)
+          for (int l = p.row_start[j]; l < p.row_start[j + 1]; ++l) coupled.push_back(p.columns[l]);
+    }
+  };
+  return {p.aggregates, n_modes, make_pattern(p.aggregates, couplings)};
 }
 
 /// One entity's rows of A P.
-template <int block, int bytes>
+template <int block, int n_modes, int bytes>
 class ProductRow {
  public:
-  static constexpr int n_modes = Prolongation<block>::n_modes;
   using Line = BlockLine<n_modes, bytes>;
 
-  explicit ProductRow(const Prolongation<block>& prolongation)
+  explicit ProductRow(const Prolongation<block, n_modes>& prolongation)
       : p_(prolongation), slot_of_(prolongation.aggregates.n_local(), -1) {}
 
   void compute(const BlockRow<block>& row) {
@@ -53,11 +53,11 @@ class ProductRow {
           values.emplace_back();
         }
         std::array<Line, block> sums = values[slot];
-#pragma GCC unroll 3
+#pragma GCC unroll 6
         for (int j = 0; j < block; ++j) {
           Line weights =
               Line::from_floats(reinterpret_cast<const float*>(&p_.weights[l]) + n_modes * j);
-#pragma GCC unroll 3
+#pragma GCC unroll 6
           for (int i = 0; i < block; ++i) sums[i].add(coupling[i][j], weights);
         }
         values[slot] = sums;
@@ -65,21 +65,24 @@ class ProductRow {
     }
   }
 
+  /// Where a column stands in the row, or -1.
+  int slot_of(int column) const { return slot_of_[column]; }
+
   std::vector<int> columns;
   std::vector<std::array<Line, block>> values;
 
  private:
-  const Prolongation<block>& p_;
+  const Prolongation<block, n_modes>& p_;
   std::vector<int> slot_of_;
 };
 
 /// Sums the coarse rows of one part's aggregates.
-template <int block, int bytes>
-void sum_rows(const SparseMatrix& matrix, const Prolongation<block>& p,
-              typename Prolongation<block>::Part part, SparseMatrix& coarse) {
-  constexpr int n_modes = Prolongation<block>::n_modes;
+template <int block, int n_modes, int bytes>
+void sum_rows(const SparseMatrix& matrix, const Prolongation<block, n_modes>& p,
+              typename Prolongation<block, n_modes>::Part part, SparseMatrix& coarse) {
   using Line = BlockLine<n_modes, bytes>;
-  ProductRow<block, bytes> row(p);
+  ProductRow<block, n_modes, bytes> row(p);
+  std::vector<int> offsets;
   for (int entity = part.first_entity; entity < part.last_entity; ++entity) {
     bool is_computed = false;
     for (int place = p.row_start[entity]; place < p.row_start[entity + 1]; ++place) {
@@ -90,14 +93,18 @@ void sum_rows(const SparseMatrix& matrix, const Prolongation<block>& p,
       for (int i = 0; i < block; ++i)
         for (int m = 0; m < n_modes; ++m) transposed[m][i] = p.weights[place][i][m];
       const int length = coarse.row_length(aggregate);
+      // The row of A P is a part of the coarse row, so one pass over that finds its places.
+      offsets.resize(row.columns.size() + 1);
+      for (int k = coarse.row_start[aggregate]; k < coarse.row_start[aggregate + 1]; ++k)
+        offsets[row.slot_of(coarse.columns[k]) + 1] = k - coarse.row_start[aggregate];
       for (std::size_t k = 0; k < row.columns.size(); ++k) {
         std::array<Line, block> lines = row.values[k];
-        const int offset = coarse.position(aggregate, row.columns[k]) - coarse.row_start[aggregate];
+        const int offset = offsets[k + 1];
         double* target = &coarse.values[coarse.first_value(aggregate) + n_modes * offset];
 #pragma GCC unroll 6
         for (int m = 0; m < n_modes; ++m, target += length) {
           Line sum = Line::of(target);
-#pragma GCC unroll 3
+#pragma GCC unroll 6
           for (int i = 0; i < block; ++i) sum.add(transposed[m][i], lines[i]);
           sum.put(target);
         }
@@ -123,14 +130,15 @@ void fill_empty_rows(SparseMatrix& coarse) {
 
 }  // namespace
 
-template <int block>
-SparseMatrix galerkin_product(const SparseMatrix& matrix, const Prolongation<block>& prolongation) {
+template <int block, int n_modes>
+SparseMatrix galerkin_product(const SparseMatrix& matrix,
+                              const Prolongation<block, n_modes>& prolongation) {
   SparseMatrix coarse = coarse_pattern(matrix, prolongation);
   const int n_parts = static_cast<int>(prolongation.parts.size());
 #pragma omp parallel for
   for (int part = 0; part < n_parts; ++part)
     vectorised([&](auto bytes) {
-      sum_rows<block, bytes()>(matrix, prolongation, prolongation.parts[part], coarse);
+      sum_rows<block, n_modes, bytes()>(matrix, prolongation, prolongation.parts[part], coarse);
     });
   fill_empty_rows(coarse);
   return coarse;
@@ -139,5 +147,7 @@ SparseMatrix galerkin_product(const SparseMatrix& matrix, const Prolongation<blo
 template SparseMatrix galerkin_product(const SparseMatrix&, const Prolongation<1>&);
 template SparseMatrix galerkin_product(const SparseMatrix&, const Prolongation<2>&);
 template SparseMatrix galerkin_product(const SparseMatrix&, const Prolongation<3>&);
+template SparseMatrix galerkin_product(const SparseMatrix&, const Prolongation<3, 3>&);
+template SparseMatrix galerkin_product(const SparseMatrix&, const Prolongation<6, 6>&);
 
 }  // namespace fissura

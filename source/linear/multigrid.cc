@@ -1,55 +1,70 @@
 #include "fissura/linear/multigrid.h"
 
+#include <optional>
+
 #include "fissura/linear/galerkin_product.h"
 #include "fissura/linear/gauss_seidel.h"
 
 namespace fissura {
 namespace {
 
-template <int block>
+template <int block, int n_modes = n_rigid_body_modes(block)>
 class Multigrid : public Preconditioner {
  public:
-  Multigrid(const SparseMatrix& matrix, const std::vector<Point>& positions,
+  Multigrid(const SparseMatrix& matrix, const LevelModes<block, n_modes>& modes,
             MakeCoarseLevels make_coarse_levels)
       : matrix_(matrix),
-        positions_(positions),
+        modes_(modes),
         make_coarse_levels_(make_coarse_levels),
-        smoother_(matrix),
         residual_(matrix.n_rows()) {}
 
   /// From scratch, since the aggregates have to follow the crack.
   void update() override {
+    if (!smoother_) smoother_.emplace(matrix_);
     coarse_.reset();
-    coarse_ = std::make_unique<Coarse>(matrix_, positions_);
+    coarse_ = std::make_unique<Coarse>(matrix_, modes_);
     if (coarse_->matrix.partition.n_global() == 0) return;  // the smoother can do it alone
-    coarse_->levels = make_coarse_levels_(coarse_->matrix, coarse_->prolongation.coarse_modes);
+    // The libraries make a level on one thread, and in three times as long.
+    constexpr GlobalIndex least_aggregates = 300;  // of a rank
+    const GlobalIndex n_aggregates = coarse_->matrix.partition.n_global();
+    if (n_aggregates > least_aggregates * mpi::size() &&
+        2 * n_aggregates < matrix_.partition.n_global())
+      coarse_->levels = std::make_unique<Multigrid<n_modes, n_modes>>(
+          coarse_->matrix, coarse_->prolongation.modes_of_aggregates(), make_coarse_levels_);
+    else
+      coarse_->levels = make_coarse_levels_(coarse_->matrix, coarse_->prolongation.coarse_modes);
     coarse_->levels->update();
     name_ = coarse_->levels->name();
   }
 
-  void follow_changes() override { smoother_.follow_changes(); }
+  void follow_changes() override {
+    if (smoother_)
+      smoother_->follow_changes();
+    else
+      smoother_.emplace(matrix_);
+  }
 
   void apply(const Vector& rhs, Vector& solution) override {
-    smoother_.forward(rhs, solution, residual_);
+    smoother_->forward(rhs, solution, residual_);
     if (coarse_->levels) {
       coarse_->prolongation.restrict_to(residual_, coarse_->rhs);
       coarse_->levels->apply(coarse_->rhs, coarse_->solution);
       coarse_->prolongation.add_to(coarse_->solution, solution);
     }
-    smoother_.backward(rhs, solution, residual_);
+    smoother_->backward(rhs, solution, residual_);
   }
 
   std::string name() const override { return name_; }
 
  private:
   struct Coarse {
-    Coarse(const SparseMatrix& fine, const std::vector<Point>& positions)
-        : prolongation(fine, positions),
+    Coarse(const SparseMatrix& fine, const LevelModes<block, n_modes>& modes)
+        : prolongation(fine, modes),
           matrix(galerkin_product(fine, prolongation)),
           rhs(matrix.n_rows()),
           solution(matrix.n_rows()) {}
 
-    Prolongation<block> prolongation;
+    Prolongation<block, n_modes> prolongation;
     SparseMatrix matrix;
     Vector rhs;
     Vector solution;
@@ -57,9 +72,9 @@ class Multigrid : public Preconditioner {
   };
 
   const SparseMatrix& matrix_;
-  const std::vector<Point>& positions_;
+  LevelModes<block, n_modes> modes_;
   MakeCoarseLevels make_coarse_levels_;
-  GaussSeidel<block> smoother_;
+  std::optional<GaussSeidel<block>> smoother_;
   Vector residual_;
   std::unique_ptr<Coarse> coarse_;
   std::string name_ = "Gauss-Seidel";
@@ -71,7 +86,8 @@ std::unique_ptr<Preconditioner> make_multigrid(const SparseMatrix& matrix,
                                                const std::vector<Point>& positions,
                                                MakeCoarseLevels make_coarse_levels) {
   return with_block(matrix.block, [&](auto block) -> std::unique_ptr<Preconditioner> {
-    return std::make_unique<Multigrid<block()>>(matrix, positions, make_coarse_levels);
+    return std::make_unique<Multigrid<block()>>(
+        matrix, LevelModes<block(), n_rigid_body_modes(block())>{positions}, make_coarse_levels);
   });
 }
 

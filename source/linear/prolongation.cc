@@ -22,17 +22,15 @@ int moving_aggregate(const Aggregates& aggregates, int n_owned, int entity, int 
 }
 
 /// One entity's blocks of P = (1 - damping D^-1 A) Q, for the aggregates in `columns`.
-template <int block, typename Block>
-void smooth_row(const SparseMatrix& matrix, const std::vector<Point>& positions,
-                const Aggregates& groups, const std::vector<AggregateModes<block>>& modes,
+template <int block, int n_modes, typename Block>
+void smooth_row(const SparseMatrix& matrix, const LevelModes<block, n_modes>& level,
+                const Aggregates& groups, const std::vector<AggregateModes<block, n_modes>>& modes,
                 int entity, const int* columns, std::vector<Block>& blocks) {
   // The best damping is 4/3 over the largest eigenvalue of D^-1 A. That is 2 for a Laplacian, and
   // somewhat more in elasticity. Any value gives a convergent cycle.
   constexpr double damping = block == 1 ? 2.0 / 3 : 0.6;
   const int n_owned = matrix.partition.n_owned();
-  const auto motion_at = [&](int at, int group) {
-    return rigid_body_modes<block>(positions[at] - modes[group].origin);
-  };
+  const auto motion_at = [&](int at, int group) { return level.about(modes[group].origin, at); };
   const BlockRow<block> row(matrix, entity);
   std::fill(blocks.begin(), blocks.end(), Block{});
   SmallMatrix<block, block> relaxation{};
@@ -66,38 +64,44 @@ Line line_of(const Weights& weights, int i) {
 
 }  // namespace
 
-template <int block>
-Prolongation<block>::Prolongation(const SparseMatrix& matrix, const std::vector<Point>& positions)
-    : row_start{0}, n_owned_(matrix.partition.n_owned()) {
+template <int block, int modes>
+Prolongation<block, modes>::Prolongation(const SparseMatrix& matrix,
+                                         const LevelModes<block, n_modes>& level)
+    : n_owned_(matrix.partition.n_owned()) {
   const int n = matrix.partition.n_owned();
-  const Aggregates groups = aggregate(matrix);
+  // An aggregate has more neighbours than a node, and so weaker couplings to each.
+  constexpr double coarse_threshold = 0.01;
+  const Aggregates groups =
+      level.about_positions == nullptr ? aggregate(matrix) : aggregate(matrix, coarse_threshold);
   std::vector<int> owned(groups.of_entity.begin(), groups.of_entity.begin() + n);
   std::replace(owned.begin(), owned.end(), Aggregates::none, groups.count);
   const Incidence members(owned, groups.count);
 
-  std::vector<AggregateModes<block>> modes(groups.count);
+  std::vector<AggregateModes<block, n_modes>> motions(groups.count);
   const std::size_t n_coarse = static_cast<std::size_t>(n_modes) * groups.count;
   coarse_modes.resize(n_modes * n_coarse);
 #pragma omp parallel for
   for (int group = 0; group < groups.count; ++group) {
-    modes[group] = {matrix, positions, members[group]};
-    const auto coefficients = modes[group].coarse_modes();
+    motions[group] = {matrix, level, members[group]};
+    const auto coefficients = motions[group].coarse_modes();
     for (int i = 0; i < n_modes; ++i)
       for (int mode = 0; mode < n_modes; ++mode)
         coarse_modes[mode * n_coarse + static_cast<std::size_t>(n_modes) * group + i] =
             coefficients[i][mode];
   }
 
-  std::vector<int> last_row_with(groups.count, -1);
-  for (int entity = 0; entity < n; ++entity) {
+  CompressedRows pattern = compress_rows(n, [&, last_row_with = std::vector<int>(groups.count, -1)](
+                                                int entity, std::vector<int>& entries) mutable {
     for (int k = matrix.row_start[entity]; k < matrix.row_start[entity + 1]; ++k)
       if (const int group = moving_aggregate(groups, n, entity, matrix.columns[k]);
           group != Aggregates::none && std::exchange(last_row_with[group], entity) != entity)
-        columns.push_back(group);
-    row_start.push_back(static_cast<int>(columns.size()));
-  }
+        entries.push_back(group);
+  });
+  row_start = std::move(pattern.start);
+  columns = std::move(pattern.entries);
   share_among_threads(groups.count);
-  weights.resize(columns.size());
+  grow(weights, columns.size() + 1);  // with room for the filling that add_ghost_rows() appends
+  weights.pop_back();
 
 #pragma omp parallel
   {
@@ -105,7 +109,7 @@ Prolongation<block>::Prolongation(const SparseMatrix& matrix, const std::vector<
 #pragma omp for
     for (int entity = 0; entity < n; ++entity) {
       row.resize(row_start[entity + 1] - row_start[entity]);
-      smooth_row(matrix, positions, groups, modes, entity, columns.data() + row_start[entity], row);
+      smooth_row(matrix, level, groups, motions, entity, columns.data() + row_start[entity], row);
       const auto is_fixed = fixed_unknowns<block>(matrix, entity);
       for (std::size_t k = 0; k < row.size(); ++k)
         for (int i = 0; i < block; ++i)
@@ -114,10 +118,18 @@ Prolongation<block>::Prolongation(const SparseMatrix& matrix, const std::vector<
     }
   }
   add_ghost_rows(matrix, groups.count);
+  for (const auto& motion : motions) {
+    origins_.push_back(motion.origin);
+    about_origins_.push_back(motion.r);
+  }
+  origins_.resize(aggregates.n_local());
+  about_origins_.resize(aggregates.n_local());
+  aggregates.update_ghosts(origins_);
+  aggregates.update_ghosts(about_origins_);
 }
 
-template <int block>
-void Prolongation<block>::share_among_threads(int n_aggregates) {
+template <int block, int modes>
+void Prolongation<block, modes>::share_among_threads(int n_aggregates) {
   const std::int64_t n_parts = most_threads();
   for (std::int64_t index = 0; index < n_parts; ++index) {
     Part part{static_cast<int>(index * n_aggregates / n_parts),
@@ -134,8 +146,8 @@ void Prolongation<block>::share_among_threads(int n_aggregates) {
   }
 }
 
-template <int block>
-void Prolongation<block>::add_ghost_rows(const SparseMatrix& matrix, int n_aggregates) {
+template <int block, int modes>
+void Prolongation<block, modes>::add_ghost_rows(const SparseMatrix& matrix, int n_aggregates) {
   struct Entry {
     GlobalIndex row;
     GlobalIndex column;
@@ -171,8 +183,8 @@ void Prolongation<block>::add_ghost_rows(const SparseMatrix& matrix, int n_aggre
   weights.emplace_back();  // since a line's filling is read too
 }
 
-template <int block>
-void Prolongation<block>::restrict_to(const Vector& fine, Vector& coarse) const {
+template <int block, int modes>
+void Prolongation<block, modes>::restrict_to(const Vector& fine, Vector& coarse) const {
   const int n_parts = static_cast<int>(parts.size());
 #pragma omp parallel for
   for (int index = 0; index < n_parts; ++index) {
@@ -187,7 +199,7 @@ void Prolongation<block>::restrict_to(const Vector& fine, Vector& coarse) const 
           if (!part.contains(columns[place])) continue;
           double* const target = &coarse[n_modes * columns[place]];
           Line sums = Line::of(target);
-#pragma GCC unroll 3
+#pragma GCC unroll 6
           for (int i = 0; i < block; ++i) sums.add(value[i], line_of<Line>(weights[place], i));
           sums.put(target);
         }
@@ -196,8 +208,8 @@ void Prolongation<block>::restrict_to(const Vector& fine, Vector& coarse) const 
   }
 }
 
-template <int block>
-void Prolongation<block>::add_to(const Vector& coarse, Vector& fine) const {
+template <int block, int modes>
+void Prolongation<block, modes>::add_to(const Vector& coarse, Vector& fine) const {
   constexpr int chunk = 256;
 #pragma omp parallel for
   for (int first = 0; first < n_owned_; first += chunk)
@@ -207,10 +219,10 @@ void Prolongation<block>::add_to(const Vector& coarse, Vector& fine) const {
         std::array<Line, block> sums{};
         for (int place = row_start[entity]; place < row_start[entity + 1]; ++place) {
           Line motion = Line::of(&coarse[n_modes * columns[place]]);
-#pragma GCC unroll 3
+#pragma GCC unroll 6
           for (int i = 0; i < block; ++i) sums[i].add(line_of<Line>(weights[place], i), motion);
         }
-#pragma GCC unroll 3
+#pragma GCC unroll 6
         for (int i = 0; i < block; ++i) fine[block * entity + i] += sums[i].sum();
       }
     });
@@ -219,5 +231,7 @@ void Prolongation<block>::add_to(const Vector& coarse, Vector& fine) const {
 template class Prolongation<1>;
 template class Prolongation<2>;
 template class Prolongation<3>;
+template class Prolongation<3, 3>;
+template class Prolongation<6, 6>;
 
 }  // namespace fissura

@@ -78,7 +78,7 @@ class TrilinosAmg : public Preconditioner {
     parameters_.set("smoother: sweeps", 2);
     parameters_.set("smoother: Chebyshev alpha", 10.0);
     parameters_.set("eigen-analysis: iterations", 20);  // too low an estimate makes it indefinite
-    parameters_.set("coarse: max size", 500);
+    parameters_.set("coarse: max size", 120);
     // The default of 1e-12 spoils a case in small units. ML's own check does not know the key.
     parameters_.set("coarse: add to diag", 0.0);
     parameters_.set("ML validate parameter list", false);

@@ -44,19 +44,14 @@ Vector rough_vector(const SparseMatrix& matrix, double seed) {
   return x;
 }
 
-template <int dim>
-void check_coarse_level(const TestMesh& grid) {
-  const SparseMatrix matrix = stiffness(grid, nothing_fixed, intact);
-  const Prolongation<dim> prolongation(matrix, grid.mesh.positions);
-  const SparseMatrix coarse = galerkin_product(matrix, prolongation);
-  EXPECT_LT(coarse.partition.n_global(), matrix.partition.n_global() / 4);
-
-  Vector x = rough_vector(coarse, 1);
-
+/// The largest difference between `coarse` x and P' A P x.
+template <typename Prolongation>
+double galerkin_error(const SparseMatrix& matrix, const Prolongation& prolongation,
+                      const SparseMatrix& coarse) {
+  const Vector x = rough_vector(coarse, 1);
   Vector fine(matrix.n_columns());
   Vector force(matrix.n_rows());
   Vector expected(coarse.n_rows());
-
   prolongation.add_to(x, fine);
   matrix.multiply(fine, force);
   prolongation.restrict_to(force, expected);
@@ -68,25 +63,48 @@ void check_coarse_level(const TestMesh& grid) {
       found += coarse.values[k] * x[pattern.columns[k]];
     error = std::max(error, std::abs(found - expected[i]));
   }
-  EXPECT_LT(error, 1e-12) << "P' A P";
-
-  // The turn about z, which moves (x, y) by (-y, x).
-  std::copy_n(prolongation.coarse_modes.begin() + dim * coarse.n_rows(), coarse.n_rows(),
-              x.begin());
-  std::fill(fine.begin(), fine.end(), 0);
-  prolongation.add_to(x, fine);
-  error = 0;
-  for (std::size_t node = 0; node < matrix.changed.size(); ++node) {
-    if (matrix.row_length(static_cast<int>(node)) == dim) continue;  // a hanging vertex
-    const Point& p = grid.mesh.positions[node];
-    error = std::max(error, std::hypot(fine[dim * node] + p[1], fine[dim * node + 1] - p[0]));
-  }
-  EXPECT_LT(error, 1e-5) << "a rigid rotation";
+  return error;
 }
 
-TEST(Multigrid, CoarseLevelIsTheGalerkinProductAndTurnsRigidly) {
-  check_coarse_level<2>(TestMesh({12, 12}, 2, in_oblique_band));
-  check_coarse_level<3>(TestMesh({6, 6, 6}, 1, in_oblique_band));
+template <int dim>
+void check_coarse_levels(const TestMesh& grid) {
+  constexpr int n_modes = n_rigid_body_modes(dim);
+  const SparseMatrix matrix = stiffness(grid, nothing_fixed, intact);
+  const Prolongation<dim> from_coarse(matrix, grid.mesh.positions);
+  const SparseMatrix coarse = galerkin_product(matrix, from_coarse);
+  EXPECT_LT(coarse.partition.n_global(), matrix.partition.n_global() / 4);
+  EXPECT_LT(galerkin_error(matrix, from_coarse, coarse), 1e-12);
+
+  const Prolongation<n_modes, n_modes> from_coarser(coarse, from_coarse.modes_of_aggregates());
+  const SparseMatrix coarser = galerkin_product(coarse, from_coarser);
+  EXPECT_LT(coarser.partition.n_global(), coarse.partition.n_global() / 2);
+  EXPECT_LT(galerkin_error(coarse, from_coarser, coarser), 1e-12);
+
+  // The turn about z, which moves (x, y) by (-y, x).
+  const auto turn_of = [](const auto& prolongation, const SparseMatrix& level) {
+    Vector x(level.n_columns());
+    std::copy_n(prolongation.coarse_modes.begin() + dim * level.n_rows(), level.n_rows(),
+                x.begin());
+    return x;
+  };
+  Vector handed_up(coarse.n_columns());
+  from_coarser.add_to(turn_of(from_coarser, coarser), handed_up);
+  for (const Vector& turn : {turn_of(from_coarse, coarse), handed_up}) {
+    Vector fine(matrix.n_columns());
+    from_coarse.add_to(turn, fine);
+    double error = 0;
+    for (std::size_t node = 0; node < matrix.changed.size(); ++node) {
+      if (matrix.row_length(static_cast<int>(node)) == dim) continue;  // a hanging vertex
+      const Point& p = grid.mesh.positions[node];
+      error = std::max(error, std::hypot(fine[dim * node] + p[1], fine[dim * node + 1] - p[0]));
+    }
+    EXPECT_LT(error, 1e-5) << "a rigid rotation";
+  }
+}
+
+TEST(Multigrid, CoarseLevelsAreGalerkinProductsAndTurnRigidly) {
+  check_coarse_levels<2>(TestMesh({12, 12}, 2, in_oblique_band));
+  check_coarse_levels<3>(TestMesh({6, 6, 6}, 1, in_oblique_band));
 }
 
 TEST(Multigrid, CycleIsSymmetricAfterTheMatrixChanges) {
@@ -146,7 +164,8 @@ TEST(Multigrid, OpenCracksAtMostDoubleTheSteps) {
 
 /// Only the broken cells hold it, so its rigid motions may take CG some steps of their own.
 TEST(Multigrid, FindsThePlaceOfALoosePart) {
-  for (const std::vector<int>& cells : {std::vector{96, 96}, std::vector{16, 16, 16}})
+  for (const std::vector<int>& cells :
+       {std::vector{96, 96}, std::vector{16, 16, 16}, std::vector{30, 30, 30}})
     for (const auto kind : {LinearSolverKind::trilinos_amg, LinearSolverKind::petsc_amg})
       EXPECT_LE(steps_to_solve(TestMesh(cells), kind, clamped, cut_through), 100);
 }

@@ -26,31 +26,35 @@ std::array<bool, block> fixed_unknowns(const SparseMatrix& matrix, int entity) {
 }
 
 /// The rigid-body modes B of an aggregate about a point in it, as B = Q R with orthonormal Q.
-template <int block>
+template <int block, int modes = n_rigid_body_modes(block)>
 struct AggregateModes {
-  static constexpr int n_modes = n_rigid_body_modes(block);
+  static constexpr int n_modes = modes;
+  static constexpr int n_translations = n_modes == 6 ? 3 : n_modes == 3 ? 2 : 1;
   using Square = SmallMatrix<n_modes, n_modes>;
 
   AggregateModes() = default;
   AggregateModes(const SparseMatrix& matrix, const std::vector<Point>& positions,
                  Incidence::Range members)
-      : origin(positions[*members.begin()]) {
+      : AggregateModes(matrix, LevelModes<block, n_modes>{positions}, members) {}
+  AggregateModes(const SparseMatrix& matrix, const LevelModes<block, n_modes>& level,
+                 Incidence::Range members)
+      : origin(level.positions[*members.begin()]) {
     Square gram{};
     for (const int entity : members) {
-      const auto modes = rigid_body_modes<block>(positions[entity] - origin);
+      const auto motion = level.about(origin, entity);
       const auto is_fixed = fixed_unknowns<block>(matrix, entity);
       for (int i = 0; i < block; ++i)
         for (int m = 0; m < n_modes && !is_fixed[i]; ++m)
-          for (int n = m; n < n_modes; ++n) gram[m][n] += modes[i][m] * modes[i][n];
+          for (int n = m; n < n_modes; ++n) gram[m][n] += motion[i][m] * motion[i][n];
     }
     double inertia = 0;
-    for (int m = block; m < n_modes; ++m) inertia += gram[m][m];
+    for (int m = n_translations; m < n_modes; ++m) inertia += gram[m][m];
     // Cholesky's method. A mode that supports or too few entities make dependent stays zero.
     for (int m = 0; m < n_modes; ++m) {
       std::array<double, n_modes> row = gram[m];
       for (int p = 0; p < m; ++p)
         for (int n = m; n < n_modes; ++n) row[n] -= r[p][m] * r[p][n];
-      if (!(row[m] > 1e-10 * (m < block ? gram[m][m] : inertia))) {
+      if (!(row[m] > 1e-10 * (m < n_translations ? gram[m][m] : inertia))) {
         is_complete = false;
         continue;
       }
@@ -62,13 +66,7 @@ struct AggregateModes {
   }
 
   /// The coefficients of Q in the modes of the whole body, which turn about its origin.
-  Square coarse_modes() const {
-    Square shift{};
-    for (int m = block; m < n_modes; ++m) shift[m][m] = 1;
-    const auto at_origin = rigid_body_modes<block>(origin);
-    std::copy(at_origin.begin(), at_origin.end(), shift.begin());
-    return product(r, shift);
-  }
+  Square coarse_modes() const { return product(r, shifted_modes<n_modes>(origin)); }
 
   Point origin;
   Square r{};

@@ -17,6 +17,8 @@ struct Aggregates {
 };
 
 /// Collective. The aggregation of Vanek, Mandel and Brezina, on each rank by itself.
-Aggregates aggregate(const SparseMatrix& matrix);
+/// A higher threshold makes smaller aggregates, and so dearer cycles: 0.1 takes 20% longer on
+/// prm/tension.prm. With none, aggregates would span cracks.
+Aggregates aggregate(const SparseMatrix& matrix, double threshold = 0.02);
 
 }  // namespace fissura

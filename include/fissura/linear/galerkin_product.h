@@ -6,7 +6,8 @@
 namespace fissura {
 
 /// It keeps the reference to the prolongation's partition.
-template <int block>
-SparseMatrix galerkin_product(const SparseMatrix& matrix, const Prolongation<block>& prolongation);
+template <int block, int n_modes>
+SparseMatrix galerkin_product(const SparseMatrix& matrix,
+                              const Prolongation<block, n_modes>& prolongation);
 
 }  // namespace fissura

@@ -11,8 +11,8 @@ namespace fissura {
 using MakeCoarseLevels = std::unique_ptr<Preconditioner> (*)(const SparseMatrix& matrix,
                                                              const Vector& modes);
 
-/// A V-cycle of smoothed aggregation whose finest level is our own. The libraries would copy the
-/// matrix and store A P, which in 3D takes more memory than all else.
+/// A V-cycle of smoothed aggregation whose large levels are our own. The libraries would copy the
+/// matrix and store A P, which in 3D takes more memory than all else, and they use one thread.
 ///
 /// The smoother always sees the present matrix; only the coarse levels age between updates.
 std::unique_ptr<Preconditioner> make_multigrid(const SparseMatrix& matrix,

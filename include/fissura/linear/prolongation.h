@@ -10,10 +10,10 @@
 
 namespace fissura {
 
-template <int block>
+template <int block, int modes = n_rigid_body_modes(block)>
 class Prolongation {
  public:
-  static constexpr int n_modes = n_rigid_body_modes(block);
+  static constexpr int n_modes = modes;
   /// Rounding P changes the coarse space a little, and leaves P' A P exact.
   using Weights = SmallMatrix<block, n_modes, float>;
 
@@ -27,7 +27,12 @@ class Prolongation {
   };
 
   /// Collective. `positions` are those of the local entities.
-  Prolongation(const SparseMatrix& matrix, const std::vector<Point>& positions);
+  Prolongation(const SparseMatrix& matrix, const std::vector<Point>& positions)
+      : Prolongation(matrix, LevelModes<block, n_modes>{positions}) {}
+  Prolongation(const SparseMatrix& matrix, const LevelModes<block, n_modes>& level);
+
+  /// What the next coarser level starts from.
+  LevelModes<n_modes, n_modes> modes_of_aggregates() const { return {origins_, &about_origins_}; }
 
   /// coarse = P' fine, on the owned entries.
   void restrict_to(const Vector& fine, Vector& coarse) const;
@@ -49,6 +54,8 @@ class Prolongation {
   void add_ghost_rows(const SparseMatrix& matrix, int n_aggregates);
 
   int n_owned_;
+  std::vector<Point> origins_;
+  std::vector<SmallMatrix<n_modes, n_modes>> about_origins_;
 };
 
 }  // namespace fissura
