@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <set>
+#include <tuple>
 
 #include "fissura/base/error.h"
 #include "fissura/base/incidence.h"
@@ -42,13 +43,38 @@ Point spread(const std::vector<Point>& points) {
   return spread(points.begin(), points.end(), [](const Point& p) { return p; });
 }
 
+/// The places of `keys` in their stable order, given a bucket for each that rises with it.
+template <typename Key>
+std::vector<int> sorted_by_buckets(const std::vector<Key>& keys, const std::vector<int>& buckets,
+                                   int n_buckets) {
+  Incidence order(buckets, n_buckets);
+#pragma omp parallel for schedule(dynamic, 256)
+  for (int bucket = 0; bucket < n_buckets; ++bucket)
+    std::sort(order.places.begin() + order.start[bucket],
+              order.places.begin() + order.start[bucket + 1],
+              [&](int a, int b) { return std::tie(keys[a], a) < std::tie(keys[b], b); });
+  return std::move(order.places);
+}
+
 /// Gmsh's format 2 repeats an element for each group that it is in, and a deck for each layer.
 void remove_repeats(std::vector<Element>& elements) {
-  std::set<std::array<int, 8>> seen;
-  const auto is_repeat = [&](const Element& element) {
-    return !seen.insert(corner_set(element)).second;
-  };
-  elements.erase(std::remove_if(elements.begin(), elements.end(), is_repeat), elements.end());
+  const int n = static_cast<int>(elements.size());
+  std::vector<std::array<int, 8>> sets(n);
+  std::vector<int> least_corners(n);
+  int n_nodes = 0;
+  for (int i = 0; i < n; ++i) {
+    sets[i] = corner_set(elements[i]);
+    least_corners[i] = sets[i][0];
+    n_nodes = std::max(n_nodes, sets[i][0] + 1);
+  }
+  int n_kept = 0;
+  std::vector<char> is_repeat(n);
+  const std::vector<int> order = sorted_by_buckets(sets, least_corners, n_nodes);
+  for (int k = 1; k < n; ++k)
+    is_repeat[order[k]] = static_cast<char>(sets[order[k]] == sets[order[k - 1]]);
+  for (int i = 0; i < n; ++i)
+    if (is_repeat[i] == 0) elements[n_kept++] = elements[i];
+  elements.resize(n_kept);
 }
 
 /// Cuts along the diagonal that leaves the larger small triangle, which also suits a dart.
@@ -152,6 +178,7 @@ void sort_in_space(std::vector<Element>::iterator first, std::vector<Element>::i
     std::transform(keys.begin(), keys.end(), first,
                    [&](const auto& key) { return cells[key.second]; });
   }
+#pragma omp task shared(nodes) if (last - first > 1000)
   sort_in_space(first, middle, nodes);
   sort_in_space(middle, last, nodes);
 }
@@ -211,17 +238,21 @@ void locate_groups(WholeMesh& mesh, const std::vector<ElementGroup>& groups,
     std::array<int, 4> counts{};
     for (const Element& element : source.elements) {
       const std::size_t n_before = group.pieces.size();
-      const int first = vertex_of_node[element.corners[0]];
+      const int n_corners = element.n_corners();
+      std::array<int, 8> wanted{};
+      for (int i = 0; i < n_corners; ++i) wanted[i] = vertex_of_node[element.corners[i]];
+      const int first = wanted[0];
       for (const int place : first < 0 ? Incidence::Range{} : cells_at[first]) {
+        const std::array<int, 8>& vertices = mesh.cells[place / n];
         VertexSet set = 0;
         int n_found = 0;
-        for (int v = 0; v < n; ++v)
-          for (int i = 0; i < element.n_corners(); ++i)
-            if (mesh.cells[place / n][v] == vertex_of_node[element.corners[i]]) {
-              set |= 1 << v;
-              ++n_found;
-            }
-        if (n_found == element.n_corners()) group.pieces.push_back({place / n, set});
+        for (; n_found < n_corners; ++n_found) {
+          const auto v =
+              std::find(vertices.begin(), vertices.begin() + n, wanted[n_found]) - vertices.begin();
+          if (v == n) break;
+          set |= 1 << v;
+        }
+        if (n_found == n_corners) group.pieces.push_back({place / n, set});
       }
       if (group.pieces.size() > n_before) {
         group.dim = std::max(group.dim, element.dim());
@@ -266,20 +297,24 @@ std::string WholeMesh::fingerprint() const {
 
 MeshFaces find_faces(const WholeMesh& mesh) {
   const auto& faces = traits(mesh.shape).faces;
-  std::vector<std::pair<std::array<int, 4>, std::pair<int, int>>> sides;
-  for (int cell = 0; cell < mesh.n_cells(); ++cell)
-    for (int face = 0; face < static_cast<int>(faces.size()); ++face) {
-      std::array<int, 4> key = {-1, -1, -1, -1};
-      for (std::size_t v = 0; v < faces[face].size(); ++v)
-        key[v] = mesh.cells[cell][faces[face][v]];
-      std::sort(key.begin(), key.end());
-      sides.push_back({key, {cell, face}});
-    }
-  std::sort(sides.begin(), sides.end());
+  const int n_faces = static_cast<int>(faces.size());
+  std::vector<std::array<int, 4>> keys(mesh.cells.size() * n_faces, {-1, -1, -1, -1});
+  std::vector<int> least_corners(keys.size());
+#pragma omp parallel for
+  for (std::size_t side = 0; side < keys.size(); ++side) {
+    const std::vector<int>& corners = faces[side % n_faces];
+    for (std::size_t v = 0; v < corners.size(); ++v)
+      keys[side][v] = mesh.cells[side / n_faces][corners[v]];
+    std::sort(keys[side].begin(), keys[side].end());
+    least_corners[side] = keys[side][4 - corners.size()];
+  }
+  const std::vector<int> sides =
+      sorted_by_buckets(keys, least_corners, static_cast<int>(mesh.vertices.size()));
   MeshFaces found;
   for (std::size_t i = 0, next = 0; i < sides.size(); i = next) {
-    while (next < sides.size() && sides[next].first == sides[i].first) ++next;
-    const auto [cell, face] = sides[i].second;
+    while (next < sides.size() && keys[sides[next]] == keys[sides[i]]) ++next;
+    const int cell = sides[i] / n_faces;
+    const int face = sides[i] % n_faces;
     if (next == i + 1) found.boundary.emplace_back(cell, face);
     if (next == i + 1) continue;
     // Two cells that share a face lie on either side of it.
@@ -287,10 +322,10 @@ MeshFaces find_faces(const WholeMesh& mesh) {
     const auto side = [&](int c) {
       return dot(mesh.corners(c).mean() - geometry.centre, geometry.normal) > 0;
     };
-    if (next > i + 2 || side(cell) == side(sides[i + 1].second.first))
+    if (next > i + 2 || side(cell) == side(sides[i + 1] / n_faces))
       throw InputError("the mesh",
                        text("cells overlap at ", geometry.centre, ". Mesh that place again."));
-    found.neighbours.emplace_back(cell, sides[i + 1].second.first);
+    found.neighbours.emplace_back(cell, sides[i + 1] / n_faces);
   }
   return found;
 }
@@ -336,6 +371,8 @@ WholeMesh make_whole_mesh(FileMesh file, int simplex_refinements, std::vector<st
     subdivide_simplices(file.nodes, lists);
   for (Element& cell : cells) orient(cell, file);
 
+#pragma omp parallel
+#pragma omp single
   sort_in_space(cells.begin(), cells.end(), file.nodes);
   WholeMesh mesh = collect(cells, file.nodes, vertex_of_node);
   mesh.why_groups_are_empty = file.why_groups_are_empty;
