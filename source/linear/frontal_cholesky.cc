@@ -21,15 +21,11 @@ class FrontalCholesky : public Preconditioner {
         solves_(tree_, matrix.block, n_threads_),
         is_stale_(tree_.fronts.size(), 1),
         workspaces_(n_threads_ + 1) {
-    std::size_t n_packs = 0;
     for (const Front& front : tree_.fronts) {
-      const int m = static_cast<int>(front.rows.size());
-      complement_starts_.push_back(n_packs);
-      n_packs += dense::complement_size(dense::n_packs(m), front.n_pivots);
+      const double m = static_cast<double>(front.rows.size());
       const double k = front.n_pivots;
       operations_.push_back(k * (k * k / 3 + (m - k) * m));
     }
-    complements_.resize(n_packs);
     plan_updates();
   }
 
@@ -37,6 +33,8 @@ class FrontalCholesky : public Preconditioner {
     for (int i = 0; i < matrix_.partition.n_owned(); ++i)
       if (matrix_.changed[i] != 0) tree_.mark_path(i, is_stale_);
     is_stale_.back() = 1;  // some rank has a change, so all take part in the interface
+    for (int f = static_cast<int>(is_stale_.size()) - 1; f >= 0; --f)
+      if (!complements_[f].is_kept) is_stale_[f] = is_stale_[tree_.fronts[f].parent];
     const Meter meter(
         Kernel::factorization,
         std::inner_product(operations_.begin(), operations_.end(), is_stale_.begin(), 0.0));
@@ -65,6 +63,10 @@ class FrontalCholesky : public Preconditioner {
 
  private:
   using Workspace = std::vector<dense::DoublePack>;
+  struct Complement {
+    std::size_t start;
+    bool is_kept;
+  };
 
   /// Changes cluster, so in an update threads cannot keep to their subtrees. They take small
   /// subtrees as they come, and then do each large front together.
@@ -90,6 +92,34 @@ class FrontalCholesky : public Preconditioner {
         if (is_large[child] == 0) small_subtrees_.emplace_back(first_below[child], child);
     }
     stale_subtrees_.reserve(small_subtrees_.size());
+    place_complements(is_large);
+  }
+
+  /// The lowest levels of the tree have much of the complements' memory and little of the work. So
+  /// a twig is redone as a whole, and only its top keeps one.
+  void place_complements(const std::vector<char>& is_large) {
+    constexpr int twig = 128;  // pivots
+    const int n = static_cast<int>(tree_.fronts.size());
+    std::vector<int> pivots_below(n);
+    for (int f = 0; f < n; ++f) {
+      pivots_below[f] += tree_.fronts[f].n_pivots;
+      if (tree_.fronts[f].parent >= 0) pivots_below[tree_.fronts[f].parent] += pivots_below[f];
+    }
+    std::size_t n_kept = 0;
+    std::size_t n_passing = 0;
+    for (const Front& front : tree_.fronts) {
+      const bool is_kept =
+          front.parent < 0 || is_large[front.parent] != 0 || pivots_below[front.parent] > twig;
+      std::size_t& end = is_kept ? n_kept : n_passing;
+      complements_.push_back({end, is_kept});
+      end += dense::complement_size(dense::n_packs(static_cast<int>(front.rows.size())),
+                                    front.n_pivots);
+      passing_size_ = std::max(passing_size_, n_passing);
+      if (is_kept) n_passing = 0;
+    }
+    passing_start_ = n_kept;
+    // Left unset, so that the thread that first fills a page also fetches it.
+    packs_.reset(new dense::DoublePack[n_kept + n_threads_ * passing_size_]);
   }
 
   /// For a front, and each member's waste after it.
@@ -98,7 +128,11 @@ class FrontalCholesky : public Preconditioner {
     workspace.resize(std::max(workspace.size(), size));
   }
 
-  dense::DoublePack* complement_of(int f) { return complements_.data() + complement_starts_[f]; }
+  dense::DoublePack* complement_of(int f) {
+    const auto [start, is_kept] = complements_[f];
+    return packs_.get() + start +
+           (is_kept ? 0 : passing_start_ + omp_get_thread_num() * passing_size_);
+  }
 
   void assemble(const Front& front, dense::Team team, dense::DoublePack* triangle) {
     const int m = static_cast<int>(front.rows.size());
@@ -135,8 +169,11 @@ class FrontalCholesky : public Preconditioner {
   int n_threads_;
   FrontalSolves solves_;
   std::vector<char> is_stale_;
-  std::vector<dense::DoublePack> complements_;
-  std::vector<std::size_t> complement_starts_;
+  std::vector<Complement> complements_;
+  /// The complements that are kept, and then each thread's room for those of one twig.
+  std::unique_ptr<dense::DoublePack[]> packs_;
+  std::size_t passing_start_ = 0;
+  std::size_t passing_size_ = 0;
   Vector operations_;
   std::vector<Workspace> workspaces_;                ///< of each thread, and of all together
   std::vector<std::pair<int, int>> small_subtrees_;  ///< their first front and their root
