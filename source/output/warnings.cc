@@ -1,6 +1,7 @@
 #include "fissura/output/warnings.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "fissura/base/log.h"
 #include "fissura/base/text.h"
@@ -95,33 +96,39 @@ std::string coarse_damage(const Simulation& simulation) {
               "mesh there, or set 'Adaptive cells per length scale = 4'.");
 }
 
-std::string crossed_slit(const Simulation& simulation) {
-  const std::vector<FacingFaces>& slits = simulation.coarse_mesh().gaps.slits;
-  if (slits.empty()) return "";
-  const Mesh& mesh = simulation.system().mesh;
-  const Vector& displacement = simulation.system().mechanics.displacement();
+/// For both sides of each slit, the owned nodes at the vertices of its coarse cell, or -1.
+std::vector<std::array<int, 8>> nodes_at(const std::vector<FacingFaces>& slits, const Mesh& mesh) {
   // Refinement keeps each vertex of a coarse cell as that of one or more cells.
   std::map<std::uint64_t, std::array<int, 8>> nodes_of;
   for (const FacingFaces& slit : slits)
     for (const FacingFaces::Side& side : slit.sides) nodes_of[side.cell].fill(-1);
-  std::vector<bool> may_be_at_slit(1U << 20U);  // spares most look-ups
-  for (const auto& entry : nodes_of) may_be_at_slit[entry.first % may_be_at_slit.size()] = true;
-  for (int cell = 0; cell < mesh.cells.n_local(); ++cell) {
+  for (int cell = 0; cell < mesh.cells.n_local() && !slits.empty(); ++cell) {
     const CellTopology& topology = mesh.topology[cell];
-    const std::uint64_t coarse_cell = topology.key.coarse_cell;
-    if (!may_be_at_slit[coarse_cell % may_be_at_slit.size()] || nodes_of.count(coarse_cell) == 0)
-      continue;
+    const auto found = nodes_of.find(topology.key.coarse_cell);
+    if (found == nodes_of.end()) continue;
     for (int a = 0; a < mesh.nodes_per_cell; ++a)
       for (int v = 0; v < mesh.nodes_per_cell; ++v)
         if (topology.node_support[a] == 1 << v && mesh.node(cell, a) < mesh.nodes.n_owned())
-          nodes_of[coarse_cell][v] = mesh.node(cell, a);
+          found->second[v] = mesh.node(cell, a);
   }
+  std::vector<std::array<int, 8>> nodes;
+  for (const FacingFaces& slit : slits)
+    for (const FacingFaces::Side& side : slit.sides) nodes.push_back(nodes_of[side.cell]);
+  return nodes;
+}
+
+std::string crossed_slit(const Simulation& simulation,
+                         const std::vector<std::array<int, 8>>& nodes) {
+  const std::vector<FacingFaces>& slits = simulation.coarse_mesh().gaps.slits;
+  if (slits.empty()) return "";
+  const Mesh& mesh = simulation.system().mesh;
+  const Vector& displacement = simulation.system().mechanics.displacement();
   Vector jumps(3 * slits.size());
   for (std::size_t i = 0; i < slits.size(); ++i)
     for (const int k : {0, 1}) {
       const FacingFaces::Side& side = slits[i].sides[k];
       for (int v = 0; v < mesh.nodes_per_cell; ++v)
-        for (int d = 0, node = nodes_of[side.cell][v]; node >= 0 && d < mesh.dim; ++d)
+        for (int d = 0, node = nodes[2 * i + k][v]; node >= 0 && d < mesh.dim; ++d)
           jumps[3 * i + d] += (2 * k - 1) * side.weights[v] * displacement[mesh.dim * node + d];
     }
   mpi::sum_in_place(jumps.data(), jumps.size());
@@ -134,6 +141,7 @@ std::string crossed_slit(const Simulation& simulation) {
     overlap.consider(-slits[i].gap - dot(jump, slits[i].normal), slits[i].position);
   }
   // Faces that slide, or stay shut, overlap by their discretization error alone.
+  if (overlap.badness <= 0.05 * largest_jump) return "";
   double largest = 0;
   for (const double value : displacement) largest = std::max(largest, std::abs(value));
   const double energy =
@@ -237,7 +245,11 @@ void Warnings::recall(const std::vector<Warning>& earlier) {
 
 void Warnings::check_step() {
   look_for("coarse", [&] { return coarse_damage(simulation_); });
-  look_for("slit", [&] { return crossed_slit(simulation_); });
+  look_for("slit", [&] {
+    if (std::exchange(n_systems_, simulation_.n_systems()) != simulation_.n_systems())
+      slit_nodes_ = nodes_at(simulation_.coarse_mesh().gaps.slits, simulation_.system().mesh);
+    return crossed_slit(simulation_, slit_nodes_);
+  });
   look_for("spectral", [&] { return load_across_crack(simulation_); });
 }
 
