@@ -79,16 +79,15 @@ class ProductRow {
 /// Sums the coarse rows of one part's aggregates.
 template <int block, int n_modes, int bytes>
 void sum_rows(const SparseMatrix& matrix, const Prolongation<block, n_modes>& p,
-              typename Prolongation<block, n_modes>::Part part, SparseMatrix& coarse) {
+              const typename Prolongation<block, n_modes>::Part& part, SparseMatrix& coarse) {
   using Line = BlockLine<n_modes, bytes>;
   ProductRow<block, n_modes, bytes> row(p);
   std::vector<int> offsets;
-  for (int entity = part.first_entity; entity < part.last_entity; ++entity) {
-    bool is_computed = false;
+  for (const int entity : part.entities) {
+    row.compute({matrix, entity});
     for (int place = p.row_start[entity]; place < p.row_start[entity + 1]; ++place) {
       const int aggregate = p.columns[place];
       if (!part.contains(aggregate)) continue;
-      if (!std::exchange(is_computed, true)) row.compute({matrix, entity});
       SmallMatrix<n_modes, block> transposed;
       for (int i = 0; i < block; ++i)
         for (int m = 0; m < n_modes; ++m) transposed[m][i] = p.weights[place][i][m];

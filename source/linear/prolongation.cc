@@ -130,10 +130,9 @@ Prolongation<block, modes>::Prolongation(const SparseMatrix& matrix,
 
 template <int block, int modes>
 void Prolongation<block, modes>::share_among_threads(int n_aggregates) {
-  const std::int64_t n_parts = most_threads();
-  for (std::int64_t index = 0; index < n_parts; ++index) {
-    Part part{static_cast<int>(index * n_aggregates / n_parts),
-              static_cast<int>((index + 1) * n_aggregates / n_parts), 0, n_owned_};
+  parts.resize(most_threads());
+  for_each_part(n_aggregates, most_threads(), [&](int index, int first, int last) {
+    Part part{first, last, 0, n_owned_};
     const auto reaches = [&](int entity) {
       return std::any_of(columns.begin() + row_start[entity],
                          columns.begin() + row_start[entity + 1],
@@ -142,8 +141,10 @@ void Prolongation<block, modes>::share_among_threads(int n_aggregates) {
     while (part.first_entity < part.last_entity && !reaches(part.first_entity)) ++part.first_entity;
     while (part.first_entity < part.last_entity && !reaches(part.last_entity - 1))
       --part.last_entity;
-    parts.push_back(part);
-  }
+    for (int entity = part.first_entity; entity < part.last_entity; ++entity)
+      if (reaches(entity)) part.entities.push_back(entity);
+    parts[index] = std::move(part);
+  });
 }
 
 template <int block, int modes>
@@ -188,11 +189,11 @@ void Prolongation<block, modes>::restrict_to(const Vector& fine, Vector& coarse)
   const int n_parts = static_cast<int>(parts.size());
 #pragma omp parallel for
   for (int index = 0; index < n_parts; ++index) {
-    const Part part = parts[index];
+    const Part& part = parts[index];
     std::fill(coarse.begin() + n_modes * part.first, coarse.begin() + n_modes * part.last, 0);
     vectorised([&](auto bytes) {
       using Line = BlockLine<n_modes, bytes()>;
-      for (int entity = part.first_entity; entity < part.last_entity; ++entity) {
+      for (const int entity : part.entities) {
         std::array<double, block> value;
         for (int i = 0; i < block; ++i) value[i] = fine[block * entity + i];
         for (int place = row_start[entity]; place < row_start[entity + 1]; ++place) {

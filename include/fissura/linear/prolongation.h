@@ -23,6 +23,7 @@ class Prolongation {
     int last;
     int first_entity;
     int last_entity;
+    std::vector<int> entities = {};  ///< those of that range that they do reach
     bool contains(int aggregate) const { return aggregate >= first && aggregate < last; }
   };
 
