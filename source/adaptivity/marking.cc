@@ -116,11 +116,10 @@ Flagger Marking::at_start() const {
     for (const MechanicalBoundary& boundary : problem_.loading.boundaries) {
       bool has_coarse_end = false;
       if (boundary.location.where)
-        for (const PartialFace& part : partial_faces(boundary.location.where, mesh))
-          if (is_coarse(part.side.cell)) {
-            marks.flags[part.side.cell] = 1;
-            has_coarse_end = true;
-          }
+        for (const PartialFace& part : partial_faces(boundary.location.where, mesh, is_coarse)) {
+          marks.flags[part.side.cell] = 1;
+          has_coarse_end = true;
+        }
       // Until its ends are fine, a narrow punch may have no face to press on.
       if (!boundary.tool || mpi::any(has_coarse_end)) continue;
       for (const int cell : cells_at_tool(Contact(boundary, coarse_, mesh), mesh))

@@ -78,7 +78,8 @@ class Coverage {
 
 }  // namespace
 
-std::vector<PartialFace> partial_faces(const Expression& where, const Mesh& mesh) {
+std::vector<PartialFace> partial_faces(const Expression& where, const Mesh& mesh,
+                                       const std::function<bool(int cell)>& is_wanted) {
   const auto& corners = traits(mesh.shape).faces;
   std::vector<std::uint8_t> whole_faces(mesh.cells.n_local());
   std::vector<Point> normals(mesh.nodes.n_local());  // of the whole faces at each node
@@ -110,7 +111,8 @@ std::vector<PartialFace> partial_faces(const Expression& where, const Mesh& mesh
   mpi::collectively([&] {
     for (int cell = 0; cell < mesh.cells.n_local(); ++cell)
       for (int face = 0; face < mesh.faces_per_cell(); ++face)
-        if (mesh.is_boundary({cell, face}) && !contains(whole_faces[cell], face))
+        if (mesh.is_boundary({cell, face}) && !contains(whole_faces[cell], face) &&
+            (!is_wanted || is_wanted(cell)))
           try_face({cell, face});
   });
   return parts;

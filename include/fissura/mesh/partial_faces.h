@@ -2,6 +2,8 @@
 // cover the right area and the mesh is refined there.
 #pragma once
 
+#include <functional>
+
 #include "fissura/mesh/selection.h"
 
 namespace fissura {
@@ -15,7 +17,8 @@ struct PartialFace {
 
 /// Collective. The faces of the local cells that a condition covers in part. It leaves out what a
 /// condition only catches because it allows for rounding, as y > 0.999 does: slivers beside a node,
-/// and faces around the corner from those that it covers whole.
-std::vector<PartialFace> partial_faces(const Expression& where, const Mesh& mesh);
+/// and faces around the corner from those that it covers whole. `is_wanted` may narrow the cells.
+std::vector<PartialFace> partial_faces(const Expression& where, const Mesh& mesh,
+                                       const std::function<bool(int cell)>& is_wanted = {});
 
 }  // namespace fissura
