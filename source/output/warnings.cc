@@ -156,6 +156,51 @@ std::string crossed_slit(const Simulation& simulation,
               "set 'Energy split = volumetric-deviatoric'.");
 }
 
+/// A crack that only ends at a support also has broken cells some way off.
+std::string torn_support(const System& system, const Loads::Support& support) {
+  constexpr double broken = 0.05;  // of the stiffness
+  const Mesh& mesh = system.mesh;
+  const Vector& degradation = system.phase_field.degradation();
+  std::vector<Point> points;
+  Worst torn;  // by the width of its damage
+  for (const int node : support.nodes) {
+    if (node >= mesh.nodes.n_owned()) continue;
+    points.push_back(mesh.positions[node]);
+    double stiffest = 0;
+    double width = 0;
+    for (const int place : mesh.cells_at_node[node]) {
+      const int cell = place / mesh.nodes_per_cell;
+      stiffest = std::max(stiffest, degradation[cell]);
+      width = std::max({width, mesh.sizes[cell], system.materials[cell].length_scale});
+    }
+    if (stiffest < broken) torn.consider(width, mesh.positions[node]);
+  }
+  torn = torn.of_all_ranks();
+  if (torn.badness == 0) return "";
+  points = mpi::all_gather(points);
+  bool has_crack = false;
+  for (int cell = 0; cell < mesh.cells.n_owned() && !has_crack; ++cell) {
+    const auto is_within = [&](double widths, const Point& point) {
+      return norm(mesh.centroids[cell] - point) < widths * torn.badness;
+    };
+    has_crack = degradation[cell] < broken && is_within(4, torn.place) &&
+                std::none_of(points.begin(), points.end(),
+                             [&](const Point& point) { return is_within(2, point); });
+  }
+  if (mpi::any(has_crack)) return "";
+  return text("at t = ", system.accepted.load, " the body has broken at the support at ",
+              torn.place, ", which holds only a ", support.dim == 0 ? "point" : "line",
+              ". The stress there is singular, so that load falls with the cell size. Hold an "
+              "area, press with a tool, or set 'Breakable = false' around it.");
+}
+
+std::string torn_supports(const System& system) {
+  for (const Loads::Support& support : system.mechanics.loads().supports())
+    if (support.dim < system.mesh.dim - 1)
+      if (std::string message = torn_support(system, support); !message.empty()) return message;
+  return "";
+}
+
 std::string load_across_crack(const Simulation& simulation) {
   const std::string& why = simulation.problem().elasticity.why_open_cracks_carry_load;
   if (why.empty()) return "";
@@ -250,6 +295,7 @@ void Warnings::check_step() {
       slit_nodes_ = nodes_at(simulation_.coarse_mesh().gaps.slits, simulation_.system().mesh);
     return crossed_slit(simulation_, slit_nodes_);
   });
+  look_for("support", [&] { return torn_supports(simulation_.system()); });
   look_for("spectral", [&] { return load_across_crack(simulation_); });
 }
 

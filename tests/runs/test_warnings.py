@@ -58,6 +58,14 @@ class Warnings(ParallelTest):
         run = self.solve(case, {**block, "Loading/Steps": "0.004 to 0.016"})
         self.assert_warns(run, "pass through each other")
 
+    def test_a_support_that_breaks_off(self):
+        case = SPECIMENS / "corner_supports.prm"
+        self.assert_warns(self.solve(case, ranks=3), "broken at the support at (60, 0)", "a point")
+        # A deep notch grows first, and its crack ends at the punch.
+        run = self.solve(case, {"Initial cracks/Segments": "30, 0 : 30, 10"})
+        self.assertLess(abs(run.reaction[-1]), 0.2 * abs(run.peak[0]))
+        self.assertNotIn("support", " ".join(run.summary["warnings"]))
+
     def test_a_peak_that_is_only_bracketed(self):
         fine = self.solve(TENSION, SMALL)
         self.assert_quiet(fine)
