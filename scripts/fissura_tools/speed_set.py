@@ -80,29 +80,33 @@ def speed_set(study: Study) -> None:
 
 def longer_crack(study: Study) -> None:
     """Half the length scale is a body twice as wide and high."""
-    runs = [
-        study.cases.run(
-            f"longer crack {length}",
-            CASES / "tension_adaptive.prm",
-            {
-                "Material/Length scale": length,
-                "Loading/Steps": "5e-4 to 0.0045, 1e-4 to 0.007",
-                "Loading/Stop at share of peak": 0.1,
-            },
-        )
-        for length in (0.015, 0.0075)
+    lengths = (0.015, 0.0075)
+    rounds = [
+        [
+            study.cases.run(
+                f"longer crack {length} {repeat}",
+                CASES / "tension_adaptive.prm",
+                {
+                    "Material/Length scale": length,
+                    "Loading/Steps": "5e-4 to 0.0045, 1e-4 to 0.007",
+                    "Loading/Stop at share of peak": 0.1,
+                },
+            )
+            for length in lengths
+        ]
+        for repeat in range(7)
     ]
     study.table(
         ["crack / l", "cells", "iterations", "seconds", "ratio"],
         [
             [
-                ratio,
-                result.summary["cells"],
-                result.summary["iterations"],
-                f"{result.seconds:.1f}",
-                f"{result.seconds / runs[0].seconds:.1f}",
+                f"{0.5 / length:.0f}",
+                rounds[0][k].summary["cells"],
+                rounds[0][k].summary["iterations"],
+                f"{median(runs[k].seconds for runs in rounds):.1f}",
+                f"{median(runs[k].seconds / runs[0].seconds for runs in rounds):.2f}",
             ]
-            for ratio, result in zip((33, 67), runs)
+            for k, length in enumerate(lengths)
         ],
     )
 
@@ -112,6 +116,10 @@ def broken_solid(study: Study) -> None:
     result = study.cases.run("chalk", CASES / "chalk.prm", {}, threads=2)
     summary = result.summary
     unknowns = summary["displacement_unknowns"] + summary["phase_field_unknowns"]
+    left = max(
+        abs(result.steps[name][-1]) / abs(result.steps[name]).max()
+        for name in ("reaction_grip_z", "moment_grip_z")
+    )
     study.table(
         ["hexahedra", "unknowns", "iterations", "last load / peak", "minutes", "bytes per unknown"],
         [
@@ -119,7 +127,7 @@ def broken_solid(study: Study) -> None:
                 summary["cells"],
                 unknowns,
                 summary["iterations"],
-                f"{result.reaction[-1] / result.peak[0]:.1%}",
+                f"{left:.2%}",
                 f"{result.seconds / 60:.1f}",
                 f"{summary['peak_memory_bytes'] / unknowns:.0f}",
             ]
