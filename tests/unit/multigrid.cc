@@ -44,26 +44,27 @@ Vector rough_vector(const SparseMatrix& matrix, double seed) {
   return x;
 }
 
+/// For any block size.
+Vector product(const SparseMatrix& matrix, Vector x) {
+  matrix.partition.update_ghosts(x, matrix.block);
+  const ScalarPattern pattern = matrix.scalar_pattern();
+  Vector y(matrix.n_rows());
+  for (int i = 0; i < matrix.n_rows(); ++i)
+    for (int k = pattern.row_start[i]; k < pattern.row_start[i + 1]; ++k)
+      y[i] += matrix.values[k] * x[pattern.columns[k]];
+  return y;
+}
+
 /// The largest difference between `coarse` x and P' A P x.
 template <typename Prolongation>
 double galerkin_error(const SparseMatrix& matrix, const Prolongation& prolongation,
                       const SparseMatrix& coarse) {
   const Vector x = rough_vector(coarse, 1);
   Vector fine(matrix.n_columns());
-  Vector force(matrix.n_rows());
   Vector expected(coarse.n_rows());
   prolongation.add_to(x, fine);
-  matrix.multiply(fine, force);
-  prolongation.restrict_to(force, expected);
-  const ScalarPattern pattern = coarse.scalar_pattern();
-  double error = 0;
-  for (int i = 0; i < coarse.n_rows(); ++i) {
-    double found = 0;
-    for (int k = pattern.row_start[i]; k < pattern.row_start[i + 1]; ++k)
-      found += coarse.values[k] * x[pattern.columns[k]];
-    error = std::max(error, std::abs(found - expected[i]));
-  }
-  return error;
+  prolongation.restrict_to(product(matrix, fine), expected);
+  return largest_difference(product(coarse, x), expected, coarse.n_rows());
 }
 
 template <int dim>
