@@ -1,72 +1,28 @@
 // The damped Newton step of the displacement, and the matrix that it solves with.
 #include <algorithm>
-#include <cstring>
 
 #include "fissura/base/timer.h"
 #include "fissura/mechanics/mechanics.h"
 
 namespace fissura {
 
-namespace {
-
-/// Cells that follow each other lie together, so this many make a patch.
-constexpr int patch_size = 256;
-/// Below this share of its stiffness, a cell's lag no longer holds a running crack back.
-constexpr double broken = 0.01;
-
-/// Collective. Those of `cells` whose stiffness is assembled anew, in ascending order.
-std::vector<int> cells_to_renew(const Partition& partition, const AssembledState& assembled,
-                                const Vector& degradation, const Vector& branch, Lag lag,
-                                Indices cells) {
-  const auto has_drifted = [&](int cell, double share) {
-    const double g = degradation[cell];
-    const bool has_switched = std::abs(branch[cell] - assembled.branch[cell]) > share;
-    return drifted(assembled.degradation[cell], g, share) | (has_switched & (g < 1 - share / 2));
-  };
-  std::vector<char> is_due(cells.size());
-  const double any_is_due = cells.largest_of([&, lag, is_due = is_due.data()](int cell, int k) {
-    const int has = has_drifted(cell, lag.trigger);
-    is_due[k] = static_cast<char>(has);
-    return has != 0 ? 1.0 : 0.0;
-  });
-  if (!mpi::any(any_is_due != 0)) return {};
-  // The wake of a crack never stops softening. If the tip set off all of it, its scattered cells
-  // would have most of a factor redone in every iteration.
-  const int n_patches = (cells.size() + patch_size - 1) / patch_size;
-  std::vector<int> renewed = collect<int>(n_patches, [&](int patch, std::vector<int>& list) {
-    const int first = patch * patch_size;
-    const int last = std::min(first + patch_size, cells.size());
-    const bool is_set_off = std::memchr(&is_due[first], 1, last - first) != nullptr;
-    for (int k = first; k < last; ++k) {
-      const int cell = cells[k];
-      if (is_set_off
-              ? has_drifted(cell, lag.renewal) != 0
-              : drifted(assembled.degradation[cell], degradation[cell], 2 * lag.renewal) != 0 &&
-                    degradation[cell] > broken)
-        list.push_back(cell);
-    }
-  });
-  if (mpi::size() == 1) return renewed;
-  // Ghosts follow their owners, or the matrix would not be symmetric.
-  std::vector<char> is_renewed(partition.n_local());
-  for (const int cell : renewed) is_renewed[cell] = 1;
-  partition.update_ghosts(is_renewed);
-  renewed.erase(std::lower_bound(renewed.begin(), renewed.end(), partition.n_owned()),
-                renewed.end());
-  for (int cell = partition.n_owned(); cell < partition.n_local(); ++cell)
-    if (is_renewed[cell] != 0) renewed.push_back(cell);
-  return renewed;
-}
-
-}  // namespace
-
 void Mechanics::update_matrix(const Vector& degradation, Lag lag, Indices cells) {
   const int dim = mesh_.dim;
+  const auto has_drifted = [&](int cell, double share) {
+    const double g = degradation[cell];
+    const bool has_switched = std::abs(response_.branch[cell] - assembled_.branch[cell]) > share;
+    return drifted(assembled_.degradation[cell], g, share) | (has_switched & (g < 1 - share / 2));
+  };
+  const double is_due = cells.largest_of(
+      [&, lag](int cell, int /*k*/) { return has_drifted(cell, lag.trigger) != 0 ? 1.0 : 0.0; });
+  if (!mpi::any(is_due != 0)) return;
   std::vector<int>& renewed = assembled_.amendment.cells;
-  renewed = cells_to_renew(mesh_.cells, assembled_, degradation, response_.branch, lag, cells);
-  if (constrained_solve_ ? !mpi::any(!renewed.empty()) : renewed.empty()) return;
+  renewed.clear();
   bool is_assembled = true;
-  for (const int cell : renewed) {
+  for (int k = 0; k < cells.size(); ++k) {
+    const int cell = cells[k];
+    if (has_drifted(cell, lag.renewal) == 0) continue;
+    renewed.push_back(cell);
     is_assembled &= assembled_.degradation[cell] >= 0;
     for (int a = 0; a < mesh_.nodes_per_cell; ++a)
       if (const int node = mesh_.node(cell, a); node < mesh_.nodes.n_owned())

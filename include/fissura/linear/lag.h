@@ -1,7 +1,8 @@
 // How far a matrix may fall behind its cells. Nothing is assembled until some cell's coefficient
 // has drifted by the share `trigger`. Then all are that have drifted by `renewal`, so that one
-// factorization serves for several iterations. The mechanics applies this patch by patch. The
-// residual is always exact.
+// factorization serves for several iterations. The residual is always exact.
+// The rule is the same everywhere. Renewing only near the cell that is due would save some fronts,
+// but tips symmetric cracks to one side early, or carries a crack past a place where it stops.
 #pragma once
 
 namespace fissura {
