@@ -3,12 +3,12 @@ from statistics import median
 from typing import Any, Dict, List, Sequence, Tuple
 
 from .bandwidth import explicit_step, solver_kernels
-from .cases import PAPER_SHEAR_STEPS, SQUARES
+from .cases import SQUARES
 from .clusters import many_ranks
 from .machines import busy_core, portable
 from .measures import failure_step, mean_distance
 from .runs import CASES, PLAIN, REFERENCE, Settings, TimedResults
-from .speed_set import broken_solid, longer_crack, speed_set
+from .speed_set import broken_solid, cores, longer_crack, speed_set
 from .study import Study
 
 AMG_SOLVERS = ("trilinos amg", "petsc amg")
@@ -88,23 +88,6 @@ def methods(study: Study) -> None:
         rows,
     )
     phase_table(study, {", ".join(key): runs[key] for key in sorted(runs)})
-
-
-def cores(study: Study) -> None:
-    runs = {
-        name: study.cases.run(
-            f"shear {name}", CASES / "shear.prm", PAPER_SHEAR_STEPS, ranks=ranks, threads=threads
-        )
-        for name, ranks, threads in (("one core", 1, 1), ("two threads", 1, 2), ("two ranks", 2, 1))
-    }
-    study.table(
-        ["shear, l/h = 2", "seconds", "ratio"],
-        [
-            [name, f"{run.seconds:.1f}", f"{runs['one core'].seconds / run.seconds:.2f}"]
-            for name, run in runs.items()
-        ],
-    )
-    phase_table(study, runs)
 
 
 def unknowns(run: TimedResults) -> int:

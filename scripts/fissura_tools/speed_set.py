@@ -2,9 +2,10 @@
 import io
 import subprocess
 import tarfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import geometric_mean, median
-from typing import List, Tuple
+from typing import Dict, List, Tuple
 
 from fissura_plot.figures import draw
 
@@ -26,6 +27,12 @@ SPEED_SET = {
 }
 # The release has no other flux, and no key for it.
 SAME_FLUX: Settings = {"Model/Flux": "two-point"}
+# The set's cases of over 10 s, and finer relatives: the case, and what is changed in it.
+LONG_CASES: Dict[str, Tuple[str, Settings]] = {
+    **{name: (name, SAME_FLUX) for name in ("notched block", "shear", "twisting crack")},
+    "spectral shear, finer": ("spectral shear", {"Material/Length scale": 0.006}),
+    "twisting crack, finer": ("twisting crack", {"Material/Length scale": 1.0}),
+}
 
 
 def build_release(folder: Path) -> Path:
@@ -37,11 +44,8 @@ def build_release(folder: Path) -> Path:
     return build_from(folder, folder / "build", ["-DFISSURA_NATIVE=ON"])
 
 
-def ours(
-    study: Study, name: str, ranks: int = 1, threads: int = 1, repeat: int = 0
-) -> TimedResults:
-    label = f"speed {name} {ranks} {threads} {repeat}"
-    return study.cases.run(label, SPEED_SET[name], SAME_FLUX, ranks=ranks, threads=threads)
+def ours(study: Study, name: str, repeat: int) -> TimedResults:
+    return study.cases.run(f"speed {name} {repeat}", SPEED_SET[name], SAME_FLUX)
 
 
 def speed_set(study: Study) -> None:
@@ -54,10 +58,6 @@ def speed_set(study: Study) -> None:
         olds = (run(case, folder, reuse=study.cases.reuse, program=program) for folder in folders)
         return [(old, ours(study, name, repeat=k)) for k, old in enumerate(olds)]
 
-    def gains_of_two_cores(name: str) -> List[float]:
-        one = ours(study, name, repeat=len(ROUNDS)).seconds
-        return [one / ours(study, name, *cores).seconds for cores in ((1, 2), (2, 1))]
-
     pairs = study.each(pairs_of, SPEED_SET)
     ratios = {name: median(a.seconds / b.seconds for a, b in pairs[name]) for name in pairs}
     rows = [
@@ -67,15 +67,38 @@ def speed_set(study: Study) -> None:
             f"{ratios[name]:.2f}",
             f"{new.peak[0] / old.peak[0] - 1:+.2%}",
             f"{failure_step(old)}, {failure_step(new)}",
-            *(f"{gain:.2f}" for gain in gains_of_two_cores(name)),
         ]
         for name, [(old, new), *_] in pairs.items()
     ]
-    header = ["release, s", "today, s", "ratio", "peak", "step of the largest fall"]
     study.table(
-        ["case", *header, "two threads, ratio", "two ranks, ratio"],
-        [*rows, ["geometric mean", "", "", f"{geometric_mean(ratios.values()):.2f}", *[""] * 4]],
+        ["case", "release, s", "today, s", "ratio", "peak", "step of the largest fall"],
+        [*rows, ["geometric mean", "", "", f"{geometric_mean(ratios.values()):.2f}", "", ""]],
     )
+
+
+def cores(study: Study) -> None:
+    """Two copies of a run side by side share nothing, so their gain is what the machine allows."""
+
+    def one_round(name: str, repeat: int) -> List[float]:
+        base, settings = LONG_CASES[name]
+
+        def seconds(label: str, ranks: int = 1, threads: int = 1) -> float:
+            folder = f"cores {name} {label} {repeat}".replace(",", "")
+            return study.cases.run(
+                folder, SPEED_SET[base], settings, ranks=ranks, threads=threads
+            ).seconds
+
+        one = seconds("one core")
+        with ThreadPoolExecutor(2) as pool:
+            copy = max(pool.map(seconds, ("first copy", "second copy"))) / 2
+        twos = (seconds("threads", threads=2), seconds("ranks", ranks=2), copy)
+        return [one, *(one / two for two in twos)]
+
+    rows = []
+    for name in LONG_CASES:
+        one, *gains = map(median, zip(*(one_round(name, repeat) for repeat in ROUNDS)))
+        rows.append([name, f"{one:.1f}", *(f"{gain:.2f}" for gain in gains)])
+    study.table(["case", "one core, s", "two threads", "two ranks", "two copies"], rows)
 
 
 def longer_crack(study: Study) -> None:
