@@ -79,6 +79,8 @@ class AcceleratedMinimization : public Coupling {
     const Vector& degradation = phase_field_.degradation();
     const Lag lag = steps_.is_stalled() ? Lag() : stiffness_lag;
     mechanics_.newton_step(degradation, lag);
+    // Long steps press a crack's faces into each other. They then gain nothing, and steer it.
+    if (mechanics_.was_cut()) steps_.take_care();
     for (int repeat = 0; repeat < most_repeats && mechanics_.was_cut_short(); ++repeat) {
       mechanics_.balance(degradation);
       mechanics_.newton_step(degradation, lag);
@@ -94,7 +96,7 @@ class AcceleratedMinimization : public Coupling {
     }
     steps_.record(before_, phase_field_.values(),
                   goal_ ? unit_displacement_ : mechanics_.displacement());
-    if (!goal_ && steps_.n_stalls() == 0 && windows_.sweep(before_, change))
+    if (!goal_ && steps_.n_stalls() == 0 && windows_.sweep(before_, change, steps_.is_careful()))
       return steps_.interrupt();
     const LongSteps::Step step = steps_.lengthen(before_, phase_field_.values());
     phase_field_.set_values(step.phase_field);

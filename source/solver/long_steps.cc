@@ -16,6 +16,9 @@ constexpr double over_relaxation = 1.5;
 constexpr double momentum = 0.5;
 /// Of its last step, by which the displacement goes on while the crack runs.
 constexpr double continued_share = 0.8;
+/// Mixing is for a crack at rest. One whose update exceeds this is on its way from cell to cell.
+/// From 0.005 to 0.02, prm/shear.prm stops where plain iteration does.
+constexpr double largest_careful_update = 0.01;
 
 // The rest are safeguards, set by judgement. The test solvers.Acceleration holds them to the
 // failure steps of plain iteration.
@@ -50,6 +53,7 @@ void LongSteps::start() {
   furthest_reach_ = 0;
   probing_steps_left_ = 0;
   has_probed_ = false;
+  is_careful_ = false;
 }
 
 void LongSteps::interrupt() {
@@ -79,19 +83,16 @@ void LongSteps::record(const Vector& before, const Vector& image, const Vector& 
 }
 
 LongSteps::Step LongSteps::lengthen(const Vector& before, const Vector& image) {
-  if (is_plain_) {
-    was_running_ = false;
-    mixing_.restart();
-    // In the hybrid form plain steps can swing between two states for ever. Half steps cannot.
-    const double kept = n_stalls_ < 3 ? 0 : 0.5;
-#pragma omp parallel for simd
-    for (int i = 0; i < n_; ++i) next_[i] = kept * before[i] + (1 - kept) * image[i];
-    return {next_, nullptr};
-  }
-  const double along = is_shrinking_ && probing_steps_left_ == 0 ? mixing_.mix(before, next_) : 0;
+  // In the hybrid form plain steps can swing between two states for ever. Half steps cannot.
+  if (is_plain_) return plain_step(before, image, n_stalls_ < 3 ? 0 : 0.5);
+  if (is_careful_ && largest_difference(image, before, n_) > largest_careful_update)
+    return plain_step(before, image, 0);
+  const bool probes = probing_steps_left_ > 0;
+  const double along = is_shrinking_ && !probes ? mixing_.mix(before, next_) : 0;
   probing_steps_left_ = std::max(0, probing_steps_left_ - 1);
   furthest_reach_ = std::max(furthest_reach_, along);
   const bool is_running = !(along > 0);
+  if (is_running && is_careful_ && !probes) return plain_step(before, image, 0);
   const Vector* follower_change = nullptr;
   if (follows_ && (is_running ? was_running_ : n_recorded_ > 1))
     follower_change =
@@ -109,6 +110,14 @@ LongSteps::Step LongSteps::lengthen(const Vector& before, const Vector& image) {
   assign(previous_, before, n_);
   keep_from_breaking(next_, image, n_);
   return {next_, follower_change};
+}
+
+LongSteps::Step LongSteps::plain_step(const Vector& before, const Vector& image, double kept) {
+  was_running_ = false;
+  mixing_.restart();
+#pragma omp parallel for simd
+  for (int i = 0; i < n_; ++i) next_[i] = kept * before[i] + (1 - kept) * image[i];
+  return {next_, nullptr};
 }
 
 /// The iteration has stalled if, over a period, the update has not fallen and the phase field has

@@ -76,13 +76,16 @@ void WindowIteration::read(Vector& values) const {
     values[i] = system_.phase_field.values()[phase_field_->entities()[i]];
 }
 
-WindowIteration::Sweep WindowIteration::sweep(double change, double elastic_energy) {
+WindowIteration::Sweep WindowIteration::sweep(double change, double elastic_energy,
+                                              bool is_careful) {
   elastic_energy_ = elastic_energy;
   Vector start;
   Vector finish;
   read(start);
   mechanics_.enter(system_.phase_field.degradation());
   phase_field_->enter();
+  steps_.start();
+  if (is_careful) steps_.take_care();
   const End end = iterate(change);
   phase_field_->leave();
   mechanics_.leave();
@@ -108,7 +111,6 @@ WindowIteration::End WindowIteration::iterate(double first_change) {
   double largest_change = first_change;
   Vector before;
   Vector image;
-  steps_.start();
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
     read(before);
     if (!mechanics_.newton_step(degradation, stiffness_lag)) return End::stuck;

@@ -74,7 +74,7 @@ bool WindowSweeps::place_window(const Vector& before, double change, bool may_mo
   return window_ && !found.has_left && !found.has_rivals;
 }
 
-bool WindowSweeps::sweep(const Vector& before, double change) {
+bool WindowSweeps::sweep(const Vector& before, double change, bool is_careful) {
   Mechanics& mechanics = system_.mechanics;
   if (!WindowMechanics::can_serve(mechanics)) return false;
   ++iteration_;
@@ -95,7 +95,7 @@ bool WindowSweeps::sweep(const Vector& before, double change) {
     return false;
   const Vector& degradation = system_.phase_field.degradation();
   const double energy = mechanics.elastic_energy(degradation);
-  swept_ = window_->sweep(change, energy);
+  swept_ = window_->sweep(change, energy, is_careful);
   return true;
 }
 

@@ -60,7 +60,8 @@ class Mechanics {
   /// saves no more than it costs, and ties would not follow.
   bool gains_from_guesses() const { return !kernels_->is_linear() && !ties().exist; }
 
-  /// Whether the line search left less than a fifth of the last Newton step.
+  /// Whether the line search shortened the last Newton step, and whether to less than a fifth.
+  bool was_cut() const { return last_length_ < 1; }
   bool was_cut_short() const { return last_length_ < 0.2; }
   double load() const { return load_; }
   const Vector& displacement() const { return displacement_; }

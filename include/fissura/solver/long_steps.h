@@ -27,6 +27,9 @@ class LongSteps {
   void record(const Vector& before, const Vector& image, const Vector& follower);
   /// Forgets the steps so far, since other means have moved the fields.
   void interrupt();
+  /// Until the next start(), a running crack takes plain steps, and so plain iteration's path.
+  void take_care() { is_careful_ = true; }
+  bool is_careful() const { return is_careful_; }
 
   struct Step {
     const Vector& phase_field;
@@ -42,6 +45,7 @@ class LongSteps {
   int n_stalls() const { return n_stalls_; }
 
  private:
+  Step plain_step(const Vector& before, const Vector& image, double kept);
   bool has_stalled(const Vector& before, double update);
 
   int n_;
@@ -52,6 +56,7 @@ class LongSteps {
   int n_recorded_ = 0;
   bool is_shrinking_ = false;
   bool is_plain_ = false;
+  bool is_careful_ = false;
   bool was_running_ = false;
   double furthest_reach_ = 0;
   int probing_steps_left_ = 0;

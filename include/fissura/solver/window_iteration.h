@@ -31,8 +31,8 @@ class WindowIteration {
     End end;
     double moved;  ///< the largest change of the phase field
   };
-  /// `change` is that of the last iteration.
-  Sweep sweep(double change, double elastic_energy);
+  /// `change` is that of the last iteration. See LongSteps::take_care().
+  Sweep sweep(double change, double elastic_energy, bool is_careful = false);
 
  private:
   enum class Place : char { outside, near_rim, central };

@@ -16,8 +16,8 @@ class WindowSweeps {
   /// At the start of a load step.
   void start();
   /// After each iteration on the whole body, which took the phase field from `before` and changed
-  /// it by at most `change`. Returns whether a sweep was worth it.
-  bool sweep(const Vector& before, double change);
+  /// it by at most `change`. Returns whether a sweep was worth it. See LongSteps::take_care().
+  bool sweep(const Vector& before, double change, bool is_careful = false);
 
  private:
   struct Activity {
