@@ -57,7 +57,9 @@ class ConjugateGradient : public LinearSolver {
       return;
     }
     if (!is_fresh_) preconditioner_->update();
-    if (!iterate(rhs, solution, most_steps))
+    // Rounding can outweigh the stiffness with which a slender or a loose part turns.
+    multiplies_roughly_ = multiplies_roughly_ && iterate(rhs, solution, most_steps_with_rounding);
+    if (!multiplies_roughly_ && !iterate(rhs, solution, most_steps))
       throw LinearSolverFailure(
           "the conjugate gradient method did not converge; try 'Linear solver = direct'");
     fresh_steps_ = is_fresh_ ? std::max(fresh_steps_, last_steps_) : last_steps_;
@@ -68,6 +70,7 @@ class ConjugateGradient : public LinearSolver {
   /// What a new preconditioner costs. On prm/tension.prm, 2 takes 20% longer, and 200 no longer.
   static constexpr int steps_per_update = 20;
   static constexpr int most_steps = 5000;
+  static constexpr int most_steps_with_rounding = 30;
 
   bool is_rough() const { return tolerance_ > 1e-3; }
 
@@ -99,7 +102,8 @@ class ConjugateGradient : public LinearSolver {
       const double beta = last_steps_ == 0 ? 0 : product / previous_product;
 #pragma omp parallel for simd
       for (int i = 0; i < n; ++i) direction_[i] = work_[i] + beta * direction_[i];
-      matrix_.multiply(direction_, work_);
+      if (!multiplies_roughly_ || !preconditioner_->multiply_roughly(direction_, work_))
+        matrix_.multiply(direction_, work_);
       const double alpha = product / dot(direction_, work_, n);
       if (!(alpha > 0 && std::isfinite(alpha))) return false;
       add(solution, alpha, direction_, n);
@@ -125,6 +129,7 @@ class ConjugateGradient : public LinearSolver {
   Vector direction_;
   bool has_last_solution_ = false;  ///< in direction_, and its product with the matrix in work_
   bool is_fresh_ = false;
+  bool multiplies_roughly_ = is_rough();
   int fresh_steps_ = 0;
   int last_steps_ = 0;
   int extra_steps_ = steps_per_update;

@@ -54,7 +54,10 @@ void GaussSeidel<block>::follow_changes() {
 
 template <int block>
 void GaussSeidel<block>::copy_rows(const std::vector<char>& is_due) {
-  const auto copy_row = [&](int entity, int first, const std::array<double, block>& stiffening) {
+  const auto copy_row = [&](int entity, int first, int last,
+                            const std::array<double, block>& stiffening) {
+    if (!balanced_diagonal_.empty())
+      balanced_diagonal_[entity] = balanced_diagonal(entity, first, last);
     const BlockRow<block> row(matrix_, entity);
     int k = first;
     for (int place = row_start_[entity]; place < row_start_[entity + 1]; ++place, ++k)
@@ -67,7 +70,8 @@ void GaussSeidel<block>::copy_rows(const std::vector<char>& is_due) {
   const int n = matrix_.partition.n_owned();
 #pragma omp parallel for schedule(static, 32)
   for (int entity = 0; entity < n; ++entity)
-    if (is_due[entity] != 0) copy_row(entity, 0, {});  // those on the border are redone below
+    if (is_due[entity] != 0)  // those on the border are redone below
+      copy_row(entity, 0, BlockRow<block>(matrix_, entity).size, {});
   const int n_border = static_cast<int>(border_.size());
 #pragma omp parallel for schedule(static, 32)
   for (int index = 0; index < n_border; ++index) {
@@ -78,8 +82,69 @@ void GaussSeidel<block>::copy_rows(const std::vector<char>& is_due) {
     for (int k = 0; k < row.size; ++k)
       for (int i = 0; i < block && (k < border.first || k >= border.last); ++i)
         for (int j = 0; j < block; ++j) border.stiffening[i] += std::abs(row(k, i, j)) / 2;
-    copy_row(border.entity, border.first, border.stiffening);
+    copy_row(border.entity, border.first, border.last, border.stiffening);
   }
+}
+
+template <int block>
+SmallMatrix<block, block> GaussSeidel<block>::balanced_diagonal(int entity, int first,
+                                                                int last) const {
+  const BlockRow<block> row(matrix_, entity);
+  const int own = first + row_start_[entity + 1] - row_start_[entity];
+  SmallMatrix<block, block> sums{};
+  for (int k = first; k < last; ++k)
+    for (int i = 0; i < block; ++i)
+      for (int j = 0; j < block; ++j) sums[i][j] += row(k, i, j) - static_cast<float>(row(k, i, j));
+  for (int i = 0; i < block; ++i)
+    for (int j = 0; j < block; ++j) sums[i][j] += static_cast<float>(row(own, i, j));
+  return sums;
+}
+
+template <int block>
+template <int bytes>
+inline void GaussSeidel<block>::multiply_row(int entity, const double* x, double* y) const {
+  using Line = BlockLine<block, bytes>;
+  const std::ptrdiff_t first = static_cast<std::ptrdiff_t>(block) * entity;
+  const Line own = Line::of(x + first);
+  std::array<Line, block> products{};
+#pragma GCC unroll 6
+  for (int i = 0; i < block; ++i)
+    products[i].add(Line::of(balanced_diagonal_[entity][i].data()), own);
+  for (int place = row_start_[entity]; place < row_start_[entity + 1]; ++place) {
+    if constexpr (block > 1)
+      prefetch(lower_.data() + place + 2048 / sizeof(lower_[0]), sizeof(lower_[0]));
+    const std::ptrdiff_t column = static_cast<std::ptrdiff_t>(block) * columns_[place];
+    const Line other = Line::of(x + column);
+    Line sums = Line::of(y + column);
+#pragma GCC unroll 6
+    for (int i = 0; i < block; ++i) {
+      const Line line =
+          Line::from_floats(reinterpret_cast<const float*>(&lower_[place]) + block * i);
+      products[i].add(line, other);
+      sums.add(own.at(i), line);
+    }
+    sums.put(y + column);
+  }
+#pragma GCC unroll 6
+  for (int i = 0; i < block; ++i) y[first + i] = products[i].sum();
+}
+
+template <int block>
+void GaussSeidel<block>::multiply(const Vector& x, Vector& y) {
+  if (const int n = matrix_.partition.n_owned(); balanced_diagonal_.empty()) {
+    grow(balanced_diagonal_, n);
+    copy_rows(std::vector<char>(n, 1));
+  }
+  const int n_parts = static_cast<int>(part_start_.size()) - 1;
+#pragma omp parallel for
+  for (int part = 0; part < n_parts; ++part)
+    vectorised([&](auto bytes) {
+      for (int entity = part_start_[part]; entity < part_start_[part + 1]; ++entity)
+        multiply_row<bytes()>(entity, x.data(), y.data());
+    });
+  for_each_border_row(x, [&](const BorderRow& border, const auto& product) {
+    for (int i = 0; i < block; ++i) y[block * border.entity + i] += product[i];
+  });
 }
 
 template <int block>
@@ -120,21 +185,30 @@ inline void GaussSeidel<block>::relax(int entity, const double* b, double* x,
 }
 
 template <int block>
-void GaussSeidel<block>::couple_parts(const Vector& solution, Vector& remainder) {
+template <typename Action>
+void GaussSeidel<block>::for_each_border_row(const Vector& x, const Action& action) {
   for (const BorderRow& border : border_)
-    std::copy_n(&solution[block * border.entity], block, &border_values_[block * border.entity]);
+    std::copy_n(&x[block * border.entity], block, &border_values_[block * border.entity]);
   matrix_.partition.update_ghosts(border_values_, block);
   const int n = static_cast<int>(border_.size());
 #pragma omp parallel for
   for (int index = 0; index < n; ++index) {
     const BorderRow& border = border_[index];
     const BlockRow<block> row(matrix_, border.entity);
-    const auto below = row.multiply(border_values_.data(), 0, border.first);
+    auto product = row.multiply(border_values_.data(), 0, border.first);
     const auto above = row.multiply(border_values_.data(), border.last, row.size);
+    for (int i = 0; i < block; ++i) product[i] += above[i];
+    action(border, product);
+  }
+}
+
+template <int block>
+void GaussSeidel<block>::couple_parts(const Vector& solution, Vector& remainder) {
+  for_each_border_row(solution, [&](const BorderRow& border, const auto& product) {
     for (int i = 0; i < block; ++i)
       remainder[block * border.entity + i] +=
-          border.stiffening[i] * solution[block * border.entity + i] - below[i] - above[i];
-  }
+          border.stiffening[i] * solution[block * border.entity + i] - product[i];
+  });
 }
 
 template <int block>

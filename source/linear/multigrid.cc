@@ -54,6 +54,11 @@ class Multigrid : public Preconditioner {
     smoother_->backward(rhs, solution, residual_);
   }
 
+  bool multiply_roughly(const Vector& x, Vector& y) override {
+    smoother_->multiply(x, y);
+    return true;
+  }
+
   std::string name() const override { return name_; }
 
  private:

@@ -126,6 +126,24 @@ TEST(Multigrid, CycleIsSymmetricAfterTheMatrixChanges) {
               1e-10 * std::sqrt(dot(x, image_of_x, n) * dot(y, image_of_y, n)));
 }
 
+TEST(Multigrid, RoughProductIsTheMatrixsAndLeavesTranslationsFree) {
+  const TestMesh grid({6, 6, 6}, 1, in_oblique_band);
+  SparseMatrix matrix = stiffness(grid, nothing_fixed, intact);
+  const int n = matrix.n_rows();
+  const auto cycle = make_multigrid(matrix, grid.mesh.positions, make_trilinos_amg);
+  for (const IsBroken is_broken : {intact, edge_crack}) {
+    matrix.values = stiffness(grid, nothing_fixed, is_broken).values;
+    cycle->follow_changes();
+    const Vector x = rough_vector(matrix, 1);
+    Vector y(n);
+    ASSERT_TRUE(cycle->multiply_roughly(x, y));
+    EXPECT_LT(largest_difference(y, product(matrix, x), n), 1e-6);
+    const Vector shift(matrix.n_columns(), 1);
+    cycle->multiply_roughly(shift, y);
+    EXPECT_LT(largest_difference(y, product(matrix, shift), n), 1e-13);
+  }
+}
+
 /// Solves for a known displacement, and returns the steps that took.
 long steps_to_solve(const TestMesh& grid, LinearSolverKind kind, IsFixed is_fixed,
                     IsBroken is_broken, double unit = 1) {

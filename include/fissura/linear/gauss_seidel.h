@@ -23,6 +23,10 @@ class GaussSeidel {
   /// Collective. Improves `solution` by the adjoint sweep, which makes a cycle symmetric.
   void backward(const Vector& rhs, Vector& solution, Vector& work);
 
+  /// Collective. y = A x from that triangle, which reads a quarter of the matrix's bytes. The
+  /// diagonal makes up for the rounding, so that a translation still takes no force.
+  void multiply(const Vector& x, Vector& y);
+
  private:
   /// A row that couples to other parts, in all but its blocks from `first` to before `last`.
   struct BorderRow {
@@ -33,12 +37,20 @@ class GaussSeidel {
   };
 
   void copy_rows(const std::vector<char>& is_due);
+  /// The diagonal block, and what rounding takes from the other blocks from `first` to `last`.
+  SmallMatrix<block, block> balanced_diagonal(int entity, int first, int last) const;
+  /// Sets one row of y to that of (D + L) x, and adds its L' x to the rest.
+  template <int bytes>
+  void multiply_row(int entity, const double* x, double* y) const;
   /// x = D^-1 (b - L x) in one row. Clears that row of `remainder`, and takes its L' x off the
   /// rest.
   template <bool is_forward, int bytes>
   void relax(int entity, const double* b, double* x, double* remainder) const;
   /// The matrix, and three vectors.
   double bytes_of_sweep() const;
+  /// Calls `action(row, product)` for each, with the product of its blocks in other parts.
+  template <typename Action>
+  void for_each_border_row(const Vector& x, const Action& action);
   /// Adds the stiffening's force to `remainder`, and takes off that of the other parts.
   void couple_parts(const Vector& solution, Vector& remainder);
 
@@ -49,6 +61,7 @@ class GaussSeidel {
   std::vector<int> columns_;
   std::vector<SmallMatrix<block, block, float>> lower_;
   std::vector<SmallMatrix<block, block>> inverse_diagonal_;
+  std::vector<SmallMatrix<block, block>> balanced_diagonal_;  ///< empty until multiply() is used
   std::vector<BorderRow> border_;
   Vector border_values_;  ///< a local vector, which is kept up only on the border
 };

@@ -22,6 +22,8 @@ class Preconditioner {
   /// Takes the changed rows as far as that costs little. It comes before each solve.
   virtual void follow_changes() {}
   virtual void apply(const Vector& rhs, Vector& solution) = 0;
+  /// Sets y = A x to about seven digits, if it can do so faster than the matrix.
+  virtual bool multiply_roughly(const Vector& /*x*/, Vector& /*y*/) { return false; }
   virtual std::string name() const = 0;
   virtual Focus* focus() { return nullptr; }
 };
