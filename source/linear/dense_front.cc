@@ -1,6 +1,7 @@
 #include "fissura/linear/dense_front.h"
 
 #include <cmath>
+#include <thread>
 
 #include "fissura/base/instructions.h"
 #include "fissura/linear/registers.h"
@@ -52,11 +53,12 @@ class Elimination {
     return true;
   }
 
-  /// The rest of the strip's part of the Schur complement. It needs all of L.
-  void update(int strip) const {
-    const int end = std::min(m_, pack_size * (strip + 1));
-    for (int column = (k_ + tile_columns - 1) / tile_columns * tile_columns; column < end;
-         column += tile_columns)
+  /// The rest of the strip's part of the Schur complement, in the columns of the strips `first` to
+  /// `last`, whose parts of L it needs.
+  void update(int strip, int first, int last) const {
+    const int start = (k_ + tile_columns - 1) / tile_columns * tile_columns;
+    const int end = std::min(m_, pack_size * last);
+    for (int column = std::max(start, pack_size * first); column < end; column += tile_columns)
       store_in_complement(reduced_tile(strip, column, k_), strip, column);
   }
 
@@ -139,28 +141,46 @@ class Elimination {
   DoublePack* complement_;
 };
 
+void await_strips(Team team, int n) {
+  constexpr int patience = 4000;  // then the other thread has probably lost its core
+  for (int spin = 0; team.size > 1 && team.n_finished->load(std::memory_order_acquire) < n; ++spin)
+    if (spin > patience) std::this_thread::yield();
+}
+
+void announce_strips(Team team, int n) {
+  if (team.size > 1) team.n_finished->store(n, std::memory_order_release);
+}
+
+/// A strip needs only those above it. So a member follows the earlier ones, and holds up none.
 template <int bytes>
-bool eliminate_with(int m, int k, DoublePack* front, Team team, Pack* panel,
+bool eliminate_with(int m, int k, DoublePack* front, Team team, RowRange range, Pack* panel,
                     DoublePack* complement) {
   const Elimination<bytes> elimination(m, k, front, complement);
+  const int top = range.first / pack_size;
+  const int bottom = range.last / pack_size;
+  if (top == bottom) return true;
   bool is_definite = true;
 
-  // A few strips of pivots at a time, which one member finishes and all then apply from the cache.
+  // A few strips of pivots at a time, which all later ones then apply from the cache.
   constexpr int strips_per_round = 4;
-  for (int first = 0; first < n_packs(k); first += strips_per_round) {
+  for (int first = 0; first < std::min(n_packs(k), bottom); first += strips_per_round) {
     const int last = std::min(first + strips_per_round, n_packs(k));
-    for (int strip = first; team.member == 0 && strip < last; ++strip)
-      is_definite &= elimination.factorize(strip, first, strip + 1);
-    team.wait();
-    for (int strip = last; strip < n_packs(m); ++strip)
-      if (strip % team.size == team.member) elimination.factorize(strip, first, last);
-    team.wait();
+    await_strips(team, std::min(last, top));
+    for (int strip = std::max(first, top); strip < bottom; ++strip) {
+      is_definite &= elimination.factorize(strip, first, std::min(last, strip + 1));
+      if (strip < last) announce_strips(team, strip + 1);
+    }
   }
-  for (int strip = team.member; strip < n_packs(m); strip += team.size) {
-    elimination.update(strip);
+  if (top <= n_packs(k) && bottom > n_packs(k)) announce_strips(team, bottom);
+  for (int strip = top; strip < bottom; ++strip) {
+    elimination.update(strip, top, strip + 1);
     elimination.store_in_panels(strip, panel);
   }
-  team.wait();
+  if (top > n_packs(k)) {
+    await_strips(team, top);
+    announce_strips(team, bottom);
+  }
+  for (int strip = top; strip < bottom && top > 0; ++strip) elimination.update(strip, 0, top);
   return is_definite;
 }
 
@@ -204,14 +224,22 @@ void extend_add_runs(const DoublePack* complement, int k, const std::vector<int>
 
 }  // namespace
 
-/// Each member gets an equal area of the triangle.
-RowRange::RowRange(int m, Team team) : first(0), last(padded(m)) {
-  const auto first_of = [&](int member) {
-    return padded(static_cast<int>(m * std::sqrt(1.0 * member / team.size)));
-  };
+/// Each member gets an equal share of the work.
+RowRange::RowRange(int m, int k, Team team) : first(0), last(padded(m)) {
   if (team.size == 1) return;
+  const auto work_above = [k](double row) {
+    constexpr double per_entry = 40;  // operations that take as long as its assembly
+    const double pivots = std::min<double>(row, k);
+    return pivots * (pivots * pivots / 3 + row * (row - pivots)) + per_entry * row * row / 2;
+  };
+  const auto first_of = [&](int member) {
+    int row = 0;
+    while (row < m && work_above(row + pack_size / 2.0) * team.size < member * work_above(m))
+      row += pack_size;
+    return row;
+  };
   first = first_of(team.member);
-  last = first_of(team.member + 1);
+  if (team.member + 1 < team.size) last = first_of(team.member + 1);
 }
 
 void extend_add(const DoublePack* complement, int k, const std::vector<int>& rows, int block,
@@ -221,9 +249,13 @@ void extend_add(const DoublePack* complement, int k, const std::vector<int>& row
                                                          pack_size * waste);
 }
 
-bool eliminate(int m, int k, DoublePack* front, Team team, Pack* panel, DoublePack* complement) {
-  return vectorised(
-      [&](auto bytes) { return eliminate_with<bytes()>(m, k, front, team, panel, complement); });
+bool eliminate(int m, int k, DoublePack* front, Team team, RowRange range, Pack* panel,
+               DoublePack* complement) {
+  const bool is_definite = vectorised([&](auto bytes) {
+    return eliminate_with<bytes()>(m, k, front, team, range, panel, complement);
+  });
+  team.wait();
+  return is_definite;
 }
 
 }  // namespace fissura::dense

@@ -42,16 +42,20 @@ class FrontalCholesky : public Preconditioner {
     for (const auto& subtree : small_subtrees_)
       if (is_stale_[subtree.second] != 0) stale_subtrees_.push_back(subtree);
     const int n_stale = static_cast<int>(stale_subtrees_.size());
+    for (std::atomic<int>& count : n_finished_) count.store(0, std::memory_order_relaxed);
     bool is_definite = true;
 #pragma omp parallel num_threads(std::min(n_threads_, omp_get_max_threads())) reduction(&& : is_definite)
     {
       [[maybe_unused]] const FlushSubnormals flush;
-      const dense::Team team{omp_get_thread_num(), omp_get_num_threads()};
+      dense::Team team{omp_get_thread_num(), omp_get_num_threads()};
 #pragma omp for schedule(dynamic)
       for (int i = 0; i < n_stale; ++i)
         for (int f = stale_subtrees_[i].first; f <= stale_subtrees_[i].second; ++f)
           is_definite &= factorize(f, workspaces_[team.member], {});
-      for (const int f : large_fronts_) is_definite &= factorize(f, workspaces_.back(), team);
+      for (std::size_t i = 0; i < large_fronts_.size(); ++i) {
+        team.n_finished = &n_finished_[i];
+        is_definite &= factorize(large_fronts_[i], workspaces_.back(), team);
+      }
     }
     if (mpi::any(!is_definite)) throw not_positive_definite();
     std::fill(is_stale_.begin(), is_stale_.end(), 0);
@@ -71,7 +75,7 @@ class FrontalCholesky : public Preconditioner {
   /// Changes cluster, so in an update threads cannot keep to their subtrees. They take small
   /// subtrees as they come, and then do each large front together.
   void plan_updates() {
-    constexpr std::size_t large = 80;  // rows; below, a barrier costs more than sharing saves
+    constexpr std::size_t large = 128;  // rows; below, sharing costs more than it saves
     const int n = static_cast<int>(tree_.fronts.size());
     std::vector<char> is_large(n);
     std::vector<int> first_below(n);
@@ -91,6 +95,7 @@ class FrontalCholesky : public Preconditioner {
       for (const int child : front.children)
         if (is_large[child] == 0) small_subtrees_.emplace_back(first_below[child], child);
     }
+    n_finished_ = std::vector<std::atomic<int>>(large_fronts_.size());
     stale_subtrees_.reserve(small_subtrees_.size());
     place_complements(is_large);
   }
@@ -134,10 +139,10 @@ class FrontalCholesky : public Preconditioner {
            (is_kept ? 0 : passing_start_ + omp_get_thread_num() * passing_size_);
   }
 
-  void assemble(const Front& front, dense::Team team, dense::DoublePack* triangle) {
+  void assemble(const Front& front, dense::Team team, dense::RowRange range,
+                dense::DoublePack* triangle) {
     const int m = static_cast<int>(front.rows.size());
     const int size = dense::triangle_size(dense::n_packs(m));
-    const dense::RowRange range(m, team);
     double* const numbers = triangle->data();
     const int first = dense::place_in_front(range.first, 0);
     const int last = dense::place_in_front(range.last, 0);
@@ -149,8 +154,8 @@ class FrontalCholesky : public Preconditioner {
       dense::extend_add(complement_of(child), tree_.fronts[child].n_pivots,
                         tree_.fronts[child].rows_in_parent, matrix_.block, range, triangle,
                         size + team.member * m);
-    team.wait();
     if (front.parent >= 0) return;
+    team.wait();
     if (team.member == 0)
       mpi::sum_in_place(numbers, static_cast<std::size_t>(size) * dense::pack_size);
     team.wait();
@@ -159,9 +164,11 @@ class FrontalCholesky : public Preconditioner {
   bool factorize(int f, Workspace& workspace, dense::Team team) {
     if (is_stale_[f] == 0) return true;
     const Front& front = tree_.fronts[f];
-    assemble(front, team, workspace.data());
-    return dense::eliminate(static_cast<int>(front.rows.size()), front.n_pivots, workspace.data(),
-                            team, solves_.panels_of(f), complement_of(f));
+    const int m = static_cast<int>(front.rows.size());
+    const dense::RowRange range(m, front.n_pivots, team);
+    assemble(front, team, range, workspace.data());
+    return dense::eliminate(m, front.n_pivots, workspace.data(), team, range, solves_.panels_of(f),
+                            complement_of(f));
   }
 
   const SparseMatrix& matrix_;
@@ -179,6 +186,7 @@ class FrontalCholesky : public Preconditioner {
   std::vector<std::pair<int, int>> small_subtrees_;  ///< their first front and their root
   std::vector<std::pair<int, int>> stale_subtrees_;
   std::vector<int> large_fronts_;
+  std::vector<std::atomic<int>> n_finished_;  ///< for each of these, see dense::Team
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cstddef>
 #include <vector>
 
@@ -38,6 +39,8 @@ inline int complement_size(int n_strips, int k) {
 struct Team {
   int member = 0;
   int size = 1;
+  /// How many of the front's first strips have their part of the factor. It starts from 0.
+  std::atomic<int>* n_finished = nullptr;
 
   void wait() const {
     if (size > 1) {
@@ -46,9 +49,9 @@ struct Team {
   }
 };
 
-/// The rows of a front that a member assembles. They are whole strips.
+/// The rows of a front that a member assembles and eliminates. They are whole strips.
 struct RowRange {
-  RowRange(int m, Team team);
+  RowRange(int m, int k, Team team);
   int first;
   int last;
 };
@@ -60,7 +63,9 @@ void extend_add(const DoublePack* complement, int k, const std::vector<int>& row
                 RowRange range, DoublePack* front, int waste);
 
 /// Eliminates the pivots of a front, and spoils it. Yields the panels (see substitution.h) and the
-/// Schur complement. Some member gets false if a pivot is not positive.
-bool eliminate(int m, int k, DoublePack* front, Team team, Pack* panel, DoublePack* complement);
+/// Schur complement. Some member gets false if a pivot is not positive. Each may start once it has
+/// assembled its own rows.
+bool eliminate(int m, int k, DoublePack* front, Team team, RowRange range, Pack* panel,
+               DoublePack* complement);
 
 }  // namespace fissura::dense
