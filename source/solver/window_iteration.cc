@@ -20,8 +20,9 @@ constexpr int n_layers = 2;
 constexpr double largest_share = 0.6;
 /// A sweep ends at this share of its largest change, which is about the error that its rim causes.
 constexpr double goal = 0.03;
-/// Of the tolerance. The force residual needs so small a change to pass the test.
-constexpr double least_change = 0.05;
+/// Of the tolerance. The force residual may need so small a change to pass the test, and a sweep
+/// that ends at once only costs the mixing its history.
+constexpr double least_change = 0.005;
 /// Of the elastic energy. The body is taken as linear until the window has moved it by a tenth.
 constexpr double trusted_far_energy = 0.01;
 /// The whole body gets its turn after so many, in case another crack is about to run.

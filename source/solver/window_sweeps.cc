@@ -26,7 +26,8 @@ constexpr int long_pause = 10;
 void WindowSweeps::start() {
   iteration_ = 0;
   pause_until_ = 0;
-  stay_until_ = 3;  // most steps are over by then
+  // Most steps are over by the third iteration, but a crack that has just moved will go on.
+  stay_until_ = std::exchange(has_moved_, false) ? 2 : 3;
   last_change_ = 1;
   swept_.reset();
 }
@@ -83,6 +84,7 @@ bool WindowSweeps::sweep(const Vector& before, double change, bool is_careful) {
   bool is_slow = change > slow_convergence * last_change;
   if (const auto swept = std::exchange(swept_, std::nullopt)) {
     const bool has_moved = swept->moved > notable_move;
+    has_moved_ |= has_moved;
     if (swept->end == WindowIteration::End::stuck) pause(long_pause);
     if (!has_moved && change > last_change) pause(short_pause);
     // Unless the crack is running, this iteration has mostly mended the window's rim.

@@ -34,6 +34,7 @@ class WindowSweeps {
   std::unique_ptr<WindowIteration> window_;
   std::optional<WindowIteration::Sweep> swept_;  ///< after the iteration before
   double last_change_ = 0;
+  bool has_moved_ = false;  ///< the crack, in any sweep since start()
   int iteration_ = 0;
   int pause_until_ = 0;
   int stay_until_ = 0;
