@@ -143,9 +143,9 @@ class DealForest : public Forest {
     rows.values = std::move(values);
   }
 
-  /// A repartition costs as much as a level of refinement.
+  /// A repartition costs about three iterations, and few meshes last for more than fifty.
   bool is_unbalanced() const {
-    constexpr double tolerated_excess = 0.03;
+    constexpr double tolerated_excess = 0.06;
     return mpi::any(static_cast<double>(n_owned_cells()) * mpi::size() >
                     (1 + tolerated_excess) * triangulation_->n_global_active_cells());
   }
