@@ -10,6 +10,38 @@
 #include "fissura/linear/block_line.h"
 
 namespace fissura {
+namespace {
+
+template <int block>
+void round_block(const BlockRow<block>& row, int k, SmallMatrix<block, block, float>& rounded) {
+  for (int i = 0; i < block; ++i)
+    for (int j = 0; j < block; ++j) rounded[i][j] = static_cast<float>(row(k, i, j));
+}
+
+/// The diagonal block, and what rounding takes from the others.
+template <int block>
+SmallMatrix<block, block> balanced_diagonal(const SparseMatrix& matrix, int entity) {
+  const BlockRow<block> row(matrix, entity);
+  const int own = matrix.position(entity, entity) - matrix.row_start[entity];
+  const auto loss = [](double value) { return value - static_cast<float>(value); };
+  SmallMatrix<block, block> sums;
+  for (int i = 0; i < block; ++i) {
+    constexpr int chunk = 4 * block;  // whole blocks and whole registers
+    const int length = block * row.size;
+    const double* const line = row.values + static_cast<std::ptrdiff_t>(i) * length;
+    std::array<double, chunk> losses{};
+    int k = 0;
+    for (; k + chunk <= length; k += chunk)
+#pragma omp simd
+      for (int l = 0; l < chunk; ++l) losses[l] += loss(line[k + l]);
+    for (int j = 0; j < block; ++j) sums[i][j] = static_cast<float>(row(own, i, j));
+    for (int l = 0; l < chunk; ++l)
+      sums[i][l % block] += losses[l] + (k + l < length ? loss(line[k + l]) : 0);
+  }
+  return sums;
+}
+
+}  // namespace
 
 template <int block>
 GaussSeidel<block>::GaussSeidel(const SparseMatrix& matrix)
@@ -28,7 +60,7 @@ GaussSeidel<block>::GaussSeidel(const SparseMatrix& matrix)
   const auto within_part = [&](int entity) {
     const auto end = std::upper_bound(part_start_.begin(), part_start_.end(), entity);
     const BlockRow<block> row(matrix, entity);
-    BorderRow span{entity, 0, row.size, {}};
+    BorderRow span{entity, 0, row.size, 0, {}};
     while (row.columns[span.first] < *(end - 1)) ++span.first;
     while (row.columns[span.last - 1] >= *end) --span.last;
     return span;
@@ -43,7 +75,14 @@ GaussSeidel<block>::GaussSeidel(const SparseMatrix& matrix)
     const BorderRow span = within_part(entity);
     if (span.last - span.first < BlockRow<block>(matrix, entity).size) rows.push_back(span);
   });
+  for (BorderRow& border : border_) {
+    const BlockRow<block> row(matrix, border.entity);
+    border.start = static_cast<int>(outer_columns_.size());
+    outer_columns_.insert(outer_columns_.end(), row.columns, row.columns + border.first);
+    outer_columns_.insert(outer_columns_.end(), row.columns + border.last, row.columns + row.size);
+  }
   grow(lower_, columns_.size() + 1);  // since a line's filling is read too
+  grow(outer_, outer_columns_.size() + 1);
   copy_rows(std::vector<char>(n, 1));
 }
 
@@ -54,15 +93,13 @@ void GaussSeidel<block>::follow_changes() {
 
 template <int block>
 void GaussSeidel<block>::copy_rows(const std::vector<char>& is_due) {
-  const auto copy_row = [&](int entity, int first, int last,
-                            const std::array<double, block>& stiffening) {
+  const auto copy_row = [&](int entity, int first, const std::array<double, block>& stiffening) {
     if (!balanced_diagonal_.empty())
-      balanced_diagonal_[entity] = balanced_diagonal(entity, first, last);
+      balanced_diagonal_[entity] = balanced_diagonal<block>(matrix_, entity);
     const BlockRow<block> row(matrix_, entity);
     int k = first;
     for (int place = row_start_[entity]; place < row_start_[entity + 1]; ++place, ++k)
-      for (int i = 0; i < block; ++i)
-        for (int j = 0; j < block; ++j) lower_[place][i][j] = static_cast<float>(row(k, i, j));
+      round_block<block>(row, k, lower_[place]);
     SmallMatrix<block, block> diagonal = row.block_at(k);
     for (int i = 0; i < block; ++i) diagonal[i][i] += stiffening[i];
     inverse_diagonal_[entity] = symmetric_inverse<block>(diagonal);
@@ -70,8 +107,7 @@ void GaussSeidel<block>::copy_rows(const std::vector<char>& is_due) {
   const int n = matrix_.partition.n_owned();
 #pragma omp parallel for schedule(static, 32)
   for (int entity = 0; entity < n; ++entity)
-    if (is_due[entity] != 0)  // those on the border are redone below
-      copy_row(entity, 0, BlockRow<block>(matrix_, entity).size, {});
+    if (is_due[entity] != 0) copy_row(entity, 0, {});  // those on the border are redone below
   const int n_border = static_cast<int>(border_.size());
 #pragma omp parallel for schedule(static, 32)
   for (int index = 0; index < n_border; ++index) {
@@ -79,25 +115,14 @@ void GaussSeidel<block>::copy_rows(const std::vector<char>& is_due) {
     if (is_due[border.entity] == 0) continue;
     const BlockRow<block> row(matrix_, border.entity);
     border.stiffening = {};
-    for (int k = 0; k < row.size; ++k)
-      for (int i = 0; i < block && (k < border.first || k >= border.last); ++i)
+    for (int k = 0, place = border.start; k < row.size; ++k) {
+      if (k >= border.first && k < border.last) continue;
+      round_block<block>(row, k, outer_[place++]);
+      for (int i = 0; i < block; ++i)
         for (int j = 0; j < block; ++j) border.stiffening[i] += std::abs(row(k, i, j)) / 2;
-    copy_row(border.entity, border.first, border.last, border.stiffening);
+    }
+    copy_row(border.entity, border.first, border.stiffening);
   }
-}
-
-template <int block>
-SmallMatrix<block, block> GaussSeidel<block>::balanced_diagonal(int entity, int first,
-                                                                int last) const {
-  const BlockRow<block> row(matrix_, entity);
-  const int own = first + row_start_[entity + 1] - row_start_[entity];
-  SmallMatrix<block, block> sums{};
-  for (int k = first; k < last; ++k)
-    for (int i = 0; i < block; ++i)
-      for (int j = 0; j < block; ++j) sums[i][j] += row(k, i, j) - static_cast<float>(row(k, i, j));
-  for (int i = 0; i < block; ++i)
-    for (int j = 0; j < block; ++j) sums[i][j] += static_cast<float>(row(own, i, j));
-  return sums;
 }
 
 template <int block>
@@ -133,7 +158,9 @@ template <int block>
 void GaussSeidel<block>::multiply(const Vector& x, Vector& y) {
   if (const int n = matrix_.partition.n_owned(); balanced_diagonal_.empty()) {
     grow(balanced_diagonal_, n);
-    copy_rows(std::vector<char>(n, 1));
+#pragma omp parallel for
+    for (int entity = 0; entity < n; ++entity)
+      balanced_diagonal_[entity] = balanced_diagonal<block>(matrix_, entity);
   }
   const int n_parts = static_cast<int>(part_start_.size()) - 1;
 #pragma omp parallel for
@@ -192,14 +219,23 @@ void GaussSeidel<block>::for_each_border_row(const Vector& x, const Action& acti
   matrix_.partition.update_ghosts(border_values_, block);
   const int n = static_cast<int>(border_.size());
 #pragma omp parallel for
-  for (int index = 0; index < n; ++index) {
-    const BorderRow& border = border_[index];
-    const BlockRow<block> row(matrix_, border.entity);
-    auto product = row.multiply(border_values_.data(), 0, border.first);
-    const auto above = row.multiply(border_values_.data(), border.last, row.size);
-    for (int i = 0; i < block; ++i) product[i] += above[i];
-    action(border, product);
-  }
+  for (int index = 0; index < n; ++index)
+    vectorised([&](auto bytes) {
+      using Line = BlockLine<block, bytes()>;
+      const int end =
+          index + 1 < n ? border_[index + 1].start : static_cast<int>(outer_columns_.size());
+      std::array<Line, block> products{};
+      for (int place = border_[index].start; place < end; ++place) {
+        const Line other = Line::of(&border_values_[block * outer_columns_[place]]);
+        const auto* const lines = reinterpret_cast<const float*>(&outer_[place]);
+#pragma GCC unroll 6
+        for (int i = 0; i < block; ++i)
+          products[i].add(Line::from_floats(lines + block * i), other);
+      }
+      std::array<double, block> product;
+      for (int i = 0; i < block; ++i) product[i] = products[i].sum();
+      action(border_[index], product);
+    });
 }
 
 template <int block>

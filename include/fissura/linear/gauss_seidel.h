@@ -33,12 +33,11 @@ class GaussSeidel {
     int entity;
     int first;
     int last;
+    int start;  ///< of those in `outer_`
     std::array<double, block> stiffening;
   };
 
   void copy_rows(const std::vector<char>& is_due);
-  /// The diagonal block, and what rounding takes from the other blocks from `first` to `last`.
-  SmallMatrix<block, block> balanced_diagonal(int entity, int first, int last) const;
   /// Sets one row of y to that of (D + L) x, and adds its L' x to the rest.
   template <int bytes>
   void multiply_row(int entity, const double* x, double* y) const;
@@ -63,6 +62,8 @@ class GaussSeidel {
   std::vector<SmallMatrix<block, block>> inverse_diagonal_;
   std::vector<SmallMatrix<block, block>> balanced_diagonal_;  ///< empty until multiply() is used
   std::vector<BorderRow> border_;
+  std::vector<int> outer_columns_;
+  std::vector<SmallMatrix<block, block, float>> outer_;  ///< the couplings to other parts
   Vector border_values_;  ///< a local vector, which is kept up only on the border
 };
 
