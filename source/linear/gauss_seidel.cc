@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <cstring>
 
 #include "fissura/base/instructions.h"
 #include "fissura/base/meter.h"
@@ -12,10 +14,20 @@
 namespace fissura {
 namespace {
 
+/// To the digits of a float. GCC 12 drops a cast to float and back when it vectorises two of them.
+double rounded(double value) {
+  constexpr std::uint64_t last_place = std::uint64_t{1} << (52 - 23);
+  std::uint64_t bits = 0;
+  std::memcpy(&bits, &value, sizeof(bits));
+  bits = (bits + last_place / 2) & ~(last_place - 1);
+  std::memcpy(&value, &bits, sizeof(bits));
+  return value;
+}
+
 template <int block>
-void round_block(const BlockRow<block>& row, int k, SmallMatrix<block, block, float>& rounded) {
+void round_block(const BlockRow<block>& row, int k, SmallMatrix<block, block, float>& copy) {
   for (int i = 0; i < block; ++i)
-    for (int j = 0; j < block; ++j) rounded[i][j] = static_cast<float>(row(k, i, j));
+    for (int j = 0; j < block; ++j) copy[i][j] = static_cast<float>(rounded(row(k, i, j)));
 }
 
 /// The diagonal block, and what rounding takes from the others.
@@ -23,7 +35,7 @@ template <int block>
 SmallMatrix<block, block> balanced_diagonal(const SparseMatrix& matrix, int entity) {
   const BlockRow<block> row(matrix, entity);
   const int own = matrix.position(entity, entity) - matrix.row_start[entity];
-  const auto loss = [](double value) { return value - static_cast<float>(value); };
+  const auto loss = [](double value) { return value - rounded(value); };
   SmallMatrix<block, block> sums;
   for (int i = 0; i < block; ++i) {
     constexpr int chunk = 4 * block;  // whole blocks and whole registers
@@ -34,7 +46,7 @@ SmallMatrix<block, block> balanced_diagonal(const SparseMatrix& matrix, int enti
     for (; k + chunk <= length; k += chunk)
 #pragma omp simd
       for (int l = 0; l < chunk; ++l) losses[l] += loss(line[k + l]);
-    for (int j = 0; j < block; ++j) sums[i][j] = static_cast<float>(row(own, i, j));
+    for (int j = 0; j < block; ++j) sums[i][j] = rounded(row(own, i, j));
     for (int l = 0; l < chunk; ++l)
       sums[i][l % block] += losses[l] + (k + l < length ? loss(line[k + l]) : 0);
   }
