@@ -27,6 +27,8 @@ constexpr double least_change = 0.005;
 constexpr double trusted_far_energy = 0.01;
 /// The whole body gets its turn after so many, in case another crack is about to run.
 constexpr int most_iterations = 300;
+/// Or once their changes add up to this, since the damage that waits outside then has far to jump.
+constexpr double longest_path = 0.5;
 
 }  // namespace
 
@@ -110,6 +112,7 @@ WindowIteration::End WindowIteration::iterate(double first_change) {
   const Vector& degradation = phase_field.degradation();
   const double tolerance = system_.problem.solver.tolerance;
   double largest_change = first_change;
+  double path = 0;
   Vector before;
   Vector image;
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
@@ -121,7 +124,8 @@ WindowIteration::End WindowIteration::iterate(double first_change) {
     // No probing here: it would break a symmetric state a step before plain iteration does.
     if (change < std::max(goal * largest_change, least_change * tolerance)) return End::settled;
     read(image);
-    if (has_to_stop(before, image, change)) break;
+    path += change;
+    if (path > longest_path || has_to_stop(before, image, change)) break;
     steps_.record(before, image, mechanics_.unknowns());
     if (steps_.is_stalled()) return End::stuck;
     const LongSteps::Step step = steps_.lengthen(before, image);
