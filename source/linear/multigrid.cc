@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "fissura/base/machine.h"
 #include "fissura/linear/galerkin_product.h"
 #include "fissura/linear/gauss_seidel.h"
 
@@ -21,7 +22,12 @@ class Multigrid : public Preconditioner {
   /// From scratch, since the aggregates have to follow the crack.
   void update() override {
     if (!smoother_) smoother_.emplace(matrix_);
-    coarse_.reset();
+    if (coarse_) {
+      coarse_.reset();
+      // The new levels have other sizes, and would leave the old ones' pages in the heap unused.
+      constexpr int least_rows = 200000;
+      if (matrix_.n_rows() > least_rows) release_free_memory();
+    }
     coarse_ = std::make_unique<Coarse>(matrix_, modes_);
     if (coarse_->matrix.partition.n_global() == 0) return;  // the smoother can do it alone
     // The libraries make a level on one thread, and in three times as long.
