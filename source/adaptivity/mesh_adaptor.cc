@@ -9,12 +9,6 @@ namespace {
 
 const std::string present_prefix = "present_";
 
-/// On a small mesh it would cost more to fetch the pages again than they are worth.
-void return_memory(int n_cells) {
-  constexpr int least_cells = 50000;
-  if (n_cells > least_cells) release_free_memory();
-}
-
 template <typename Fields>
 Fields joined(Fields fields, const Fields& more) {
   fields.insert(fields.end(), more.begin(), more.end());
@@ -60,7 +54,7 @@ void MeshAdaptor::refine_anew(const Flagger& flag) {
 void MeshAdaptor::carry_over(const Flagger& flag, const State& present) {
   system_->mechanics.drop_solver();  // which makes room for the rows
   const int n_cells = system_->mesh.cells.n_owned();
-  return_memory(n_cells);
+  release_free_memory_if_large(n_cells);
   const System& old = *system_;
   const std::array loads = {old.accepted.load, old.earlier.load, present.load};
   CellRows rows =
@@ -73,7 +67,7 @@ void MeshAdaptor::carry_over(const Flagger& flag, const State& present) {
          joined(system_->stored_fields(), system_->fields_of(carried, present_prefix)));
   system_->set_state(carried);
   rows.values = Vector();
-  return_memory(n_cells);
+  release_free_memory_if_large(n_cells);
 }
 
 void MeshAdaptor::free_system() {

@@ -106,4 +106,9 @@ void release_free_memory() {
 #endif
 }
 
+void release_free_memory_if_large(int n_entities) {
+  constexpr int least_entities = 50000;
+  if (n_entities > least_entities) release_free_memory();
+}
+
 }  // namespace fissura

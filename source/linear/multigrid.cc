@@ -25,8 +25,7 @@ class Multigrid : public Preconditioner {
     if (coarse_) {
       coarse_.reset();
       // The new levels have other sizes, and would leave the old ones' pages in the heap unused.
-      constexpr int least_rows = 200000;
-      if (matrix_.n_rows() > least_rows) release_free_memory();
+      release_free_memory_if_large(matrix_.partition.n_owned());
     }
     coarse_ = std::make_unique<Coarse>(matrix_, modes_);
     if (coarse_->matrix.partition.n_global() == 0) return;  // the smoother can do it alone

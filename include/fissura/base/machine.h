@@ -37,5 +37,8 @@ double peak_memory();
 double held_memory();
 /// Hands the memory that has been freed back to the system.
 void release_free_memory();
+/// The same, for a rank with so many cells or nodes. With few, fetching the pages again would cost
+/// more than they are worth.
+void release_free_memory_if_large(int n_entities);
 
 }  // namespace fissura
