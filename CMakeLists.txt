@@ -7,6 +7,7 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 option(FISSURA_NATIVE "Use every instruction of this processor; the program may not run on others" OFF)
 option(FISSURA_WERROR "Treat warnings as errors" OFF)
+option(FISSURA_UNITY "Compile the files of each folder as one, for scripts/lint" OFF)
 option(BUILD_TESTING "Build the tests, if GoogleTest is found" ON)
 
 set(CMAKE_CXX_STANDARD 17)
@@ -16,6 +17,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
 include(cmake/dependencies.cmake)
+include(cmake/unity.cmake)
 
 add_library(fissura_options INTERFACE)
 target_include_directories(fissura_options INTERFACE include)
@@ -34,6 +36,7 @@ list(FILTER sources EXCLUDE REGEX "/app/(main|allocation).cc$")
 add_library(fissura_library STATIC ${sources} ${CMAKE_BINARY_DIR}/version.cc)
 set_target_properties(fissura_library PROPERTIES OUTPUT_NAME fissura)
 target_link_libraries(fissura_library PUBLIC fissura_options)
+unite_by_folder(fissura_library ${sources})
 # Reading these takes a third of the time that a short file needs to compile.
 target_precompile_headers(fissura_library PRIVATE <algorithm> <cmath> <filesystem> <fstream>
   <functional> <map> <memory> <numeric> <optional> <set> <sstream> <string> <vector> <mpi.h>)

@@ -3,6 +3,7 @@ if(GTest_FOUND)
   file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cc)
   add_executable(unit_tests ${unit_sources})
   target_link_libraries(unit_tests PRIVATE fissura_models GTest::gtest)
+  unite_by_folder(unit_tests ${unit_sources})
   set(mpi_leave OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
     OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
     PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none)
