@@ -32,7 +32,7 @@ if(FISSURA_NATIVE)
 endif()
 
 file(GLOB sources CONFIGURE_DEPENDS source/*/*.cc)
-list(FILTER sources EXCLUDE REGEX "/app/(main|allocation).cc$")
+list(FILTER sources EXCLUDE REGEX "/app/(main|allocation|single_thread).cc$")
 add_library(fissura_library STATIC ${sources} ${CMAKE_BINARY_DIR}/version.cc)
 set_target_properties(fissura_library PROPERTIES OUTPUT_NAME fissura)
 target_link_libraries(fissura_library PUBLIC fissura_options)
@@ -55,6 +55,10 @@ add_dependencies(fissura_library fissura_version)
 
 add_executable(fissura source/app/main.cc source/app/allocation.cc)
 target_link_libraries(fissura PRIVATE fissura_models)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  target_sources(fissura PRIVATE source/app/single_thread.cc)
+  target_link_options(fissura PRIVATE LINKER:--wrap=GOMP_parallel)
+endif()
 
 include(cmake/install.cmake)
 
