@@ -1,8 +1,11 @@
 // The program's operator new. Long arrays start on a cache line, so that no vector load straddles
-// two, and the longest ask for huge pages, which many systems give only on request.
+// two. The longest, and the start of the heap, ask for huge pages, which many systems give only on
+// request.
+#include <malloc.h>
 #include <sys/mman.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <cstdlib>
 #include <new>
@@ -11,18 +14,36 @@ namespace {
 
 constexpr std::size_t line = 64;
 
+void ask_for_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t huge_page = 1 << 21;
+  if (bytes < 2 * huge_page) return;
+  const std::size_t gap = -reinterpret_cast<std::uintptr_t>(start) % huge_page;
+  madvise(static_cast<char*>(start) + gap, (bytes - gap) / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
+}
+
 void* allocate(std::size_t bytes, std::size_t alignment) {
   void* start = nullptr;
   if (posix_memalign(&start, alignment, bytes) != 0) return nullptr;
-#ifdef MADV_HUGEPAGE
-  constexpr std::size_t huge_page = 1 << 21;
-  if (bytes >= 2 * huge_page) {
-    const std::size_t gap = -reinterpret_cast<std::uintptr_t>(start) % huge_page;
-    madvise(static_cast<char*>(start) + gap, (bytes - gap) / huge_page * huge_page, MADV_HUGEPAGE);
-  }
-#endif
+  ask_for_huge_pages(start, bytes);
   return start;
 }
+
+#ifdef __GLIBC__
+/// The arrays of a small mesh are each too short for huge pages. So the heap starts with a free
+/// stretch of them, which takes no memory until it is used. The last block keeps it from being cut
+/// off.
+[[gnu::constructor]] void start_heap() {
+  constexpr int longest_in_heap = 1 << 25;  // where glibc's own threshold would end up
+  constexpr std::size_t block = longest_in_heap - (1 << 12);
+  mallopt(M_MMAP_THRESHOLD, longest_in_heap);
+  mallopt(M_TRIM_THRESHOLD, 2 * longest_in_heap);
+  static std::array<void*, 9> blocks;
+  for (void*& start : blocks) start = allocate(&start == &blocks.back() ? block / 32 : block, line);
+  for (std::size_t i = 0; i + 1 < blocks.size(); ++i) std::free(blocks[i]);
+}
+#endif
 
 }  // namespace
 
