@@ -94,17 +94,18 @@ std::vector<PartialFace> partial_faces(const Expression& where, const Mesh& mesh
   constexpr double sliver = 0.02;  // of a face: more would drop real loads, and less keep rounding
   std::vector<PartialFace> parts;
   const auto try_face = [&](CellFace side) {
-    bool has_node = false;
     bool is_in_line = false;
     bool is_around_corner = false;
-    for (const int v : corners[side.face]) {
-      has_node |= where(mesh.positions[mesh.vertex(side.cell, v)], 0) != 0;
+    for (const int v : corners[side.face])
       if (const Point& normal = normals[mesh.node(side.cell, v)]; norm(normal) > 0)
         (dot(unit(normal), mesh.outward_normal(side)) > 0.5 ? is_in_line : is_around_corner) = true;
-    }
     const Corners face = mesh.corners(side.cell).face(mesh.shape, side.face);
     if (is_around_corner && !is_in_line && where(face.mean(), 0) == 0) return;
     Coverage coverage(where, face);
+    if (coverage.area == 0) return;
+    const bool has_node = std::any_of(
+        corners[side.face].begin(), corners[side.face].end(),
+        [&](int v) { return where(mesh.positions[mesh.vertex(side.cell, v)], 0) != 0; });
     if (coverage.area > (has_node ? sliver * FaceGeometry(face).area : 0))
       parts.push_back({side, std::move(coverage.rule)});
   };

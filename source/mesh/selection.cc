@@ -131,7 +131,11 @@ std::vector<int> marked_nodes(std::vector<char> is_marked, const Mesh& mesh) {
 
 Selection select_by_position(const Expression& where, const Mesh& mesh) {
   const auto& faces = traits(mesh.shape).faces;
-  const auto holds = [&](int node) { return where(mesh.positions[node], 0) != 0; };
+  std::vector<std::optional<bool>> known(mesh.nodes.n_local());
+  const auto holds = [&](int node) {
+    if (!known[node]) known[node] = where(mesh.positions[node], 0) != 0;
+    return *known[node];
+  };
   Selection selection;
   std::vector<char> has_node(mesh.nodes.n_local());
   mpi::collectively([&] {
