@@ -4,6 +4,7 @@
 
 #include <numeric>
 
+#include "fissura/base/flags.h"
 #include "fissura/base/meter.h"
 #include "fissura/base/subnormals.h"
 #include "fissura/base/threads.h"
@@ -30,8 +31,8 @@ class FrontalCholesky : public Preconditioner {
   }
 
   void update() override {
-    for (int i = 0; i < matrix_.partition.n_owned(); ++i)
-      if (matrix_.changed[i] != 0) tree_.mark_path(i, is_stale_);
+    for_each_flagged(matrix_.changed.data(), matrix_.partition.n_owned(),
+                     [&](int entity) { tree_.mark_path(entity, is_stale_); });
     is_stale_.back() = 1;  // some rank has a change, so all take part in the interface
     for (int f = static_cast<int>(is_stale_.size()) - 1; f >= 0; --f)
       if (!complements_[f].is_kept) is_stale_[f] = is_stale_[tree_.fronts[f].parent];

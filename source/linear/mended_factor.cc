@@ -4,6 +4,7 @@
 #include <numeric>
 #include <utility>
 
+#include "fissura/base/flags.h"
 #include "fissura/base/indices.h"
 
 namespace fissura {
@@ -70,13 +71,10 @@ class MendedFactor : public LinearSolver, private Focus {
   };
 
   void note_changes() {
-    std::vector<char>& changed = matrix_.changed;
-    for (auto next = std::find(changed.begin(), changed.end(), 1); next != changed.end();
-         next = std::find(next, changed.end(), 1)) {
-      const int entity = static_cast<int>(next - changed.begin());
-      *next = 0;
+    for_each_flagged(matrix_.changed.data(), matrix_.partition.n_owned(), [&](int entity) {
+      matrix_.changed[entity] = 0;
       if (std::exchange(is_stale_[entity], 1) == 0) stale_.push_back(entity);
-    }
+    });
   }
 
   void renew() {

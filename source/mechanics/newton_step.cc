@@ -1,6 +1,7 @@
 // The damped Newton step of the displacement, and the matrix that it solves with.
 #include <algorithm>
 
+#include "fissura/base/flags.h"
 #include "fissura/base/timer.h"
 #include "fissura/mechanics/mechanics.h"
 
@@ -8,26 +9,33 @@ namespace fissura {
 
 void Mechanics::update_matrix(const Vector& degradation, Lag lag, Indices cells) {
   const int dim = mesh_.dim;
-  const auto has_drifted = [&](int cell, double share) {
-    const double g = degradation[cell];
-    const bool has_switched = std::abs(response_.branch[cell] - assembled_.branch[cell]) > share;
-    return drifted(assembled_.degradation[cell], g, share) | (has_switched & (g < 1 - share / 2));
+  // Addresses by value, or a store of a char would keep the loop from being vectorised.
+  const auto has_drifted = [g = degradation.data(), old_g = assembled_.degradation.data(),
+                            branch = response_.branch.data(),
+                            old_branch = assembled_.branch.data()](int cell, double share) {
+    const bool has_switched = std::abs(branch[cell] - old_branch[cell]) > share;
+    return drifted(old_g[cell], g[cell], share) | (has_switched & (g[cell] < 1 - share / 2));
   };
-  const double is_due = cells.largest_of(
-      [&, lag](int cell, int /*k*/) { return has_drifted(cell, lag.trigger) != 0 ? 1.0 : 0.0; });
+  const double is_due = cells.largest_of([has_drifted, lag](int cell, int /*k*/) {
+    return has_drifted(cell, lag.trigger) != 0 ? 1.0 : 0.0;
+  });
   if (!mpi::any(is_due != 0)) return;
+  is_renewed_.resize(cells.size());
+  cells.largest_of([has_drifted, lag, is_renewed = is_renewed_.data()](int cell, int k) {
+    is_renewed[k] = static_cast<char>(has_drifted(cell, lag.renewal));
+    return 0.0;
+  });
   std::vector<int>& renewed = assembled_.amendment.cells;
   renewed.clear();
   bool is_assembled = true;
-  for (int k = 0; k < cells.size(); ++k) {
+  for_each_flagged(is_renewed_.data(), cells.size(), [&](int k) {
     const int cell = cells[k];
-    if (has_drifted(cell, lag.renewal) == 0) continue;
     renewed.push_back(cell);
     is_assembled &= assembled_.degradation[cell] >= 0;
     for (int a = 0; a < mesh_.nodes_per_cell; ++a)
       if (const int node = mesh_.node(cell, a); node < mesh_.nodes.n_owned())
         matrix_.changed[node] = 1;
-  }
+  });
   // Scattered cells have up to nine times as many neighbours in their rows. Ties alter the rows.
   const int n = static_cast<int>(renewed.size());
   const bool amends = is_assembled && !constrained_solve_ && 8 * n < mesh_.cells.n_local();

@@ -117,6 +117,7 @@ class Mechanics {
   CellResponse response_;
   InternalForces internal_forces_{mesh_};
   AssembledState assembled_;
+  std::vector<char> is_renewed_;  ///< for each cell that update_matrix() last looked at
   Vector displacement_;
   Vector responded_degradation_;  ///< empty unless the kernels need it
   Vector external_force_;

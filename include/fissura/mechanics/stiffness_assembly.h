@@ -5,10 +5,10 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <cstring>
 #include <limits>
 
 #include "fissura/base/error.h"
+#include "fissura/base/flags.h"
 #include "fissura/base/instructions.h"
 #include "fissura/linear/registers.h"
 #include "fissura/linear/sparse_matrix.h"
@@ -120,13 +120,8 @@ class StiffnessAssembly {
     std::vector<char> is_amended(amendment.sign == 0 ? 0 : mesh_.nodes.n_local());
     for (std::size_t k = 0; amendment.sign != 0 && k < amendment.cells.size(); ++k)
       for (int a = 0; a < n_nodes; ++a) is_amended[mesh_.node(amendment.cells[k], a)] = 1;
-    const char* const first = amendment.sign == 0 ? matrix.changed.data() : is_amended.data();
-    const char* const last = first + mesh_.nodes.n_owned();
-    for (const char* next = first; next != last; ++next) {
-      next = static_cast<const char*>(std::memchr(next, 1, last - next));
-      if (next == nullptr) break;
-      nodes.push_back(static_cast<int>(next - first));
-    }
+    for_each_flagged(amendment.sign == 0 ? matrix.changed.data() : is_amended.data(),
+                     mesh_.nodes.n_owned(), [&](int node) { nodes.push_back(node); });
     return nodes;
   }
 
