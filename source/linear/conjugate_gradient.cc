@@ -78,8 +78,11 @@ class ConjugateGradient : public LinearSolver {
   /// best multiple of the last. That saves a third of the cycles. Returns its energy.
   double start(const Vector& rhs, Vector& solution) {
     const int n = matrix_.n_rows();
-    assign(residual_, rhs, n);
-    std::fill_n(solution.begin(), n, 0);
+#pragma omp parallel for simd
+    for (int i = 0; i < n; ++i) {
+      residual_[i] = rhs[i];
+      solution[i] = 0;
+    }
     if (!std::exchange(has_last_solution_, false)) return 0;
     const double work = dot(direction_, rhs, n);
     const double stiffness = dot(direction_, work_, n);

@@ -53,7 +53,9 @@ void SubmatrixSolver::copy_rows(int index) {
 }
 
 void SubmatrixSolver::enter() {
-  for (int i = 0; i < partition_.n_owned(); ++i) copy_rows(i);
+  const int n = partition_.n_owned();
+#pragma omp parallel for
+  for (int i = 0; i < n; ++i) copy_rows(i);
 }
 
 void SubmatrixSolver::leave() {
@@ -62,8 +64,13 @@ void SubmatrixSolver::leave() {
 }
 
 void SubmatrixSolver::solve(const Vector& rhs, Vector& solution) {
-  for (int i = 0; i < partition_.n_owned(); ++i)
-    if (std::exchange(whole_.changed[entities_[i]], 0) != 0) {
+  const int n = partition_.n_owned();
+  const int* const entities = entities_.data();
+  char* const is_changed = whole_.changed.data();
+#pragma omp parallel for
+  for (int i = 0; i < n; ++i)
+    if (is_changed[entities[i]] != 0) {
+      is_changed[entities[i]] = 0;
       has_changed_[i] = 1;
       copy_rows(i);
     }

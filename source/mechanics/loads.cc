@@ -151,7 +151,8 @@ std::map<std::pair<int, int>, Point> Loads::mean_tractions(double load) const {
 }
 
 void Loads::assemble_external_force(double load, Vector& force) const {
-  std::fill(force.begin(), force.end(), 0);
+#pragma omp parallel for simd
+  for (std::size_t i = 0; i < force.size(); ++i) force[i] = 0;
   for (const Patch& patch : patches_) add_patch_force(patch, load, force);
   for (const BodyForce& body_force : loading_.body_forces)
     for (int cell = 0; cell < mesh_.cells.n_local(); ++cell)

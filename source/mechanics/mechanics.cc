@@ -82,7 +82,7 @@ void Mechanics::set_state(double load, const Vector& displacement) {
   const Timer timer(Phase::mechanics_assembly);
   load_ = load;
   if (!kernels_->thermal_strains.empty()) thermal_force_ = restraining_force();
-  displacement_ = displacement;
+  assign(displacement_, displacement);
   mpi::collectively([&] {
     loads_.prescribe(load, displacement_);
     loads_.assemble_external_force(load, external_force_);

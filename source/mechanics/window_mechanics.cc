@@ -47,6 +47,20 @@ WindowMechanics::WindowMechanics(Mechanics& whole, const Window& window)
   step_.resize(rows_.size());
 }
 
+template <typename Action>
+void WindowMechanics::for_each_row(const Action& action) const {
+  const int n_inner = mesh_.dim * n_inner_nodes_;
+  const int n = n_unknowns();
+  // In two loops, so that each thread has the inner nodes of its own cells.
+#pragma omp parallel
+  {
+#pragma omp for nowait
+    for (int i = 0; i < n_inner; ++i) action(i, rows_[i]);
+#pragma omp for nowait
+    for (int i = n_inner; i < n; ++i) action(i, rows_[i]);
+  }
+}
+
 void WindowMechanics::respond() {
   whole_.kernels_->respond(whole_.displacement_, whole_.responded_degradation_,
                            Indices(window_.batches), whole_.response_);
@@ -71,7 +85,7 @@ void WindowMechanics::gather_forces(const Vector& degradation, int first) {
 }
 
 const Vector& WindowMechanics::unknowns() {
-  for (std::size_t i = 0; i < rows_.size(); ++i) unknowns_[i] = whole_.displacement_[rows_[i]];
+  for_each_row([&](int i, int row) { unknowns_[i] = whole_.displacement_[row]; });
   return unknowns_;
 }
 
@@ -88,18 +102,18 @@ void WindowMechanics::enter(const Vector& degradation) {
 void WindowMechanics::leave() {
   const Timer timer(Phase::mechanics_solve);
   Vector& change = whole_.step_;
-  for (std::size_t i = 0; i < rows_.size(); ++i)
-    change[rows_[i]] = whole_.displacement_[rows_[i]] - start_[i];
+  for_each_row([&](int i, int row) { change[row] = whole_.displacement_[row] - start_[i]; });
   focus_.widen(change);
-  for (const int row : rows_) change[row] = 0;
+  for_each_row([&](int /*i*/, int row) { change[row] = 0; });
   whole_.displace(change);
 }
 
 void WindowMechanics::displace(const Vector& change, double length) {
   const Timer timer(Phase::mechanics_assembly);
   const std::vector<char>& is_fixed = whole_.loads_.is_fixed();
-  for (std::size_t i = 0; i < rows_.size(); ++i)
-    whole_.displacement_[rows_[i]] += is_fixed[rows_[i]] != 0 ? 0 : length * change[i];
+  for_each_row([&, length](int i, int row) {
+    whole_.displacement_[row] += is_fixed[row] != 0 ? 0 : length * change[i];
+  });
   mesh_.nodes.update_ghosts(whole_.displacement_, mesh_.dim);
   respond();
 }
@@ -107,6 +121,7 @@ void WindowMechanics::displace(const Vector& change, double length) {
 double WindowMechanics::energy(const Vector& degradation) const {
   const CellResponse& response = whole_.response_;
   double sum = 0;
+#pragma omp parallel for simd reduction(+ : sum)
   for (int k = 0; k < window_.n_owned_cells; ++k) {
     const int cell = window_.cells[k];
     sum += degradation[cell] * response.degraded_energy[cell] + response.kept_energy[cell];
@@ -131,12 +146,12 @@ bool WindowMechanics::newton_step(const Vector& degradation, Lag lag) {
   const std::vector<char>& is_fixed = whole_.loads_.is_fixed();
   const Vector& external = whole_.external_force_;
   const int n_inner_rows = mesh_.dim * n_inner_nodes_;
+#pragma omp parallel for
   for (int i = 0; i < n_inner_rows; ++i)
     whole_.residual_[rows_[i]] = is_fixed[rows_[i]] != 0 ? 0 : external[rows_[i]] - forces_[i];
   whole_.update_matrix(degradation, lag, Indices(window_.cells));
   whole_.solve(whole_.step_);
-  for (std::size_t i = 0; i < rows_.size(); ++i)
-    step_[i] = is_fixed[rows_[i]] != 0 ? 0 : whole_.step_[rows_[i]];
+  for_each_row([&](int i, int row) { step_[i] = is_fixed[row] != 0 ? 0 : whole_.step_[row]; });
   if (whole_.kernels_->is_linear()) {
     displace(step_);
     return true;
@@ -144,6 +159,7 @@ bool WindowMechanics::newton_step(const Vector& degradation, Lag lag) {
 
   // The body's forces balance those of the window on the rim, and change linearly along the step.
   double external_work = 0;
+#pragma omp parallel for simd reduction(+ : external_work)
   for (int i = 0; i < n_inner_rows; ++i) external_work += external[rows_[i]] * step_[i];
   external_work = mpi::sum(external_work) + rim_work(step_) / 2;
   const double before = energy(degradation);

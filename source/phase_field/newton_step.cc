@@ -151,6 +151,7 @@ double PhaseField::newton_step(const Vector& driving_energy, Lag lag, const Wind
 void PhaseField::set_values(const Vector& guess, const Window& window, const Part& part) {
   const Timer timer(Phase::phase_field_assembly);
   const std::vector<int>& rows = part.entities();
+#pragma omp parallel for
   for (std::size_t i = 0; i < rows.size(); ++i) values_[rows[i]] = within_bounds(rows[i], guess[i]);
   evaluate_cells(Indices(window.cells));
 }

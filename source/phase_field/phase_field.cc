@@ -110,7 +110,9 @@ void PhaseField::set_load(double load, const Vector& accepted) {
   // The paper's elements are unconstrained: a node may pass 1 as its cells approach it.
   const bool is_free = space_.width > 1 && !uses_bounds && density_.xi == 0;
   const double infinity = std::numeric_limits<double>::infinity();
-  for (int i = 0; i < space_.partition->n_owned(); ++i) {
+  const int n = space_.partition->n_owned();
+#pragma omp parallel for
+  for (int i = 0; i < n; ++i) {
     const bool is_bounded = !is_free && i < first_face_unknown_;
     lower_[i] = !is_bounded ? -infinity : uses_bounds ? std::min(accepted[i], 1.0) : 0;
     upper_[i] = !is_bounded ? infinity : 1;

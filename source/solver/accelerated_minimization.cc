@@ -25,23 +25,26 @@ class AcceleratedMinimization : public Coupling {
         windows_(system),
         before_(n_) {}
 
-  State predict(double load) const override {
+  void predict(double load) override {
     const State& last = system_.accepted;
     const State& earlier = system_.earlier;
-    State guess{load, last.displacement, last.phase_field};
+    guess_.load = load;
     const double ratio =
         last.load == earlier.load ? 0 : (load - last.load) / (last.load - earlier.load);
     if (ratio > 0 &&
         ratio * largest_difference(last.phase_field, earlier.phase_field, n_) <
             largest_extrapolated_change &&
         ratio < longest_extrapolation) {
-      extrapolate(guess.displacement, earlier.displacement, ratio);
-      extrapolate(guess.phase_field, earlier.phase_field, ratio);
-      keep_from_breaking(guess.phase_field, last.phase_field, n_);
-    } else if (std::abs(load) < 3 * std::abs(last.load)) {
-      for (double& value : guess.displacement) value *= load / last.load;
+      extrapolate(earlier.displacement, last.displacement, ratio, guess_.displacement);
+      extrapolate(earlier.phase_field, last.phase_field, ratio, guess_.phase_field);
+      keep_from_breaking(guess_.phase_field, last.phase_field, n_);
+    } else {
+      assign(guess_.displacement, last.displacement);
+      assign(guess_.phase_field, last.phase_field);
+      if (std::abs(load) < 3 * std::abs(last.load))
+        for (double& value : guess_.displacement) value *= load / last.load;
     }
-    return guess;
+    system_.set_state(guess_);
   }
 
   void start() override {
@@ -68,8 +71,11 @@ class AcceleratedMinimization : public Coupling {
   }
 
  private:
-  static void extrapolate(Vector& last, const Vector& earlier, double ratio) {
-    for (std::size_t i = 0; i < last.size(); ++i) last[i] += ratio * (last[i] - earlier[i]);
+  static void extrapolate(const Vector& earlier, const Vector& last, double ratio, Vector& next) {
+    next.resize(last.size());
+#pragma omp parallel for simd
+    for (std::size_t i = 0; i < last.size(); ++i)
+      next[i] = last[i] + ratio * (last[i] - earlier[i]);
   }
 
   /// Where broken cells close, the line search cuts a step so short that it only finds out which.
@@ -111,6 +117,7 @@ class AcceleratedMinimization : public Coupling {
   int n_;
   LongSteps steps_;
   WindowSweeps windows_;
+  State guess_;
   Vector before_;
   Vector unit_displacement_;
 };

@@ -8,8 +8,8 @@ class AlternateMinimization : public Coupling {
  public:
   AlternateMinimization(System& system, const CrackGoal& goal) : system_(system), goal_(goal) {}
 
-  State predict(double load) const override {
-    return {load, system_.accepted.displacement, system_.accepted.phase_field};
+  void predict(double load) override {
+    system_.set_state({load, system_.accepted.displacement, system_.accepted.phase_field});
   }
 
   void start() override { system_.mechanics.balance(system_.phase_field.degradation()); }

@@ -134,7 +134,7 @@ Simulation::Step Simulation::iterate(double load, const Observer& observer, cons
   goal_ = goals.empty() ? CrackGoal() : goals[next_goal++];
   Step step{Outcome::not_converged, 0, ""};
   try {
-    adaptor_.system().set_state(coupling_->predict(load));
+    coupling_->predict(load);
     coupling_->start();
     bool is_first = true;
     Relapses relapses;
@@ -155,7 +155,7 @@ Simulation::Step Simulation::iterate(double load, const Observer& observer, cons
       if (problem_.elasticity.is_hybrid &&
           relapses.are_endless(progress.forces, extremes_.largest_force)) {
         step.held_cracks = true;
-        adaptor_.system().set_state(coupling_->predict(load));
+        coupling_->predict(load);
         coupling_->start();
         continue;
       }

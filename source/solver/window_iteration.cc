@@ -75,8 +75,10 @@ WindowIteration::WindowIteration(System& system, std::vector<char> is_inside,
 
 void WindowIteration::read(Vector& values) const {
   values.resize(n_);
-  for (int i = 0; i < n_; ++i)
-    values[i] = system_.phase_field.values()[phase_field_->entities()[i]];
+  const Vector& whole = system_.phase_field.values();
+  const std::vector<int>& unknowns = phase_field_->entities();
+#pragma omp parallel for
+  for (int i = 0; i < n_; ++i) values[i] = whole[unknowns[i]];
 }
 
 WindowIteration::Sweep WindowIteration::sweep(double change, double elastic_energy,
@@ -99,6 +101,7 @@ WindowIteration::Sweep WindowIteration::sweep(double change, double elastic_ener
 bool WindowIteration::has_to_stop(const Vector& before, const Vector& image, double change) const {
   bool has_to = change > fastest_change ||
                 std::abs(mechanics_.far_energy()) > trusted_far_energy * elastic_energy_;
+#pragma omp parallel for reduction(| : has_to)
   for (int i = 0; i < n_; ++i)
     has_to |=
         std::abs(image[i] - before[i]) > 0.9 * change && !is_central(phase_field_->entities()[i]);

@@ -100,7 +100,11 @@ double System::nearness_to_damage() const {
 void System::accept(double load) {
   phase_field.store_history(mechanics.driving_energy());
   if (heat && !heat->conducts()) warming = heat->warming({}, load, load);  // t may have been found
-  earlier = std::exchange(accepted, state(load));
+  std::swap(earlier, accepted);
+  accepted.load = load;
+  assign(accepted.displacement, mechanics.displacement());
+  assign(accepted.phase_field, phase_field.values());
+  accepted.warming = warming;
   for (const auto& [field, update, is_shown] : problem.internal_variables) {
     Vector& values = internal_variables.at(field.name);
     update(*this, values);

@@ -40,4 +40,10 @@ inline void assign(Vector& y, const Vector& x, int n) {
   for (int i = 0; i < n; ++i) y[i] = x[i];
 }
 
+/// y = x. Copied by one thread, all would have to pass through its cache.
+inline void assign(Vector& y, const Vector& x) {
+  y.resize(x.size());
+  assign(y, x, static_cast<int>(x.size()));
+}
+
 }  // namespace fissura

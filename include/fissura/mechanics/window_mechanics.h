@@ -32,6 +32,9 @@ class WindowMechanics {
   void displace(const Vector& change, double length = 1);
 
  private:
+  /// Calls `action(i, rows_[i])` for all i, on all threads.
+  template <typename Action>
+  void for_each_row(const Action& action) const;
   void respond();
   /// Sets forces_ for the nodes from `first` on.
   void gather_forces(const Vector& degradation, int first);

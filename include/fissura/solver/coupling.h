@@ -54,8 +54,8 @@ class Coupling {
  public:
   virtual ~Coupling() = default;
 
-  /// The guess to start a load step from.
-  virtual State predict(double load) const = 0;
+  /// Moves the system to the guess that a load step starts from.
+  virtual void predict(double load) = 0;
   /// Prepares to iterate from the system's present state.
   virtual void start() = 0;
   virtual Progress iterate() = 0;
