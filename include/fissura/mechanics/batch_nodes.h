@@ -51,7 +51,15 @@ class BatchNodes {
 
   /// As [cell][node][direction].
   static void store_by_cell(const NodalLanes& values, double* target) {
-    spread<false>(values, [&](int a, int lane) { return target + lane * n_unknowns + a * dim; });
+    if constexpr (n_unknowns % 4 == 0) {
+#pragma GCC unroll 2
+      for (int lane = 0; lane < n_lanes; lane += 4)
+#pragma GCC unroll 6
+        for (int k = 0; k < n_unknowns; k += 4)
+          store_transposed(&values[k], lane, target + lane * n_unknowns + k);
+    } else {
+      spread<false>(values, [&](int a, int lane) { return target + lane * n_unknowns + a * dim; });
+    }
   }
 
   /// The nodes that the batches before this one are least likely to have met.
@@ -78,6 +86,23 @@ class BatchNodes {
                                     __builtin_shufflevector(even, odd, 1, 5, 3, 7)};
     if constexpr (dim == 3) values[2] = Four{at(0)[2], at(1)[2], at(2)[2], at(3)[2]};
     return values;
+  }
+
+  /// Four values of four cells, from `lane` on.
+  static void store_transposed(const Lanes* values, int lane, double* target) {
+    std::array<Four, 4> rows;
+#pragma GCC unroll 4
+    for (int k = 0; k < 4; ++k) std::memcpy(&rows[k], &values[k][lane], sizeof(Four));
+    const auto put = [&](std::ptrdiff_t first, Four low, Four high) {
+      const Four near = __builtin_shufflevector(low, high, 0, 1, 4, 5);
+      const Four far = __builtin_shufflevector(low, high, 2, 3, 6, 7);
+      std::memcpy(target + first * n_unknowns, &near, sizeof(Four));
+      std::memcpy(target + (first + 2) * n_unknowns, &far, sizeof(Four));
+    };
+    put(0, __builtin_shufflevector(rows[0], rows[1], 0, 4, 2, 6),
+        __builtin_shufflevector(rows[2], rows[3], 0, 4, 2, 6));
+    put(1, __builtin_shufflevector(rows[0], rows[1], 1, 5, 3, 7),
+        __builtin_shufflevector(rows[2], rows[3], 1, 5, 3, 7));
   }
 
   template <typename Action>
