@@ -44,7 +44,8 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
                zeros(n_cells),  zeros(n_cells),
                zeros(n_cells),  zeros(n_cells)};
   if (model.has_driving_fall) response_.driving_fall.resize(n_cells);
-  assembled_ = {Vector(n_cells, -1), zeros(n_cells), zeros(kernels_->is_linear() ? 0 : n_forces)};
+  assembled_ = {Vector(n_cells, -1), zeros(kernels_->is_linear() ? 0 : n_forces)};
+  assembled_branch_ = zeros(n_cells);
   for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
     cell_stiffness_ = std::max(
         cell_stiffness_,

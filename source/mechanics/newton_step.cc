@@ -6,48 +6,70 @@
 #include "fissura/mechanics/mechanics.h"
 
 namespace fissura {
+namespace {
 
-void Mechanics::update_matrix(const Vector& degradation, Lag lag, Indices cells) {
-  const int dim = mesh_.dim;
+CellStates states_of(const std::vector<int>& cells, const CellStates& all, std::size_t n_unknowns) {
+  const std::size_t n = cells.size();
+  CellStates some{Vector(n), Vector(all.displacements.empty() ? 0 : n * n_unknowns),
+                  Vector(all.thermal_strains.empty() ? 0 : n)};
+#pragma omp parallel for
+  for (std::size_t k = 0; k < n; ++k) {
+    const CellState state = all.at(cells[k], static_cast<int>(n_unknowns));
+    some.degradation[k] = state.degradation;
+    if (state.displacements != nullptr)
+      std::copy_n(state.displacements, n_unknowns, &some.displacements[k * n_unknowns]);
+    if (!some.thermal_strains.empty()) some.thermal_strains[k] = state.thermal_strain;
+  }
+  return some;
+}
+
+}  // namespace
+
+std::optional<std::vector<int>> Mechanics::drifted_cells(const Vector& degradation, Lag lag,
+                                                         Indices cells) {
   // Addresses by value, or a store of a char would keep the loop from being vectorised.
   const auto has_drifted = [g = degradation.data(), old_g = assembled_.degradation.data(),
                             branch = response_.branch.data(),
-                            old_branch = assembled_.branch.data()](int cell, double share) {
+                            old_branch = assembled_branch_.data()](int cell, double share) {
     const bool has_switched = std::abs(branch[cell] - old_branch[cell]) > share;
     return drifted(old_g[cell], g[cell], share) | (has_switched & (g[cell] < 1 - share / 2));
   };
   const double is_due = cells.largest_of([has_drifted, lag](int cell, int /*k*/) {
     return has_drifted(cell, lag.trigger) != 0 ? 1.0 : 0.0;
   });
-  if (!mpi::any(is_due != 0)) return;
+  if (!mpi::any(is_due != 0)) return {};
   is_renewed_.resize(cells.size());
   cells.largest_of([has_drifted, lag, is_renewed = is_renewed_.data()](int cell, int k) {
     is_renewed[k] = static_cast<char>(has_drifted(cell, lag.renewal));
     return 0.0;
   });
-  std::vector<int>& renewed = assembled_.amendment.cells;
-  renewed.clear();
+  std::vector<int> renewed;
+  for_each_flagged(is_renewed_.data(), cells.size(), [&](int k) { renewed.push_back(cells[k]); });
+  return renewed;
+}
+
+void Mechanics::update_matrix(const Vector& degradation, Lag lag, Indices cells) {
+  const std::optional<std::vector<int>> due = drifted_cells(degradation, lag, cells);
+  if (!due) return;
+  const std::vector<int>& renewed = *due;
+  const int dim = mesh_.dim;
   bool is_assembled = true;
-  for_each_flagged(is_renewed_.data(), cells.size(), [&](int k) {
-    const int cell = cells[k];
-    renewed.push_back(cell);
+  for (const int cell : renewed) {
     is_assembled &= assembled_.degradation[cell] >= 0;
     for (int a = 0; a < mesh_.nodes_per_cell; ++a)
       if (const int node = mesh_.node(cell, a); node < mesh_.nodes.n_owned())
         matrix_.changed[node] = 1;
-  });
+  }
   // Scattered cells have up to nine times as many neighbours in their rows. Ties alter the rows.
   const int n = static_cast<int>(renewed.size());
-  const bool amends = is_assembled && !constrained_solve_ && 8 * n < mesh_.cells.n_local();
-  if (amends) {
-    assembled_.amendment.sign = -1;
-    kernels_->assemble(assembled_, loads_.is_fixed(), matrix_);
-  }
+  std::optional<Amendment> amendment;
+  if (is_assembled && !constrained_solve_ && 4 * n < mesh_.cells.n_local())
+    amendment = {renewed, states_of(renewed, assembled_, dim * mesh_.nodes_per_cell)};
 #pragma omp parallel for
   for (int k = 0; k < n; ++k) {
     const int cell = renewed[k];
     assembled_.degradation[cell] = degradation[cell];
-    assembled_.branch[cell] = response_.branch[cell];
+    assembled_branch_[cell] = response_.branch[cell];
     if (!assembled_.thermal_strains.empty())
       assembled_.thermal_strains[cell] = kernels_->thermal_strains[cell];
     for (int a = 0; a < mesh_.nodes_per_cell && !assembled_.displacements.empty(); ++a) {
@@ -56,8 +78,7 @@ void Mechanics::update_matrix(const Vector& degradation, Lag lag, Indices cells)
       std::copy_n(&displacement_[dim * node], dim, &assembled_.displacements[dim * place]);
     }
   }
-  assembled_.amendment.sign = amends ? 1 : 0;
-  kernels_->assemble(assembled_, loads_.is_fixed(), matrix_);
+  kernels_->assemble(assembled_, amendment, loads_.is_fixed(), matrix_);
   if (constrained_solve_) constrained_solve_->take_assembled_rows();
 }
 

@@ -24,7 +24,7 @@ SparseMatrix stiffness(const TestMesh& grid, IsFixed is_fixed, IsBroken is_broke
       for (int b = 0; b < mesh.nodes_per_cell; ++b)
         coupled.push_back(mesh.node(place / mesh.nodes_per_cell, b));
   });
-  AssembledState state;
+  CellStates state;
   for (const Point& centroid : mesh.centroids)
     state.degradation.push_back(is_broken(centroid) ? 1e-10 : 1);
   std::vector<char> fixed(matrix.n_columns());
@@ -32,7 +32,7 @@ SparseMatrix stiffness(const TestMesh& grid, IsFixed is_fixed, IsBroken is_broke
     fixed[i] = static_cast<char>(is_fixed(mesh.positions[i / mesh.dim], i % mesh.dim));
   problem_with({})
       .elasticity.make_kernels(mesh, false, grid.uniform({1, 0.3, 1, 1}), matrix)
-      ->assemble(state, fixed, matrix);
+      ->assemble(state, {}, fixed, matrix);
   return matrix;
 }
 

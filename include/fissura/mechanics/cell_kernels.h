@@ -5,6 +5,7 @@
 #include <cmath>
 #include <functional>
 #include <memory>
+#include <optional>
 
 #include "fissura/base/indices.h"
 #include "fissura/linear/sparse_matrix.h"
@@ -28,20 +29,30 @@ struct CellResponse {
 /// In that sum. No two sets of points have the same weight.
 inline double branch_weight(int point) { return std::sqrt(1.0 + point); }
 
-/// A few cells whose stiffness is to be added to the matrix (1) or taken from it (-1). With 0, the
-/// rows that are marked as changed are summed anew.
-struct Amendment {
-  std::vector<int> cells;
-  double sign = 0;
+/// What a cell's stiffness depends on.
+struct CellState {
+  double degradation;
+  const double* displacements;  ///< [node][direction]; null for a linear law
+  double thermal_strain;
 };
 
-/// The state of each cell for which the matrix holds its stiffness.
-struct AssembledState {
+/// Those of some cells.
+struct CellStates {
+  CellState at(std::size_t index, int n_unknowns) const {
+    return {degradation[index],
+            displacements.empty() ? nullptr : &displacements[index * n_unknowns],
+            thermal_strains.empty() ? 0 : thermal_strains[index]};
+  }
+
   Vector degradation;
-  Vector branch;
-  Vector displacements;  ///< [cell][node][direction]; empty for a linear law
-  Vector thermal_strains = {};
-  Amendment amendment = {};
+  Vector displacements = {};    ///< empty for a linear law
+  Vector thermal_strains = {};  ///< empty without heat
+};
+
+/// A few cells for which the matrix still holds the stiffness of an earlier state.
+struct Amendment {
+  std::vector<int> cells;
+  CellStates earlier;  ///< in the order of `cells`
 };
 
 using Tensor = std::array<Point, 3>;
@@ -63,9 +74,10 @@ class CellKernels {
   /// local nodes. Of the response, only what drives the crack is sure to be set.
   virtual void add_forces(const Vector& displacement, const Vector& degradation, double sign,
                           Indices batches, Vector& forces, CellResponse& response) const = 0;
-  /// Assembles what the state's amendment asks for. Fixed unknowns keep only their diagonal.
-  virtual void assemble(const AssembledState& state, const std::vector<char>& is_fixed,
-                        SparseMatrix& matrix) const = 0;
+  /// Adds the change in the stiffness of an amendment's cells. Without one, it sums the rows anew
+  /// that are marked as changed. Fixed unknowns keep only their diagonal.
+  virtual void assemble(const CellStates& states, const std::optional<Amendment>& amendment,
+                        const std::vector<char>& is_fixed, SparseMatrix& matrix) const = 0;
   /// The stress for a displacement gradient.
   virtual Tensor stress(int cell, const Tensor& gradient, double degradation) const = 0;
 

@@ -100,6 +100,8 @@ class Mechanics {
   /// Finds the pressure at which the step makes room for the held volume.
   void add_pressure_step(const Vector& degradation, std::vector<ModeValues>& body_steps);
   void update_matrix(const Vector& degradation, Lag lag, Indices cells);
+  /// Those among `cells` whose stiffness the matrix has to take anew, if any is due on any rank.
+  std::optional<std::vector<int>> drifted_cells(const Vector& degradation, Lag lag, Indices cells);
   double cell_energy(const Vector& degradation) const;
 
   const Mesh& mesh_;
@@ -116,8 +118,9 @@ class Mechanics {
   std::unique_ptr<LinearSolver> solver_;
   CellResponse response_;
   InternalForces internal_forces_{mesh_};
-  AssembledState assembled_;
-  std::vector<char> is_renewed_;  ///< for each cell that update_matrix() last looked at
+  CellStates assembled_;  ///< for which the matrix holds each cell's stiffness
+  Vector assembled_branch_;
+  std::vector<char> is_renewed_;  ///< for each cell that drifted_cells() last looked at
   Vector displacement_;
   Vector responded_degradation_;  ///< empty unless the kernels need it
   Vector external_force_;

@@ -67,16 +67,17 @@ class OutOfPlaneKernels : public CellKernels {
       }
   }
 
-  void assemble(const AssembledState& state, const std::vector<char>& is_fixed,
-                SparseMatrix& matrix) const override {
-    assembly_.assemble_matrices([&](int cell) { return stiffness(cell, state); }, state.amendment,
-                                is_fixed, matrix);
+  void assemble(const CellStates& states, const std::optional<Amendment>& amendment,
+                const std::vector<char>& is_fixed, SparseMatrix& matrix) const override {
+    assembly_.assemble_matrices(
+        [&](int cell, const CellState& state) { return stiffness(cell, state); },
+        {states, amendment, is_fixed, matrix});
   }
 
   Tensor stress(int cell, const Tensor& gradient, double degradation) const override {
     const Symmetric<3> strain = completed(
         {gradient[0][0], gradient[1][1], gradient[2][2], (gradient[0][1] + gradient[1][0]) / 2},
-        cell, degradation, thermal_strains);
+        cell, degradation, thermal_strain(cell));
     const SplitStress<3> split = law(cell).template stress<3>(strain, lame(cell));
     const auto total = [&](int i) { return degradation * split.degraded[i] + split.kept[i]; };
     return {Point(total(0), total(3)), Point(total(3), total(1)),
@@ -96,6 +97,9 @@ class OutOfPlaneKernels : public CellKernels {
   static constexpr double count(int i) { return i == 3 ? 2 : 1; }
   const Split& law(int cell) const { return laws_[kinds_[cell]]; }
   const Lame& lame(int cell) const { return lames_[kinds_[cell]]; }
+  double thermal_strain(int cell) const {
+    return thermal_strains.empty() ? 0 : thermal_strains[cell];
+  }
 
   std::array<UnitStrains, n_points> unit_strains(int cell) const {
     std::array<UnitStrains, n_points> strains{};
@@ -126,8 +130,8 @@ class OutOfPlaneKernels : public CellKernels {
 
   /// The elastic strain.
   Symmetric<3> completed(Symmetric<3> strain, int cell, [[maybe_unused]] double g,
-                         const Vector& thermal) const {
-    for (int i = 0; i < 3 && !thermal.empty(); ++i) strain[i] -= thermal[cell];
+                         double thermal) const {
+    for (int i = 0; i < 3; ++i) strain[i] -= thermal;
     if constexpr (finds_strain_across_plane<Split>)
       if (plane_stress_)
         strain[2] = law(cell).strain_across_plane({strain[0], strain[1], strain[3]}, lame(cell), g);
@@ -156,7 +160,7 @@ class OutOfPlaneKernels : public CellKernels {
     for (int q = 0; q < n_points; ++q) {
       const double weight = mesh_.weight(cell, q);
       const Symmetric<3> strain =
-          completed(strain_of(units[q], u.data()), cell, g, thermal_strains);
+          completed(strain_of(units[q], u.data()), cell, g, thermal_strain(cell));
       const SplitStress<3> split = law(cell).template stress<3>(strain, lame(cell));
       for (int i = 0; i < n_strains; ++i)
         for (int k = 0; k < n_unknowns; ++k) {
@@ -184,13 +188,11 @@ class OutOfPlaneKernels : public CellKernels {
   }
 
   /// g C+ + C-. In plane stress the strain across the plane is condensed out of it.
-  Modulus<3> tangent(int cell, const UnitStrains& unit, const AssembledState& state) const {
-    const double g = state.degradation[cell];
-    const std::size_t first = static_cast<std::size_t>(cell) * n_unknowns;
-    const Symmetric<3> strain = Split::is_linear
-                                    ? Symmetric<3>()
-                                    : completed(strain_of(unit, &state.displacements[first]), cell,
-                                                g, state.thermal_strains);
+  Modulus<3> tangent(int cell, const UnitStrains& unit, const CellState& state) const {
+    const double g = state.degradation;
+    const Symmetric<3> strain = Split::is_linear ? Symmetric<3>()
+                                                 : completed(strain_of(unit, state.displacements),
+                                                             cell, g, state.thermal_strain);
     const Modulus<3> degraded = law(cell).template tangent<3>(strain, lame(cell));
     Modulus<3> modulus = Split::is_linear ? degraded : elastic_modulus<3>(lame(cell));
     for (int i = 0; i < n_strains; ++i)
@@ -202,7 +204,7 @@ class OutOfPlaneKernels : public CellKernels {
     return modulus;
   }
 
-  std::array<Nodal, n_unknowns> stiffness(int cell, const AssembledState& state) const {
+  std::array<Nodal, n_unknowns> stiffness(int cell, const CellState& state) const {
     const auto units = unit_strains(cell);
     std::array<Nodal, n_unknowns> entries{};
     for (int q = 0; q < n_points; ++q) {

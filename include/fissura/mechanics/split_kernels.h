@@ -74,20 +74,15 @@ class SplitKernels : public CellKernels {
     });
   }
 
-  void assemble(const AssembledState& state, const std::vector<char>& is_fixed,
-                SparseMatrix& matrix) const override {
-    const auto tangent_at = [&](int cell, const auto& gradient, const auto* swelling) {
-      return tangent(cell, gradient, swelling, state);
-    };
+  void assemble(const CellStates& states, const std::optional<Amendment>& amendment,
+                const std::vector<char>& is_fixed, SparseMatrix& matrix) const override {
+    const auto tangent_at = [&](const auto&... arguments) { return tangent(arguments...); };
+    const AssemblyTask task{states, amendment, is_fixed, matrix};
     if constexpr (Split::is_linear && !Gradients::is_simplex &&
                   !std::is_same_v<Split, AnisotropicElasticity>) {
-      const auto degraded = [&](int cell) {
-        return Lame{state.degradation[cell] * lame(cell).lambda,
-                    state.degradation[cell] * lame(cell).mu};
-      };
-      assembly_.assemble_isotropic(degraded, tangent_at, state.amendment, is_fixed, matrix);
+      assembly_.assemble_isotropic([&](int cell) { return lame(cell); }, tangent_at, task);
     } else {
-      assembly_.assemble(tangent_at, state.amendment, is_fixed, matrix);
+      assembly_.assemble(tangent_at, task);
     }
   }
 
@@ -400,9 +395,8 @@ class SplitKernels : public CellKernels {
 
   /// g C+ + C-, where C+ + C- is the elastic modulus.
   Modulus<dim> tangent(int cell, const typename Gradients::OfCell& gradient,
-                       const typename Gradients::OfCell* swelling,
-                       const AssembledState& state) const {
-    const double g = state.degradation[cell];
+                       const typename Gradients::OfCell* swelling, const CellState& state) const {
+    const double g = state.degradation;
     if constexpr (std::is_same_v<Split, AnisotropicElasticity>) {
       Modulus<dim> modulus = law(cell).template tangent<dim>({}, {});
       for (Symmetric<dim>& row : modulus)
@@ -411,7 +405,7 @@ class SplitKernels : public CellKernels {
     }
     if constexpr (Split::is_linear)
       return elastic_modulus<dim>({g * lame(cell).lambda, g * lame(cell).mu});
-    const double* const u = &state.displacements[static_cast<std::size_t>(cell) * n_unknowns];
+    const double* const u = state.displacements;
     Symmetric<dim> strain{};
     for (int a = 0; a < n_nodes; ++a)
       for (int i = 0; i < dim; ++i)
@@ -419,8 +413,8 @@ class SplitKernels : public CellKernels {
           strain[component<dim>(i, j)] += (i == j ? 1 : 0.5) * u[a * dim + i] * gradient[j][a];
     for (int k = 0; swelling != nullptr && k < n_unknowns; ++k)
       for (int i = 0; i < dim; ++i) strain[i] += u[k] * (*swelling)[k % dim][k / dim];
-    for (int i = 0; i < dim && !state.thermal_strains.empty(); ++i)
-      strain[i] -= (1 + restraint(lame(cell))) * state.thermal_strains[cell];
+    for (int i = 0; i < dim && state.thermal_strain != 0; ++i)
+      strain[i] -= (1 + restraint(lame(cell))) * state.thermal_strain;
     Modulus<dim> modulus = elastic_modulus<dim>(lame(cell));
     const Modulus<dim> degraded = law(cell).template tangent<dim>(strain, lame(cell));
     for (int i = 0; i < n_components<dim>; ++i)

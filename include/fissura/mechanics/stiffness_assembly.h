@@ -18,6 +18,14 @@
 
 namespace fissura {
 
+/// See CellKernels::assemble.
+struct AssemblyTask {
+  const CellStates& states;
+  const std::optional<Amendment>& amendment;
+  const std::vector<char>& is_fixed;
+  SparseMatrix& matrix;
+};
+
 template <int dim, int n_nodes>
 class StiffnessAssembly {
  public:
@@ -41,57 +49,77 @@ class StiffnessAssembly {
               matrix.position(node, mesh.node(place / n_nodes, b)) - matrix.row_start[node]);
   }
 
-  /// `tangent(cell, gradients, swelling)` gives C at a point. Fixed unknowns keep only their
-  /// diagonal.
+  /// `tangent(cell, gradients, swelling, state)` gives C at a point.
   template <typename Tangent>
-  void assemble(const Tangent& tangent, const Amendment& amendment,
-                const std::vector<char>& is_fixed, SparseMatrix& matrix) const {
+  void assemble(const Tangent& tangent, const AssemblyTask& task) const {
     assemble_rows(
-        [&](int cell, double sign, const auto& is_due) {
-          vectorised([&](auto) { add_cell(cell, sign, tangent, is_due, matrix); });
+        [&](const Change& change, const auto& is_due) {
+          vectorised([&](auto) { add_cell(change, tangent, is_due, task.matrix); });
         },
-        amendment, is_fixed, matrix);
+        task);
   }
 
-  /// The same for Hooke's law with `lame(cell)`, in a fraction of the time. Cells that take their
-  /// mean dilatation still need the tangent.
+  /// The same for g times Hooke's law with `lame(cell)`, in a fraction of the time. Cells that take
+  /// their mean dilatation still need the tangent.
   template <typename LameOf, typename Tangent>
-  void assemble_isotropic(const LameOf& lame, const Tangent& tangent, const Amendment& amendment,
-                          const std::vector<char>& is_fixed, SparseMatrix& matrix) const {
-    const auto add = [&](int cell, double sign, const auto& is_due) {
+  void assemble_isotropic(const LameOf& lame, const Tangent& tangent,
+                          const AssemblyTask& task) const {
+    const auto add = [&](const Change& change, const auto& is_due) {
       vectorised([&](auto bytes) {
-        if (averages_[cell] != 0) return add_cell(cell, sign, tangent, is_due, matrix);
-        add_isotropic_cell<bytes()>(cell, sign, lame(cell), is_due, matrix);
+        if (averages_[change.cell] != 0) return add_cell(change, tangent, is_due, task.matrix);
+        double g = 0;
+        change.for_each_state(
+            [&](double sign, const CellState& state) { g += sign * state.degradation; });
+        const Lame intact = lame(change.cell);
+        add_isotropic_cell<bytes()>(change.cell, {g * intact.lambda, g * intact.mu}, is_due,
+                                    task.matrix);
       });
     };
-    assemble_rows(add, amendment, is_fixed, matrix);
+    assemble_rows(add, task);
   }
 
-  /// The same from `stiffness(cell)`, the cell's matrix by node and direction.
+  /// The same from `stiffness(cell, state)`, the cell's matrix by node and direction.
   template <typename Stiffness>
-  void assemble_matrices(const Stiffness& stiffness, const Amendment& amendment,
-                         const std::vector<char>& is_fixed, SparseMatrix& matrix) const {
-    const auto add = [&](int cell, double sign, const auto& is_due) {
-      const auto entries = stiffness(cell);
-      for (int a = 0; a < n_nodes; ++a) {
-        const int node = mesh_.node(cell, a);
-        for (int i = 0; i < dim && is_due(node); ++i) {
-          double* const values =
-              &matrix.values[matrix.first_value(node) + i * matrix.row_length(node)];
-          for (int k = 0; k < n_nodes * dim; ++k)
-            values[dim * offsets_[cell * n_nodes + a][k / dim] + k % dim] +=
-                sign * entries[a * dim + i][k];
+  void assemble_matrices(const Stiffness& stiffness, const AssemblyTask& task) const {
+    SparseMatrix& matrix = task.matrix;
+    const auto add = [&](const Change& change, const auto& is_due) {
+      const int cell = change.cell;
+      change.for_each_state([&](double sign, const CellState& state) {
+        const auto entries = stiffness(cell, state);
+        for (int a = 0; a < n_nodes; ++a) {
+          const int node = mesh_.node(cell, a);
+          for (int i = 0; i < dim && is_due(node); ++i) {
+            double* const values =
+                &matrix.values[matrix.first_value(node) + i * matrix.row_length(node)];
+            for (int k = 0; k < n_unknowns; ++k)
+              values[dim * offsets_[cell * n_nodes + a][k / dim] + k % dim] +=
+                  sign * entries[a * dim + i][k];
+          }
         }
-      }
+      });
     };
-    assemble_rows(add, amendment, is_fixed, matrix);
+    assemble_rows(add, task);
   }
 
  private:
+  static constexpr int n_unknowns = n_nodes * dim;
+
+  /// A cell's stiffness in its present state, less that in an earlier one if there are two.
+  struct Change {
+    int cell;
+    int n_states;
+    std::array<CellState, 2> states;
+
+    template <typename Action>
+    void for_each_state(const Action& action) const {
+#pragma GCC unroll 1
+      for (int k = n_states - 1; k >= 0; --k) action(k == 0 ? 1.0 : -1.0, states[k]);
+    }
+  };
+
   template <typename AddCell>
-  void assemble_rows(const AddCell& add, const Amendment& amendment,
-                     const std::vector<char>& is_fixed, SparseMatrix& matrix) const {
-    const std::vector<int> nodes = due_rows(amendment, matrix);
+  void assemble_rows(const AddCell& add, const AssemblyTask& task) const {
+    const std::vector<int> nodes = due_rows(task);
     // Each thread takes a range of the rows, and visits each of their cells once.
     const int n_parts = omp_get_max_threads();
 #pragma omp parallel for
@@ -100,34 +128,43 @@ class StiffnessAssembly {
       const int* const last = nodes.data() + nodes.size() * (part + 1) / n_parts;
       if (first == last) continue;
       const auto is_due = [&](int node) {
-        return node >= *first && node <= last[-1] && matrix.changed[node] != 0;
+        return node >= *first && node <= last[-1] && task.matrix.changed[node] != 0;
       };
-      if (amendment.sign == 0)
-        sum_anew(add, is_due, first, last, matrix);
+      if (task.amendment)
+        amend(add, is_due, task);
       else
-        for (const int cell : amendment.cells)
-          if (const int* const own = &mesh_.cell_nodes[static_cast<std::size_t>(cell) * n_nodes];
-              std::any_of(own, own + n_nodes, is_due))
-            add(cell, amendment.sign, is_due);
-      for (const int* node = first; amendment.sign >= 0 && node != last; ++node)
-        apply_supports(*node, is_fixed, matrix);
+        sum_anew(add, is_due, first, last, task);
+      for (const int* node = first; node != last; ++node)
+        apply_supports(*node, task.is_fixed, task.matrix);
     }
   }
 
   /// In order. Those of an amendment have to be marked as changed too.
-  std::vector<int> due_rows(const Amendment& amendment, const SparseMatrix& matrix) const {
+  std::vector<int> due_rows(const AssemblyTask& task) const {
     std::vector<int> nodes;
-    std::vector<char> is_amended(amendment.sign == 0 ? 0 : mesh_.nodes.n_local());
-    for (std::size_t k = 0; amendment.sign != 0 && k < amendment.cells.size(); ++k)
-      for (int a = 0; a < n_nodes; ++a) is_amended[mesh_.node(amendment.cells[k], a)] = 1;
-    for_each_flagged(amendment.sign == 0 ? matrix.changed.data() : is_amended.data(),
+    std::vector<char> is_amended(task.amendment ? mesh_.nodes.n_local() : 0);
+    if (task.amendment)
+      for (const int cell : task.amendment->cells)
+        for (int a = 0; a < n_nodes; ++a) is_amended[mesh_.node(cell, a)] = 1;
+    for_each_flagged(task.amendment ? is_amended.data() : task.matrix.changed.data(),
                      mesh_.nodes.n_owned(), [&](int node) { nodes.push_back(node); });
     return nodes;
   }
 
   template <typename AddCell, typename IsDue>
+  void amend(const AddCell& add, const IsDue& is_due, const AssemblyTask& task) const {
+    const auto& [cells, earlier] = *task.amendment;
+    for (std::size_t k = 0; k < cells.size(); ++k)
+      if (const int* const own = &mesh_.cell_nodes[static_cast<std::size_t>(cells[k]) * n_nodes];
+          std::any_of(own, own + n_nodes, is_due))
+        add({cells[k], 2, {task.states.at(cells[k], n_unknowns), earlier.at(k, n_unknowns)}},
+            is_due);
+  }
+
+  template <typename AddCell, typename IsDue>
   void sum_anew(const AddCell& add, const IsDue& is_due, const int* first, const int* last,
-                SparseMatrix& matrix) const {
+                const AssemblyTask& task) const {
+    SparseMatrix& matrix = task.matrix;
     for (const int* node = first; node != last; ++node)
       std::fill_n(&matrix.values[matrix.first_value(*node)], dim * matrix.row_length(*node), 0.0);
     for (const int* node = first; node != last; ++node)
@@ -136,7 +173,7 @@ class StiffnessAssembly {
         bool is_done = false;
         for (int b = 0; b < n_nodes; ++b)
           is_done |= mesh_.node(cell, b) < *node && is_due(mesh_.node(cell, b));
-        if (!is_done) add(cell, 1.0, is_due);
+        if (!is_done) add({cell, 1, {task.states.at(cell, n_unknowns)}}, is_due);
       }
   }
 
@@ -175,41 +212,58 @@ class StiffnessAssembly {
       }
   }
 
+  /// The stress for a unit of each nodal displacement: [component][direction][node].
+  using UnitStresses = std::array<OfCell, n_components<dim>>;
+
+  static void find_unit_stresses(const Modulus<dim>& modulus, const OfCell& gradient,
+                                 UnitStresses& stresses) {
+#pragma GCC unroll 6
+    for (int ij = 0; ij < n_components<dim>; ++ij)
+#pragma GCC unroll 3
+      for (int k = 0; k < dim; ++k)
+#pragma omp simd
+        for (int b = 0; b < n_nodes; ++b) {
+          double sum = 0;
+#pragma GCC unroll 3
+          for (int l = 0; l < dim; ++l) sum += modulus[ij][component<dim>(k, l)] * gradient[l][b];
+          stresses[ij][k][b] = sum;
+        }
+  }
+
   template <typename Tangent, typename IsDue>
-  void add_cell(int cell, double sign, const Tangent& tangent, const IsDue& is_due,
+  void add_cell(const Change& change, const Tangent& tangent, const IsDue& is_due,
                 SparseMatrix& matrix) const {
+    const int cell = change.cell;
     AtPoints gradients;
-    std::array<Modulus<dim>, n_points> moduli;
     for (int q = 0; q < n_points; ++q) gradients[q] = Gradients::in_cell(mesh_, cell, q);
     const bool averages = n_points > 1 && averages_[cell] != 0;
     AtPoints swelling;
     if (averages) swelling = swelling_of(cell, gradients);
-    for (int q = 0; q < n_points; ++q) {
-      moduli[q] = tangent(cell, gradients[q], averages ? &swelling[q] : nullptr);
-      for (Symmetric<dim>& row : moduli[q])
-        for (double& entry : row) entry *= sign * mesh_.weight(cell, q);
-    }
+    std::array<Modulus<dim>, n_points> moduli{};
+    change.for_each_state([&](double sign, const CellState& state) {
+      for (int q = 0; q < n_points; ++q) {
+        const Modulus<dim> modulus =
+            tangent(cell, gradients[q], averages ? &swelling[q] : nullptr, state);
+        for (int i = 0; i < n_components<dim>; ++i)
+          for (int j = 0; j < n_components<dim>; ++j)
+            moduli[q][i][j] += sign * mesh_.weight(cell, q) * modulus[i][j];
+      }
+    });
+    std::array<UnitStresses, n_points> stresses;
+    for (int q = 0; q < n_points; ++q) find_unit_stresses(moduli[q], gradients[q], stresses[q]);
     for (int a = 0; a < n_nodes; ++a) {
-      const int node = mesh_.node(cell, a);
-      if (!is_due(node)) continue;
+      if (!is_due(mesh_.node(cell, a))) continue;
 #pragma GCC unroll 3
       for (int i = 0; i < dim; ++i) {
         OfCell row{};  // [k][b]
-        for (int q = 0; q < n_points; ++q) {
-          Symmetric<dim> traction{};
-#pragma GCC unroll 3
-          for (int j = 0; j < dim; ++j)
-#pragma GCC unroll 6
-            for (int kl = 0; kl < n_components<dim>; ++kl)
-              traction[kl] += gradients[q][j][a] * moduli[q][component<dim>(i, j)][kl];
+        for (int q = 0; q < n_points; ++q)
 #pragma GCC unroll 3
           for (int k = 0; k < dim; ++k)
 #pragma GCC unroll 3
-            for (int l = 0; l < dim; ++l)
+            for (int j = 0; j < dim; ++j)
 #pragma omp simd
               for (int b = 0; b < n_nodes; ++b)
-                row[k][b] += traction[component<dim>(k, l)] * gradients[q][l][b];
-        }
+                row[k][b] += gradients[q][j][a] * stresses[q][component<dim>(i, j)][k][b];
         for (int q = 0; averages && q < n_points; ++q)
           add_swelling(moduli[q], gradients[q], swelling[q], a, i, row);
         add_row(cell, a, i, row, matrix);
@@ -220,7 +274,7 @@ class StiffnessAssembly {
   /// With G_ik = sum of weight dN_a/dx_i dN_b/dx_k, K_ik = lambda G_ik + mu (G_ki + tr(G)
   /// delta_ik).
   template <int bytes, typename IsDue>
-  void add_isotropic_cell(int cell, double sign, const Lame& lame, const IsDue& is_due,
+  void add_isotropic_cell(int cell, const Lame& lame, const IsDue& is_due,
                           SparseMatrix& matrix) const {
     using OfNodes = Registers<double, n_nodes, std::min<int>(bytes, n_nodes * sizeof(double))>;
     AtPoints gradients;
@@ -239,9 +293,9 @@ class StiffnessAssembly {
 #pragma GCC unroll 3
         for (int k = 0; k < dim; ++k) {
           OfNodes sum{};
-          sum.add(sign * lame.lambda, products[i][k]);
-          sum.add(sign * lame.mu, products[k][i]);
-          for (int d = 0; i == k && d < dim; ++d) sum.add(sign * lame.mu, products[d][d]);
+          sum.add(lame.lambda, products[i][k]);
+          sum.add(lame.mu, products[k][i]);
+          for (int d = 0; i == k && d < dim; ++d) sum.add(lame.mu, products[d][d]);
           sum.store(row[k].data());
         }
         add_row(cell, a, i, row, matrix);
