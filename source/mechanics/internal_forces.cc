@@ -35,7 +35,7 @@ void InternalForces::share_among_threads() {
 template <int dim, int n_nodes, bool keeps>
 void InternalForces::sum_part(int index, const CellResponse& response, const Vector& degradation) {
   constexpr std::size_t n_unknowns = std::size_t{dim} * n_nodes;
-  constexpr std::size_t ahead = 256;
+  constexpr std::size_t ahead = 512;
   const int first = parts_[index].first_node;
   const int last = parts_[index].last_node;
   const int waste = mesh_.nodes.n_owned() + n_waste * index + n_waste / 2;

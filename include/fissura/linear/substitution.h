@@ -51,8 +51,10 @@ class Substitution {
   using Run = std::conditional_t<run == 1, float, double>;
   using Four [[gnu::vector_size(4 * sizeof(float))]] = float;
 
-  /// Panels come from further away than the processor looks ahead by itself.
-  static constexpr int prefetch_distance = 64;
+  /// Panels come from further away than the processor looks ahead by itself. They go to the second
+  /// cache, which has room for many more requests than the first.
+  static constexpr int prefetch_distance = 640;
+  static constexpr int second_cache = 2;
 
   template <int width = pack_size, typename Action>
   static void with_width(int k, const Action& action) {
@@ -89,7 +91,7 @@ class Substitution {
       Lanes other{};
 #pragma GCC unroll 8
       for (int j = 0; j < width; ++j) {
-        if (j % 2 == 0) __builtin_prefetch(panel + j + prefetch_distance);
+        if (j % 2 == 0) __builtin_prefetch(panel + j + prefetch_distance, 0, second_cache);
         (j % 2 == 0 ? other : sum).add(pivots[j], Lanes::load(panel[j].data()));
       }
       sum.add(1, other);
@@ -107,7 +109,7 @@ class Substitution {
       Lanes rows = Lanes::load(column_[strip].data());
 #pragma GCC unroll 8
       for (int j = 0; j < width; ++j) {
-        if (j % 2 == 0) __builtin_prefetch(end + j - prefetch_distance);
+        if (j % 2 == 0) __builtin_prefetch(end + j - prefetch_distance, 0, second_cache);
         sums[j].add(Lanes::load(end[j].data()), rows);
       }
     }
