@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include "fissura/base/text.h"
 #include "fissura/mechanics/stress.h"
 #include "meshes.h"
 
@@ -103,31 +104,52 @@ TEST(Mechanics, ReactionsBalanceTractionsForcesAndWeight) {
   EXPECT_NEAR(reactions[2], 4, 1e-9);
 }
 
-TEST(Mechanics, AnAmendedMatrixGivesTheStepOfANewOne) {
-  for (const std::vector<int>& cells : {std::vector{12, 12}, std::vector{4, 4, 4}}) {
-    const TestMesh grid(cells, 1, in_oblique_band);
-    const Mesh& mesh = grid.mesh;
-    MechanicalLoading loading;
-    loading.boundaries.push_back(
-        {whole_boundary(), {formula("x * y"), formula("0.3 * x - y * y"), formula("x * z")}});
-    const CellMaterials materials = grid.uniform({1, 0.3, 1, 1});
-    const ElasticModel model = problem_with({"Model/Energy split=spectral"}).elasticity;
-    Mechanics amended(mesh, grid.coarse, model, materials, loading, {LinearSolverKind::direct});
-    Mechanics fresh(mesh, grid.coarse, model, materials, loading, {LinearSolverKind::direct});
-    Vector degradation(mesh.cells.n_local(), 1);
-    for (const double g : {0.3, 0.01}) {
-      solve(amended, degradation, 2);
-      for (int cell = 0; cell < mesh.cells.n_local(); ++cell)
-        if (norm(mesh.centroids[cell] - Point(0.6, 0.1, 0.1)) < 0.2) degradation[cell] = g;
-    }
-    fresh.set_state(1, amended.displacement());
-    const Vector start = amended.displacement();
-    solve(amended, degradation, 1);
-    solve(fresh, degradation, 1);
-    const int n = mesh.dim * mesh.nodes.n_owned();
-    EXPECT_GT(largest_difference(fresh.displacement(), start, n), 1e-3);
-    EXPECT_LT(largest_difference(fresh.displacement(), amended.displacement(), n), 1e-11);
+void compare_amended_with_new(const std::vector<int>& cells, const std::vector<std::string>& law,
+                              double poisson_ratio, bool is_heated = false) {
+  SCOPED_TRACE(text(cells.size(), "D, ", join(law, ", "), ", nu = ", poisson_ratio));
+  const TestMesh grid(cells, 1, in_oblique_band);
+  const Mesh& mesh = grid.mesh;
+  MechanicalLoading loading;
+  loading.boundaries.push_back(
+      {whole_boundary(), {formula("x * y"), formula("0.3 * x - y * y"), formula("x * z")}});
+  const CellMaterials materials = grid.uniform({1, poisson_ratio, 1, 1});
+  const ElasticModel model = problem_with(law).elasticity;
+  Mechanics amended(mesh, grid.coarse, model, materials, loading, {LinearSolverKind::direct});
+  Mechanics fresh(mesh, grid.coarse, model, materials, loading, {LinearSolverKind::direct});
+  Vector degradation(mesh.cells.n_local(), 1);
+  Vector thermal_strains(mesh.cells.n_local());
+  const auto heat = [&](Mechanics& mechanics) {
+    if (is_heated) mechanics.set_thermal_strains(thermal_strains);
+  };
+  heat(amended);
+  for (const double g : {0.3, 0.01}) {
+    solve(amended, degradation, 2);
+    for (int cell = 0; cell < mesh.cells.n_local(); ++cell)
+      if (norm(mesh.centroids[cell] - Point(0.6, 0.1, 0.1)) < 0.2) {
+        degradation[cell] = g;
+        thermal_strains[cell] = 0.1 - g;
+      }
+    heat(amended);
   }
+  heat(fresh);
+  const Vector start = amended.displacement();
+  fresh.set_state(1, start);
+  solve(amended, degradation, 1);
+  solve(fresh, degradation, 1);
+  const int n = mesh.dim * mesh.nodes.n_owned();
+  EXPECT_GT(largest_difference(fresh.displacement(), start, n), 1e-3);
+  EXPECT_LT(largest_difference(fresh.displacement(), amended.displacement(), n), 1e-11);
+}
+
+TEST(Mechanics, AnAmendedMatrixGivesTheStepOfANewOne) {
+  const std::string spectral = "Model/Energy split=spectral";
+  for (const std::vector<int>& cells : {std::vector{12, 12}, std::vector{4, 4, 4}}) {
+    for (const std::string& split : {spectral, std::string("Model/Energy split=none")})
+      for (const double poisson_ratio : {0.3, 0.49})
+        compare_amended_with_new(cells, {split}, poisson_ratio);
+    compare_amended_with_new(cells, {spectral}, 0.3, true);
+  }
+  compare_amended_with_new({12, 12}, {spectral, "Model/Plane=stress"}, 0.3, true);
 }
 
 TEST(Mechanics, FrontalFactorFollowsLocalChanges) {
