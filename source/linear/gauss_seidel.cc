@@ -142,7 +142,7 @@ template <int bytes>
 inline void GaussSeidel<block>::multiply_row(int entity, const double* x, double* y) const {
   using Line = BlockLine<block, bytes>;
   const std::ptrdiff_t first = static_cast<std::ptrdiff_t>(block) * entity;
-  const Line own = Line::of(x + first);
+  Line own = Line::of(x + first);
   std::array<Line, block> products{};
 #pragma GCC unroll 6
   for (int i = 0; i < block; ++i)
@@ -151,12 +151,11 @@ inline void GaussSeidel<block>::multiply_row(int entity, const double* x, double
     if constexpr (block > 1)
       prefetch(lower_.data() + place + 4096 / sizeof(lower_[0]), sizeof(lower_[0]));
     const std::ptrdiff_t column = static_cast<std::ptrdiff_t>(block) * columns_[place];
-    const Line other = Line::of(x + column);
+    Line other = Line::of(x + column);
     Line sums = Line::of(y + column);
 #pragma GCC unroll 6
     for (int i = 0; i < block; ++i) {
-      const Line line =
-          Line::from_floats(reinterpret_cast<const float*>(&lower_[place]) + block * i);
+      Line line = Line::from_floats(reinterpret_cast<const float*>(&lower_[place]) + block * i);
       products[i].add(line, other);
       sums.add(own.at(i), line);
     }
@@ -238,7 +237,7 @@ void GaussSeidel<block>::for_each_border_row(const Vector& x, const Action& acti
           index + 1 < n ? border_[index + 1].start : static_cast<int>(outer_columns_.size());
       std::array<Line, block> products{};
       for (int place = border_[index].start; place < end; ++place) {
-        const Line other = Line::of(&border_values_[block * outer_columns_[place]]);
+        Line other = Line::of(&border_values_[block * outer_columns_[place]]);
         const auto* const lines = reinterpret_cast<const float*>(&outer_[place]);
 #pragma GCC unroll 6
         for (int i = 0; i < block; ++i)
