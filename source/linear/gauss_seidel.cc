@@ -149,7 +149,7 @@ inline void GaussSeidel<block>::multiply_row(int entity, const double* x, double
     products[i].add(Line::of(balanced_diagonal_[entity][i].data()), own);
   for (int place = row_start_[entity]; place < row_start_[entity + 1]; ++place) {
     if constexpr (block > 1)
-      prefetch(lower_.data() + place + 4096 / sizeof(lower_[0]), sizeof(lower_[0]));
+      prefetch(lower_.data() + place + prefetch_bytes / sizeof(lower_[0]), sizeof(lower_[0]));
     const std::ptrdiff_t column = static_cast<std::ptrdiff_t>(block) * columns_[place];
     Line other = Line::of(x + column);
     Line sums = Line::of(y + column);
@@ -200,7 +200,7 @@ inline void GaussSeidel<block>::relax(int entity, const double* b, double* x,
   for (int k = 0; k < end - begin; ++k) {
     const int place = is_forward ? begin + k : end - 1 - k;  // one direction suits the prefetcher
     if constexpr (block > 1) {
-      constexpr int ahead = 4096 / sizeof(lower_[0]);
+      constexpr int ahead = prefetch_bytes / sizeof(lower_[0]);
       prefetch(lower_.data() + place + (is_forward ? ahead : -ahead), sizeof(lower_[0]));
     }
     Line other = Line::of(x + static_cast<std::ptrdiff_t>(block) * columns_[place]);

@@ -57,7 +57,7 @@ void smooth_row(const SparseMatrix& matrix, const LevelModes<block, n_modes>& le
 
 template <typename Line, typename Weights>
 Line line_of(const Weights& weights, int i) {
-  constexpr int ahead = 4096 / sizeof(Weights);
+  constexpr int ahead = prefetch_bytes / sizeof(Weights);
   if (i == 0 && weights.size() > 1) prefetch(&weights + ahead, sizeof(Weights));
   return Line::from_floats(reinterpret_cast<const float*>(&weights) + weights[0].size() * i);
 }

@@ -7,7 +7,11 @@
 
 namespace fissura {
 
+/// How many bytes before their use those loops ask for their blocks.
+inline constexpr int prefetch_bytes = 4096;
+
 /// `n` numbers, filled up to whole registers of at most `bytes`. Arithmetic goes through the base.
+/// A const one would stay in memory in a portable build.
 template <int n, int bytes, int width = (n == 2 || bytes < 32 ? 2 : 4)>
 struct BlockLine : Registers<double, (n + width - 1) / width * width, 8 * width> {
   using Register = typename BlockLine::Register;
