@@ -31,8 +31,7 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
       reaction_(matrix_.n_rows()),
       step_(matrix_.n_rows()) {
   if (ties().exist) constrained_solve_.emplace(ties(), loads_.is_fixed(), mesh, matrix_);
-  // Under a linear law an old factor would save about a tenth, but the tension test then peaks 0.4%
-  // low. The sweeps that mend it probably tip the symmetric crack.
+  // Under a linear law an old factor costs about as much in iterations as it saves.
   solver_settings_.may_age = gains_from_guesses();
   for (const auto& make_load : loading.cell_loads) cell_loads_.push_back(make_load(mesh));
   for (const auto& cell_load : cell_loads_)

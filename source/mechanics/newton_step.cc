@@ -29,10 +29,13 @@ std::optional<std::vector<int>> Mechanics::drifted_cells(const Vector& degradati
                                                          Indices cells) {
   // Addresses by value, or a store of a char would keep the loop from being vectorised.
   const auto has_drifted = [g = degradation.data(), old_g = assembled_.degradation.data(),
-                            branch = response_.branch.data(),
-                            old_branch = assembled_branch_.data()](int cell, double share) {
+                            branch = response_.branch.data(), old_branch = assembled_branch_.data(),
+                            lag](int cell, double share) {
+    // A matrix that is too stiff shortens a step, but one that is too soft would overshoot.
+    const double floor = g[cell] < old_g[cell] ? lag.floor : 0;
     const bool has_switched = std::abs(branch[cell] - old_branch[cell]) > share;
-    return drifted(old_g[cell], g[cell], share) | (has_switched & (g[cell] < 1 - share / 2));
+    return drifted(old_g[cell] + floor, g[cell] + floor, share) |
+           (has_switched & (g[cell] < 1 - share / 2));
   };
   const double is_due = cells.largest_of([has_drifted, lag](int cell, int /*k*/) {
     return has_drifted(cell, lag.trigger) != 0 ? 1.0 : 0.0;

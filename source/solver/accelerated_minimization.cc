@@ -52,6 +52,7 @@ class AcceleratedMinimization : public Coupling {
     settle_mechanics(system_, test_, stiffness_lag);
     steps_.start();
     windows_.start();
+    last_change_ = 0;
   }
 
   Progress iterate() override {
@@ -66,6 +67,7 @@ class AcceleratedMinimization : public Coupling {
                   mechanics_.balance(phase_field_.degradation())};
       if (test_.passes(progress)) return progress;
     }
+    last_change_ = progress.change;
     accelerate(progress.change);
     return {progress.change, mechanics_.balance(phase_field_.degradation()), false};
   }
@@ -83,7 +85,8 @@ class AcceleratedMinimization : public Coupling {
   void step_mechanics() {
     constexpr int most_repeats = 10;
     const Vector& degradation = phase_field_.degradation();
-    const Lag lag = steps_.is_stalled() ? Lag() : stiffness_lag;
+    const bool runs = last_change_ > WindowIteration::fastest_change && !steps_.is_careful();
+    const Lag lag = steps_.is_stalled() ? Lag() : runs ? running_lag : stiffness_lag;
     mechanics_.newton_step(degradation, lag);
     // Long steps press a crack's faces into each other. They then gain nothing, and steer it.
     if (mechanics_.was_cut()) steps_.take_care();
@@ -117,6 +120,7 @@ class AcceleratedMinimization : public Coupling {
   int n_;
   LongSteps steps_;
   WindowSweeps windows_;
+  double last_change_ = 0;
   State guess_;
   Vector before_;
   Vector unit_displacement_;

@@ -10,6 +10,7 @@ namespace fissura {
 struct Lag {
   double trigger = 0;
   double renewal = 0;
+  double floor = 0;  ///< added to both values of a stiffness that has fallen
 };
 
 /// 1 if either value exceeds the other by more than `share`. It has no branch, for vector loops.

@@ -10,6 +10,9 @@ namespace fissura {
 /// Older matrices save factorizations, and cost iterations. With no lag prm/tension.prm takes 3.5
 /// times as long, and with thrice these shares 18% more iterations.
 inline constexpr Lag stiffness_lag{0.5, 0.1};
+/// A running crack opens its whole wake, which goes on softening but holds nothing. Once the crack
+/// rests, the matrix has to catch up: with this floor throughout, some cases take twice as long.
+inline constexpr Lag running_lag{stiffness_lag.trigger, stiffness_lag.renewal, 1e-4};
 inline constexpr Lag phase_field_lag{0.3, 0.1};
 
 /// No cell loses more than half of what the safe value leaves of it: one that broke by
