@@ -1,193 +1,97 @@
 #include "fissura/linear/frontal_cholesky.h"
 
-#include <omp.h>
+#include <cmath>
+#include <limits>
 
-#include <numeric>
-
-#include "fissura/base/flags.h"
-#include "fissura/base/meter.h"
-#include "fissura/base/subnormals.h"
 #include "fissura/base/threads.h"
-#include "fissura/linear/frontal_solves.h"
+#include "fissura/linear/frontal_factorization.h"
 
 namespace fissura {
 namespace {
+
+/// Of a solution's energy. It is what a lagging matrix errs by anyway.
+constexpr double tolerated_rounding = 0.1;
+
+/// For each row, the sum of |A_ij| over the other entities.
+std::vector<float> sum_couplings(const SparseMatrix& matrix) {
+  std::vector<float> sums(matrix.n_rows());
+  with_block(matrix.block, [&](auto block) {
+#pragma omp parallel for
+    for (int entity = 0; entity < matrix.partition.n_owned(); ++entity) {
+      const BlockRow<block()> row(matrix, entity);
+      for (int i = 0; i < block; ++i) {
+        double sum = 0;
+        for (int k = 0; k < row.size; ++k)
+          for (int j = 0; j < block; ++j)
+            sum += row.columns[k] == entity ? 0 : std::abs(row(k, i, j));
+        sums[block * entity + i] = static_cast<float>(sum);
+      }
+    }
+  });
+  return sums;
+}
 
 class FrontalCholesky : public Preconditioner {
  public:
   FrontalCholesky(const SparseMatrix& matrix, EliminationTree tree)
       : matrix_(matrix),
         tree_(std::move(tree)),
-        n_threads_(most_threads()),
-        solves_(tree_, matrix.block, n_threads_),
-        is_stale_(tree_.fronts.size(), 1),
-        workspaces_(n_threads_ + 1) {
-    for (const Front& front : tree_.fronts) {
-      const double m = static_cast<double>(front.rows.size());
-      const double k = front.n_pivots;
-      operations_.push_back(k * (k * k / 3 + (m - k) * m));
-    }
-    plan_updates();
-  }
+        solves_(tree_, matrix.block, most_threads()),
+        factorization_(make_frontal_factorization(precision_, matrix, tree_, solves_)) {}
 
   void update() override {
-    for_each_flagged(matrix_.changed.data(), matrix_.partition.n_owned(),
-                     [&](int entity) { tree_.mark_path(entity, is_stale_); });
-    is_stale_.back() = 1;  // some rank has a change, so all take part in the interface
-    for (int f = static_cast<int>(is_stale_.size()) - 1; f >= 0; --f)
-      if (!complements_[f].is_kept) is_stale_[f] = is_stale_[tree_.fronts[f].parent];
-    const Meter meter(
-        Kernel::factorization,
-        std::inner_product(operations_.begin(), operations_.end(), is_stale_.begin(), 0.0));
-    stale_subtrees_.clear();
-    for (const auto& subtree : small_subtrees_)
-      if (is_stale_[subtree.second] != 0) stale_subtrees_.push_back(subtree);
-    const int n_stale = static_cast<int>(stale_subtrees_.size());
-    for (std::atomic<int>& count : n_finished_) count.store(0, std::memory_order_relaxed);
-    bool is_definite = true;
-#pragma omp parallel num_threads(std::min(n_threads_, omp_get_max_threads())) reduction(&& : is_definite)
-    {
-      [[maybe_unused]] const FlushSubnormals flush;
-      dense::Team team{omp_get_thread_num(), omp_get_num_threads()};
-#pragma omp for schedule(dynamic)
-      for (int i = 0; i < n_stale; ++i)
-        for (int f = stale_subtrees_[i].first; f <= stale_subtrees_[i].second; ++f)
-          is_definite &= factorize(f, workspaces_[team.member], {});
-      for (std::size_t i = 0; i < large_fronts_.size(); ++i) {
-        team.n_finished = &n_finished_[i];
-        is_definite &= factorize(large_fronts_[i], workspaces_.back(), team);
-      }
-    }
-    if (mpi::any(!is_definite)) throw not_positive_definite();
-    std::fill(is_stale_.begin(), is_stale_.end(), 0);
+    if (couplings_.empty()) couplings_ = sum_couplings(matrix_);
+    n_solves_ = 0;
+    if (factorization_->update()) return;
+    if (precision_ == Precision::full) throw not_positive_definite();
+    raise_precision();
   }
 
-  void apply(const Vector& rhs, Vector& solution) override { solves_.solve(rhs, solution); }
+  void apply(const Vector& rhs, Vector& solution) override {
+    solves_.solve(rhs, solution);
+    // A soft mode may show only once the others have converged, so solves 1, 2, 4, ... are checked.
+    const bool is_due = (n_solves_ & (n_solves_ + 1)) == 0;
+    ++n_solves_;
+    if (precision_ == Precision::full || !is_due || outweighs_rounding(rhs, solution)) return;
+    raise_precision();
+    solves_.solve(rhs, solution);
+  }
+
   std::string name() const override { return "frontal Cholesky"; }
   Focus* focus() override { return &solves_; }
 
  private:
-  using Workspace = std::vector<dense::DoublePack>;
-  struct Complement {
-    std::size_t start;
-    bool is_kept;
-  };
-
-  /// Changes cluster, so in an update threads cannot keep to their subtrees. They take small
-  /// subtrees as they come, and then do each large front together.
-  void plan_updates() {
-    constexpr std::size_t large = 128;  // rows; below, sharing costs more than it saves
-    const int n = static_cast<int>(tree_.fronts.size());
-    std::vector<char> is_large(n);
-    std::vector<int> first_below(n);
-    for (int f = 0; f < n; ++f) {
-      const Front& front = tree_.fronts[f];
-      first_below[f] = front.children.empty() ? f : first_below[front.children[0]];
-      const bool is_above_large = std::any_of(front.children.begin(), front.children.end(),
-                                              [&](int child) { return is_large[child] != 0; });
-      is_large[f] = static_cast<char>(front.rows.size() > large || is_above_large || f == n - 1);
-      const int m = static_cast<int>(front.rows.size());
-      if (is_large[f] == 0) {
-        for (int thread = 0; thread < n_threads_; ++thread) make_room(workspaces_[thread], m, 1);
-        continue;
-      }
-      make_room(workspaces_.back(), m, n_threads_);
-      if (m > 0) large_fronts_.push_back(f);
-      for (const int child : front.children)
-        if (is_large[child] == 0) small_subtrees_.emplace_back(first_below[child], child);
+  /// The energy x . A x is what is left once the couplings have cancelled. If their rounding is
+  /// alike everywhere, as on a grid, it errs by epsilon times the sum of |A_ij| x_i^2.
+  bool outweighs_rounding(const Vector& rhs, const Vector& solution) const {
+    const Indices rows = solves_.rows();
+    double energy = 0;
+    double cancelled = 0;
+#pragma omp parallel for simd reduction(+ : energy, cancelled)
+    for (int k = 0; k < rows.size(); ++k) {
+      const int row = rows[k];
+      energy += rhs[row] * solution[row];
+      cancelled += couplings_[row] * solution[row] * solution[row];
     }
-    n_finished_ = std::vector<std::atomic<int>>(large_fronts_.size());
-    stale_subtrees_.reserve(small_subtrees_.size());
-    place_complements(is_large);
+    std::array sums = {energy, cancelled};
+    mpi::sum_in_place(sums.data(), sums.size());
+    return std::numeric_limits<float>::epsilon() * sums[1] <= tolerated_rounding * sums[0];
   }
 
-  /// The lowest levels of the tree have much of the complements' memory and little of the work. So
-  /// a twig is redone as a whole, and only its top keeps one.
-  void place_complements(const std::vector<char>& is_large) {
-    constexpr int twig = 128;  // pivots
-    const int n = static_cast<int>(tree_.fronts.size());
-    std::vector<int> pivots_below(n);
-    for (int f = 0; f < n; ++f) {
-      pivots_below[f] += tree_.fronts[f].n_pivots;
-      if (tree_.fronts[f].parent >= 0) pivots_below[tree_.fronts[f].parent] += pivots_below[f];
-    }
-    std::size_t n_kept = 0;
-    std::size_t n_passing = 0;
-    for (const Front& front : tree_.fronts) {
-      const bool is_kept =
-          front.parent < 0 || is_large[front.parent] != 0 || pivots_below[front.parent] > twig;
-      std::size_t& end = is_kept ? n_kept : n_passing;
-      complements_.push_back({end, is_kept});
-      end += dense::complement_size(dense::n_packs(static_cast<int>(front.rows.size())),
-                                    front.n_pivots);
-      passing_size_ = std::max(passing_size_, n_passing);
-      if (is_kept) n_passing = 0;
-    }
-    passing_start_ = n_kept;
-    // Left unset, so that the thread that first fills a page also fetches it.
-    packs_.reset(new dense::DoublePack[n_kept + n_threads_ * passing_size_]);
-  }
-
-  /// For a front, and each member's waste after it.
-  static void make_room(Workspace& workspace, int m, int team_size) {
-    const std::size_t size = dense::triangle_size(dense::n_packs(m)) + team_size * m;
-    workspace.resize(std::max(workspace.size(), size));
-  }
-
-  dense::DoublePack* complement_of(int f) {
-    const auto [start, is_kept] = complements_[f];
-    return packs_.get() + start +
-           (is_kept ? 0 : passing_start_ + omp_get_thread_num() * passing_size_);
-  }
-
-  void assemble(const Front& front, dense::Team team, dense::RowRange range,
-                dense::DoublePack* triangle) {
-    const int m = static_cast<int>(front.rows.size());
-    const int size = dense::triangle_size(dense::n_packs(m));
-    double* const numbers = triangle->data();
-    const int first = dense::place_in_front(range.first, 0);
-    const int last = dense::place_in_front(range.last, 0);
-    std::fill(numbers + first, numbers + last, 0.0);
-    const double* const values = matrix_.values.data();
-    for (const auto& [from, to] : front.entries)
-      if (to >= first && to < last) numbers[to] = values[from];
-    for (const int child : front.children)
-      dense::extend_add(complement_of(child), tree_.fronts[child].n_pivots,
-                        tree_.fronts[child].rows_in_parent, matrix_.block, range, triangle,
-                        size + team.member * m);
-    if (front.parent >= 0) return;
-    team.wait();
-    if (team.member == 0)
-      mpi::sum_in_place(numbers, static_cast<std::size_t>(size) * dense::pack_size);
-    team.wait();
-  }
-
-  bool factorize(int f, Workspace& workspace, dense::Team team) {
-    if (is_stale_[f] == 0) return true;
-    const Front& front = tree_.fronts[f];
-    const int m = static_cast<int>(front.rows.size());
-    const dense::RowRange range(m, front.n_pivots, team);
-    assemble(front, team, range, workspace.data());
-    return dense::eliminate(m, front.n_pivots, workspace.data(), team, range, solves_.panels_of(f),
-                            complement_of(f));
+  void raise_precision() {
+    precision_ = Precision::full;
+    factorization_.reset();  // its memory goes first
+    factorization_ = make_frontal_factorization(precision_, matrix_, tree_, solves_);
+    if (!factorization_->update()) throw not_positive_definite();
   }
 
   const SparseMatrix& matrix_;
   EliminationTree tree_;
-  int n_threads_;
   FrontalSolves solves_;
-  std::vector<char> is_stale_;
-  std::vector<Complement> complements_;
-  /// The complements that are kept, and then each thread's room for those of one twig.
-  std::unique_ptr<dense::DoublePack[]> packs_;
-  std::size_t passing_start_ = 0;
-  std::size_t passing_size_ = 0;
-  Vector operations_;
-  std::vector<Workspace> workspaces_;                ///< of each thread, and of all together
-  std::vector<std::pair<int, int>> small_subtrees_;  ///< their first front and their root
-  std::vector<std::pair<int, int>> stale_subtrees_;
-  std::vector<int> large_fronts_;
-  std::vector<std::atomic<int>> n_finished_;  ///< for each of these, see dense::Team
+  Precision precision_ = Precision::single;
+  std::unique_ptr<FrontalFactorization> factorization_;
+  std::vector<float> couplings_;  ///< as they were at first: damage only weakens them
+  unsigned n_solves_ = 0;         ///< since the last update
 };
 
 }  // namespace

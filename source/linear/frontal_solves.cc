@@ -1,6 +1,5 @@
 #include "fissura/linear/frontal_solves.h"
 
-#include "fissura/base/indices.h"
 #include "fissura/base/instructions.h"
 #include "fissura/base/meter.h"
 #include "fissura/base/subnormals.h"
@@ -119,10 +118,14 @@ void FrontalSolves::hand_out_shared() {
   }
 }
 
+Indices FrontalSolves::rows() const {
+  return is_narrow_ ? Indices(narrow_rows_) : Indices(static_cast<int>(tree_.place_of_row.size()));
+}
+
 void FrontalSolves::solve(const Vector& rhs, Vector& solution) {
   const Meter meter(Kernel::substitution, 2 * due_bytes_);
   const std::vector<int>& place = tree_.place_of_row;
-  const Indices rows = is_narrow_ ? Indices(narrow_rows_) : Indices(static_cast<int>(place.size()));
+  const Indices rows = this->rows();
   // The interface and the threads' copies are sums.
   std::fill(x_.begin() + tree_.n_places - tree_.fronts.back().n_pivots, x_.end(), 0.0F);
 #pragma omp parallel

@@ -78,6 +78,27 @@ TEST_P(Springs, TheFactorFollowsAChangeOfSomeRows) {
   expect_balance(solution, forces);
 }
 
+TEST_P(Springs, SpringsThatSinglePrecisionWouldMisjudgeStillHoldTheBody) {
+  // Beside a diagonal of 8, the first rounds to 60% more, and the second to nothing.
+  for (const double ground : {6e-7, 1e-10}) {
+    factor_ = make_frontal_cholesky(matrix_, mesh_.positions);
+    for (const double stiffness : {0.1, ground}) {
+      for (const int node : nodes_within(10)) set_rows(node, stiffness);
+      update();
+      const Vector forces(matrix_.n_rows(), stiffness * (1 + 0.3 * (block_ - 1)));
+      Vector solution(matrix_.n_columns());
+      factor_->apply(forces, solution);
+      EXPECT_LT(largest_difference(solution, Vector(forces.size(), 1), matrix_.n_rows()), 1e-3)
+          << stiffness;
+    }
+  }
+}
+
+TEST_P(Springs, AMatrixThatIsNotDefiniteIsRefused) {
+  for (const int node : nodes_within(10)) set_rows(node, -1e-3);
+  EXPECT_THROW(update(), LinearSolverFailure);
+}
+
 TEST_P(Springs, NarrowSolvesAddUpToAWholeOne) {
   const std::vector<int> nodes = nodes_within(0.1);
   Focus& focus = *factor_->focus();

@@ -12,8 +12,10 @@ namespace fissura::dense {
 
 /// Matrices are cut into strips of eight rows, and a pack is one column of a strip.
 inline constexpr int pack_size = 8;
-struct alignas(sizeof(float) * pack_size) Pack : std::array<float, pack_size> {};
-struct alignas(sizeof(double) * pack_size) DoublePack : std::array<double, pack_size> {};
+template <typename Real>
+struct alignas(sizeof(Real) * pack_size) PackOf : std::array<Real, pack_size> {};
+/// Of a panel.
+using Pack = PackOf<float>;
 
 inline int n_packs(int rows) { return (rows + pack_size - 1) / pack_size; }
 inline int padded(int rows) { return n_packs(rows) * pack_size; }
@@ -59,13 +61,15 @@ struct RowRange {
 /// Adds a child's Schur complement to some rows of a front. `rows` has where the rows after the
 /// child's k pivots go, in runs of `block`. What has no place there goes to the packs from `waste`
 /// on, one for each column.
-void extend_add(const DoublePack* complement, int k, const std::vector<int>& rows, int block,
-                RowRange range, DoublePack* front, int waste);
+template <typename Real>
+void extend_add(const PackOf<Real>* complement, int k, const std::vector<int>& rows, int block,
+                RowRange range, PackOf<Real>* front, int waste);
 
 /// Eliminates the pivots of a front, and spoils it. Yields the panels (see substitution.h) and the
 /// Schur complement. Some member gets false if a pivot is not positive. Each may start once it has
 /// assembled its own rows.
-bool eliminate(int m, int k, DoublePack* front, Team team, RowRange range, Pack* panel,
-               DoublePack* complement);
+template <typename Real>
+bool eliminate(int m, int k, PackOf<Real>* front, Team team, RowRange range, Pack* panel,
+               PackOf<Real>* complement);
 
 }  // namespace fissura::dense

@@ -1,8 +1,7 @@
-// A multifrontal Cholesky factor for matrices that change in a few rows at a time, as they do at a
-// crack tip. It keeps every Schur complement, so an update redoes only the fronts between the
-// changed rows and the root. It factorizes in double precision, where a stiffness ratio of 1e-10 is
-// safe, and solves in single precision, which halves the memory traffic. The method is that of Duff
-// and Reid (1983).
+// A multifrontal Cholesky factor (Duff and Reid, 1983) for matrices that change in a few rows at a
+// time, as they do at a crack tip. It solves in single precision, which halves the memory traffic.
+// It factorizes in single precision too, until some part of the body is held so weakly that
+// rounding would hide it. From then on it takes double, where a stiffness ratio of 1e-10 is safe.
 #pragma once
 
 #include "fissura/linear/preconditioner.h"

@@ -2,6 +2,7 @@
 // their panels in the order in which it reads them.
 #pragma once
 
+#include "fissura/base/indices.h"
 #include "fissura/linear/dense_front.h"
 #include "fissura/linear/elimination_tree.h"
 #include "fissura/linear/focus.h"
@@ -17,6 +18,8 @@ class FrontalSolves : public Focus {
   dense::Pack* panels_of(int front) { return panels_[front]; }
   /// Collective.
   void solve(const Vector& rhs, Vector& solution);
+  /// Those that a solve reads and writes now.
+  Indices rows() const;
 
   std::vector<int> reach(const std::vector<int>& entities) const override;
   void narrow(const std::vector<int>& entities) override;

@@ -1,0 +1,28 @@
+// The numerical half of the multifrontal method. It keeps the Schur complements, so an update
+// redoes only the fronts between the changed rows and the root.
+#pragma once
+
+#include <memory>
+
+#include "fissura/linear/frontal_solves.h"
+
+namespace fissura {
+
+class FrontalFactorization {
+ public:
+  virtual ~FrontalFactorization() = default;
+
+  /// Collective. Fills the panels of the solves, at first all. False if a pivot is not positive.
+  virtual bool update() = 0;
+};
+
+/// Of the fronts and their complements.
+enum class Precision { single, full };
+
+/// Keeps the references.
+std::unique_ptr<FrontalFactorization> make_frontal_factorization(Precision precision,
+                                                                 const SparseMatrix& matrix,
+                                                                 const EliminationTree& tree,
+                                                                 FrontalSolves& solves);
+
+}  // namespace fissura
