@@ -1,7 +1,9 @@
 #include <gtest/gtest.h>
 
+#include "fissura/base/meter.h"
 #include "fissura/base/text.h"
 #include "fissura/mechanics/stress.h"
+#include "fissura/solver/long_steps.h"
 #include "meshes.h"
 
 namespace fissura {
@@ -169,6 +171,30 @@ TEST(Mechanics, FrontalFactorFollowsLocalChanges) {
     mechanics.newton_step(degradation, {});
     EXPECT_LT(mechanics.balance(degradation).residual, 1e-4 * before);
   }
+}
+
+TEST(Mechanics, AWakeThatSoftensLeavesTheFactorAloneOnlyWhileItsCrackRuns) {
+  const TestMesh grid({20, 20});
+  const Mesh& mesh = grid.mesh;
+  MechanicalLoading loading;
+  loading.boundaries.push_back({whole_boundary(), {formula("0"), formula("y"), {}}});
+  Mechanics mechanics(mesh, grid.coarse, problem_with({}).elasticity, grid.uniform({1, 0.3, 1, 1}),
+                      loading, {LinearSolverKind::direct, true});
+  mechanics.set_state(1, mechanics.displacement());
+  const auto factorizes = [&](double wake, Lag lag) {
+    Vector degradation(mesh.cells.n_local(), 1);
+    for (int cell = 0; cell < mesh.cells.n_local(); ++cell)
+      if (std::abs(mesh.centroids[cell][1] - 0.42) < 0.02) degradation[cell] = wake;
+    const double& work = Meter::readings()[static_cast<int>(Kernel::factorization)].work;
+    const double before = work;
+    mechanics.balance(degradation);
+    mechanics.newton_step(degradation, lag);
+    return mpi::any(work > before);
+  };
+  ASSERT_TRUE(factorizes(1e-5, running_lag));
+  EXPECT_FALSE(factorizes(1e-7, running_lag));
+  EXPECT_TRUE(factorizes(1e-7, stiffness_lag));
+  EXPECT_TRUE(factorizes(1e-5, running_lag)) << "too soft a matrix would overshoot";
 }
 
 }  // namespace
