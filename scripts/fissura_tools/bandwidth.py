@@ -50,23 +50,24 @@ MESHES: Dict[str, Tuple[Settings, int, int]] = {
         9 + 8,
     ),
 }
-# Twelve independent chains of multiply-adds, in the widest registers. Prints their rate and sum.
+# Twelve independent chains of multiply-adds in the widest registers, and in single precision as the
+# factor is. Prints their rate and sum.
 PEAK = """
 #include <chrono>
 #include <iostream>
-using Register [[gnu::vector_size(__BIGGEST_ALIGNMENT__)]] = double;
+using Register [[gnu::vector_size(__BIGGEST_ALIGNMENT__)]] = float;
 int main(int one, char**) {
   const long n = 30000000;
   Register chains[12];
-  for (int i = 0; i < 12; ++i) chains[i] = Register{} + i * one;
+  for (int i = 0; i < 12; ++i) chains[i] = Register{} + 1.0f * i * one;
   const auto start = std::chrono::steady_clock::now();
   for (long step = 0; step < n; ++step)
 #pragma GCC unroll 12
-    for (Register& chain : chains) chain = chain * (0.5 * one) + 1.0 * one;
+    for (Register& chain : chains) chain = chain * (0.5f * one) + 1.0f * one;
   const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
   Register sum{};
   for (const Register& chain : chains) sum += chain;
-  std::cout << 2.0 * n * sizeof(chains) / sizeof(double) / seconds.count() << ' ' << sum[0];
+  std::cout << 2.0 * n * sizeof(chains) / sizeof(float) / seconds.count() << ' ' << sum[0];
 }
 """
 
