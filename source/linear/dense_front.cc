@@ -271,9 +271,9 @@ void extend_add_runs(const PackOf<Real>* complement, int k, const std::vector<in
 RowRange::RowRange(int m, int k, Team team) : first(0), last(padded(m)) {
   if (team.size == 1) return;
   const auto work_above = [k](double row) {
-    constexpr double per_entry = 40;  // operations that take as long as its assembly
     const double pivots = std::min<double>(row, k);
-    return pivots * (pivots * pivots / 3 + row * (row - pivots)) + per_entry * row * row / 2;
+    return pivots * (pivots * pivots / 3 + row * (row - pivots)) +
+           operations_per_entry * row * row / 2;
   };
   const auto first_of = [&](int member) {
     int row = 0;

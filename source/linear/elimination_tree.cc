@@ -1,7 +1,6 @@
 #include "fissura/linear/elimination_tree.h"
 
 #include <algorithm>
-#include <limits>
 #include <utility>
 
 #include "fissura/linear/cholmod_session.h"
@@ -230,48 +229,6 @@ std::optional<EliminationTree> make_elimination_tree(const SparseMatrix& matrix,
   }
   place_entries(matrix, order, tree);
   return tree;
-}
-
-std::vector<int> share_among_threads(const std::vector<Front>& fronts, int n_threads) {
-  const int root = static_cast<int>(fronts.size()) - 1;
-  const auto work = [&](int f) {
-    return static_cast<double>(fronts[f].rows.size()) * (fronts[f].n_pivots + 8);
-  };
-  std::vector<double> subtree_work(fronts.size());
-  for (int f = 0; f < root; ++f) subtree_work[fronts[f].parent] += subtree_work[f] += work(f);
-
-  // Splits the heaviest subtree again and again, and keeps the split that would finish first.
-  std::vector<int> subtrees = fronts[root].children;
-  std::vector<std::pair<int, int>> best;
-  double best_time = std::numeric_limits<double>::infinity();
-  double serial_work = 0;
-  for (int split = 0; split < 16 * n_threads && !subtrees.empty(); ++split) {
-    std::sort(subtrees.begin(), subtrees.end(),
-              [&](int a, int b) { return subtree_work[a] > subtree_work[b]; });
-    std::vector<double> load(n_threads);
-    std::vector<std::pair<int, int>> assignment;
-    for (const int f : subtrees) {
-      const auto idlest = std::min_element(load.begin(), load.end());
-      *idlest += subtree_work[f];
-      assignment.emplace_back(f, static_cast<int>(idlest - load.begin()));
-    }
-    if (const double time = serial_work + *std::max_element(load.begin(), load.end());
-        time < 0.99 * best_time) {
-      best_time = time;
-      best = assignment;
-    }
-    const int heaviest = subtrees.front();
-    serial_work += work(heaviest);
-    subtrees.erase(subtrees.begin());
-    subtrees.insert(subtrees.end(), fronts[heaviest].children.begin(),
-                    fronts[heaviest].children.end());
-  }
-
-  std::vector<int> thread(fronts.size(), -1);
-  for (const auto& [f, owner] : best) thread[f] = owner;
-  for (int f = root - 1; f >= 0; --f)
-    if (thread[f] < 0) thread[f] = thread[fronts[f].parent];
-  return thread;
 }
 
 }  // namespace fissura

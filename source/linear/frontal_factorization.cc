@@ -2,12 +2,13 @@
 
 #include <omp.h>
 
-#include <numeric>
+#include <cmath>
 
 #include "fissura/base/flags.h"
 #include "fissura/base/meter.h"
 #include "fissura/base/subnormals.h"
 #include "fissura/base/threads.h"
+#include "fissura/linear/tree_split.h"
 
 namespace fissura {
 namespace {
@@ -21,42 +22,44 @@ class FactorizationIn : public FrontalFactorization {
         n_threads_(most_threads()),
         solves_(solves),
         is_stale_(tree_.fronts.size(), 1),
+        work_(tree_.fronts.size()),
         workspaces_(n_threads_ + 1) {
     for (const Front& front : tree_.fronts) {
+      const int f = static_cast<int>(subtrees_.size());
       const double m = static_cast<double>(front.rows.size());
       const double k = front.n_pivots;
-      operations_.push_back(k * (k * k / 3 + (m - k) * m));
+      costs_.push_back({k * (k * k / 3 + (m - k) * m), dense::operations_per_entry * m * m});
+      Subtree& subtree = subtrees_.emplace_back(Subtree{f, front.n_pivots, n_rows(f)});
+      for (const int child : front.children) {
+        subtree.first = std::min(subtree.first, subtrees_[child].first);
+        subtree.n_pivots += subtrees_[child].n_pivots;
+        subtree.most_rows = std::max(subtree.most_rows, subtrees_[child].most_rows);
+      }
     }
-    plan_updates();
+    place_complements();
   }
 
   bool update() override {
-    for_each_flagged(matrix_.changed.data(), matrix_.partition.n_owned(),
-                     [&](int entity) { tree_.mark_path(entity, is_stale_); });
-    is_stale_.back() = 1;  // some rank has a change, so all take part in the interface
-    for (int f = static_cast<int>(is_stale_.size()) - 1; f >= 0; --f)
-      if (!complements_[f].is_kept) is_stale_[f] = is_stale_[tree_.fronts[f].parent];
-    const Meter meter(
-        Kernel::factorization,
-        std::inner_product(operations_.begin(), operations_.end(), is_stale_.begin(), 0.0));
-    stale_subtrees_.clear();
-    for (const auto& subtree : small_subtrees_)
-      if (is_stale_[subtree.second] != 0) stale_subtrees_.push_back(subtree);
-    const int n_stale = static_cast<int>(stale_subtrees_.size());
-    for (std::atomic<int>& count : n_finished_) count.store(0, std::memory_order_relaxed);
+    const Meter meter(Kernel::factorization, find_stale_fronts());
+    const int n_threads = std::min(n_threads_, omp_get_max_threads());
+    const TreeSplit split = split_tree(tree_.fronts, work_, n_threads,
+                                       [&](int f) { return gain_of_team(f, n_threads); });
+    for (const TreeSplit::Subtree& subtree : split.subtrees)
+      make_room(workspaces_[subtree.thread], subtrees_[subtree.root].most_rows, 1);
+    for (const int f : split.above) make_room(workspaces_.back(), n_rows(f), n_threads);
+    std::vector<std::atomic<int>> n_finished(split.above.size());
     bool is_definite = true;
-#pragma omp parallel num_threads(std::min(n_threads_, omp_get_max_threads())) reduction(&& : is_definite)
+#pragma omp parallel num_threads(n_threads) reduction(&& : is_definite)
     {
       [[maybe_unused]] const FlushSubnormals flush;
-      dense::Team team{omp_get_thread_num(), omp_get_num_threads()};
-#pragma omp for schedule(dynamic)
-      for (int i = 0; i < n_stale; ++i)
-        for (int f = stale_subtrees_[i].first; f <= stale_subtrees_[i].second; ++f)
-          is_definite &= factorize(f, workspaces_[team.member], {});
-      for (std::size_t i = 0; i < large_fronts_.size(); ++i) {
-        team.n_finished = &n_finished_[i];
-        is_definite &= factorize(large_fronts_[i], workspaces_.back(), team);
-      }
+#pragma omp for
+      for (int thread = 0; thread < n_threads; ++thread)
+        for (const auto& [root, owner] : split.subtrees)
+          for (int f = subtrees_[root].first; owner == thread && f <= root; ++f)
+            is_definite &= factorize(f, workspaces_[thread], {});
+      for (std::size_t i = 0; i < split.above.size(); ++i)
+        is_definite &= factorize(split.above[i], workspaces_.back(),
+                                 {omp_get_thread_num(), omp_get_num_threads(), &n_finished[i]});
     }
     if (mpi::any(!is_definite)) return false;
     std::fill(is_stale_.begin(), is_stale_.end(), 0);
@@ -70,50 +73,53 @@ class FactorizationIn : public FrontalFactorization {
     std::size_t start;
     bool is_kept;
   };
+  /// In floating-point operations.
+  struct Cost {
+    double elimination;
+    double assembly;
+  };
+  /// Of a front and all below it, which stand just before it.
+  struct Subtree {
+    int first;
+    int n_pivots;
+    int most_rows;
+  };
 
-  /// Changes cluster, so in an update threads cannot keep to their subtrees. They take small
-  /// subtrees as they come, and then do each large front together.
-  void plan_updates() {
-    constexpr std::size_t large = 128;  // rows; below, sharing costs more than it saves
-    const int n = static_cast<int>(tree_.fronts.size());
-    std::vector<char> is_large(n);
-    std::vector<int> first_below(n);
-    for (int f = 0; f < n; ++f) {
-      const Front& front = tree_.fronts[f];
-      first_below[f] = front.children.empty() ? f : first_below[front.children[0]];
-      const bool is_above_large = std::any_of(front.children.begin(), front.children.end(),
-                                              [&](int child) { return is_large[child] != 0; });
-      is_large[f] = static_cast<char>(front.rows.size() > large || is_above_large || f == n - 1);
-      const int m = static_cast<int>(front.rows.size());
-      if (is_large[f] == 0) {
-        for (int thread = 0; thread < n_threads_; ++thread) make_room(workspaces_[thread], m, 1);
-        continue;
-      }
-      make_room(workspaces_.back(), m, n_threads_);
-      if (m > 0) large_fronts_.push_back(f);
-      for (const int child : front.children)
-        if (is_large[child] == 0) small_subtrees_.emplace_back(first_below[child], child);
+  int n_rows(int f) const { return static_cast<int>(tree_.fronts[f].rows.size()); }
+
+  /// Returns the operations of their eliminations.
+  double find_stale_fronts() {
+    for_each_flagged(matrix_.changed.data(), matrix_.partition.n_owned(),
+                     [&](int entity) { tree_.mark_path(entity, is_stale_); });
+    is_stale_.back() = 1;  // some rank has a change, so all take part in the interface
+    double operations = 0;
+    for (int f = static_cast<int>(is_stale_.size()) - 1; f >= 0; --f) {
+      if (!complements_[f].is_kept) is_stale_[f] = is_stale_[tree_.fronts[f].parent];
+      operations += is_stale_[f] * costs_[f].elimination;
+      work_[f] = is_stale_[f] * (costs_[f].elimination + costs_[f].assembly);
     }
-    n_finished_ = std::vector<std::atomic<int>>(large_fronts_.size());
-    stale_subtrees_.reserve(small_subtrees_.size());
-    place_complements(is_large);
+    return operations;
+  }
+
+  /// A team passes the front's rows from core to core, which only a large one repays.
+  double gain_of_team(int f, int n_threads) const {
+    constexpr int large = 128;  // rows
+    if (is_twig(f)) return 0;
+    return n_rows(f) > large ? std::sqrt(n_threads) : 0.7;
   }
 
   /// The lowest levels of the tree have much of the complements' memory and little of the work. So
   /// a twig is redone as a whole, and only its top keeps one.
-  void place_complements(const std::vector<char>& is_large) {
-    constexpr int twig = 128;  // pivots
-    const int n = static_cast<int>(tree_.fronts.size());
-    std::vector<int> pivots_below(n);
-    for (int f = 0; f < n; ++f) {
-      pivots_below[f] += tree_.fronts[f].n_pivots;
-      if (tree_.fronts[f].parent >= 0) pivots_below[tree_.fronts[f].parent] += pivots_below[f];
-    }
+  bool is_twig(int f) const {
+    constexpr int most_pivots = 128;
+    return tree_.fronts[f].parent >= 0 && subtrees_[f].n_pivots <= most_pivots;
+  }
+
+  void place_complements() {
     std::size_t n_kept = 0;
     std::size_t n_passing = 0;
     for (const Front& front : tree_.fronts) {
-      const bool is_kept =
-          front.parent < 0 || is_large[front.parent] != 0 || pivots_below[front.parent] > twig;
+      const bool is_kept = front.parent < 0 || !is_twig(front.parent);
       std::size_t& end = is_kept ? n_kept : n_passing;
       complements_.push_back({end, is_kept});
       end += dense::complement_size(dense::n_packs(static_cast<int>(front.rows.size())),
@@ -161,9 +167,9 @@ class FactorizationIn : public FrontalFactorization {
   }
 
   bool factorize(int f, Workspace& workspace, dense::Team team) {
-    if (is_stale_[f] == 0) return true;
+    const int m = n_rows(f);
+    if (is_stale_[f] == 0 || m == 0) return true;
     const Front& front = tree_.fronts[f];
-    const int m = static_cast<int>(front.rows.size());
     const dense::RowRange range(m, front.n_pivots, team);
     assemble(front, team, range, workspace.data());
     return dense::eliminate(m, front.n_pivots, workspace.data(), team, range, solves_.panels_of(f),
@@ -175,17 +181,15 @@ class FactorizationIn : public FrontalFactorization {
   int n_threads_;
   FrontalSolves& solves_;
   std::vector<char> is_stale_;
+  Vector work_;  ///< that each front needs now
+  std::vector<Cost> costs_;
+  std::vector<Subtree> subtrees_;
   std::vector<Complement> complements_;
   /// The complements that are kept, and then each thread's room for those of one twig.
   std::unique_ptr<Pack[]> packs_;
   std::size_t passing_start_ = 0;
   std::size_t passing_size_ = 0;
-  Vector operations_;
-  std::vector<Workspace> workspaces_;                ///< of each thread, and of all together
-  std::vector<std::pair<int, int>> small_subtrees_;  ///< their first front and their root
-  std::vector<std::pair<int, int>> stale_subtrees_;
-  std::vector<int> large_fronts_;
-  std::vector<std::atomic<int>> n_finished_;  ///< for each of these, see dense::Team
+  std::vector<Workspace> workspaces_;  ///< of each thread, and of all together
 };
 
 }  // namespace

@@ -2,8 +2,10 @@
 
 #include "fissura/base/instructions.h"
 #include "fissura/base/meter.h"
+#include "fissura/base/parallel.h"
 #include "fissura/base/subnormals.h"
 #include "fissura/linear/substitution.h"
+#include "fissura/linear/tree_split.h"
 
 namespace fissura {
 namespace {
@@ -15,58 +17,63 @@ constexpr int spare = 32;
 }  // namespace
 
 FrontalSolves::FrontalSolves(const EliminationTree& tree, int block, int n_threads)
-    : tree_(tree),
-      block_(block),
-      n_threads_(n_threads),
-      shares_(n_threads + 1),
-      panels_(tree.fronts.size()) {
-  const std::vector<int> thread = share_among_threads(tree.fronts, n_threads);
-  std::vector<int> shared_index(tree.n_places, -1);
-  for (std::size_t f = 0; f < thread.size(); ++f)
-    for (int i = 0; thread[f] < 0 && i < tree.fronts[f].n_pivots; ++i) {
-      shared_index[tree.fronts[f].rows[i]] = static_cast<int>(shared_places_.size());
-      shared_places_.push_back(tree.fronts[f].rows[i]);
-    }
-  x_.resize(copy_start(n_threads));
-  for (int f = 0; f < static_cast<int>(thread.size()); ++f) {
-    const Front& front = tree.fronts[f];
-    const int m = static_cast<int>(front.rows.size());
-    if (m == 0) continue;
-    Share& share = thread[f] < 0 ? shares_.back() : shares_[thread[f]];
-    const int n_strips = dense::n_packs(m);
-    const std::size_t begin = share.steps.empty() ? 0 : share.steps.back().panel_end;
-    share.steps.push_back({f, n_strips, front.n_pivots, share.places.size(), begin,
-                           begin + dense::factor_size(n_strips, front.n_pivots)});
-    for (int i = 0; i < m; i += run()) {
-      const int shared = thread[f] < 0 ? -1 : shared_index[front.rows[i]];
-      share.places.push_back(shared < 0 ? front.rows[i] : copy_start(thread[f]) + shared);
-    }
-    share.places.insert(share.places.end(), (dense::padded(m) - m) / run(),
-                        copy_start(std::max(thread[f], 0) + 1) - spare / 2);
-    share.column.resize(std::max<std::size_t>(share.column.size(), n_strips));
-  }
-  for (Share& share : shares_) {
-    share.panels.resize(share.steps.empty() ? 0 : share.steps.back().panel_end);
-    for (const Step& step : share.steps) panels_[step.front] = &share.panels[step.panel_begin];
-  }
-  choose_steps([](int /*front*/) { return true; });
+    : tree_(tree), block_(block), n_threads_(n_threads), panel_starts_{0} {
+  for (const Front& front : tree.fronts)
+    panel_starts_.push_back(
+        panel_starts_.back() +
+        dense::factor_size(dense::n_packs(static_cast<int>(front.rows.size())), front.n_pivots));
+  grow(panels_, panel_starts_.back());
+  whole_ = make_plan(std::vector<char>(tree.fronts.size(), 1));
 }
 
-int FrontalSolves::copy_start(int thread) const {
-  return tree_.n_places + thread * (static_cast<int>(shared_places_.size()) + spare);
+FrontalSolves::Plan FrontalSolves::make_plan(std::vector<char> has_front) {
+  const std::vector<Front>& fronts = tree_.fronts;
+  const int n = static_cast<int>(fronts.size());
+  Plan plan{std::move(has_front), std::vector<Share>(n_threads_ + 1), {}};
+  Vector work(n);
+  for (int f = 0; f < n; ++f)
+    if (plan.has_front[f] != 0)
+      work[f] = static_cast<double>(fronts[f].rows.size()) * (fronts[f].n_pivots + 8);
+  const TreeSplit split = split_tree(fronts, work, n_threads_, [](int /*front*/) { return 1; });
+
+  std::vector<int> threads(n, -1);
+  for (const int f : split.above) threads[f] = n_threads_;
+  for (const auto& [root, thread] : split.subtrees) threads[root] = thread;
+  for (int f = n - 1; f >= 0; --f)
+    if (threads[f] < 0) threads[f] = threads[fronts[f].parent];
+  std::vector<int> shared_index(tree_.n_places, -1);
+  for (const int f : split.above)
+    for (int i = 0; i < fronts[f].n_pivots; ++i) {
+      shared_index[fronts[f].rows[i]] = static_cast<int>(plan.shared_places.size());
+      plan.shared_places.push_back(fronts[f].rows[i]);
+    }
+  x_.resize(std::max<std::size_t>(x_.size(), copy_start(plan, n_threads_)));
+  for (int f = 0; f < n; ++f)
+    if (work[f] > 0) add_step(f, threads[f], shared_index, plan);
+  return plan;
 }
 
-template <typename Test>
-void FrontalSolves::choose_steps(const Test& is_due) {
-  due_bytes_ = 0;
-  for (Share& share : shares_) {
-    share.due.clear();
-    for (const Step& step : share.steps) {
-      if (!is_due(step.front)) continue;
-      share.due.push_back(step);
-      due_bytes_ += static_cast<double>(sizeof(dense::Pack) * (step.panel_end - step.panel_begin));
-    }
+void FrontalSolves::add_step(int f, int thread, const std::vector<int>& shared_index,
+                             Plan& plan) const {
+  const Front& front = tree_.fronts[f];
+  const int m = static_cast<int>(front.rows.size());
+  const bool is_above = thread == n_threads_;
+  Share& share = plan.shares[thread];
+  share.steps.push_back(
+      {f, dense::n_packs(m), front.n_pivots, static_cast<int>(share.places.size())});
+  for (int i = 0; i < m; i += run()) {
+    const int shared = is_above ? -1 : shared_index[front.rows[i]];
+    share.places.push_back(shared < 0 ? front.rows[i] : copy_start(plan, thread) + shared);
   }
+  share.places.insert(share.places.end(), (dense::padded(m) - m) / run(),
+                      copy_start(plan, is_above ? 1 : thread + 1) - spare / 2);
+  share.column.resize(std::max<std::size_t>(share.column.size(), dense::n_packs(m)));
+  plan.bytes +=
+      static_cast<double>(sizeof(dense::Pack) * (panel_starts_[f + 1] - panel_starts_[f]));
+}
+
+int FrontalSolves::copy_start(const Plan& plan, int thread) const {
+  return tree_.n_places + thread * (static_cast<int>(plan.shared_places.size()) + spare);
 }
 
 template <typename Action>
@@ -83,19 +90,20 @@ void FrontalSolves::substitute(Share& share, const Action& action) {
 void FrontalSolves::forward(Share& share) {
   const int interface = static_cast<int>(tree_.fronts.size()) - 1;
   substitute(share, [&](const auto substitution) {
-    for (const Step& step : share.due) {
+    for (const Step& step : share.steps) {
       if (step.front == interface) sum_interface();
       substitution.forward(step.n_strips, step.k, &share.places[step.places_begin],
-                           &share.panels[step.panel_begin]);
+                           panels_of(step.front));
     }
   });
 }
 
-void FrontalSolves::backward(Share& share) {
+void FrontalSolves::backward(Share& share, const char* is_done) {
   substitute(share, [&](const auto substitution) {
-    for (auto step = share.due.rbegin(); step != share.due.rend(); ++step)
-      substitution.backward(step->n_strips, step->k, &share.places[step->places_begin],
-                            share.panels.data() + step->panel_end);
+    for (auto step = share.steps.rbegin(); step != share.steps.rend(); ++step)
+      if (is_done == nullptr || is_done[step->front] == 0)
+        substitution.backward(step->n_strips, step->k, &share.places[step->places_begin],
+                              panels_of(step->front + 1));
   });
 }
 
@@ -104,17 +112,17 @@ void FrontalSolves::sum_interface() {
     MPI_Allreduce(MPI_IN_PLACE, &x_[tree_.n_places - n], n, MPI_FLOAT, MPI_SUM, MPI_COMM_WORLD);
 }
 
-void FrontalSolves::collect_shared() {
+void FrontalSolves::collect_shared(const Plan& plan) {
   for (int thread = 0; thread < n_threads_; ++thread) {
-    int copy = copy_start(thread);
-    for (const int place : shared_places_) x_[place] += x_[copy++];
+    int copy = copy_start(plan, thread);
+    for (const int place : plan.shared_places) x_[place] += x_[copy++];
   }
 }
 
-void FrontalSolves::hand_out_shared() {
+void FrontalSolves::hand_out_shared(const Plan& plan) {
   for (int thread = 0; thread < n_threads_; ++thread) {
-    int copy = copy_start(thread);
-    for (const int place : shared_places_) x_[copy++] = x_[place];
+    int copy = copy_start(plan, thread);
+    for (const int place : plan.shared_places) x_[copy++] = x_[place];
   }
 }
 
@@ -123,7 +131,8 @@ Indices FrontalSolves::rows() const {
 }
 
 void FrontalSolves::solve(const Vector& rhs, Vector& solution) {
-  const Meter meter(Kernel::substitution, 2 * due_bytes_);
+  Plan& plan = is_narrow_ ? narrow_ : whole_;
+  const Meter meter(Kernel::substitution, 2 * plan.bytes);
   const std::vector<int>& place = tree_.place_of_row;
   const Indices rows = this->rows();
   // The interface and the threads' copies are sums.
@@ -134,17 +143,17 @@ void FrontalSolves::solve(const Vector& rhs, Vector& solution) {
 #pragma omp for
     for (int i = 0; i < rows.size(); ++i) x_[place[rows[i]]] = static_cast<float>(rhs[rows[i]]);
 #pragma omp for
-    for (int thread = 0; thread < n_threads_; ++thread) forward(shares_[thread]);
+    for (int thread = 0; thread < n_threads_; ++thread) forward(plan.shares[thread]);
 #pragma omp master
     {
-      collect_shared();
-      forward(shares_.back());
-      backward(shares_.back());
-      hand_out_shared();
+      collect_shared(plan);
+      forward(plan.shares.back());
+      backward(plan.shares.back());
+      hand_out_shared(plan);
     }
 #pragma omp barrier
 #pragma omp for
-    for (int thread = 0; thread < n_threads_; ++thread) backward(shares_[thread]);
+    for (int thread = 0; thread < n_threads_; ++thread) backward(plan.shares[thread]);
 #pragma omp for nowait
     for (int i = 0; i < rows.size(); ++i) solution[rows[i]] = x_[place[rows[i]]];
   }
@@ -169,18 +178,19 @@ std::vector<int> FrontalSolves::reach(const std::vector<int>& entities) const {
 }
 
 void FrontalSolves::narrow(const std::vector<int>& entities) {
-  is_reached_ = fronts_above(entities);
-  choose_steps([&](int front) { return is_reached_[front] != 0; });
   is_narrow_ = true;
+  std::vector<char> is_reached = fronts_above(entities);
+  if (is_reached == narrow_.has_front) return;
+  narrow_ = make_plan(std::move(is_reached));
   narrow_rows_.clear();
-  for (const int entity : entities_of(is_reached_))
+  for (const int entity : entities_of(narrow_.has_front))
     for (int i = 0; i < block_; ++i) narrow_rows_.push_back(block_ * entity + i);
 }
 
 /// The other fronts have had no right-hand side, so their forward pass yields zero.
 void FrontalSolves::widen(Vector& solution) {
-  choose_steps([&](int front) { return is_reached_[front] == 0; });
-  const Meter meter(Kernel::substitution, due_bytes_);
+  const Meter meter(Kernel::substitution, whole_.bytes - narrow_.bytes);
+  const char* const is_done = narrow_.has_front.data();
   const std::vector<int>& place = tree_.place_of_row;
   std::fill(x_.begin(), x_.end(), 0.0F);
   for (const int row : narrow_rows_) x_[place[row]] = static_cast<float>(solution[row]);
@@ -190,15 +200,14 @@ void FrontalSolves::widen(Vector& solution) {
     [[maybe_unused]] const FlushSubnormals flush;
 #pragma omp single
     {
-      backward(shares_.back());
-      hand_out_shared();
+      backward(whole_.shares.back(), is_done);
+      hand_out_shared(whole_);
     }
 #pragma omp for
-    for (int thread = 0; thread < n_threads_; ++thread) backward(shares_[thread]);
+    for (int thread = 0; thread < n_threads_; ++thread) backward(whole_.shares[thread], is_done);
 #pragma omp for nowait
     for (std::size_t row = 0; row < place.size(); ++row) solution[row] = x_[place[row]];
   }
-  choose_steps([](int /*front*/) { return true; });
   is_narrow_ = false;
 }
 

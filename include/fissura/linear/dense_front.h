@@ -37,6 +37,9 @@ inline int complement_size(int n_strips, int k) {
   return triangle_size(n_strips) - factor_size(n_strips, k);
 }
 
+/// Those that take as long as the assembly of an entry of a front.
+inline constexpr double operations_per_entry = 40;
+
 /// The threads that work on a front together: one, or all of the enclosing parallel region.
 struct Team {
   int member = 0;

@@ -1,5 +1,5 @@
 // The symbolic half of the multifrontal method (Duff and Reid, 1983): which unknowns are eliminated
-// together, in what order, and by which thread.
+// together, and in what order.
 #pragma once
 
 #include <optional>
@@ -42,9 +42,5 @@ struct EliminationTree {
 std::optional<EliminationTree> make_elimination_tree(const SparseMatrix& matrix,
                                                      const std::vector<Point>& positions,
                                                      int interface_limit);
-
-/// For each front, the thread that takes it. Threads get whole subtrees of about equal work.
-/// The fronts above those get -1.
-std::vector<int> share_among_threads(const std::vector<Front>& fronts, int n_threads);
 
 }  // namespace fissura

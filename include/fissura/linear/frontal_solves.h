@@ -1,5 +1,5 @@
-// The triangular solves with a multifrontal factor. Each thread takes its own subtrees, and holds
-// their panels in the order in which it reads them.
+// The triangular solves with a multifrontal factor. Each thread takes its own subtrees, whose
+// panels stand in the order in which it reads them.
 #pragma once
 
 #include "fissura/base/indices.h"
@@ -15,7 +15,7 @@ class FrontalSolves : public Focus {
   FrontalSolves(const EliminationTree& tree, int block, int n_threads);
 
   /// For the factorization to fill.
-  dense::Pack* panels_of(int front) { return panels_[front]; }
+  dense::Pack* panels_of(int front) { return panels_.data() + panel_starts_[front]; }
   /// Collective.
   void solve(const Vector& rhs, Vector& solution);
   /// Those that a solve reads and writes now.
@@ -31,47 +31,51 @@ class FrontalSolves : public Focus {
     int front;
     int n_strips;
     int k;
-    std::size_t places_begin;
-    std::size_t panel_begin;
-    std::size_t panel_end;
+    int places_begin;
   };
 
-  /// The fronts that one thread solves with. The last share holds the fronts above them all.
+  /// The fronts that one thread solves with.
   struct Share {
     std::vector<Step> steps;
-    std::vector<Step> due;  ///< those that a solve takes now
     std::vector<int> places;
-    std::vector<dense::Pack> panels;
     std::vector<dense::Pack> column;
   };
 
-  /// A thread adds to the unknowns above its subtrees in a copy of its own, which starts here.
-  int copy_start(int thread) const;
+  /// How the threads solve with some of the fronts.
+  struct Plan {
+    std::vector<char> has_front;
+    std::vector<Share> shares;  ///< the last holds the fronts above all others
+    /// The unknowns above the threads' subtrees. Each thread adds to a copy of its own.
+    std::vector<int> shared_places;
+    double bytes = 0;
+  };
+
+  Plan make_plan(std::vector<char> has_front);
+  void add_step(int f, int thread, const std::vector<int>& shared_index, Plan& plan) const;
+  int copy_start(const Plan& plan, int thread) const;
   int run() const { return block_ == 2 ? 2 : 1; }
 
   template <typename Action>
   void substitute(Share& share, const Action& action);
   void forward(Share& share);
-  void backward(Share& share);
+  /// Leaves out the fronts that `is_done` marks, if any.
+  void backward(Share& share, const char* is_done = nullptr);
   void sum_interface();
-  void collect_shared();
-  void hand_out_shared();
+  void collect_shared(const Plan& plan);
+  void hand_out_shared(const Plan& plan);
 
   std::vector<char> fronts_above(const std::vector<int>& entities) const;
   std::vector<int> entities_of(const std::vector<char>& fronts) const;
-  template <typename Test>
-  void choose_steps(const Test& is_due);
 
   const EliminationTree& tree_;
   int block_;
   int n_threads_;
-  std::vector<Share> shares_;
-  std::vector<dense::Pack*> panels_;
-  std::vector<int> shared_places_;
+  std::vector<std::size_t> panel_starts_;  ///< of each front, and the end of the last
+  std::vector<dense::Pack> panels_;
   std::vector<float> x_;
-  double due_bytes_ = 0;
+  Plan whole_;
+  Plan narrow_;
   bool is_narrow_ = false;
-  std::vector<char> is_reached_;  ///< for each front, while it is
   std::vector<int> narrow_rows_;
 };
 
