@@ -57,9 +57,11 @@ void MeshAdaptor::carry_over(const Flagger& flag, const State& present) {
   release_free_memory_if_large(n_cells);
   const System& old = *system_;
   const std::array loads = {old.accepted.load, old.earlier.load, present.load};
+  const Precision precision = old.mechanics.precision();
   CellRows rows =
       pack(old.mesh, joined(old.stored_fields(), old.fields_of(present, present_prefix)));
   rebuild(flag, rows);
+  if (precision == Precision::single) system_->mechanics.lower_precision();
   system_->accepted.load = loads[0];
   system_->earlier.load = loads[1];
   State carried = system_->state(loads[2]);

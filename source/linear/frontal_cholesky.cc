@@ -33,14 +33,15 @@ std::vector<float> sum_couplings(const SparseMatrix& matrix) {
 
 class FrontalCholesky : public Preconditioner {
  public:
-  FrontalCholesky(const SparseMatrix& matrix, EliminationTree tree)
+  FrontalCholesky(const SparseMatrix& matrix, EliminationTree tree, Precision precision)
       : matrix_(matrix),
         tree_(std::move(tree)),
         solves_(tree_, matrix.block, most_threads()),
+        precision_(precision),
         factorization_(make_frontal_factorization(precision_, matrix, tree_, solves_)) {}
 
   void update() override {
-    if (couplings_.empty()) couplings_ = sum_couplings(matrix_);
+    if (precision_ == Precision::single && couplings_.empty()) couplings_ = sum_couplings(matrix_);
     n_solves_ = 0;
     if (factorization_->update()) return;
     if (precision_ == Precision::full) throw not_positive_definite();
@@ -88,7 +89,7 @@ class FrontalCholesky : public Preconditioner {
   const SparseMatrix& matrix_;
   EliminationTree tree_;
   FrontalSolves solves_;
-  Precision precision_ = Precision::single;
+  Precision precision_;
   std::unique_ptr<FrontalFactorization> factorization_;
   std::vector<float> couplings_;  ///< as they were at first: damage only weakens them
   unsigned n_solves_ = 0;         ///< since the last update
@@ -97,12 +98,13 @@ class FrontalCholesky : public Preconditioner {
 }  // namespace
 
 std::unique_ptr<Preconditioner> make_frontal_cholesky(const SparseMatrix& matrix,
-                                                      const std::vector<Point>& positions) {
+                                                      const std::vector<Point>& positions,
+                                                      Precision precision) {
   // Every rank holds and factorizes this front: 50 MB, and 5e9 operations for each update.
   constexpr int interface_limit = 2500;
   std::optional<EliminationTree> tree = make_elimination_tree(matrix, positions, interface_limit);
   if (!tree) return nullptr;
-  return std::make_unique<FrontalCholesky>(matrix, std::move(*tree));
+  return std::make_unique<FrontalCholesky>(matrix, std::move(*tree), precision);
 }
 
 }  // namespace fissura

@@ -72,7 +72,7 @@ std::unique_ptr<LinearSolver> make_linear_solver(SparseMatrix& matrix,
         };
         return make_diagonal_solver(matrix, tolerance, make_direct);
       }
-      if (auto frontal = make_frontal_cholesky(matrix, positions)) {
+      if (auto frontal = make_frontal_cholesky(matrix, positions, settings.precision)) {
         if (settings.may_age) return make_mended_factor(matrix, std::move(frontal));
         return std::make_unique<DirectSolver>(matrix, std::move(frontal));
       }

@@ -1,3 +1,4 @@
+#include "fissura/phase_field/prescribed_cracks.h"
 #include "fissura/solver/coupling.h"
 #include "fissura/solver/long_steps.h"
 #include "fissura/solver/window_sweeps.h"
@@ -56,6 +57,12 @@ class AcceleratedMinimization : public Coupling {
   }
 
   Progress iterate() override {
+    // Rounding decides when a symmetric state tips. In single precision the factor's is 20 times as
+    // large, and the body would fail early.
+    if (mechanics_.precision() == Precision::full && has_broken_a_cell()) {
+      windows_.drop_window();
+      mechanics_.lower_precision();
+    }
     step_mechanics();
     assign(before_, phase_field_.values(), n_);
     Progress progress{step_phase_field(system_, phase_field_lag, goal_), {}};
@@ -78,6 +85,17 @@ class AcceleratedMinimization : public Coupling {
 #pragma omp parallel for simd
     for (std::size_t i = 0; i < last.size(); ++i)
       next[i] = last[i] + ratio * (last[i] - earlier[i]);
+  }
+
+  bool has_broken_a_cell() const {
+    const Vector& now = phase_field_.values();
+    const Vector& accepted = system_.accepted.phase_field;
+    int n_broken = 0;
+#pragma omp parallel for simd reduction(+ : n_broken)
+    for (int i = 0; i < n_; ++i)
+      n_broken += static_cast<int>(now[i] >= broken_phase_field) &
+                  static_cast<int>(accepted[i] < broken_phase_field);
+    return mpi::any(n_broken > 0);
   }
 
   /// Where broken cells close, the line search cuts a step so short that it only finds out which.

@@ -20,7 +20,7 @@ class Springs : public testing::TestWithParam<int> {
               coupled.push_back(mesh_.node(place / mesh_.nodes_per_cell, b));
         }) {
     for (int node = 0; node < mesh_.nodes.n_owned(); ++node) set_rows(node, 0.1);
-    factor_ = make_frontal_cholesky(matrix_, mesh_.positions);
+    factor_ = make_frontal_cholesky(matrix_, mesh_.positions, Precision::single);
     update();
   }
 
@@ -81,7 +81,7 @@ TEST_P(Springs, TheFactorFollowsAChangeOfSomeRows) {
 TEST_P(Springs, SpringsThatSinglePrecisionWouldMisjudgeStillHoldTheBody) {
   // Beside a diagonal of 8, the first rounds to 60% more, and the second to nothing.
   for (const double ground : {6e-7, 1e-10}) {
-    factor_ = make_frontal_cholesky(matrix_, mesh_.positions);
+    factor_ = make_frontal_cholesky(matrix_, mesh_.positions, Precision::single);
     for (const double stiffness : {0.1, ground}) {
       for (const int node : nodes_within(10)) set_rows(node, stiffness);
       update();

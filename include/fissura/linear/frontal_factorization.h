@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "fissura/linear/frontal_solves.h"
+#include "fissura/linear/linear_solver.h"
 
 namespace fissura {
 
@@ -16,10 +17,7 @@ class FrontalFactorization {
   virtual bool update() = 0;
 };
 
-/// Of the fronts and their complements.
-enum class Precision { single, full };
-
-/// Keeps the references.
+/// `precision` is that of the fronts and their complements. Keeps the references.
 std::unique_ptr<FrontalFactorization> make_frontal_factorization(Precision precision,
                                                                  const SparseMatrix& matrix,
                                                                  const EliminationTree& tree,

@@ -13,6 +13,7 @@
 namespace fissura {
 
 enum class LinearSolverKind { automatic, direct, trilinos_amg, petsc_amg };
+enum class Precision { single, full };
 
 struct LinearSolverSettings {
   LinearSolverKind kind = LinearSolverKind::automatic;
@@ -25,6 +26,8 @@ struct LinearSolverSettings {
   /// Most unknowns of a scalar field are held at a bound, and others in each solve. A factor would
   /// never last.
   bool has_active_set = false;
+  /// In which a factor for inexact solves is made, unless the matrix needs more.
+  Precision precision = Precision::full;
 };
 
 /// The matrix was not positive definite, or the iteration did not converge. Thrown on all ranks.

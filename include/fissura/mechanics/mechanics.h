@@ -45,6 +45,13 @@ class Mechanics {
     std::fill(matrix_.changed.begin(), matrix_.changed.end(), 1);
   }
 
+  /// Of the factor, which is made in double until it is lowered. That drops the present one.
+  Precision precision() const { return solver_settings_.precision; }
+  void lower_precision() {
+    solver_settings_.precision = Precision::single;
+    if (solver_ && solver_->focus() != nullptr) drop_solver();
+  }
+
   /// Evaluates the residual.
   ForceBalance balance(const Vector& degradation);
 

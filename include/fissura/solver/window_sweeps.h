@@ -18,6 +18,8 @@ class WindowSweeps {
   /// After each iteration on the whole body, which took the phase field from `before` and changed
   /// it by at most `change`. Returns whether a sweep was worth it. See LongSteps::take_care().
   bool sweep(const Vector& before, double change, bool is_careful = false);
+  /// Before the mechanics drops its solver, which the window uses.
+  void drop_window() { window_.reset(); }
 
  private:
   struct Activity {
