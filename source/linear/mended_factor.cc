@@ -42,6 +42,7 @@ class MendedFactor : public LinearSolver, private Focus {
     factor_->apply(rhs, solution);
   }
 
+  void catch_up() override { error_ = 1; }
   std::string name() const override { return factor_->name(); }
   Focus* focus() override { return factor_->focus() != nullptr ? this : nullptr; }
 

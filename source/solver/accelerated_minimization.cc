@@ -98,13 +98,18 @@ class AcceleratedMinimization : public Coupling {
     return mpi::any(n_broken > 0);
   }
 
+  Lag mechanics_lag() const {
+    if (steps_.is_stalled()) return {};
+    if (steps_.runs_with_care(last_change_)) return careful_lag;
+    return last_change_ > WindowIteration::fastest_change ? running_lag : stiffness_lag;
+  }
+
   /// Where broken cells close, the line search cuts a step so short that it only finds out which.
   /// The phase field would have nothing new to answer to.
   void step_mechanics() {
     constexpr int most_repeats = 10;
     const Vector& degradation = phase_field_.degradation();
-    const bool runs = last_change_ > WindowIteration::fastest_change && !steps_.is_careful();
-    const Lag lag = steps_.is_stalled() ? Lag() : runs ? running_lag : stiffness_lag;
+    const Lag lag = mechanics_lag();
     mechanics_.newton_step(degradation, lag);
     // Long steps press a crack's faces into each other. They then gain nothing, and steer it.
     if (mechanics_.was_cut()) steps_.take_care();

@@ -63,6 +63,10 @@ void LongSteps::interrupt() {
   was_running_ = false;
 }
 
+bool LongSteps::runs_with_care(double change) const {
+  return is_careful_ && change > largest_careful_update;
+}
+
 bool LongSteps::is_probing() {
   if (furthest_reach_ > near_instability && !has_probed_) {
     // Mixing gets here in so few steps that an unstable mode has had no time to grow, as it
@@ -85,7 +89,7 @@ void LongSteps::record(const Vector& before, const Vector& image, const Vector& 
 LongSteps::Step LongSteps::lengthen(const Vector& before, const Vector& image) {
   // In the hybrid form plain steps can swing between two states for ever. Half steps cannot.
   if (is_plain_) return plain_step(before, image, n_stalls_ < 3 ? 0 : 0.5);
-  if (is_careful_ && largest_difference(image, before, n_) > largest_careful_update)
+  if (is_careful_ && runs_with_care(largest_difference(image, before, n_)))
     return plain_step(before, image, 0);
   const bool probes = probing_steps_left_ > 0;
   const double along = is_shrinking_ && !probes ? mixing_.mix(before, next_) : 0;

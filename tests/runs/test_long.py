@@ -1,11 +1,14 @@
 """Verifications that take minutes."""
+import subprocess
+
 import numpy as np
 
 from fissura_plot.growth import fatigue_rates, fit_paris_law
+from fissura_plot.results import Results
 from fissura_tools import controls, fields
 from fissura_tools.laboratory import penny_stress
 from fissura_tools.measures import failure_step
-from fissura_tools.runs import FINITE_ELEMENT, PLAIN
+from fissura_tools.runs import CASES, FINITE_ELEMENT, PLAIN, command, environment
 from support import SMALL, SMALL_ADAPTIVE, SMALL_SQUARES, TENSION, ParallelTest, RunTest
 from test_coarse_starts import check_specimens
 from test_strength import STAR, SURFACE
@@ -101,6 +104,28 @@ class StrengthLaws(ParallelTest):
                 plain = self.solve(TENSION, {**settings, **PLAIN})
                 self.assertLess(plain.reaction[-1], 0.1 * plain.peak[0])
                 self.assert_same_curve(self.solve(TENSION, settings, ranks=3), plain, 0.005)
+
+
+class ShearArrest(ParallelTest):
+    """A second crack runs in from the corner, and both stop, 0.3% short of the failure's load."""
+
+    def test_as_under_plain_iteration_however_the_rounding_falls(self):
+        case = CASES / "shear.prm"
+        before = "1e-4 to 0.0092, 1e-5 to 0.0143"
+        steps = {"Loading/Steps": f"{before}, 1e-5 to 0.01445"}
+        folder = self.solve(case, {"Loading/Steps": before}).folder
+        resumed = command(case, folder, {**steps, **PLAIN}, options=["--resume"])
+        subprocess.run(resumed, env=environment(), capture_output=True, check=True)
+        plain = Results(folder)
+        stop = failure_step(plain) - 2
+        self.assertTrue(0.1 < plain.reaction[stop] / plain.reaction[stop - 10] < 0.9)
+        ways = [{"ranks": 2}, {"threads": 2}, {}]
+        for nudge, resources in enumerate(3 * ways):
+            modulus = {"Material/Young modulus": 210000 * (1 + 1e-7 * nudge)}
+            fast = self.solve(case, {**steps, **modulus}, **resources)
+            with self.subTest(nudge=nudge, resources=resources):
+                self.assertIn(failure_step(fast) - failure_step(plain), (0, 1))
+                self.assert_close(fast.reaction[stop], plain.reaction[stop], 0.005)
 
 
 class Windows(ParallelTest):

@@ -173,6 +173,14 @@ TEST(Mechanics, FrontalFactorFollowsLocalChanges) {
   }
 }
 
+bool step_factorizes(Mechanics& mechanics, const Vector& degradation, Lag lag) {
+  const double& work = Meter::readings()[static_cast<int>(Kernel::factorization)].work;
+  const double before = work;
+  mechanics.balance(degradation);
+  mechanics.newton_step(degradation, lag);
+  return mpi::any(work > before);
+}
+
 TEST(Mechanics, AWakeThatSoftensLeavesTheFactorAloneOnlyWhileItsCrackRuns) {
   const TestMesh grid({20, 20});
   const Mesh& mesh = grid.mesh;
@@ -185,16 +193,32 @@ TEST(Mechanics, AWakeThatSoftensLeavesTheFactorAloneOnlyWhileItsCrackRuns) {
     Vector degradation(mesh.cells.n_local(), 1);
     for (int cell = 0; cell < mesh.cells.n_local(); ++cell)
       if (std::abs(mesh.centroids[cell][1] - 0.42) < 0.02) degradation[cell] = wake;
-    const double& work = Meter::readings()[static_cast<int>(Kernel::factorization)].work;
-    const double before = work;
-    mechanics.balance(degradation);
-    mechanics.newton_step(degradation, lag);
-    return mpi::any(work > before);
+    return step_factorizes(mechanics, degradation, lag);
   };
   ASSERT_TRUE(factorizes(1e-5, running_lag));
   EXPECT_FALSE(factorizes(1e-7, running_lag));
   EXPECT_TRUE(factorizes(1e-7, stiffness_lag));
   EXPECT_TRUE(factorizes(1e-5, running_lag)) << "too soft a matrix would overshoot";
+}
+
+TEST(Mechanics, WithCareAnAgeingFactorIsRenewedForEveryChange) {
+  const TestMesh grid({20, 20});
+  const Mesh& mesh = grid.mesh;
+  MechanicalLoading loading;
+  loading.boundaries.push_back({whole_boundary(), {formula("x"), formula("y"), {}}});
+  Mechanics mechanics(mesh, grid.coarse, problem_with({"Model/Energy split=spectral"}).elasticity,
+                      grid.uniform({1, 0.3, 1, 1}), loading, {LinearSolverKind::direct, true});
+  Vector degradation(mesh.cells.n_local(), 1);
+  solve(mechanics, degradation, 4);
+  const auto factorizes = [&](double weak, Lag lag) {
+    for (int cell = 0; cell < mesh.cells.n_local(); ++cell)
+      if (std::hypot(mesh.centroids[cell][0] - 0.42, mesh.centroids[cell][1] - 0.42) < 0.02)
+        degradation[cell] = weak;
+    return step_factorizes(mechanics, degradation, lag);
+  };
+  EXPECT_FALSE(factorizes(0.6, stiffness_lag));
+  EXPECT_TRUE(factorizes(0.3, careful_lag));
+  EXPECT_FALSE(factorizes(0.3, careful_lag)) << "the matrix has not changed";
 }
 
 }  // namespace

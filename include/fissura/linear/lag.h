@@ -10,7 +10,8 @@ namespace fissura {
 struct Lag {
   double trigger = 0;
   double renewal = 0;
-  double floor = 0;  ///< added to both values of a stiffness that has fallen
+  double floor = 0;            ///< added to both values of a stiffness that has fallen
+  bool renews_factor = false;  ///< even one that may be older than its matrix
 };
 
 /// 1 if either value exceeds the other by more than `share`. It has no branch, for vector loops.

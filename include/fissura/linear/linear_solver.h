@@ -44,6 +44,8 @@ class LinearSolver {
 
   /// Sets the owned entries of `solution`, and clears the matrix's marks of change.
   virtual void solve(const Vector& rhs, Vector& solution) = 0;
+  /// The next solve is not to make do with the factor of an older matrix.
+  virtual void catch_up() {}
   virtual std::string name() const = 0;
   /// The steps of the conjugate gradient method so far.
   virtual long steps() const { return 0; }
