@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cctype>
+#include <charconv>
+#include <cmath>
 
 #include "fissura/base/error.h"
 #include "fissura/base/text.h"
@@ -39,13 +41,32 @@ Chain split_at(const std::string& formula, const Words& operators) {
 
 const Words comparisons = {"<=", ">=", "==", "!=", "<", ">"};
 
-std::string compare(const std::string& a, const std::string& relation, const std::string& b) {
+/// The least that a number in the formula may be meant to add: 1e-9 in "150 - 1e-9", and in
+/// "149.999999999" too.
+double finest_detail(const std::string& formula) {
+  double finest = 1e300;
+  const char* const end = formula.data() + formula.size();
+  for (const char* next = formula.data(); next < end;) {
+    double number = 0;
+    next = std::max(next + 1, std::from_chars(next, end, number).ptr);
+    if (number == 0) continue;
+    const double tail = std::abs(number - to_number(format_number(number, 6)).value_or(number));
+    // That of 0.30000000000000004 is a script's rounding.
+    finest = std::min(finest, tail > 1e-14 * std::abs(number) ? tail : std::abs(number));
+  }
+  return finest;
+}
+
+/// The margin for rounding stays below `detail`, or it would swallow the user's own.
+std::string compare(const std::string& a, const std::string& relation, const std::string& b,
+                    double detail) {
   constexpr double rounding = 1e-10;
+  const bool is_equation = relation == "==" || relation == "!=";
+  const double most = is_equation ? 1e300 : detail / 10;
   const std::optional<double> number = to_number(trim(b));
-  const std::string margin =
-      number ? text(rounding * std::abs(*number)) : text(rounding, "*abs(", b, ")");
-  if (relation == "==" || relation == "!=")
-    return text("abs(", a, "-(", b, "))", relation == "==" ? "<=" : ">", margin);
+  const std::string margin = number ? text(std::min(rounding * std::abs(*number), most))
+                                    : text("min(", rounding, "*abs(", b, "),", most, ")");
+  if (is_equation) return text("abs(", a, "-(", b, "))", relation == "==" ? "<=" : ">", margin);
   return text(a, relation, "(", b, relation == "<=" || relation == ">" ? ")+" : ")-", margin);
 }
 
@@ -63,6 +84,7 @@ class Rewriter {
     if (chain.operators.empty()) return rewrite(part, level + 1);
     if (level == 3) check_comparisons(chain.operators);
     if (level == 1 || level == 2) check_logic(chain.operands);
+    const Words written = chain.operands;
     for (std::string& operand : chain.operands) operand = rewrite(operand, level + 1);
     Words terms;
     for (std::size_t i = 0; i < chain.operands.size(); ++i) {
@@ -70,7 +92,8 @@ class Rewriter {
       if (level == 0) terms.push_back(chain.operands[i] + next);
       if (level == 1 || level == 2) terms.push_back("(" + chain.operands[i] + ")!=0");
       if (level == 3 && !next.empty())
-        terms.push_back(compare(chain.operands[i], next, chain.operands[i + 1]));
+        terms.push_back(compare(chain.operands[i], next, chain.operands[i + 1],
+                                finest_detail(written[i] + " " + written[i + 1])));
     }
     std::string result = join(terms, level == 0 ? "" : level == 1 ? " || " : " && ");
     if (result.size() > longest) refuse("is too long. Write it more simply.");
