@@ -72,6 +72,8 @@ class Adaptivity(ParallelTest):
 class ThreeDimensions(RunTest):
     def test_a_held_slab_is_in_plane_strain(self):
         bounds = {"Model/Irreversibility": "bounds", "Model/Irreversibility threshold": 0}
+        # On the brink of failure the default tolerance leaves either method 0.2% of the peak off.
+        tight = {"Solver/Tolerance": 1e-7}
         for model in (
             {},
             FINITE_ELEMENT,
@@ -79,10 +81,11 @@ class ThreeDimensions(RunTest):
             {"Model/Crack density": "AT1", **bounds},
             {"Model/Crack density": "cohesive", "Material/Tensile strength": 1500, **bounds},
         ):
-            plane, solid = (self.solve(TENSION, {**body, **model}) for body in (PLANE, SOLID))
+            settings = {**model, **tight}
+            plane, solid = (self.solve(TENSION, {**body, **settings}) for body in (PLANE, SOLID))
             self.assertLess(plane.reaction[-1], plane.peak[0])
             np.testing.assert_allclose(
-                8 * solid.reaction, plane.reaction, atol=1e-3 * plane.peak[0]
+                8 * solid.reaction, plane.reaction, atol=1e-4 * plane.peak[0]
             )
 
     def test_tetrahedra_are_near_it(self):
