@@ -89,6 +89,7 @@ void LongSteps::record(const Vector& before, const Vector& image, const Vector& 
 LongSteps::Step LongSteps::lengthen(const Vector& before, const Vector& image) {
   // In the hybrid form plain steps can swing between two states for ever. Half steps cannot.
   if (is_plain_) return plain_step(before, image, n_stalls_ < 3 ? 0 : 0.5);
+  // The first test spares most iterations a pass over the field and a reduction.
   if (is_careful_ && runs_with_care(largest_difference(image, before, n_)))
     return plain_step(before, image, 0);
   const bool probes = probing_steps_left_ > 0;
