@@ -149,10 +149,8 @@ class DiagonalSolver : public LinearSolver {
   double start(const Vector& rhs) {
     const int n = matrix_.n_rows();
     const float* const inverse = sliced_->inverse_diagonal.data();
-    double unit = 0;
-#pragma omp parallel for simd reduction(+ : unit)
-    for (int i = 0; i < n; ++i) unit += inverse[i] * rhs[i] * rhs[i];
-    unit = std::sqrt(mpi::sum(unit));
+    const double unit = std::sqrt(mpi::sum(Indices(n).sum_of(
+        [inverse, b = rhs.data()](int i, int /*k*/) { return inverse[i] * b[i] * b[i]; })));
     const double scale = unit == 0 ? 0 : 1 / unit;
 #pragma omp parallel for simd
     for (int i = 0; i < n; ++i) {

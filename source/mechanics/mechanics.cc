@@ -129,22 +129,16 @@ ForceBalance Mechanics::gather_forces(const Vector& degradation) {
   const char* const is_held = constraints_.is_held().data();
   double* const reactions = reaction_.data();
   double* const residuals = residual_.data();
-  double residual = 0;
-  double applied = 0;
-#pragma omp parallel for reduction(+ : residual, applied)
-  for (int row = 0; row < n; ++row) {
+  std::array sums = Indices(n).sums_of<2>([=](int row, int /*k*/) {
     const double internal = internal_force[row];
     const double external = external_force[row];
-    if (is_held[row] != 0) {
-      reactions[row] = internal - external;
-      applied += internal * internal;
-    } else {
-      residuals[row] = external - internal;
-      residual += (external - internal) * (external - internal);
-      applied += external * external;
-    }
-  }
-  std::array sums = {residual, applied};
+    const bool holds = is_held[row] != 0;
+    const double residual = holds ? 0 : external - internal;
+    const double applied = holds ? internal : external;
+    reactions[row] = holds ? internal - external : 0;
+    residuals[row] = residual;
+    return std::array{residual * residual, applied * applied};
+  });
   mpi::sum_in_place(sums.data(), sums.size());
   return {std::sqrt(sums[0]), std::sqrt(sums[1]), rounding_force_};
 }
@@ -176,13 +170,11 @@ ForceBalance Mechanics::balance(const Vector& degradation) {
   return result;
 }
 
-double Mechanics::cell_energy(const Vector& degradation) const {
-  const int n = mesh_.cells.n_owned();
-  double sum = 0;
-#pragma omp parallel for simd reduction(+ : sum)
-  for (int cell = 0; cell < n; ++cell)
-    sum += degradation[cell] * response_.degraded_energy[cell] + response_.kept_energy[cell];
-  return mpi::sum(sum);
+double Mechanics::cell_energy(const Vector& degradation, Indices cells) const {
+  return mpi::sum(cells.sum_of([g = degradation.data(), degraded = response_.degraded_energy.data(),
+                                kept = response_.kept_energy.data()](int cell, int /*k*/) {
+    return g[cell] * degraded[cell] + kept[cell];
+  }));
 }
 
 void Mechanics::displace(const Vector& change, double length) {
@@ -218,15 +210,12 @@ Vector Mechanics::outer_forces(const LoadedState& state) const {
 }
 
 double Mechanics::work_since(const Vector& displacement, Vector& forces) const {
-  const int n = matrix_.n_rows();
-  double work = 0;
-#pragma omp parallel for simd reduction(+ : work)
-  for (int i = 0; i < n; ++i) {
-    const double force = external_force_[i] + reaction_[i];
-    work += (forces[i] + force) / 2 * (displacement_[i] - displacement[i]);
-    forces[i] = force;
-  }
-  return mpi::sum(work);
+  return mpi::sum(Indices(matrix_.n_rows()).sum_of([&](int row, int /*k*/) {
+    const double force = external_force_[row] + reaction_[row];
+    const double mean = (forces[row] + force) / 2;
+    forces[row] = force;
+    return mean * (displacement_[row] - displacement[row]);
+  }));
 }
 
 double Mechanics::elastic_energy(const Vector& degradation) const {

@@ -49,16 +49,20 @@ WindowMechanics::WindowMechanics(Mechanics& whole, const Window& window)
 
 template <typename Action>
 void WindowMechanics::for_each_row(const Action& action) const {
-  const int n_inner = mesh_.dim * n_inner_nodes_;
-  const int n = n_unknowns();
+  with_block(mesh_.dim, [&](auto dim) {
   // In two loops, so that each thread has the inner nodes of its own cells.
-#pragma omp parallel
-  {
+#pragma omp parallel firstprivate(action)
+    for (const auto& [first, last] :
+         {std::pair<int, int>{0, dim * n_inner_nodes_}, {dim * n_inner_nodes_, n_unknowns()}}) {
+      const int* const rows = rows_.data();
 #pragma omp for nowait
-    for (int i = 0; i < n_inner; ++i) action(i, rows_[i]);
-#pragma omp for nowait
-    for (int i = n_inner; i < n; ++i) action(i, rows_[i]);
-  }
+      for (int k = first; k < last; k += dim) {
+        const std::ptrdiff_t row = rows[k];
+#pragma omp simd
+        for (int i = 0; i < dim; ++i) action(std::ptrdiff_t{k} + i, row + i);
+      }
+    }
+  });
 }
 
 void WindowMechanics::respond() {
@@ -85,7 +89,7 @@ void WindowMechanics::gather_forces(const Vector& degradation, int first) {
 }
 
 const Vector& WindowMechanics::unknowns() {
-  for_each_row([&](int i, int row) { unknowns_[i] = whole_.displacement_[row]; });
+  for_each_row([&](auto i, auto row) { unknowns_[i] = whole_.displacement_[row]; });
   return unknowns_;
 }
 
@@ -102,31 +106,23 @@ void WindowMechanics::enter(const Vector& degradation) {
 void WindowMechanics::leave() {
   const Timer timer(Phase::mechanics_solve);
   Vector& change = whole_.step_;
-  for_each_row([&](int i, int row) { change[row] = whole_.displacement_[row] - start_[i]; });
+  for_each_row([&](auto i, auto row) { change[row] = whole_.displacement_[row] - start_[i]; });
   focus_.widen(change);
-  for_each_row([&](int /*i*/, int row) { change[row] = 0; });
+  for_each_row([&](auto /*i*/, auto row) { change[row] = 0; });
   whole_.displace(change);
 }
 
 void WindowMechanics::displace(const Vector& change, double length) {
   const Timer timer(Phase::mechanics_assembly);
-  const std::vector<char>& is_fixed = whole_.loads_.is_fixed();
-  for_each_row([&, length](int i, int row) {
-    whole_.displacement_[row] += is_fixed[row] != 0 ? 0 : length * change[i];
+  for_each_row([u = whole_.displacement_.data(), change = change.data(), length](auto i, auto row) {
+    u[row] += length * change[i];
   });
   mesh_.nodes.update_ghosts(whole_.displacement_, mesh_.dim);
   respond();
 }
 
 double WindowMechanics::energy(const Vector& degradation) const {
-  const CellResponse& response = whole_.response_;
-  double sum = 0;
-#pragma omp parallel for simd reduction(+ : sum)
-  for (int k = 0; k < window_.n_owned_cells; ++k) {
-    const int cell = window_.cells[k];
-    sum += degradation[cell] * response.degraded_energy[cell] + response.kept_energy[cell];
-  }
-  return mpi::sum(sum);
+  return whole_.cell_energy(degradation, Indices(window_.cells, window_.n_owned_cells));
 }
 
 double WindowMechanics::rim_work(const Vector& step) const {
@@ -151,17 +147,16 @@ bool WindowMechanics::newton_step(const Vector& degradation, Lag lag) {
     whole_.residual_[rows_[i]] = is_fixed[rows_[i]] != 0 ? 0 : external[rows_[i]] - forces_[i];
   whole_.update_matrix(degradation, lag, Indices(window_.cells));
   whole_.solve(whole_.step_);
-  for_each_row([&](int i, int row) { step_[i] = is_fixed[row] != 0 ? 0 : whole_.step_[row]; });
+  for_each_row([&](auto i, auto row) { step_[i] = is_fixed[row] != 0 ? 0 : whole_.step_[row]; });
   if (whole_.kernels_->is_linear()) {
     displace(step_);
     return true;
   }
 
   // The body's forces balance those of the window on the rim, and change linearly along the step.
-  double external_work = 0;
-#pragma omp parallel for simd reduction(+ : external_work)
-  for (int i = 0; i < n_inner_rows; ++i) external_work += external[rows_[i]] * step_[i];
-  external_work = mpi::sum(external_work) + rim_work(step_) / 2;
+  const double inner_work =
+      Indices(rows_, n_inner_rows).sum_of([&](int row, int i) { return external[row] * step_[i]; });
+  const double external_work = mpi::sum(inner_work) + rim_work(step_) / 2;
   const double before = energy(degradation);
   const auto has_risen = [&](double length) {
     gather_forces(degradation, n_inner_nodes_);

@@ -21,30 +21,23 @@ double AndersonMixing::record(const Vector& x, const Vector& image) {
   float* const newest_update = update_differences_[newest_].data();
   float* const newest_image = image_differences_[newest_].data();
   std::array<double, 2 * depth + 1> sums{};
-
-#pragma omp parallel for simd
-  for (int i = 0; i < n_; ++i) {
+  sums.back() = Indices(n_).sum_of([&, newest_update, newest_image](int i, int /*k*/) {
     const double update = image[i] - x[i];
     newest_update[i] = static_cast<float>(update - update_[i]);
     newest_image[i] = static_cast<float>(image[i] - image_[i]);
     update_[i] = update;
     image_[i] = image[i];
-  }
-
-  for (int k = 0; k < std::max(size_, 1); ++k) {
-    const float* const other = update_differences_[k].data();
-    double product = 0;
-    double projection = 0;
-    double squared = 0;
-#pragma omp parallel for simd reduction(+ : product, projection, squared)
-    for (int i = 0; i < n_; ++i) {
-      product += static_cast<double>(other[i]) * newest_update[i];
-      projection += other[i] * update_[i];
-      squared += update_[i] * update_[i];
-    }
+    return update * update;
+  });
+  for (int k = 0; k < size_; ++k) {
+    const auto [product, projection] =
+        Indices(n_).sums_of<2>([newest_update, update = update_.data(),
+                                others = update_differences_[k].data()](int i, int /*k*/) {
+          const double other = others[i];
+          return std::array{other * newest_update[i], other * update[i]};
+        });
     sums[k] = product;
     sums[depth + k] = projection;
-    sums.back() = squared;
   }
   mpi::sum_in_place(sums.data(), sums.size());
   for (int k = 0; k < size_; ++k) {
@@ -102,14 +95,13 @@ AndersonMixing::Small AndersonMixing::least_squares() const {
 
 double AndersonMixing::mix(const Vector& x, Vector& mixed) const {
   const Small weights = least_squares();
-  double along = 0;
-#pragma omp parallel for simd reduction(+ : along)
-  for (int i = 0; i < n_; ++i) {
+  const double along = Indices(n_).sum_of([&, weights](int i, int /*k*/) {
     double value = image_[i];
+#pragma GCC unroll 5
     for (int k = 0; k < depth; ++k) value -= weights[k] * image_differences_[k][i];
     mixed[i] = value;
-    along += (value - x[i]) * update_[i];
-  }
+    return (value - x[i]) * update_[i];
+  });
   return mpi::sum(along) / squared_update_;
 }
 

@@ -5,6 +5,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "fissura/base/indices.h"
+
 namespace fissura {
 namespace {
 
@@ -18,6 +20,17 @@ TEST(Parallel, CollectsInTheOrderOfTheLoop) {
                            }),
               odd);
   }
+}
+
+TEST(Parallel, SumsOverAllIndicesOrOverAListWithGaps) {
+  for (const int n : {0, 1, 16, 17, 1000})
+    EXPECT_EQ(Indices(n).sum_of([](int index, int /*k*/) { return 2.0 * index + 1; }), n * n);
+  std::vector<int> list;
+  for (int index = 0; index < 200; ++index)
+    if (index % 50 != 0) list.push_back(index);
+  const auto terms = [](int index, int k) { return std::array{1.0 * index, 1.0 * k}; };
+  EXPECT_EQ(Indices(list).sums_of<2>(terms), (std::array{199 * 100.0 - 300, 195 * 98.0}));
+  EXPECT_EQ(Indices(list, 49).sums_of<2>(terms), (std::array{49 * 25.0, 49 * 24.0}));
 }
 
 TEST(Parallel, CompressesRowsOfAnyLength) {

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <vector>
 
+#include "fissura/base/indices.h"
 #include "fissura/base/mpi.h"
 
 namespace fissura {
@@ -14,18 +15,14 @@ using Vector = std::vector<double>;
 
 /// The scalar product over all ranks, each of which owns `n` entries.
 inline double dot(const Vector& a, const Vector& b, int n) {
-  double sum = 0;
-#pragma omp parallel for simd reduction(+ : sum)
-  for (int i = 0; i < n; ++i) sum += a[i] * b[i];
-  return mpi::sum(sum);
+  return mpi::sum(
+      Indices(n).sum_of([a = a.data(), b = b.data()](int i, int /*k*/) { return a[i] * b[i]; }));
 }
 
 /// The largest |a - b| over all ranks.
 inline double largest_difference(const Vector& a, const Vector& b, int n) {
-  double largest = 0;
-#pragma omp parallel for simd reduction(max : largest)
-  for (int i = 0; i < n; ++i) largest = std::max(largest, std::abs(a[i] - b[i]));
-  return mpi::max(largest);
+  return mpi::max(Indices(n).largest_of(
+      [a = a.data(), b = b.data()](int i, int /*k*/) { return std::abs(a[i] - b[i]); }));
 }
 
 /// y += factor x, on the first `n` entries.

@@ -109,7 +109,11 @@ class Mechanics {
   void update_matrix(const Vector& degradation, Lag lag, Indices cells);
   /// Those among `cells` whose stiffness the matrix has to take anew, if any is due on any rank.
   std::optional<std::vector<int>> drifted_cells(const Vector& degradation, Lag lag, Indices cells);
-  double cell_energy(const Vector& degradation) const;
+  /// Of some owned cells, or of all.
+  double cell_energy(const Vector& degradation, Indices cells) const;
+  double cell_energy(const Vector& degradation) const {
+    return cell_energy(degradation, Indices(mesh_.cells.n_owned()));
+  }
 
   const Mesh& mesh_;
   LinearSolverSettings solver_settings_;

@@ -29,6 +29,7 @@ class WindowMechanics {
   int n_unknowns() const { return static_cast<int>(rows_.size()); }
   /// The displacements that the steps move.
   const Vector& unknowns();
+  /// `change` is zero at fixed unknowns, like any difference of those.
   void displace(const Vector& change, double length = 1);
 
  private:
