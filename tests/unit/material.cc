@@ -134,6 +134,11 @@ TEST(SpectralSplit, TangentAtZeroStrainIsTheLimitFromCompression) {
   EXPECT_EQ(SpectralSplit::stress<3>({}, lame).driving_energy, 0);
 }
 
+TEST(LargestPrincipalValue, PolynomialIsTheCosineOfAThirdOfTheAngle) {
+  for (int k = 0; k <= 1000; ++k)
+    EXPECT_NEAR(cosine_of_third(k / 1000.0), std::cos(std::acos(k / 1000.0) / 3), 1e-14) << k;
+}
+
 TEST(LargestPrincipalValue, IsThatOfATurnedDiagonalTensor) {
   const std::array<std::array<double, 3>, 3> axes = {
       {{2. / 7, 3. / 7, 6. / 7}, {3. / 7, -6. / 7, 2. / 7}, {6. / 7, 2. / 7, -3. / 7}}};

@@ -8,6 +8,25 @@
 
 namespace fissura {
 
+/// cos(acos(q) / 3) for q from 0 to 1, which is the largest root of 4 c^3 - 3 c = q. It is the
+/// polynomial through 16 Chebyshev points, and errs by 5e-15. Estrin's scheme sums it in four
+/// rounds, where Newton's method would wait for one division after the other.
+inline double cosine_of_third(double q) {
+  const double x = q - 0.5;
+  const double x2 = x * x;
+  const double x4 = x2 * x2;
+  const auto cubic = [x, x2](double a, double b, double c, double d) {
+    return (a + b * x) + (c + d * x) * x2;
+  };
+  const double low =
+      cubic(0.9396926207859132, 0.13164361454489656, -0.025725655952824132, 0.00885323964802675) +
+      x4 * cubic(-3.73832430800672e-3, 1.7572612965426e-3, -8.826464977026e-4, 4.637839372585e-4);
+  const double high =
+      cubic(-2.517189303245e-4, 1.400816349316e-4, -8.00251106265e-5, 4.61428776633e-5) +
+      x4 * cubic(-2.45745188392e-5, 1.44600381107e-5, -1.40653156567e-5, 8.4874259869e-6);
+  return low + x4 * x4 * high;
+}
+
 /// a = lone P + mean (I - P) + deviator. In 3D, P projects on the direction whose principal value
 /// lies furthest from the other two, and in 2D it is zero. The other two are mean +- radius.
 /// Nothing here divides by their difference, so they may coincide.
@@ -23,13 +42,13 @@ struct PrincipalParts {
 template <int dim>
 inline PrincipalParts<dim> principal_parts(const Symmetric<dim>& tensor) {
   PrincipalParts<dim> parts;
-  parts.mean = trace<dim>(tensor) / dim;
+  parts.mean = trace<dim>(tensor) * (1.0 / dim);
   Symmetric<dim>& d = parts.deviator;
 #pragma GCC unroll 6
   for (int i = 0; i < n_components<dim>; ++i) d[i] = tensor[i] - (i < dim ? parts.mean : 0);
   if constexpr (dim == 3) {
     // The principal values of a = d / size are 2 c, with 4 c^3 - 3 c = det(a) / 2.
-    const double size = std::sqrt(contract<dim>(d, d) / 6);
+    const double size = std::sqrt(contract<dim>(d, d) * (1.0 / 6));
     const double scale = 1 / (size + 1e-100);
     Symmetric<dim> a;
 #pragma GCC unroll 6
@@ -38,11 +57,7 @@ inline PrincipalParts<dim> principal_parts(const Symmetric<dim>& tensor) {
                                 a[0] * a[1] - a[3] * a[3], a[4] * a[5] - a[3] * a[2],
                                 a[3] * a[5] - a[4] * a[0], a[3] * a[4] - a[5] * a[1]};
     const double determinant = a[0] * cofactors[0] + a[3] * cofactors[3] + a[5] * cofactors[5];
-    const double q = std::abs(determinant) / 2;
-    // A fit of cos(acos(q) / 3) to four digits, which two Newton steps take to rounding.
-    double c = 0.8660254 + q * (0.16594 + q * (-0.04181 + q * 0.00984));
-#pragma GCC unroll 2
-    for (int step = 0; step < 2; ++step) c = (8 * c * c * c + q) / (12 * c * c - 3);
+    const double c = cosine_of_third(std::abs(determinant) / 2);
     const double x = determinant < 0 ? -2 * c : 2 * c;
     const double inverse = 1 / (3 * x * x - 3);
 #pragma GCC unroll 6
@@ -63,7 +78,7 @@ inline PrincipalParts<dim> principal_parts(const Symmetric<dim>& tensor) {
 /// where the two largest coincide.
 template <int dim>
 inline double largest_principal_value(const Symmetric<dim>& tensor) {
-  const double mean = trace<dim>(tensor) / dim;
+  const double mean = trace<dim>(tensor) * (1.0 / dim);
   Symmetric<dim> a;
 #pragma GCC unroll 6
   for (int i = 0; i < n_components<dim>; ++i) a[i] = tensor[i] - (i < dim ? mean : 0);
@@ -71,20 +86,15 @@ inline double largest_principal_value(const Symmetric<dim>& tensor) {
     return mean + std::sqrt(contract<dim>(a, a) / 2);
   } else {
     // It is mean + 2 radius c, where c is the largest root of 4 c^3 - 3 c = det(a / radius) / 2.
-    const double radius = std::sqrt(contract<dim>(a, a) / 6);
+    const double radius = std::sqrt(contract<dim>(a, a) * (1.0 / 6));
     const double scale = 1 / (radius + 1e-100);
-#pragma GCC unroll 6
-    for (double& entry : a) entry *= scale;
     const double determinant = a[0] * (a[1] * a[2] - a[4] * a[4]) -
                                a[3] * (a[3] * a[2] - a[4] * a[5]) +
                                a[5] * (a[3] * a[4] - a[1] * a[5]);
-    // For y = sqrt(c + 1) that is 2 y^3 - 3 y = s, which has no double root to slow Newton's
-    // method.
-    const double s = std::sqrt(std::abs(1 + determinant / 2));
-    double y = std::sqrt(1.5) + s * (std::sqrt(2.0) - std::sqrt(1.5)) / std::sqrt(2.0);
-#pragma GCC unroll 3
-    for (int step = 0; step < 3; ++step) y = (4 * y * y * y + s) / (6 * y * y - 3);
-    return mean + 2 * radius * (y * y - 1);
+    // By way of half the angle, whose cosine is never negative.
+    const double c =
+        cosine_of_third(std::sqrt(std::abs(0.5 + determinant / 4 * scale * (scale * scale))));
+    return mean + 2 * radius * (2 * c * c - 1);
   }
 }
 

@@ -255,7 +255,7 @@ class SplitKernels : public CellKernels {
     if constexpr (has_modes)
       if (uses_modes() && !batch.averages)
         return respond_in_parallelotopes<scatters>(batch, index * n_lanes, u, response, scatter);
-    respond_at_points<scatters>(batch, index * n_lanes, u, response, scatter);
+    respond_at_points<bytes, scatters>(batch, index * n_lanes, u, response, scatter);
   }
 
   /// What every law has.
@@ -320,7 +320,7 @@ class SplitKernels : public CellKernels {
     hand_over<scatters>(batch, first, forces, energy, driving_energy, response, scatter);
   }
 
-  template <bool scatters>
+  template <int bytes, bool scatters>
   void respond_at_points(const Batch& batch, int first, NodalLanes& u, CellResponse& response,
                          Scatter scatter) const {
     constexpr bool keeps = !Split::is_linear && !scatters;
@@ -330,7 +330,9 @@ class SplitKernels : public CellKernels {
     Lanes degraded_energy{};
     Lanes kept_energy{};
     Lanes driving_energy{};
-    Lanes branch{};
+    // With floats in the loop, GCC takes all lanes at once, so the registers' roots overlap.
+    std::array<std::conditional_t<(dim == 3 && bytes < sizeof(Lanes)), float, double>, n_lanes>
+        branch{};
     Lanes driving_fall{};
     const bool averages = !Gradients::is_simplex && batch.averages;
     MeanDilatation mean;
@@ -367,7 +369,8 @@ class SplitKernels : public CellKernels {
                                 batch.laws[lane].template driving_fall<dim>(split.degraded);
         degraded_energy[lane] += weight[lane] / 2 * contract<dim>(split.degraded, e);
         kept_energy[lane] += weight[lane] / 2 * contract<dim>(split.kept, e);
-        branch[lane] += branch_weight(q) * split.branch;
+        branch[lane] +=
+            static_cast<typename decltype(branch)::value_type>(branch_weight(q) * split.branch);
       }
       if (averages) mean.collect(0, degraded);
       if (averages && keeps) mean.collect(1, kept);

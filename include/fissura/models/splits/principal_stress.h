@@ -14,9 +14,9 @@ struct PrincipalStressDrive : NoSplit {
   static SplitStress<dim> stress(const Symmetric<dim>& strain, const Lame& lame) {
     SplitStress<dim> result{elastic_stress<dim>(strain, lame), {}, 0, 0};
     const double tension = std::max(0.0, largest_principal_value<dim>(result.degraded));
-    const double bar_modulus =
-        2 * lame.mu * (dim * lame.lambda + 2 * lame.mu) / ((dim - 1) * lame.lambda + 2 * lame.mu);
-    result.driving_energy = tension * tension / (2 * bar_modulus);
+    const double bar_compliance =
+        ((dim - 1) * lame.lambda + 2 * lame.mu) / (2 * lame.mu * (dim * lame.lambda + 2 * lame.mu));
+    result.driving_energy = bar_compliance / 2 * tension * tension;
     return result;
   }
 };

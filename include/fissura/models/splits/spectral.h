@@ -29,19 +29,18 @@ struct SpectralSplit {
     // Each part by itself, so that it is exactly zero where it should be.
     const double stretch = (positive_part(high) + positive_part(low)) / 2;
     const double squeeze = (negative_part(high) + negative_part(low)) / 2;
+    const double shear = 2 * lame.mu;
+    const double tension = shear * stretch + lame.lambda * positive_part(dilatation);
+    const double pressure = shear * squeeze + lame.lambda * negative_part(dilatation);
     SplitStress<dim> result;
 #pragma GCC unroll 6
     for (int i = 0; i < n_components<dim>; ++i) {
-      double positive = share * parts.deviator[i] + (i < dim ? stretch : 0);
-      double negative = (1 - share) * parts.deviator[i] + (i < dim ? squeeze : 0);
+      result.degraded[i] = shear * share * parts.deviator[i] + (i < dim ? tension : -0.0);
+      result.kept[i] = shear * (1 - share) * parts.deviator[i] + (i < dim ? pressure : -0.0);
       if constexpr (dim == 3) {
-        positive += (positive_part(parts.lone) - stretch) * parts.projector[i];
-        negative += (negative_part(parts.lone) - squeeze) * parts.projector[i];
+        result.degraded[i] += shear * (positive_part(parts.lone) - stretch) * parts.projector[i];
+        result.kept[i] += shear * (negative_part(parts.lone) - squeeze) * parts.projector[i];
       }
-      result.degraded[i] =
-          2 * lame.mu * positive + (i < dim ? lame.lambda * positive_part(dilatation) : 0);
-      result.kept[i] =
-          2 * lame.mu * negative + (i < dim ? lame.lambda * negative_part(dilatation) : 0);
     }
     result.driving_energy = contract<dim>(result.degraded, strain) / 2;
     result.branch = (dilatation > 0 ? 4.0 : 0.0) + (high > 0 ? 1.0 : 0.0) + (low > 0 ? 1.0 : 0.0) +
