@@ -130,18 +130,36 @@ Indices FrontalSolves::rows() const {
   return is_narrow_ ? Indices(narrow_rows_) : Indices(static_cast<int>(tree_.place_of_row.size()));
 }
 
+template <typename Action>
+void FrontalSolves::for_each_row(Indices rows, const Action& action) const {
+  const int* const place = tree_.place_of_row.data();
+  with_block(block_, [&](auto block) {
+#pragma omp for nowait
+    for (int k = 0; k < rows.size(); k += block) {
+      const std::ptrdiff_t row = rows[k];
+      const std::ptrdiff_t first = place[row];
+      for (int i = 0; i < block; ++i) action(row + i, first + i);
+    }
+  });
+}
+
+void FrontalSolves::copy_out(Vector& solution) const {
+  for_each_row(rows(),
+               [x = x_.data(), y = solution.data()](auto row, auto place) { y[row] = x[place]; });
+}
+
 void FrontalSolves::solve(const Vector& rhs, Vector& solution) {
   Plan& plan = is_narrow_ ? narrow_ : whole_;
   const Meter meter(Kernel::substitution, 2 * plan.bytes);
-  const std::vector<int>& place = tree_.place_of_row;
-  const Indices rows = this->rows();
   // The interface and the threads' copies are sums.
   std::fill(x_.begin() + tree_.n_places - tree_.fronts.back().n_pivots, x_.end(), 0.0F);
 #pragma omp parallel
   {
     [[maybe_unused]] const FlushSubnormals flush;
-#pragma omp for
-    for (int i = 0; i < rows.size(); ++i) x_[place[rows[i]]] = static_cast<float>(rhs[rows[i]]);
+    for_each_row(rows(), [x = x_.data(), b = rhs.data()](auto row, auto place) {
+      x[place] = static_cast<float>(b[row]);
+    });
+#pragma omp barrier
 #pragma omp for
     for (int thread = 0; thread < n_threads_; ++thread) forward(plan.shares[thread]);
 #pragma omp master
@@ -154,8 +172,7 @@ void FrontalSolves::solve(const Vector& rhs, Vector& solution) {
 #pragma omp barrier
 #pragma omp for
     for (int thread = 0; thread < n_threads_; ++thread) backward(plan.shares[thread]);
-#pragma omp for nowait
-    for (int i = 0; i < rows.size(); ++i) solution[rows[i]] = x_[place[rows[i]]];
+    copy_out(solution);
   }
 }
 
@@ -195,6 +212,7 @@ void FrontalSolves::widen(Vector& solution) {
   std::fill(x_.begin(), x_.end(), 0.0F);
   for (const int row : narrow_rows_) x_[place[row]] = static_cast<float>(solution[row]);
   sum_interface();
+  is_narrow_ = false;
 #pragma omp parallel
   {
     [[maybe_unused]] const FlushSubnormals flush;
@@ -205,10 +223,8 @@ void FrontalSolves::widen(Vector& solution) {
     }
 #pragma omp for
     for (int thread = 0; thread < n_threads_; ++thread) backward(whole_.shares[thread], is_done);
-#pragma omp for nowait
-    for (std::size_t row = 0; row < place.size(); ++row) solution[row] = x_[place[row]];
+    copy_out(solution);
   }
-  is_narrow_ = false;
 }
 
 }  // namespace fissura

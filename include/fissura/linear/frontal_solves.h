@@ -60,6 +60,10 @@ class FrontalSolves : public Focus {
   void forward(Share& share);
   /// Leaves out the fronts that `is_done` marks, if any.
   void backward(Share& share, const char* is_done = nullptr);
+  /// Calls `action(row, place)` for this thread's share. An entity's places follow each other.
+  template <typename Action>
+  void for_each_row(Indices rows, const Action& action) const;
+  void copy_out(Vector& solution) const;
   void sum_interface();
   void collect_shared(const Plan& plan);
   void hand_out_shared(const Plan& plan);
