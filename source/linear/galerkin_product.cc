@@ -30,7 +30,8 @@ SparseMatrix coarse_pattern(const SparseMatrix& matrix, const Prolongation<block
   return {p.aggregates, n_modes, make_pattern(p.aggregates, couplings)};
 }
 
-/// One entity's rows of A P.
+/// One entity's rows of H P, where H has half of the diagonal and all that lies below it, and the
+/// couplings to other ranks. Among a rank's own aggregates, P' A P is P' H P plus its transpose.
 template <int block, int n_modes, int bytes>
 class ProductRow {
  public:
@@ -39,12 +40,17 @@ class ProductRow {
   explicit ProductRow(const Prolongation<block, n_modes>& prolongation)
       : p_(prolongation), slot_of_(prolongation.aggregates.n_local(), -1) {}
 
-  void compute(const BlockRow<block>& row) {
+  void compute(const SparseMatrix& matrix, int entity) {
+    const BlockRow<block> row(matrix, entity);
     for (const int column : columns) slot_of_[column] = -1;
     columns.clear();
     values.clear();
     for (int k = 0; k < row.size; ++k) {
-      const SmallMatrix<block, block> coupling = row.block_at(k);
+      if (row.columns[k] > entity && row.columns[k] < matrix.partition.n_owned()) continue;
+      SmallMatrix<block, block> coupling = row.block_at(k);
+      if (row.columns[k] == entity)
+        for (auto& line : coupling)
+          for (double& value : line) value /= 2;
       for (int l = p_.row_start[row.columns[k]]; l < p_.row_start[row.columns[k] + 1]; ++l) {
         int& slot = slot_of_[p_.columns[l]];
         if (slot < 0) {
@@ -84,7 +90,7 @@ void sum_rows(const SparseMatrix& matrix, const Prolongation<block, n_modes>& p,
   ProductRow<block, n_modes, bytes> row(p);
   std::vector<int> offsets;
   for (const int entity : part.entities) {
-    row.compute({matrix, entity});
+    row.compute(matrix, entity);
     for (int place = p.row_start[entity]; place < p.row_start[entity + 1]; ++place) {
       const int aggregate = p.columns[place];
       if (!part.contains(aggregate)) continue;
@@ -92,7 +98,7 @@ void sum_rows(const SparseMatrix& matrix, const Prolongation<block, n_modes>& p,
       for (int i = 0; i < block; ++i)
         for (int m = 0; m < n_modes; ++m) transposed[m][i] = p.weights[place][i][m];
       const int length = coarse.row_length(aggregate);
-      // The row of A P is a part of the coarse row, so one pass over that finds its places.
+      // The row of H P is a part of the coarse row, so one pass over that finds its places.
       offsets.resize(row.columns.size() + 1);
       for (int k = coarse.row_start[aggregate]; k < coarse.row_start[aggregate + 1]; ++k)
         offsets[row.slot_of(coarse.columns[k]) + 1] = k - coarse.row_start[aggregate];
@@ -110,6 +116,27 @@ void sum_rows(const SparseMatrix& matrix, const Prolongation<block, n_modes>& p,
       }
     }
   }
+}
+
+/// Among the owned aggregates.
+template <int n_modes>
+void add_transpose(SparseMatrix& coarse) {
+  const auto entry = [&](int row, int place, int i, int j) -> double& {
+    return coarse.values[coarse.first_value(row) + i * coarse.row_length(row) +
+                         n_modes * (place - coarse.row_start[row]) + j];
+  };
+#pragma omp parallel for
+  for (int row = 0; row < coarse.partition.n_owned(); ++row)
+    for (int place = coarse.row_start[row];
+         place < coarse.row_start[row + 1] && coarse.columns[place] <= row; ++place) {
+      const int column = coarse.columns[place];
+      const int mirrored = coarse.position(column, row);
+      for (int i = 0; i < n_modes; ++i)
+        for (int j = 0; j < (column == row ? i + 1 : n_modes); ++j) {
+          const double sum = entry(row, place, i, j) + entry(column, mirrored, j, i);
+          entry(row, place, i, j) = entry(column, mirrored, j, i) = sum;
+        }
+    }
 }
 
 /// A mode that an aggregate lacks has an empty row. It gets the diagonal of the others.
@@ -139,6 +166,7 @@ SparseMatrix galerkin_product(const SparseMatrix& matrix,
     vectorised([&](auto bytes) {
       sum_rows<block, n_modes, bytes()>(matrix, prolongation, prolongation.parts[part], coarse);
     });
+  add_transpose<n_modes>(coarse);
   fill_empty_rows(coarse);
   return coarse;
 }
