@@ -58,8 +58,8 @@ class ConjugateGradient : public LinearSolver {
     }
     if (!is_fresh_) preconditioner_->update();
     // Rounding can outweigh the stiffness with which a slender or a loose part turns.
-    multiplies_roughly_ = multiplies_roughly_ && iterate(rhs, solution, most_steps_with_rounding);
-    if (!multiplies_roughly_ && !iterate(rhs, solution, most_steps))
+    uses_floats_ = uses_floats_ && iterate(rhs, solution, most_steps_with_rounding);
+    if (!uses_floats_ && !iterate(rhs, solution, most_steps))
       throw LinearSolverFailure(
           "the conjugate gradient method did not converge; try 'Linear solver = direct'");
     fresh_steps_ = is_fresh_ ? std::max(fresh_steps_, last_steps_) : last_steps_;
@@ -97,15 +97,19 @@ class ConjugateGradient : public LinearSolver {
     // x . A x, which grows by alpha r . z in each step (Hestenes and Stiefel)
     double energy = start(rhs, solution);
     double previous_product = 0;
+    const double size = uses_floats_ ? std::sqrt(dot(rhs, rhs, n)) : 0;
     for (last_steps_ = 0; last_steps_ < step_limit; ++last_steps_, ++steps_) {
-      preconditioner_->apply(residual_, work_);
+      if (size > 0)
+        preconditioner_->apply_roughly(residual_, size, work_);
+      else
+        preconditioner_->apply(residual_, work_);
       const double product = dot(residual_, work_, n);
-      if (!(product >= 0)) return false;
+      if (!(product >= 0 && std::isfinite(product))) return false;
       if (product <= tolerance_ * tolerance_ * energy) return true;
       const double beta = last_steps_ == 0 ? 0 : product / previous_product;
 #pragma omp parallel for simd
       for (int i = 0; i < n; ++i) direction_[i] = work_[i] + beta * direction_[i];
-      if (!multiplies_roughly_ || !preconditioner_->multiply_roughly(direction_, work_))
+      if (!uses_floats_ || !preconditioner_->multiply_roughly(direction_, work_))
         matrix_.multiply(direction_, work_);
       const double alpha = product / dot(direction_, work_, n);
       if (!(alpha > 0 && std::isfinite(alpha))) return false;
@@ -132,7 +136,7 @@ class ConjugateGradient : public LinearSolver {
   Vector direction_;
   bool has_last_solution_ = false;  ///< in direction_, and its product with the matrix in work_
   bool is_fresh_ = false;
-  bool multiplies_roughly_ = is_rough();
+  bool uses_floats_ = is_rough();
   int fresh_steps_ = 0;
   int last_steps_ = 0;
   int extra_steps_ = steps_per_update;

@@ -8,6 +8,7 @@
 #include "fissura/base/instructions.h"
 #include "fissura/base/meter.h"
 #include "fissura/base/prefetch.h"
+#include "fissura/base/subnormals.h"
 #include "fissura/base/threads.h"
 #include "fissura/linear/block_line.h"
 
@@ -180,19 +181,19 @@ void GaussSeidel<block>::multiply(const Vector& x, Vector& y) {
       for (int entity = part_start_[part]; entity < part_start_[part + 1]; ++entity)
         multiply_row<bytes()>(entity, x.data(), y.data());
     });
-  for_each_border_row(x, [&](const BorderRow& border, const auto& product) {
+  for_each_border_row(x.data(), [&](const BorderRow& border, const auto& product) {
     for (int i = 0; i < block; ++i) y[block * border.entity + i] += product[i];
   });
 }
 
 template <int block>
-template <bool is_forward, int bytes>
-inline void GaussSeidel<block>::relax(int entity, const double* b, double* x,
-                                      double* remainder) const {
-  const std::ptrdiff_t first = static_cast<std::ptrdiff_t>(block) * entity;
+template <bool is_forward, int bytes, typename Real>
+inline void GaussSeidel<block>::relax(int entity, const Real* b, Real* x, Real* remainder) const {
+  constexpr std::ptrdiff_t room = room_for<Real>(block);
+  const std::ptrdiff_t first = room * entity;
   const int begin = row_start_[entity];
   const int end = row_start_[entity + 1];
-  using Line = BlockLine<block, bytes>;
+  using Line = LineOf<Real, block, bytes>;
   const auto line_at = [&](int place, int i) {
     return Line::from_floats(reinterpret_cast<const float*>(&lower_[place]) + block * i);
   };
@@ -203,18 +204,20 @@ inline void GaussSeidel<block>::relax(int entity, const double* b, double* x,
       constexpr int ahead = prefetch_bytes / sizeof(lower_[0]);
       prefetch(lower_.data() + place + (is_forward ? ahead : -ahead), sizeof(lower_[0]));
     }
-    Line other = Line::of(x + static_cast<std::ptrdiff_t>(block) * columns_[place]);
+    Line other = Line::of(x + room * columns_[place]);
 #pragma GCC unroll 6
     for (int i = 0; i < block; ++i) products[i].add(line_at(place, i), other);
   }
-  Line value{};
+  // In double: a node among cells that only resist closing is far softer one way than another.
+  BlockLine<block, bytes> exact{};
 #pragma GCC unroll 6
   for (int j = 0; j < block; ++j)
-    value.add(b[first + j] - products[j].sum(), Line::of(inverse_diagonal_[entity][j].data()));
+    exact.add(b[first + j] - products[j].sum(), exact.of(inverse_diagonal_[entity][j].data()));
+  Line value = Line::from(exact);
   value.put(x + first);
   Line{}.put(remainder + first);
   for (int place = begin; place < end; ++place) {
-    double* const other = remainder + static_cast<std::ptrdiff_t>(block) * columns_[place];
+    Real* const other = remainder + room * columns_[place];
     Line sums = Line::of(other);
 #pragma GCC unroll 6
     for (int i = 0; i < block; ++i) sums.subtract(value.at(i), line_at(place, i));
@@ -223,10 +226,11 @@ inline void GaussSeidel<block>::relax(int entity, const double* b, double* x,
 }
 
 template <int block>
-template <typename Action>
-void GaussSeidel<block>::for_each_border_row(const Vector& x, const Action& action) {
+template <typename Real, typename Action>
+void GaussSeidel<block>::for_each_border_row(const Real* x, const Action& action) {
   for (const BorderRow& border : border_)
-    std::copy_n(&x[block * border.entity], block, &border_values_[block * border.entity]);
+    std::copy_n(x + room_for<Real>(block) * border.entity, block,
+                &border_values_[block * border.entity]);
   matrix_.partition.update_ghosts(border_values_, block);
   const int n = static_cast<int>(border_.size());
 #pragma omp parallel for
@@ -250,44 +254,56 @@ void GaussSeidel<block>::for_each_border_row(const Vector& x, const Action& acti
 }
 
 template <int block>
-void GaussSeidel<block>::couple_parts(const Vector& solution, Vector& remainder) {
+template <typename Real>
+void GaussSeidel<block>::couple_parts(const Real* solution, Real* remainder) {
   for_each_border_row(solution, [&](const BorderRow& border, const auto& product) {
+    const std::ptrdiff_t first = room_for<Real>(block) * border.entity;
     for (int i = 0; i < block; ++i)
-      remainder[block * border.entity + i] +=
-          border.stiffening[i] * solution[block * border.entity + i] - product[i];
+      remainder[first + i] +=
+          static_cast<Real>(border.stiffening[i] * solution[first + i] - product[i]);
   });
 }
 
 template <int block>
+template <typename Real>
 double GaussSeidel<block>::bytes_of_sweep() const {
   return static_cast<double>(columns_.size() * (sizeof(lower_[0]) + sizeof(int)) +
-                             inverse_diagonal_.size() * sizeof(double) * block * (block + 3));
+                             inverse_diagonal_.size() * (sizeof(inverse_diagonal_[0]) +
+                                                         3 * sizeof(Real) * room_for<Real>(block)));
 }
 
 template <int block>
-void GaussSeidel<block>::forward(const Vector& rhs, Vector& solution, Vector& residual) {
-  const Meter meter(Kernel::smoothing, bytes_of_sweep());
+template <typename Real>
+void GaussSeidel<block>::forward(const Real* rhs, Real* solution, Real* residual) {
+  const Meter meter(Kernel::smoothing, bytes_of_sweep<Real>());
   const int n_parts = static_cast<int>(part_start_.size()) - 1;
 #pragma omp parallel for
   for (int part = 0; part < n_parts; ++part)
     vectorised([&](auto bytes) {
+      [[maybe_unused]] const FlushSubnormals flush;
       for (int entity = part_start_[part]; entity < part_start_[part + 1]; ++entity)
-        relax<true, bytes()>(entity, rhs.data(), solution.data(), residual.data());
+        relax<true, bytes()>(entity, rhs, solution, residual);
     });
   couple_parts(solution, residual);
 }
 
 template <int block>
-void GaussSeidel<block>::backward(const Vector& rhs, Vector& solution, Vector& work) {
-  const Meter meter(Kernel::smoothing, bytes_of_sweep());
-  assign(work, rhs, matrix_.n_rows());
-  couple_parts(solution, work);
+template <typename Real>
+void GaussSeidel<block>::backward(const Real* rhs, Real* solution, Real* work) {
+  const Meter meter(Kernel::smoothing, bytes_of_sweep<Real>());
+  constexpr std::ptrdiff_t room = room_for<Real>(block);
   const int n_parts = static_cast<int>(part_start_.size()) - 1;
 #pragma omp parallel for
   for (int part = 0; part < n_parts; ++part)
+    std::copy(rhs + room * part_start_[part], rhs + room * part_start_[part + 1],
+              work + room * part_start_[part]);
+  couple_parts(solution, work);
+#pragma omp parallel for
+  for (int part = 0; part < n_parts; ++part)
     vectorised([&](auto bytes) {
+      [[maybe_unused]] const FlushSubnormals flush;
       for (int entity = part_start_[part + 1] - 1; entity >= part_start_[part]; --entity)
-        relax<false, bytes()>(entity, work.data(), solution.data(), work.data());
+        relax<false, bytes()>(entity, work, solution, work);
     });
 }
 
@@ -295,5 +311,17 @@ template class GaussSeidel<1>;
 template class GaussSeidel<2>;
 template class GaussSeidel<3>;
 template class GaussSeidel<6>;
+template void GaussSeidel<1>::forward(const double*, double*, double*);
+template void GaussSeidel<1>::backward(const double*, double*, double*);
+template void GaussSeidel<2>::forward(const double*, double*, double*);
+template void GaussSeidel<2>::backward(const double*, double*, double*);
+template void GaussSeidel<3>::forward(const double*, double*, double*);
+template void GaussSeidel<3>::backward(const double*, double*, double*);
+template void GaussSeidel<6>::forward(const double*, double*, double*);
+template void GaussSeidel<6>::backward(const double*, double*, double*);
+template void GaussSeidel<3>::forward(const float*, float*, float*);
+template void GaussSeidel<3>::backward(const float*, float*, float*);
+template void GaussSeidel<6>::forward(const float*, float*, float*);
+template void GaussSeidel<6>::backward(const float*, float*, float*);
 
 }  // namespace fissura

@@ -5,6 +5,7 @@
 
 #include "fissura/base/instructions.h"
 #include "fissura/base/prefetch.h"
+#include "fissura/base/subnormals.h"
 #include "fissura/base/threads.h"
 #include "fissura/linear/aggregate_modes.h"
 #include "fissura/linear/aggregation.h"
@@ -185,23 +186,27 @@ void Prolongation<block, modes>::add_ghost_rows(const SparseMatrix& matrix, int 
 }
 
 template <int block, int modes>
-void Prolongation<block, modes>::restrict_to(const Vector& fine, Vector& coarse) const {
+template <typename Real>
+void Prolongation<block, modes>::restrict_to(const Real* fine, Real* coarse) const {
+  constexpr std::ptrdiff_t room = room_for<Real>(n_modes);
   const int n_parts = static_cast<int>(parts.size());
 #pragma omp parallel for
   for (int index = 0; index < n_parts; ++index) {
     const Part& part = parts[index];
-    std::fill(coarse.begin() + n_modes * part.first, coarse.begin() + n_modes * part.last, 0);
+    std::fill(coarse + room * part.first, coarse + room * part.last, 0);
     vectorised([&](auto bytes) {
-      using Line = BlockLine<n_modes, bytes()>;
+      using Line = LineOf<Real, n_modes, bytes()>;
+      [[maybe_unused]] const FlushSubnormals flush;
       for (const int entity : part.entities) {
-        std::array<double, block> value;
-        for (int i = 0; i < block; ++i) value[i] = fine[block * entity + i];
+        std::array<Real, block> value;
+        for (int i = 0; i < block; ++i) value[i] = fine[room_for<Real>(block) * entity + i];
         for (int place = row_start[entity]; place < row_start[entity + 1]; ++place) {
           if (!part.contains(columns[place])) continue;
-          double* const target = &coarse[n_modes * columns[place]];
-          Line sums = Line::of(target);
+          Real* const target = coarse + room * columns[place];
+          Line sums{};  // first by itself, since the last entity may still be adding to the target
 #pragma GCC unroll 6
           for (int i = 0; i < block; ++i) sums.add(value[i], line_of<Line>(weights[place], i));
+          sums.add(1, Line::of(target));
           sums.put(target);
         }
       }
@@ -210,21 +215,23 @@ void Prolongation<block, modes>::restrict_to(const Vector& fine, Vector& coarse)
 }
 
 template <int block, int modes>
-void Prolongation<block, modes>::add_to(const Vector& coarse, Vector& fine) const {
+template <typename Real>
+void Prolongation<block, modes>::add_to(const Real* coarse, Real* fine) const {
   constexpr int chunk = 256;
 #pragma omp parallel for
   for (int first = 0; first < n_owned_; first += chunk)
     vectorised([&](auto bytes) {
-      using Line = BlockLine<n_modes, bytes()>;
+      using Line = LineOf<Real, n_modes, bytes()>;
+      [[maybe_unused]] const FlushSubnormals flush;
       for (int entity = first; entity < std::min(first + chunk, n_owned_); ++entity) {
         std::array<Line, block> sums{};
         for (int place = row_start[entity]; place < row_start[entity + 1]; ++place) {
-          Line motion = Line::of(&coarse[n_modes * columns[place]]);
+          Line motion = Line::of(coarse + room_for<Real>(n_modes) * columns[place]);
 #pragma GCC unroll 6
           for (int i = 0; i < block; ++i) sums[i].add(line_of<Line>(weights[place], i), motion);
         }
 #pragma GCC unroll 6
-        for (int i = 0; i < block; ++i) fine[block * entity + i] += sums[i].sum();
+        for (int i = 0; i < block; ++i) fine[room_for<Real>(block) * entity + i] += sums[i].sum();
       }
     });
 }
@@ -234,5 +241,19 @@ template class Prolongation<2>;
 template class Prolongation<3>;
 template class Prolongation<3, 3>;
 template class Prolongation<6, 6>;
+template void Prolongation<1>::restrict_to(const double*, double*) const;
+template void Prolongation<1>::add_to(const double*, double*) const;
+template void Prolongation<2>::restrict_to(const double*, double*) const;
+template void Prolongation<2>::add_to(const double*, double*) const;
+template void Prolongation<3>::restrict_to(const double*, double*) const;
+template void Prolongation<3>::add_to(const double*, double*) const;
+template void Prolongation<3, 3>::restrict_to(const double*, double*) const;
+template void Prolongation<3, 3>::add_to(const double*, double*) const;
+template void Prolongation<6, 6>::restrict_to(const double*, double*) const;
+template void Prolongation<6, 6>::add_to(const double*, double*) const;
+template void Prolongation<3>::restrict_to(const float*, float*) const;
+template void Prolongation<3>::add_to(const float*, float*) const;
+template void Prolongation<6, 6>::restrict_to(const float*, float*) const;
+template void Prolongation<6, 6>::add_to(const float*, float*) const;
 
 }  // namespace fissura

@@ -120,10 +120,10 @@ class SmoothedTrilinosAmg : public TrilinosAmg {
         correction_(matrix.n_rows()) {}
 
   void apply(const Vector& rhs, Vector& solution) override {
-    smoother_.forward(rhs, solution, residual_);
+    smoother_.forward(rhs.data(), solution.data(), residual_.data());
     TrilinosAmg::apply(residual_, correction_);
     add(solution, 1, correction_, static_cast<int>(correction_.size()));
-    smoother_.backward(rhs, solution, residual_);
+    smoother_.backward(rhs.data(), solution.data(), residual_.data());
   }
 
  private:

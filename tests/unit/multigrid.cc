@@ -62,8 +62,8 @@ double galerkin_error(const SparseMatrix& matrix, const Prolongation& prolongati
   const Vector x = rough_vector(coarse, 1);
   Vector fine(matrix.n_columns());
   Vector expected(coarse.n_rows());
-  prolongation.add_to(x, fine);
-  prolongation.restrict_to(product(matrix, fine), expected);
+  prolongation.add_to(x.data(), fine.data());
+  prolongation.restrict_to(product(matrix, fine).data(), expected.data());
   return largest_difference(product(coarse, x), expected, coarse.n_rows());
 }
 
@@ -89,10 +89,10 @@ void check_coarse_levels(const TestMesh& grid) {
     return x;
   };
   Vector handed_up(coarse.n_columns());
-  from_coarser.add_to(turn_of(from_coarser, coarser), handed_up);
+  from_coarser.add_to(turn_of(from_coarser, coarser).data(), handed_up.data());
   for (const Vector& turn : {turn_of(from_coarse, coarse), handed_up}) {
     Vector fine(matrix.n_columns());
-    from_coarse.add_to(turn, fine);
+    from_coarse.add_to(turn.data(), fine.data());
     double error = 0;
     for (std::size_t node = 0; node < matrix.changed.size(); ++node) {
       if (matrix.row_length(static_cast<int>(node)) == dim) continue;  // a hanging vertex
@@ -141,6 +141,26 @@ TEST(Multigrid, RoughProductIsTheMatrixsAndLeavesTranslationsFree) {
     const Vector shift(matrix.n_columns(), 1);
     cycle->multiply_roughly(shift, y);
     EXPECT_LT(largest_difference(y, product(matrix, shift), n), 1e-13);
+  }
+}
+
+TEST(Multigrid, RoughCycleIsTheCycleInAnyUnits) {
+  const TestMesh grid({10, 16, 10}, 1, in_oblique_band);
+  for (const double unit : {1e-16, 1.0, 1e16}) {
+    SparseMatrix matrix = stiffness(grid, clamped, edge_crack);
+    for (double& value : matrix.values) value *= unit;
+    const int n = matrix.n_rows();
+    const auto cycle = make_multigrid(matrix, grid.mesh.positions, make_trilinos_amg);
+    cycle->update();
+    const Vector rhs = product(matrix, rough_vector(matrix, 1));
+    Vector exact(n);
+    Vector error(matrix.n_columns());
+    cycle->apply(rhs, exact);
+    cycle->apply_roughly(rhs, std::sqrt(dot(rhs, rhs, n)), error);
+    add(error, -1, exact, n);
+    const double energy = dot(error, product(matrix, error), n) / dot(exact, rhs, n);
+    EXPECT_LT(energy, 1e-10) << unit;
+    EXPECT_GT(energy, 0) << "it should have used single precision";
   }
 }
 

@@ -1,6 +1,8 @@
 // A row of a small block in vector registers, for multigrid's loops.
 #pragma once
 
+#include <algorithm>
+#include <type_traits>
 #include <utility>
 
 #include "fissura/linear/registers.h"
@@ -24,6 +26,8 @@ struct BlockLine : Registers<double, (n + width - 1) / width * width, 8 * width>
   static BlockLine from_floats(const float* values) {
     return made([&](int i) { return static_cast<double>(values[i]); });
   }
+
+  static BlockLine from(const BlockLine& line) { return line; }
 
   double at(int i) const { return this->parts[i / width][i % width]; }
   double sum() const {
@@ -58,6 +62,7 @@ template <int bytes, int width>
 struct BlockLine<1, bytes, width> {
   static BlockLine of(const double* values) { return {*values}; }
   static BlockLine from_floats(const float* values) { return {*values}; }
+  static BlockLine from(BlockLine line) { return line; }
 
   double at(int /*i*/) const { return value; }
   double sum() const { return value; }
@@ -68,5 +73,40 @@ struct BlockLine<1, bytes, width> {
 
   double value;
 };
+
+/// The room for an entity's `n` numbers in a vector. Floats are filled up to whole registers.
+template <typename Real>
+constexpr std::ptrdiff_t room_for(int n) {
+  return std::is_same_v<Real, float> ? (n + 3) / 4 * 4 : n;
+}
+
+/// The same in single precision, which needs half the instructions: it converts nothing, and moves
+/// whole registers. Its filling may be anything.
+template <int n, int bytes, int size = room_for<float>(n)>
+struct FloatLine : Registers<float, size, std::min<int>(bytes, size * sizeof(float))> {
+  static FloatLine of(const float* values) { return {FloatLine::load(values)}; }
+  static FloatLine from_floats(const float* values) { return of(values); }
+  static FloatLine from(const BlockLine<n, bytes>& line) {
+    constexpr int n_known = std::min<int>(size, sizeof(line) / sizeof(double));
+    FloatLine rounded{};
+#pragma GCC unroll 8
+    for (int i = 0; i < n_known; ++i)
+      rounded.parts[i / FloatLine::width][i % FloatLine::width] = static_cast<float>(line.at(i));
+    return rounded;
+  }
+
+  float at(int i) const { return this->parts[i / this->width][i % this->width]; }
+  float sum() const {
+    float total = at(0);
+#pragma GCC unroll 6
+    for (int i = 1; i < n; ++i) total += at(i);
+    return total;
+  }
+  void put(float* values) const { this->store(values); }
+};
+
+template <typename Real, int n, int bytes>
+using LineOf =
+    std::conditional_t<std::is_same_v<Real, float>, FloatLine<n, bytes>, BlockLine<n, bytes>>;
 
 }  // namespace fissura

@@ -19,9 +19,12 @@ class GaussSeidel {
   void follow_changes();
 
   /// Collective. Sweeps from a zero guess. Sets the owned entries of `solution` and `residual`.
-  void forward(const Vector& rhs, Vector& solution, Vector& residual);
+  /// Floats, which blocks of 3 and 6 take too, stand as room_for() says.
+  template <typename Real>
+  void forward(const Real* rhs, Real* solution, Real* residual);
   /// Collective. Improves `solution` by the adjoint sweep, which makes a cycle symmetric.
-  void backward(const Vector& rhs, Vector& solution, Vector& work);
+  template <typename Real>
+  void backward(const Real* rhs, Real* solution, Real* work);
 
   /// Collective. y = A x from that triangle, which reads a quarter of the matrix's bytes. The
   /// diagonal makes up for the rounding, so that a translation still takes no force.
@@ -43,15 +46,17 @@ class GaussSeidel {
   void multiply_row(int entity, const double* x, double* y) const;
   /// x = D^-1 (b - L x) in one row. Clears that row of `remainder`, and takes its L' x off the
   /// rest.
-  template <bool is_forward, int bytes>
-  void relax(int entity, const double* b, double* x, double* remainder) const;
+  template <bool is_forward, int bytes, typename Real>
+  void relax(int entity, const Real* b, Real* x, Real* remainder) const;
   /// The matrix, and three vectors.
+  template <typename Real>
   double bytes_of_sweep() const;
   /// Calls `action(row, product)` for each, with the product of its blocks in other parts.
-  template <typename Action>
-  void for_each_border_row(const Vector& x, const Action& action);
+  template <typename Real, typename Action>
+  void for_each_border_row(const Real* x, const Action& action);
   /// Adds the stiffening's force to `remainder`, and takes off that of the other parts.
-  void couple_parts(const Vector& solution, Vector& remainder);
+  template <typename Real>
+  void couple_parts(const Real* solution, Real* remainder);
 
   const SparseMatrix& matrix_;
   std::vector<int> part_start_;

@@ -22,6 +22,10 @@ class Preconditioner {
   /// Takes the changed rows as far as that costs little. It comes before each solve.
   virtual void follow_changes() {}
   virtual void apply(const Vector& rhs, Vector& solution) = 0;
+  /// The same, in single precision if that is faster. `rhs` is within a few orders of `size`.
+  virtual void apply_roughly(const Vector& rhs, double /*size*/, Vector& solution) {
+    apply(rhs, solution);
+  }
   /// Sets y = A x to about seven digits, if it can do so faster than the matrix.
   virtual bool multiply_roughly(const Vector& /*x*/, Vector& /*y*/) { return false; }
   virtual std::string name() const = 0;

@@ -35,10 +35,13 @@ class Prolongation {
   /// What the next coarser level starts from.
   LevelModes<n_modes, n_modes> modes_of_aggregates() const { return {origins_, &about_origins_}; }
 
-  /// coarse = P' fine, on the owned entries.
-  void restrict_to(const Vector& fine, Vector& coarse) const;
+  /// coarse = P' fine, on the owned entries. Floats, which a solid's six modes take too, stand as
+  /// room_for() says.
+  template <typename Real>
+  void restrict_to(const Real* fine, Real* coarse) const;
   /// fine += P coarse, on the owned entries.
-  void add_to(const Vector& coarse, Vector& fine) const;
+  template <typename Real>
+  void add_to(const Real* coarse, Real* fine) const;
 
   Partition aggregates;
   /// Compressed rows for the local entities. Only the ghosts that this rank couples to have any.
