@@ -1,10 +1,34 @@
 // The projected Newton step of the phase field, in the whole body or in a window.
 #include <algorithm>
 
+#include "fissura/base/flags.h"
 #include "fissura/base/timer.h"
 #include "fissura/phase_field/phase_field.h"
 
 namespace fissura {
+namespace {
+
+template <int n>
+double sum_of_products(const double* weights, const int* columns, const double* values) {
+  double sum = weights[0] * values[columns[0]];
+#pragma GCC unroll 8
+  for (int k = 1; k < n; ++k) sum += weights[k] * values[columns[k]];
+  return sum;
+}
+
+/// Nearly all rows of a mesh have one of a few lengths, and a loop would cost more than their sums.
+double sum_of_products(int n, const double* weights, const int* columns, const double* values) {
+  if (n == 4) return sum_of_products<4>(weights, columns, values);
+  if (n == 5) return sum_of_products<5>(weights, columns, values);
+  if (n == 7) return sum_of_products<7>(weights, columns, values);
+  double sum = 0;
+  int k = 0;
+  for (; k + 4 <= n; k += 4) sum += sum_of_products<4>(weights + k, columns + k, values);
+  for (; k < n; ++k) sum += weights[k] * values[columns[k]];
+  return sum;
+}
+
+}  // namespace
 
 void PhaseField::linearize_cells(const Vector& driving_energy, Lag lag, Indices cells) {
   const double* const phi = cell_values().data();
@@ -56,42 +80,59 @@ void PhaseField::assemble_row(int row) {
     if (matrix.columns[k] == row) matrix.values[k] *= holding_factor;
 }
 
-void PhaseField::assemble_rows(Indices rows) {
-  SparseMatrix& matrix = *space_.matrix;
+void PhaseField::find_residual(Indices rows) {
   const int width = space_.width;
-#pragma omp parallel
+  const int n_cell_rows = width == 1 ? first_face_unknown_ : 0;
+#pragma omp parallel firstprivate(rows)
   {
-    // The compiler would load all of these again after each store of a char.
-    const int* const row_start = matrix.row_start.data();
-    const int* const columns = matrix.columns.data();
+    const int* const row_start = space_.matrix->row_start.data();
+    const int* const columns = space_.matrix->columns.data();
     const double* const diffusion = space_.diffusion.data();
     const double* const values = values_.data();
-#pragma omp for
+    const double* const inflow = inflow_.data();
+    const double* const source = source_.data();
+    double* const residual = residual_.data();
+#pragma omp for schedule(static) nowait
     for (int i = 0; i < rows.size(); ++i) {
       const int row = rows[i];
-      double residual = inflow_[row];
-      const auto outflow = [&](int k) { return diffusion[k] * values[columns[k]]; };
-      int k = row_start[row];
-      for (; k + 4 <= row_start[row + 1]; k += 4)
-        residual -= (outflow(k) + outflow(k + 1)) + (outflow(k + 2) + outflow(k + 3));
-      for (; k < row_start[row + 1]; ++k) residual -= outflow(k);
-      if (width == 1)
-        residual -= row < first_face_unknown_ ? source_[row] : 0;
-      else
-        for (const int place : cells_at_[row])
-          residual -= space_.centroid_weights[place] * source_[place / width];
-
-      // The active set: unknowns at a bound that their residual pushes against.
-      const bool at_lower = values[row] <= lower_[row];
-      const bool at_upper = values[row] >= upper_[row];
-      const bool is_held = (at_lower && (at_upper || residual < 0)) || (at_upper && residual > 0);
-      residual_[i] = is_held ? 0 : residual;
-      if (is_held == (is_held_[row] != 0) && matrix.changed[row] == 0) continue;
-      is_held_[row] = static_cast<char>(is_held);
-      matrix.changed[row] = 1;
-      assemble_row(row);
+      const int first = row_start[row];
+      residual[i] =
+          inflow[row] - (row < n_cell_rows ? source[row] : 0) -
+          sum_of_products(row_start[row + 1] - first, diffusion + first, columns + first, values);
+    }
+    if (width > 1) {
+#pragma omp for schedule(static) nowait
+      for (int i = 0; i < rows.size(); ++i)
+        for (const int place : cells_at_[rows[i]])
+          residual[i] -= space_.centroid_weights[place] * source[place / width];
     }
   }
+}
+
+void PhaseField::assemble_rows(Indices rows) {
+  find_residual(rows);
+  // The active set: unknowns at a bound that their residual pushes against. Addresses by value, or
+  // a store of a char would keep the loop from being vectorised.
+  is_due_.resize(rows.size());
+  rows.largest_of([values = values_.data(), lower = lower_.data(), upper = upper_.data(),
+                   residual = residual_.data(), was_held = is_held_.data(), is_due = is_due_.data(),
+                   changed = space_.matrix->changed.data()](int row, int i) {
+    const double force = residual[i];
+    const bool at_lower = values[row] <= lower[row];
+    const bool at_upper = values[row] >= upper[row];
+    const bool is_held = (at_lower & (at_upper | (force < 0))) | (at_upper & (force > 0));
+    const char has_changed =
+        static_cast<char>(changed[row] | (was_held[row] ^ static_cast<char>(is_held)));
+    residual[i] = is_held ? 0 : force;
+    was_held[row] = static_cast<char>(is_held);
+    is_due[i] = changed[row] = has_changed;
+    return 0.0;
+  });
+  constexpr int chunk = 256;
+#pragma omp parallel for
+  for (int first = 0; first < rows.size(); first += chunk)
+    for_each_flagged(&is_due_[first], std::min(chunk, rows.size() - first),
+                     [&](int i) { assemble_row(rows[first + i]); });
 }
 
 void PhaseField::solve(const Vector& rhs, Vector& solution) {

@@ -120,7 +120,8 @@ class PhaseField {
   double cell_value(const Vector& values, int cell) const;
   void open_cells(Vector& degradation) const;
   void linearize_cells(const Vector& driving_energy, Lag lag, Indices cells);
-  /// These two keep the residual and the step in the order of `rows`.
+  /// These keep the residual and the step in the order of `rows`.
+  void find_residual(Indices rows);
   void assemble_rows(Indices rows);
   void solve(const Vector& rhs, Vector& solution);
   int cell_of(int row) const;
@@ -172,6 +173,7 @@ class PhaseField {
   Vector residual_;
   Vector step_;
   std::vector<char> is_held_;
+  std::vector<char> is_due_;  ///< for each of the rows that assemble_rows() last looked at
   double load_ = 0;
   bool holds_cracks_ = false;
 };
