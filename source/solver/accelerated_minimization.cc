@@ -72,6 +72,7 @@ class AcceleratedMinimization : public Coupling {
       const double error = step_phase_field(system_, phase_field_lag, goal_);
       progress = {largest_difference(phase_field_.values(), before_, n_) + error,
                   mechanics_.balance(phase_field_.degradation())};
+      windows_.aim_below(test_.passing_change(progress));
       if (test_.passes(progress)) return progress;
     }
     last_change_ = progress.change;

@@ -81,8 +81,8 @@ void WindowIteration::read(Vector& values) const {
   for (int i = 0; i < n_; ++i) values[i] = whole[unknowns[i]];
 }
 
-WindowIteration::Sweep WindowIteration::sweep(double change, double elastic_energy,
-                                              bool is_careful) {
+WindowIteration::Sweep WindowIteration::sweep(double change, double elastic_energy, bool is_careful,
+                                              double small_enough) {
   elastic_energy_ = elastic_energy;
   Vector start;
   Vector finish;
@@ -91,7 +91,8 @@ WindowIteration::Sweep WindowIteration::sweep(double change, double elastic_ener
   phase_field_->enter();
   steps_.start();
   if (is_careful) steps_.take_care();
-  const End end = iterate(change);
+  const End end =
+      iterate(change, std::max(small_enough, least_change * system_.problem.solver.tolerance));
   phase_field_->leave();
   mechanics_.leave();
   read(finish);
@@ -110,10 +111,9 @@ bool WindowIteration::has_to_stop(const Vector& before, const Vector& image, dou
   return mpi::any(has_to);
 }
 
-WindowIteration::End WindowIteration::iterate(double first_change) {
+WindowIteration::End WindowIteration::iterate(double first_change, double small_enough) {
   PhaseField& phase_field = system_.phase_field;
   const Vector& degradation = phase_field.degradation();
-  const double tolerance = system_.problem.solver.tolerance;
   double largest_change = first_change;
   double path = 0;
   Vector before;
@@ -125,7 +125,7 @@ WindowIteration::End WindowIteration::iterate(double first_change) {
                                                   phase_field_lag, window_, *phase_field_);
     largest_change = std::max(largest_change, change);
     // No probing here: it would break a symmetric state a step before plain iteration does.
-    if (change < std::max(goal * largest_change, least_change * tolerance)) return End::settled;
+    if (change < std::max(goal * largest_change, small_enough)) return End::settled;
     read(image);
     path += change;
     if (path > longest_path || has_to_stop(before, image, change)) break;

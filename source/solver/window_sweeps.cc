@@ -17,6 +17,9 @@ constexpr double active_share = 0.03;
 constexpr double slow_convergence = 0.7;
 /// A sweep that changes the phase field less has hardly moved the crack.
 constexpr double notable_move = 0.02;
+/// Of the change that would pass the test. With 0.5, the plane cases of the speed set take 5 to 25%
+/// fewer iterations in windows than with 0, and no more on the whole body.
+constexpr double margin = 0.5;
 /// Iterations without a sweep: after one that hardly helped, and while cracks close and open.
 constexpr int short_pause = 5;
 constexpr int long_pause = 10;
@@ -97,7 +100,7 @@ bool WindowSweeps::sweep(const Vector& before, double change, bool is_careful) {
     return false;
   const Vector& degradation = system_.phase_field.degradation();
   const double energy = mechanics.elastic_energy(degradation);
-  swept_ = window_->sweep(change, energy, is_careful);
+  swept_ = window_->sweep(change, energy, is_careful, margin * std::min(change, passing_change_));
   return true;
 }
 

@@ -33,6 +33,12 @@ struct ConvergenceTest {
     return std::min(std::sqrt(n_nodes) * forces.residual, 30 * tolerance * forces.applied) +
            100 * forces.rounding;
   }
+  /// The change at which the test would just pass, if the residual falls in proportion.
+  double passing_change(const Progress& progress) const {
+    const double scaled = progress.change * allowed_residual(progress.forces);
+    return scaled < tolerance * progress.forces.residual ? scaled / progress.forces.residual
+                                                         : tolerance;
+  }
   bool passes(const Progress& progress) const {
     return progress.is_final && progress.change < tolerance &&
            progress.forces.residual <= allowed_residual(progress.forces);

@@ -31,13 +31,15 @@ class WindowIteration {
     End end;
     double moved;  ///< the largest change of the phase field
   };
-  /// `change` is that of the last iteration. See LongSteps::take_care().
-  Sweep sweep(double change, double elastic_energy, bool is_careful = false);
+  /// `change` is that of the last iteration, and any below `small_enough` ends the sweep. See
+  /// LongSteps::take_care().
+  Sweep sweep(double change, double elastic_energy, bool is_careful = false,
+              double small_enough = 0);
 
  private:
   enum class Place : char { outside, near_rim, central };
 
-  End iterate(double first_change);
+  End iterate(double first_change, double small_enough);
   bool has_to_stop(const Vector& before, const Vector& image, double change) const;
   void read(Vector& values) const;
 

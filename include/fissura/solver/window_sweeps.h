@@ -18,6 +18,8 @@ class WindowSweeps {
   /// After each iteration on the whole body, which took the phase field from `before` and changed
   /// it by at most `change`. Returns whether a sweep was worth it. See LongSteps::take_care().
   bool sweep(const Vector& before, double change, bool is_careful = false);
+  /// Sweeps need not go far beyond the change at which the whole body would meet its test.
+  void aim_below(double passing_change) { passing_change_ = passing_change; }
   /// Before the mechanics drops its solver, which the window uses.
   void drop_window() { window_.reset(); }
 
@@ -36,6 +38,7 @@ class WindowSweeps {
   std::unique_ptr<WindowIteration> window_;
   std::optional<WindowIteration::Sweep> swept_;  ///< after the iteration before
   double last_change_ = 0;
+  double passing_change_ = 0;
   bool has_moved_ = false;  ///< the crack, in any sweep since start()
   int iteration_ = 0;
   int pause_until_ = 0;
