@@ -52,11 +52,11 @@ void WindowMechanics::for_each_row(const Action& action) const {
   with_block(mesh_.dim, [&](auto dim) {
   // In two loops, so that each thread has the inner nodes of its own cells.
 #pragma omp parallel firstprivate(action)
-    for (const auto& [first, last] :
+    for (const std::pair<int, int>& range :
          {std::pair<int, int>{0, dim * n_inner_nodes_}, {dim * n_inner_nodes_, n_unknowns()}}) {
       const int* const rows = rows_.data();
 #pragma omp for nowait
-      for (int k = first; k < last; k += dim) {
+      for (int k = range.first; k < range.second; k += dim) {
         const std::ptrdiff_t row = rows[k];
 #pragma omp simd
         for (int i = 0; i < dim; ++i) action(std::ptrdiff_t{k} + i, row + i);
