@@ -17,8 +17,8 @@ constexpr double active_share = 0.03;
 constexpr double slow_convergence = 0.7;
 /// A sweep that changes the phase field less has hardly moved the crack.
 constexpr double notable_move = 0.02;
-/// Of the change that would pass the test. With 0.5, the plane cases of the speed set take 5 to 25%
-/// fewer iterations in windows than with 0, and no more on the whole body.
+/// Of the change that would pass the test. With 0.5, prm/shear.prm takes 20% fewer iterations in
+/// windows than with 0, and prm/l_panel.prm is as close to converged as under plain iteration.
 constexpr double margin = 0.5;
 /// Iterations without a sweep: after one that hardly helped, and while cracks close and open.
 constexpr int short_pause = 5;

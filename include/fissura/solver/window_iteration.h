@@ -33,8 +33,7 @@ class WindowIteration {
   };
   /// `change` is that of the last iteration, and any below `small_enough` ends the sweep. See
   /// LongSteps::take_care().
-  Sweep sweep(double change, double elastic_energy, bool is_careful = false,
-              double small_enough = 0);
+  Sweep sweep(double change, double elastic_energy, bool is_careful, double small_enough);
 
  private:
   enum class Place : char { outside, near_rim, central };
