@@ -14,6 +14,15 @@ def mean_distance(reaction: Array, reference: Array) -> float:
     return float(np.abs(reaction[: len(reference)] - reference).mean() / np.abs(reference).max())
 
 
+def largest_distance(reaction: Array, reference: Array) -> float:
+    return float(np.abs(reaction[: len(reference)] - reference).max() / np.abs(reference).max())
+
+
+def cells_apart(frame: Frame, reference: Frame) -> int:
+    """How many cells of one mesh differ in their phase field by over 0.1."""
+    return int((np.abs(frame.phase_field - reference.phase_field) > 0.1).sum())
+
+
 def failure_step(run: Results) -> int:
     """The step in which the load falls most."""
     return int(run.steps["step"][np.diff(np.abs(run.reaction)).argmin() + 1])

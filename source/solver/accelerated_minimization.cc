@@ -131,7 +131,7 @@ class AcceleratedMinimization : public Coupling {
                   goal_ ? unit_displacement_ : mechanics_.displacement());
     if (!goal_ && steps_.n_stalls() == 0 && windows_.sweep(before_, change, steps_.is_careful()))
       return steps_.interrupt();
-    const LongSteps::Step step = steps_.lengthen(before_, phase_field_.values());
+    const LongSteps::Step step = steps_.lengthen(before_, phase_field_.values(), change);
     phase_field_.set_values(step.phase_field);
     if (step.follower_change != nullptr) mechanics_.displace(*step.follower_change, scale);
   }

@@ -7,18 +7,17 @@
 namespace fissura {
 namespace {
 
-// These numbers change the way, and not the test that ends it. The figures are for prm/tension.prm,
-// and for prm/shear.prm at l/h = 1, whose peaks stayed within 0.01% in every trial.
+// These numbers change the way, and not the test that ends it.
 
-/// Longer steps move a running crack faster, and may carry it past a place where it would stop.
-/// Each of the two saves 10 to 15% of the iterations. 1.8 or 0.8 would save only 3 to 8% more.
+/// A crack whose update exceeds this is on its way from cell to cell. Long steps would choose other
+/// cells than plain ones, and carry it past arrests. `scripts/benchmark same_answer` counts that.
+constexpr double fast_update = 0.01;
+/// For a slower one that is leaving its equilibrium.
 constexpr double over_relaxation = 1.5;
 constexpr double momentum = 0.5;
-/// Of its last step, by which the displacement goes on while the crack runs.
+/// Of its last step, by which the displacement goes on while the crack runs. An old factor's error
+/// is a share of what is left to solve, and would steer the crack too.
 constexpr double continued_share = 0.8;
-/// Mixing is for a crack at rest. One whose update exceeds this is on its way from cell to cell.
-/// From 0.005 to 0.02, prm/shear.prm stops where plain iteration does.
-constexpr double largest_careful_update = 0.01;
 
 // The rest are safeguards, set by judgement. The test solvers.Acceleration holds them to the
 // failure steps of plain iteration.
@@ -64,7 +63,7 @@ void LongSteps::interrupt() {
 }
 
 bool LongSteps::runs_with_care(double change) const {
-  return is_careful_ && change > largest_careful_update;
+  return is_careful_ && change > fast_update;
 }
 
 bool LongSteps::is_probing() {
@@ -86,15 +85,13 @@ void LongSteps::record(const Vector& before, const Vector& image, const Vector& 
   is_plain_ = has_stalled(before, update);
 }
 
-LongSteps::Step LongSteps::lengthen(const Vector& before, const Vector& image) {
+LongSteps::Step LongSteps::lengthen(const Vector& before, const Vector& image, double change) {
   // In the hybrid form plain steps can swing between two states for ever. Half steps cannot.
   if (is_plain_) return plain_step(before, image, n_stalls_ < 3 ? 0 : 0.5);
-  // The first test spares most iterations a pass over the field and a reduction.
-  if (is_careful_ && runs_with_care(largest_difference(image, before, n_)))
-    return plain_step(before, image, 0);
-  const bool probes = probing_steps_left_ > 0;
-  const double along = is_shrinking_ && !probes ? mixing_.mix(before, next_) : 0;
-  probing_steps_left_ = std::max(0, probing_steps_left_ - 1);
+  const bool is_fast = change > fast_update;
+  const bool probes = !is_fast && probing_steps_left_ > 0;
+  if (probes) --probing_steps_left_;
+  const double along = is_shrinking_ && !is_fast && !probes ? mixing_.mix(before, next_) : 0;
   furthest_reach_ = std::max(furthest_reach_, along);
   const bool is_running = !(along > 0);
   if (is_running && is_careful_ && !probes) return plain_step(before, image, 0);
@@ -105,11 +102,11 @@ LongSteps::Step LongSteps::lengthen(const Vector& before, const Vector& image) {
   if (is_running) {
     // If the crack runs, mixing would pull it back to the equilibrium that it is leaving.
     mixing_.restart();
-    const double carried = was_running_ ? momentum : 0;
+    const double length = is_fast ? 1 : over_relaxation;
+    const double carried = was_running_ && !is_fast ? momentum : 0;
 #pragma omp parallel for simd
     for (int i = 0; i < n_; ++i)
-      next_[i] = before[i] + over_relaxation * (image[i] - before[i]) +
-                 carried * (before[i] - previous_[i]);
+      next_[i] = before[i] + length * (image[i] - before[i]) + carried * (before[i] - previous_[i]);
   }
   was_running_ = is_running;
   assign(previous_, before, n_);

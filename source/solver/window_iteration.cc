@@ -131,7 +131,7 @@ WindowIteration::End WindowIteration::iterate(double first_change, double small_
     if (path > longest_path || has_to_stop(before, image, change)) break;
     steps_.record(before, image, mechanics_.unknowns());
     if (steps_.is_stalled()) return End::stuck;
-    const LongSteps::Step step = steps_.lengthen(before, image);
+    const LongSteps::Step step = steps_.lengthen(before, image, change);
     if (step.follower_change != nullptr) mechanics_.displace(*step.follower_change);
     phase_field.set_values(step.phase_field, window_, *phase_field_);
   }

@@ -2,8 +2,9 @@
 import numpy as np
 
 from fissura_plot.results import Results
-from fissura_tools.measures import failure_step, mean_distance
+from fissura_tools.measures import cells_apart, failure_step, largest_distance, mean_distance
 from fissura_tools.runs import CASES, FINITE_ELEMENT, PLAIN
+from fissura_tools.same_answer import HYBRID, SPECTRAL, beam, many_cracks, pulled_square
 from support import SMALL, SMALL_SQUARES, TENSION, ParallelTest, RunTest
 
 
@@ -99,13 +100,18 @@ class Acceleration(RunTest):
                 self.assertGreater(plain.steps["crack_length"][-1], 0.15)
                 self.assertLess(mean_distance(fast.reaction, plain.reaction), 0.005)
 
+    def test_a_running_crack_breaks_the_same_cells_and_stops_there(self):
+        """Long steps would shift the beam's crack by a cell, and carry the other past its stop."""
+        for case, settings in (beam(0.025, HYBRID), pulled_square(2.5, 0.05, SPECTRAL)):
+            plain, fast = self.solve(case, {**settings, **PLAIN}), self.solve(case, settings)
+            with self.subTest(case=case.name):
+                self.assertGreater(plain.steps["crack_length"][-1], 0.4)
+                self.assertEqual(cells_apart(fast.frame(), plain.frame()), 0)
+                self.assertLess(largest_distance(fast.reaction, plain.reaction), 0.002)
+
     def test_several_cracks_at_once(self):
-        settings = {
-            "Mesh/Constants": "size = 0.025",
-            "Loading/Steps": "1e-3 to 0.003, 1e-4 to 0.007",
-        }
-        plain = self.solve(CASES / "many_cracks.prm", {**settings, **PLAIN})
-        fast = self.solve(CASES / "many_cracks.prm", settings)
+        case, settings = many_cracks(0.025)
+        plain, fast = self.solve(case, {**settings, **PLAIN}), self.solve(case, settings)
         self.assertLess(mean_distance(fast.reaction, plain.reaction), 0.005)
         self.assert_close(
             fast.steps["fracture_energy"][-1], plain.steps["fracture_energy"][-1], 0.01

@@ -1,5 +1,5 @@
 // Turns the plain steps of alternate minimization into longer ones: by mixing while the iteration
-// converges, and by momentum while a crack runs. doc/theory.md explains it.
+// converges, and by momentum while a crack sets off. doc/theory.md explains it.
 #pragma once
 
 #include "fissura/linear/lag.h"
@@ -33,18 +33,18 @@ class LongSteps {
   void record(const Vector& before, const Vector& image, const Vector& follower);
   /// Forgets the steps so far, since other means have moved the fields.
   void interrupt();
-  /// Until the next start(), a running crack takes plain steps, and so plain iteration's path.
+  /// Until the next start(), there is no momentum, for the displacement either.
   void take_care() { is_careful_ = true; }
   bool is_careful() const { return is_careful_; }
-  /// Whether an update of this size is that of a running crack, under such care.
+  /// Whether an update of this size is that of a fast crack, under such care.
   bool runs_with_care(double change) const;
 
   struct Step {
     const Vector& phase_field;
     const Vector* follower_change;  ///< may be null
   };
-  /// What to take in place of the recorded step.
-  Step lengthen(const Vector& before, const Vector& image);
+  /// What to take in place of the recorded step, whose largest entry is `change`.
+  Step lengthen(const Vector& before, const Vector& image, double change);
 
   /// To be asked of each state that seems to have converged: whether it has yet to prove stable.
   bool is_probing();
