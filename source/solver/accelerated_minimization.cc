@@ -21,8 +21,7 @@ class AcceleratedMinimization : public Coupling {
         test_(test),
         goal_(goal),
         n_(phase_field_.space().partition->n_owned()),
-        steps_(n_,
-               mechanics_.gains_from_guesses() ? system.mesh.dim * system.mesh.nodes.n_owned() : 0),
+        steps_(n_, mechanics_.can_age() ? system.mesh.dim * system.mesh.nodes.n_owned() : 0),
         windows_(system),
         before_(n_) {}
 
@@ -133,7 +132,8 @@ class AcceleratedMinimization : public Coupling {
       return steps_.interrupt();
     const LongSteps::Step step = steps_.lengthen(before_, phase_field_.values(), change);
     phase_field_.set_values(step.phase_field);
-    if (step.follower_change != nullptr) mechanics_.displace(*step.follower_change, scale);
+    if (step.follower_change != nullptr && mechanics_.ages())
+      mechanics_.displace(*step.follower_change, scale);
   }
 
   System& system_;

@@ -17,7 +17,7 @@ constexpr double over_relaxation = 1.5;
 constexpr double momentum = 0.5;
 /// Of its last step, by which the displacement goes on while the crack runs. An old factor's error
 /// is a share of what is left to solve, and would steer the crack too.
-constexpr double continued_share = 0.8;
+constexpr double continued_share = 0.9;
 
 // The rest are safeguards, set by judgement. The test solvers.Acceleration holds them to the
 // failure steps of plain iteration.
@@ -62,9 +62,7 @@ void LongSteps::interrupt() {
   was_running_ = false;
 }
 
-bool LongSteps::runs_with_care(double change) const {
-  return is_careful_ && change > fast_update;
-}
+bool LongSteps::runs_with_care(double change) const { return is_careful_ && change > fast_update; }
 
 bool LongSteps::is_probing() {
   if (furthest_reach_ > near_instability && !has_probed_) {

@@ -45,12 +45,10 @@ class Mechanics {
     std::fill(matrix_.changed.begin(), matrix_.changed.end(), 1);
   }
 
-  /// Of the factor, which is made in double until it is lowered. That drops the present one.
+  /// Of the factor, which is made in double until it is lowered. That drops the present one, and
+  /// lets the next one age under a linear law too.
   Precision precision() const { return solver_settings_.precision; }
-  void lower_precision() {
-    solver_settings_.precision = Precision::single;
-    if (solver_ && solver_->focus() != nullptr) drop_solver();
-  }
+  void lower_precision();
 
   /// Evaluates the residual.
   ForceBalance balance(const Vector& degradation);
@@ -63,9 +61,10 @@ class Mechanics {
   /// Adds a multiple of `change` to the owned unknowns that are not fixed. It has to keep the ties.
   void displace(const Vector& change, double length = 1);
 
-  /// Whether to displace() it along with a long step of the phase field. Under a linear law that
-  /// saves no more than it costs, and ties would not follow.
-  bool gains_from_guesses() const { return !kernels_->is_linear() && !ties().exist; }
+  /// Whether it may come to have an ageing factor, and has one now. It then gains from being
+  /// displace()d along with the phase field. Multigrid makes a guess of its own.
+  bool can_age() const;
+  bool ages() const { return solver_settings_.may_age; }
 
   /// Whether the line search shortened the last Newton step, and whether to less than a fifth.
   bool was_cut() const { return last_length_ < 1; }
