@@ -31,9 +31,10 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
       reaction_(matrix_.n_rows()),
       step_(matrix_.n_rows()) {
   if (ties().exist) constrained_solve_.emplace(ties(), loads_.is_fixed(), mesh, matrix_);
-  // Under a linear law an old factor saves nothing until a crack runs, and would tip a symmetric
-  // state early.
-  solver_settings_.may_age = can_age() && !kernels_->is_linear();
+  const auto n_unknowns = static_cast<double>(mesh.dim * mesh.nodes.n_global());
+  const LinearSolverKind kind = choose_linear_solver(solver_settings_.kind, mesh.dim, n_unknowns);
+  // An old factor needs a guess, which ties would not follow.
+  solver_settings_.may_age = kind == LinearSolverKind::direct && !ties().exist;
   for (const auto& make_load : loading.cell_loads) cell_loads_.push_back(make_load(mesh));
   for (const auto& cell_load : cell_loads_)
     if (cell_load->held_volume() != nullptr) held_volume_ = cell_load->held_volume();
@@ -57,19 +58,6 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
   for (const Material& kind : materials.kinds)
     largest_modulus_ = std::max(largest_modulus_, kind.young_modulus);
   largest_modulus_ = mpi::max(largest_modulus_);
-}
-
-bool Mechanics::can_age() const {
-  const auto n_unknowns = static_cast<double>(mesh_.dim * mesh_.nodes.n_global());
-  // Ties would not follow a guess.
-  return !ties().exist && choose_linear_solver(solver_settings_.kind, mesh_.dim, n_unknowns) ==
-                              LinearSolverKind::direct;
-}
-
-void Mechanics::lower_precision() {
-  solver_settings_.precision = Precision::single;
-  solver_settings_.may_age = can_age();
-  if (solver_ && solver_->focus() != nullptr) drop_solver();
 }
 
 void Mechanics::set_thermal_strains(Vector strains) {

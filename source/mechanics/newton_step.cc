@@ -52,7 +52,7 @@ std::optional<std::vector<int>> Mechanics::drifted_cells(const Vector& degradati
 }
 
 void Mechanics::update_matrix(const Vector& degradation, Lag lag, Indices cells) {
-  if (lag.renews_factor && solver_) solver_->catch_up();
+  if (solver_ && !ages(lag)) solver_->catch_up();
   const std::optional<std::vector<int>> due = drifted_cells(degradation, lag, cells);
   if (!due) return;
   const std::vector<int>& renewed = *due;

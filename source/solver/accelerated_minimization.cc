@@ -132,7 +132,7 @@ class AcceleratedMinimization : public Coupling {
       return steps_.interrupt();
     const LongSteps::Step step = steps_.lengthen(before_, phase_field_.values(), change);
     phase_field_.set_values(step.phase_field);
-    if (step.follower_change != nullptr && mechanics_.ages())
+    if (step.follower_change != nullptr && mechanics_.ages(mechanics_lag()))
       mechanics_.displace(*step.follower_change, scale);
   }
 

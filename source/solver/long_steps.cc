@@ -17,7 +17,7 @@ constexpr double over_relaxation = 1.5;
 constexpr double momentum = 0.5;
 /// Of its last step, by which the displacement goes on while the crack runs. An old factor's error
 /// is a share of what is left to solve, and would steer the crack too.
-constexpr double continued_share = 0.9;
+constexpr double continued_share = 0.8;
 
 // The rest are safeguards, set by judgement. The test solvers.Acceleration holds them to the
 // failure steps of plain iteration.

@@ -7,11 +7,14 @@
 
 namespace fissura {
 
+/// Under which laws the factor may be older still than its matrix.
+enum class Ageing { never, if_nonlinear, always };
+
 struct Lag {
   double trigger = 0;
   double renewal = 0;
-  double floor = 0;            ///< added to both values of a stiffness that has fallen
-  bool renews_factor = false;  ///< even one that may be older than its matrix
+  double floor = 0;  ///< added to both values of a stiffness that has fallen
+  Ageing ageing = Ageing::if_nonlinear;
 };
 
 /// 1 if either value exceeds the other by more than `share`. It has no branch, for vector loops.

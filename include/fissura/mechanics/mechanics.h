@@ -45,10 +45,12 @@ class Mechanics {
     std::fill(matrix_.changed.begin(), matrix_.changed.end(), 1);
   }
 
-  /// Of the factor, which is made in double until it is lowered. That drops the present one, and
-  /// lets the next one age under a linear law too.
+  /// Of the factor, which is made in double until it is lowered. That drops the present one.
   Precision precision() const { return solver_settings_.precision; }
-  void lower_precision();
+  void lower_precision() {
+    solver_settings_.precision = Precision::single;
+    if (solver_ && solver_->focus() != nullptr) drop_solver();
+  }
 
   /// Evaluates the residual.
   ForceBalance balance(const Vector& degradation);
@@ -61,10 +63,13 @@ class Mechanics {
   /// Adds a multiple of `change` to the owned unknowns that are not fixed. It has to keep the ties.
   void displace(const Vector& change, double length = 1);
 
-  /// Whether it may come to have an ageing factor, and has one now. It then gains from being
-  /// displace()d along with the phase field. Multigrid makes a guess of its own.
-  bool can_age() const;
-  bool ages() const { return solver_settings_.may_age; }
+  /// Whether it has a factor that can age, and whether that does under this lag. It then gains from
+  /// being displace()d along with the phase field. Multigrid makes a guess of its own.
+  bool can_age() const { return solver_settings_.may_age; }
+  bool ages(Lag lag) const {
+    return can_age() &&
+           (kernels_->is_linear() ? lag.ageing == Ageing::always : lag.ageing != Ageing::never);
+  }
 
   /// Whether the line search shortened the last Newton step, and whether to less than a fifth.
   bool was_cut() const { return last_length_ < 1; }

@@ -12,10 +12,12 @@ namespace fissura {
 inline constexpr Lag stiffness_lag{0.5, 0.1};
 /// A running crack opens its whole wake, which goes on softening but holds nothing. Once the crack
 /// rests, the matrix has to catch up: with this floor throughout, some cases take twice as long.
-inline constexpr Lag running_lag{stiffness_lag.trigger, stiffness_lag.renewal, 1e-4};
+/// Under a linear law, only such a crack repays an old factor.
+inline constexpr Lag running_lag{stiffness_lag.trigger, stiffness_lag.renewal, 1e-4,
+                                 Ageing::always};
 /// Where faces touch, an old factor's errors steer a running crack: one run in seven of
 /// prm/shear.prm then passes its arrest. A smaller lag does not cure that.
-inline constexpr Lag careful_lag{stiffness_lag.trigger, stiffness_lag.renewal, 0, true};
+inline constexpr Lag careful_lag{stiffness_lag.trigger, stiffness_lag.renewal, 0, Ageing::never};
 inline constexpr Lag phase_field_lag{0.3, 0.1};
 
 /// No cell loses more than half of what the safe value leaves of it: one that broke by
