@@ -11,6 +11,7 @@ from .study import Study
 
 Specimen = Tuple[Path, Settings]
 
+NO_SPLIT: Settings = {"Model/Energy split": "none"}
 SPECTRAL: Settings = {"Model/Energy split": "spectral"}
 HYBRID: Settings = {**SPECTRAL, "Model/Split form": "hybrid"}
 VOLUMETRIC: Settings = {"Model/Energy split": "volumetric-deviatoric"}
@@ -73,7 +74,7 @@ FAMILIES: Dict[str, List[Specimen]] = {
     "slanted pull": [
         pulled_square(ratio, slant, law)
         for ratio, slant in ((2.45, 0), (2.35, 0.08), (2.25, 0.16), (2.15, 0.4), (2.05, 0.9))
-        for law in ({}, SPECTRAL, HYBRID)
+        for law in (NO_SPLIT, SPECTRAL, HYBRID)
     ],
     "shear": [
         sheared_square(ratio, law)
