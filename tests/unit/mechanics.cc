@@ -193,6 +193,7 @@ TEST(Mechanics, AWakeThatSoftensLeavesTheFactorAloneOnlyWhileItsCrackRuns) {
     Vector degradation(mesh.cells.n_local(), 1);
     for (int cell = 0; cell < mesh.cells.n_local(); ++cell)
       if (std::abs(mesh.centroids[cell][1] - 0.42) < 0.02) degradation[cell] = wake;
+    lag.ageing = Ageing::never;  // so that each change of the matrix shows in the factor
     return step_factorizes(mechanics, degradation, lag);
   };
   ASSERT_TRUE(factorizes(1e-5, running_lag));
