@@ -61,7 +61,7 @@ void MeshAdaptor::carry_over(const Flagger& flag, const State& present) {
   CellRows rows =
       pack(old.mesh, joined(old.stored_fields(), old.fields_of(present, present_prefix)));
   rebuild(flag, rows);
-  if (precision == Precision::single) system_->mechanics.lower_precision();
+  if (precision == Precision::single) system_->lower_precision();
   system_->accepted.load = loads[0];
   system_->earlier.load = loads[1];
   State carried = system_->state(loads[2]);

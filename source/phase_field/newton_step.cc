@@ -135,6 +135,14 @@ void PhaseField::assemble_rows(Indices rows) {
                      [&](int i) { assemble_row(rows[first + i]); });
 }
 
+void PhaseField::lower_precision() {
+  solver_settings_.precision = Precision::single;
+  // The edge of a wake that bounds hold moves in every iteration.
+  solver_settings_.has_active_set |= settings_.irreversibility == Irreversibility::bounds;
+  solver_.reset();
+  std::fill(space_.matrix->changed.begin(), space_.matrix->changed.end(), 1);
+}
+
 void PhaseField::solve(const Vector& rhs, Vector& solution) {
   const Timer timer(Phase::phase_field_solve);
   if (!solver_)

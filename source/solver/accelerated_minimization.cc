@@ -60,7 +60,7 @@ class AcceleratedMinimization : public Coupling {
     // large, and the body would fail early.
     if (mechanics_.precision() == Precision::full && has_broken_a_cell()) {
       windows_.drop_window();
-      mechanics_.lower_precision();
+      system_.lower_precision();
     }
     step_mechanics();
     assign(before_, phase_field_.values(), n_);

@@ -12,16 +12,21 @@ namespace {
 struct Outcome {
   double error;  ///< in the energy norm, as a share of the solution
   bool was_succeeded;
+  long steps;
 };
 
+enum class Stencil { five_points, nine_points };
+
 /// Solves a diffusion with some decay for a known field. Those nodes left of `held` are held at 0.
-Outcome solve(double decay, double held, double unit) {
+Outcome solve(bool has_red, double decay, double held, double unit,
+              Stencil stencil = Stencil::nine_points) {
   const TestMesh grid({200, 40});
   const Mesh& mesh = grid.mesh;
   SparseMatrix matrix(mesh.nodes, 1, [&](int node, std::vector<int>& coupled) {
     for (const int place : mesh.cells_at_node[node])
       for (int b = 0; b < mesh.nodes_per_cell; ++b)
-        coupled.push_back(mesh.node(place / mesh.nodes_per_cell, b));
+        if (stencil == Stencil::nine_points || b + place % mesh.nodes_per_cell != 3)
+          coupled.push_back(mesh.node(place / mesh.nodes_per_cell, b));
   });
   const int n = matrix.n_rows();
   std::fill(matrix.values.begin(), matrix.values.end(), -unit);
@@ -37,7 +42,7 @@ Outcome solve(double decay, double held, double unit) {
   for (int node = 0; node < n; ++node) rhs[node] *= mesh.positions[node][0] < held ? 0 : 1;
 
   bool was_succeeded = false;
-  const auto solver = make_diagonal_solver(matrix, decay < 1e-3 ? 1e-4 : 0.03, [&] {
+  const auto solver = make_diagonal_solver(matrix, decay < 1e-3 ? 1e-4 : 0.03, has_red, [&] {
     was_succeeded = true;
     return make_linear_solver(matrix, {LinearSolverKind::direct}, 2, mesh.positions);
   });
@@ -46,22 +51,35 @@ Outcome solve(double decay, double held, double unit) {
   add(error, -1, exact, n);
   Vector residual(n);
   matrix.multiply(error, residual);
-  return {std::sqrt(dot(error, residual, n) / dot(exact, rhs, n)), was_succeeded};
+  return {std::sqrt(dot(error, residual, n) / dot(exact, rhs, n)), was_succeeded, solver->steps()};
 }
 
 TEST(DiagonalSolver, MeetsItsToleranceInAnyUnits) {
-  for (const double held : {0.0, 0.7})
-    for (const double unit : {1e-16, 1.0, 1e16}) {
-      const Outcome outcome = solve(0.1, held, unit);
-      EXPECT_LT(outcome.error, 0.03);
-      EXPECT_FALSE(outcome.was_succeeded);
-    }
+  for (const bool has_red : {false, true})
+    for (const double held : {0.0, 0.7})
+      for (const double unit : {1e-16, 1.0, 1e16}) {
+        const Outcome outcome = solve(has_red, 0.1, held, unit);
+        EXPECT_LT(outcome.error, 0.03);
+        EXPECT_FALSE(outcome.was_succeeded);
+      }
 }
 
 TEST(DiagonalSolver, HandsOverAFieldThatHardlyDecays) {
-  const Outcome outcome = solve(1e-6, 0, 1);
-  EXPECT_LT(outcome.error, 1e-4);
-  EXPECT_TRUE(outcome.was_succeeded);
+  for (const bool has_red : {false, true}) {
+    const Outcome outcome = solve(has_red, 1e-6, 0, 1);
+    EXPECT_LT(outcome.error, 1e-4);
+    EXPECT_TRUE(outcome.was_succeeded);
+  }
+}
+
+// Two colours are enough for five points, and CG then needs half the steps (Reid, 1972).
+// The ranks' borders spoil some of that.
+TEST(DiagonalSolver, RedUnknownsSaveSteps) {
+  const Outcome plain = solve(false, 0.01, 0, 1, Stencil::five_points);
+  const Outcome reduced = solve(true, 0.01, 0, 1, Stencil::five_points);
+  EXPECT_LT(reduced.error, 0.03);
+  EXPECT_FALSE(plain.was_succeeded || reduced.was_succeeded);
+  EXPECT_LT(reduced.steps, (mpi::size() == 1 ? 0.6 : 1) * plain.steps);
 }
 
 }  // namespace

@@ -12,7 +12,10 @@ namespace fissura {
 using MakeLinearSolver = std::function<std::unique_ptr<LinearSolver>()>;
 
 /// Once a solve needs too many steps, the solver from `make_successor` takes over for good.
+/// With `has_red`, a set of unknowns of which no two are coupled is eliminated exactly (Reid,
+/// 1972). That saves up to half of the steps, but its error is not as symmetric as the mesh.
 std::unique_ptr<LinearSolver> make_diagonal_solver(SparseMatrix& matrix, double tolerance,
+                                                   bool has_red,
                                                    const MakeLinearSolver& make_successor);
 
 }  // namespace fissura

@@ -23,10 +23,11 @@ struct LinearSolverSettings {
   bool is_automatic = false;
   /// The caller starts so near its goal that a factor may be older than the matrix.
   bool may_age = false;
-  /// Most unknowns of a scalar field are held at a bound, and others in each solve. A factor would
+  /// Many unknowns of a scalar field are held at a bound, and others in each solve. A factor would
   /// never last.
   bool has_active_set = false;
-  /// In which a factor for inexact solves is made, unless the matrix needs more.
+  /// In which a factor for inexact solves is made, unless the matrix needs more. With `single`
+  /// the caller accepts errors that would tip a symmetric state.
   Precision precision = Precision::full;
 };
 

@@ -1,5 +1,7 @@
 // A copy of a scalar matrix in single precision, for products without a branch. The rows of each
 // *slice* are filled up to the longest of them, and stored side by side.
+// Its unknowns have *places*: first the red ones, of which no two are coupled, then the black ones,
+// each filled up to whole slices, and then the ghosts.
 #pragma once
 
 #include <algorithm>
@@ -17,9 +19,17 @@ class SlicedMatrix {
   template <int bytes>
   using Lanes = Registers<float, slice, std::min<int>(bytes, slice * sizeof(float))>;
 
-  /// Keeps the reference.
-  explicit SlicedMatrix(const SparseMatrix& matrix);
+  /// Keeps the reference. No red unknown is coupled to another rank's.
+  SlicedMatrix(const SparseMatrix& matrix, bool has_red);
   void copy_rows(const std::vector<char>& is_due);
+
+  /// Of each local unknown.
+  const int* places() const { return places_.data(); }
+  int first_black() const { return first_black_; }
+  int first_ghost() const { return first_ghost_; }
+  int n_places() const { return first_ghost_ + matrix_.n_columns() - matrix_.n_rows(); }
+  /// Collective.
+  void update_ghosts(std::vector<float>& x);
 
   /// Whether the diagonal of each row in the slice from `first` on dwarfs the rest, so that no
   /// neighbour can move it.
@@ -30,11 +40,10 @@ class SlicedMatrix {
     return flags == 0;
   }
 
-  /// That slice of A x.
+  /// That slice of (A - D) x, where D is the diagonal.
   template <typename Sums>
-  Sums multiply(int first, const float* x) const {
-    Sums sums = Sums::load(&diagonal_[first]);
-    sums.scale(Sums::load(x + first));
+  Sums couple(int first, const float* x) const {
+    Sums sums{};
     const std::size_t end = starts_[first / slice + 1];
     for (std::size_t k = starts_[first / slice]; k < end; k += slice) {
       Sums gathered;
@@ -53,12 +62,19 @@ class SlicedMatrix {
     return sums;
   }
 
-  /// Zero in the rows that fill up the last slice.
+  /// Both are zero in the places that fill up a slice.
+  std::vector<float> diagonal;
   std::vector<float> inverse_diagonal;
 
  private:
+  void place_unknowns(bool has_red);
+
   const SparseMatrix& matrix_;
-  std::vector<float> diagonal_;
+  std::vector<int> places_;
+  int first_black_ = 0;
+  int first_ghost_ = 0;
+  std::vector<int> border_;       ///< the rows that are coupled to ghosts
+  std::vector<float> exchanged_;  ///< by local unknown
   std::vector<char> is_free_;
   std::vector<std::size_t> starts_;
   std::vector<int> columns_;

@@ -59,6 +59,9 @@ class PhaseField {
   /// Returns the largest change.
   double newton_step(const Vector& driving_energy, Lag lag);
 
+  /// Lets the linear solves be rougher. That drops the present solver.
+  void lower_precision();
+
   /// The same two in a window, for the unknowns that only its cells use. A guess lists just those.
   using Part = SubmatrixSolver;
   std::unique_ptr<Part> part_in(const Window& window);

@@ -33,6 +33,12 @@ struct System {
   /// Collective. Makes the present state the accepted one, and updates what is remembered.
   void accept(double load);
 
+  /// Of both sub-problems' linear solvers.
+  void lower_precision() {
+    mechanics.lower_precision();
+    phase_field.lower_precision();
+  }
+
   const DamageOnset& onset(int cell) const { return onsets[materials.kind_of_cell[cell]]; }
   /// Collective. The largest square of a stress, over that at which fresh material starts to
   /// damage, outside the cracks.
