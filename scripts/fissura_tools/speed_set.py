@@ -9,24 +9,13 @@ from typing import Dict, List, Tuple
 
 from fissura_plot.figures import draw
 
-from .machines import build_from
+from .machines import SAME_FLUX, SPEED_SET, build_from
 from .measures import failure_step
 from .runs import CASES, ROOT, Settings, TimedResults, run
-from .specimens import SPECIMENS
 from .study import Study
 
 RELEASE = "abce259"
 ROUNDS = range(3)
-SPEED_SET = {
-    "spectral shear": SPECIMENS / "spectral_shear.prm",
-    "notched block": SPECIMENS / "notched_block.prm",
-    "shear": CASES / "shear.prm",
-    "three-point bending": CASES / "three_point_bending.prm",
-    "twisting crack": CASES / "twisting_crack.prm",
-    "L-shaped panel": CASES / "l_panel.prm",
-}
-# The release has no other flux, and no key for it.
-SAME_FLUX: Settings = {"Model/Flux": "two-point"}
 # The set's cases of over 10 s, and finer relatives: the case, and what is changed in it.
 LONG_CASES: Dict[str, Tuple[str, Settings]] = {
     **{name: (name, SAME_FLUX) for name in ("notched block", "shear", "twisting crack")},
