@@ -4,6 +4,7 @@
 
 #include "fissura/base/text.h"
 #include "fissura/base/timer.h"
+#include "fissura/solver/relapses.h"
 
 namespace fissura {
 namespace {
@@ -18,21 +19,6 @@ constexpr double least_force_in_roundings = 1e3;
 constexpr int most_iterations_on_the_way = 50;
 /// In one iteration.
 constexpr double settled_share_of_load = 0.01;
-
-/// In the hybrid form nothing drives a crack that is pressed shut, so within one step it may heal
-/// and break again without end. Each time, an iteration leaves far more force unbalanced than acts.
-class Relapses {
- public:
-  /// True once, when there have been so many that the iteration goes in circles.
-  bool are_endless(const ForceBalance& forces, double largest_force) {
-    const bool is_relapse = forces.residual > std::max(3 * forces.applied, 0.1 * largest_force);
-    return !std::exchange(was_relapse_, is_relapse) && is_relapse && ++count_ == 5;
-  }
-
- private:
-  int count_ = 0;
-  bool was_relapse_ = false;
-};
 
 Problem completed(Problem problem, const CoarseMesh& coarse) {
   complete_rigid_boundaries(problem.loading, coarse);
@@ -153,7 +139,8 @@ Simulation::Step Simulation::iterate(double load, const Observer& observer, cons
                 false,
                 true};
       if (problem_.elasticity.is_hybrid &&
-          relapses.are_endless(progress.forces, extremes_.largest_force)) {
+          relapses.call_for_holding(progress.forces, extremes_.largest_force,
+                                    test_.passes(progress))) {
         step.held_cracks = true;
         coupling_->predict(load);
         coupling_->start();
