@@ -192,8 +192,8 @@ class DiagonalSolver : public LinearSolver {
     const double unit = start(rhs);
     // The first step is that of the red unknowns alone.
     ErrorEstimate error(mpi::sum(settle_red<true>(direction_)));
-    multiply_direction();
-    double product = advance(1);
+    if (!red_.empty()) multiply_direction();
+    double product = advance(red_.empty() ? 0.0F : 1.0F);
     double last_product = 1;
     for (int step = 0; product > rounding && !error.is_below(tolerance_); ++step, ++steps_) {
       if (step == most_steps_) return false;
