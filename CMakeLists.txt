@@ -58,6 +58,9 @@ target_link_libraries(fissura PRIVATE fissura_models)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_SYSTEM_NAME STREQUAL "Linux")
   target_sources(fissura PRIVATE source/app/single_thread.cc)
   target_link_options(fissura PRIVATE LINKER:--wrap=GOMP_parallel)
+  # The loader seeks each symbol in one library after the other, which is most of the start-up.
+  target_link_options(fissura PRIVATE
+    LINKER:--push-state,--no-as-needed ${libraries_with_most_symbols} LINKER:--pop-state)
 endif()
 
 include(cmake/install.cmake)

@@ -35,6 +35,9 @@ if(DEAL_II_VERSION VERSION_LESS 9.5)
     ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${variant}})
 endif()
 target_link_libraries(fissura_deal_ii INTERFACE ${DEAL_II_TARGET_${variant}})
+# Its own and OpenCASCADE's.
+set(libraries_with_most_symbols ${DEAL_II_LIBRARIES_${variant}})
+list(FILTER libraries_with_most_symbols INCLUDE REGEX "/lib(deal[._](ii|II)|TK)[^/]*[.]so")
 
 # Of deal.II's flags we take only those that its headers depend on: the language standard, and the
 # instructions, which set the width of its vectors. Its -O2 would slow our loops.
