@@ -3,8 +3,6 @@
 #include <zlib.h>
 
 #include <array>
-#include <boost/archive/iterators/base64_from_binary.hpp>
-#include <boost/archive/iterators/transform_width.hpp>
 
 #include "fissura/base/error.h"
 #include "fissura/base/mpi.h"
@@ -23,11 +21,20 @@ struct Sizes {
   std::uint64_t checksum = 1;  ///< Adler's
 };
 
+/// Boost's iterators go bit by bit, and take half as long as the compression.
 std::string base64(const void* data, std::size_t size) {
-  using namespace boost::archive::iterators;
-  using Letters = base64_from_binary<transform_width<const unsigned char*, 6, 8>>;
+  constexpr std::string_view alphabet =
+      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
   const auto* const bytes = static_cast<const unsigned char*>(data);
-  return std::string(Letters(bytes), Letters(bytes + size)).append((3 - size % 3) % 3, '=');
+  const auto byte = [&](std::size_t i) -> unsigned { return i < size ? bytes[i] : 0; };
+  std::string letters((size + 2) / 3 * 4, '=');
+  char* next = letters.data();
+  for (std::size_t i = 0; i < size; i += 3) {
+    const unsigned group = byte(i) << 16U | byte(i + 1) << 8U | byte(i + 2);
+    for (const unsigned shift : {18, 12, 6, 0}) *next++ = alphabet[group >> shift & 63U];
+  }
+  std::fill_n(letters.rbegin(), (3 - size % 3) % 3, '=');
+  return letters;
 }
 
 /// Returns nothing if zlib has no memory.
