@@ -107,6 +107,25 @@ static bool has_only_parallelotopes(const Mesh& mesh) {
   return are_all;
 }
 
+/// Into `inverse_jacobians`. Returns the determinant.
+static double invert_jacobian(Mesh& mesh, int cell, int q) {
+  const int dim = mesh.dim;
+  std::array<Point, 3> tangents = {Point(), Point(), Point(0, 0, dim == 2 ? 1 : 0)};
+  for (int v = 1; v < mesh.nodes_per_cell; ++v) {
+    const Point arm = mesh.positions[mesh.vertex(cell, v)] - mesh.positions[mesh.vertex(cell, 0)];
+    for (int d = 0; d < dim; ++d)
+      tangents[d] = tangents[d] + mesh.reference.gradients[q][v][d] * arm;
+  }
+  const std::array<Point, 3> cofactors = {cross(tangents[1], tangents[2]),
+                                          cross(tangents[2], tangents[0]),
+                                          cross(tangents[0], tangents[1])};
+  const double jacobian = dot(tangents[0], cofactors[0]);
+  double* const inverse = &mesh.inverse_jacobians[mesh.jacobian_index(cell, q) + cell % n_lanes];
+  for (std::ptrdiff_t r = 0; r < dim; ++r)
+    for (int d = 0; d < dim; ++d) inverse[(r * dim + d) * n_lanes] = cofactors[r][d] / jacobian;
+  return jacobian;
+}
+
 void Mesh::compute_geometry() {
   const int n_cells = cells.n_local();
   volumes = zeros(n_cells);
@@ -118,25 +137,14 @@ void Mesh::compute_geometry() {
   tabulate_hanging_patterns(*this);
 #pragma omp parallel for
   for (int cell = 0; cell < n_cells; ++cell) {
+    double jacobian = 0;
     for (int q = 0; q < points_per_cell; ++q) {
-      std::array<Point, 3> tangents = {Point(), Point(), Point(0, 0, dim == 2 ? 1 : 0)};
-      for (int v = 0; v < nodes_per_cell; ++v)
-        for (int d = 0; d < dim; ++d)
-          tangents[d] = tangents[d] + reference.gradients[q][v][d] *
-                                          (positions[vertex(cell, v)] - positions[vertex(cell, 0)]);
-      const std::array<Point, 3> cofactors = {cross(tangents[1], tangents[2]),
-                                              cross(tangents[2], tangents[0]),
-                                              cross(tangents[0], tangents[1])};
-      const double jacobian = dot(tangents[0], cofactors[0]);
+      if (q == 0 || !is_affine) jacobian = invert_jacobian(*this, cell, q);
       const double weight = reference.weights[q] * jacobian;
       const Point position = quadrature_point(cell, q);
       weights[point_index(cell, q) * n_lanes + cell % n_lanes] = weight * depth.at(position);
       volumes[cell] += weight;
       centroids[cell] = centroids[cell] + weight * position;
-      for (int r = 0; r < dim; ++r)
-        for (int d = 0; d < dim; ++d)
-          inverse_jacobians[jacobian_index(cell, q) + (r * dim + d) * n_lanes + cell % n_lanes] =
-              cofactors[r][d] / jacobian;
     }
     centroids[cell] = (1 / volumes[cell]) * centroids[cell];
     volumes[cell] *= depth.at(centroids[cell]);  // Pappus's theorem
