@@ -19,19 +19,23 @@ SubmatrixSolver::SubmatrixSolver(SparseMatrix& whole, std::vector<int> entities,
       if (number[whole.columns[k]] >= 0) action(whole.columns[k], k - first);
   };
   std::vector<GlobalIndex> needed;
-  for (int i = 0; i < n; ++i)
-    for_each_coupled(i, [&](int other, int /*place*/) { needed.push_back(number[other]); });
+  for (int i = 0; i < n && whole.partition.n_local() > whole.partition.n_owned(); ++i)
+    for_each_coupled(i, [&](int other, int /*place*/) {
+      if (!owned.owns(number[other])) needed.push_back(number[other]);
+    });
   partition_ = Partition(n, std::move(needed));
   positions_.resize(partition_.n_local());
-  // The new numbers keep the order of the old, and so the blocks keep theirs.
-  matrix_ = std::make_unique<SparseMatrix>(partition_, whole.block,
-                                           [&](int i, std::vector<int>& coupled) {
-                                             for_each_coupled(i, [&](int other, int place) {
-                                               coupled.push_back(partition_.local(number[other]));
-                                               positions_[coupled.back()] = positions[other];
-                                               sources_.push_back(place);
-                                             });
-                                           });
+  // The new numbers keep the order of the old, and so the rows stay sorted.
+  CompressedRows pattern{{0}, {}};
+  for (int i = 0; i < n; ++i) {
+    for_each_coupled(i, [&](int other, int place) {
+      pattern.entries.push_back(partition_.local(number[other]));
+      positions_[pattern.entries.back()] = positions[other];
+      sources_.push_back(place);
+    });
+    pattern.start.push_back(static_cast<int>(pattern.entries.size()));
+  }
+  matrix_ = std::make_unique<SparseMatrix>(partition_, whole.block, std::move(pattern));
   solver_ = make_linear_solver(*matrix_, settings, dim, positions_);
 }
 
