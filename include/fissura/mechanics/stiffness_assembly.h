@@ -14,7 +14,7 @@
 #include "fissura/linear/sparse_matrix.h"
 #include "fissura/material/elasticity.h"
 #include "fissura/mechanics/cell_kernels.h"
-#include "fissura/mesh/shape_gradients.h"
+#include "fissura/mechanics/gradient_products.h"
 
 namespace fissura {
 
@@ -34,19 +34,26 @@ class StiffnessAssembly {
   /// Keeps the references to `mesh` and to `averages`, which tells the cells that take their mean
   /// dilatation.
   StiffnessAssembly(const Mesh& mesh, const SparseMatrix& matrix, const std::vector<char>& averages)
-      : mesh_(mesh), averages_(averages) {
+      : mesh_(mesh), averages_(averages), products_(mesh) {
     const int n = mesh.nodes.n_owned();
     if (matrix.row_start[n] == n) return;  // explicit steps have no matrix
     offsets_.resize(mesh.cell_nodes.size());
     for (int node = 0; node < n; ++node)
       if (matrix.row_length(node) > dim * std::numeric_limits<Offset>::max())
         throw Error("a node has over 65,535 neighbours. Mesh the body again.");
-#pragma omp parallel for
-    for (int node = 0; node < n; ++node)
-      for (const int place : mesh.cells_at_node[node])
-        for (int b = 0; b < n_nodes; ++b)
-          offsets_[place][b] = static_cast<Offset>(
-              matrix.position(node, mesh.node(place / n_nodes, b)) - matrix.row_start[node]);
+    if constexpr (!Gradients::is_simplex) products_.tabulate();
+#pragma omp parallel
+    {
+      std::vector<Offset> offset_of(mesh.nodes.n_local());  // in the present row
+#pragma omp for
+      for (int node = 0; node < n; ++node) {
+        for (int k = matrix.row_start[node]; k < matrix.row_start[node + 1]; ++k)
+          offset_of[matrix.columns[k]] = static_cast<Offset>(k - matrix.row_start[node]);
+        for (const int place : mesh.cells_at_node[node])
+          for (int b = 0; b < n_nodes; ++b)
+            offsets_[place][b] = offset_of[mesh.cell_nodes[place - place % n_nodes + b]];
+      }
+    }
   }
 
   /// `tangent(cell, gradients, swelling, state)` gives C at a point.
@@ -271,31 +278,25 @@ class StiffnessAssembly {
     }
   }
 
-  /// With G_ik = sum of weight dN_a/dx_i dN_b/dx_k, K_ik = lambda G_ik + mu (G_ki + tr(G)
-  /// delta_ik).
+  /// K_ik = lambda G_ik + mu (G_ki + tr(G) delta_ik)
   template <int bytes, typename IsDue>
   void add_isotropic_cell(int cell, const Lame& lame, const IsDue& is_due,
                           SparseMatrix& matrix) const {
     using OfNodes = Registers<double, n_nodes, std::min<int>(bytes, n_nodes * sizeof(double))>;
-    AtPoints gradients;
-    for (int q = 0; q < n_points; ++q) gradients[q] = Gradients::in_cell(mesh_, cell, q);
+    typename GradientProducts<dim, n_nodes>::OfCell room;
+    const auto& products = products_.template of<bytes>(cell, room);
     for (int a = 0; a < n_nodes; ++a) {
       if (!is_due(mesh_.node(cell, a))) continue;
-      std::array<std::array<OfNodes, dim>, dim> products{};
-      for (int q = 0; q < n_points; ++q)
-#pragma GCC unroll 9
-        for (int ik = 0; ik < dim * dim; ++ik)
-          products[ik / dim][ik % dim].add(mesh_.weight(cell, q) * gradients[q][ik / dim][a],
-                                           OfNodes::load(gradients[q][ik % dim].data()));
+      const auto product = [&](int i, int k) { return OfNodes::load(products[a][i][k].data()); };
 #pragma GCC unroll 3
       for (int i = 0; i < dim; ++i) {
         OfCell row;
 #pragma GCC unroll 3
         for (int k = 0; k < dim; ++k) {
           OfNodes sum{};
-          sum.add(lame.lambda, products[i][k]);
-          sum.add(lame.mu, products[k][i]);
-          for (int d = 0; i == k && d < dim; ++d) sum.add(lame.mu, products[d][d]);
+          sum.add(lame.lambda, product(i, k));
+          sum.add(lame.mu, product(k, i));
+          for (int d = 0; i == k && d < dim; ++d) sum.add(lame.mu, product(d, d));
           sum.store(row[k].data());
         }
         add_row(cell, a, i, row, matrix);
@@ -329,6 +330,7 @@ class StiffnessAssembly {
 
   const Mesh& mesh_;
   const std::vector<char>& averages_;
+  GradientProducts<dim, n_nodes> products_;
   /// For each place in cell_nodes, where the cell's nodes stand in that node's row.
   std::vector<std::array<Offset, n_nodes>> offsets_;
 };
