@@ -302,11 +302,11 @@ void Warnings::check_step() {
 void Warnings::check_iteration(const Simulation::Step& step) {
   if (!step.held_cracks) return;
   look_for("healing", [&] {
-    return text(
-        "in the step to t = ", simulation_.system().accepted.load,
-        " a crack was pressed shut and healed again and again, as the hybrid form lets it. So what "
-        "broke was kept broken. The loads before this step hold, but the crack is too wide, and "
-        "its energy too high. A variational split does not heal.");
+    return text("in the step to t = ", simulation_.system().accepted.load,
+                " a crack was pressed shut and healed again and again, or once for good, as the "
+                "hybrid form lets it. So what broke was kept broken. The loads before this step "
+                "hold, but the crack is too wide, and its energy too high. A variational split "
+                "does not heal.");
   });
 }
 
