@@ -60,7 +60,11 @@ class Warnings(ParallelTest):
 
     def test_a_support_that_breaks_off(self):
         case = SPECIMENS / "corner_supports.prm"
-        self.assert_warns(self.solve(case, ranks=3), "broken at the support at (60, 0)", "a point")
+        # The support that is nearer to the punch carries more.
+        for punch, support in ((25, "(0, 0)"), (35, "(60, 0)")):
+            where = {"Boundary punch/Where": f"abs(x - {punch}) < 0.01 && y > 19.99"}
+            run = self.solve(case, where, ranks=3)
+            self.assert_warns(run, f"broken at the support at {support}", "a point")
         # A deep notch grows first, and its crack ends at the punch.
         run = self.solve(case, {"Initial cracks/Segments": "30, 0 : 30, 10"})
         self.assertLess(abs(run.reaction[-1]), 0.2 * abs(run.peak[0]))
