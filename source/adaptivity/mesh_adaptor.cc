@@ -57,11 +57,11 @@ void MeshAdaptor::carry_over(const Flagger& flag, const State& present) {
   release_free_memory_if_large(n_cells);
   const System& old = *system_;
   const std::array loads = {old.accepted.load, old.earlier.load, present.load};
-  const Precision precision = old.mechanics.precision();
+  const bool keeps_symmetry = old.mechanics.keeps_symmetry();
   CellRows rows =
       pack(old.mesh, joined(old.stored_fields(), old.fields_of(present, present_prefix)));
   rebuild(flag, rows);
-  if (precision == Precision::single) system_->lower_precision();
+  if (!keeps_symmetry) system_->give_up_symmetry();
   system_->accepted.load = loads[0];
   system_->earlier.load = loads[1];
   State carried = system_->state(loads[2]);

@@ -2,66 +2,37 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <optional>
 #include <utility>
 
-#include "fissura/base/instructions.h"
-#include "fissura/base/subnormals.h"
-#include "fissura/linear/sliced_matrix.h"
+#include "fissura/linear/error_estimate.h"
+#include "fissura/linear/moving_slices.h"
+#include "fissura/linear/nodal_correction.h"
 
 namespace fissura {
 namespace {
 
-/// Estimates the energy of CG's error in two ways, each of which misses some errors.
-class ErrorEstimate {
- public:
-  /// With the energy of the solution before the first step.
-  explicit ErrorEstimate(double energy) : energy_(energy) {}
-
-  /// After each step. The products are r . D^-1 r before and after it.
-  void record(double length, double product, double next_product) {
-    energy_ += gains_.emplace_back(length * product);
-    smooth_response_ += length * smooth_direction_;
-    smooth_direction_ = 1 + next_product / product * smooth_direction_;
-    product_ = next_product;
-  }
-
-  bool is_below(double tolerance) const {
-    if (gains_.size() < static_cast<std::size_t>(2) * period) return false;
-    const double allowed = tolerance * tolerance * energy_;
-    // The error is the sum of the gains to come, which should fall as they did of late.
-    const double last = std::accumulate(gains_.end() - period, gains_.end(), 0.0);
-    const double earlier =
-        std::accumulate(gains_.end() - period - period, gains_.end() - period, 0.0);
-    // They fall too fast where rough errors have hidden a smooth one. That shows in the residual,
-    // with the response in the place of the inverse of the least eigenvalue.
-    return last * last <= allowed * (earlier - last) &&
-           product_ * smooth_response_ / smooth_direction_ <= pessimism * allowed;
-  }
-
- private:
-  static constexpr int period = 3;
-  /// The second estimate takes the whole residual for smooth, and is up to ten times too high.
-  static constexpr double pessimism = 3;
-
-  Vector gains_;
-  double energy_;
-  double product_ = 0;
-  /// What the solution and the direction would be for a unit of a mode without any stiffness.
-  double smooth_response_ = 0;
-  double smooth_direction_ = 1;
-};
+/// r . D^-1 r
+template <typename Lanes>
+void add_loudness(const Lanes& residual, const float* inverse_diagonal, Lanes& sums) {
+  Lanes scaled = Lanes::load(inverse_diagonal);
+  scaled.scale(residual);
+  sums.add(scaled, residual);
+}
 
 class DiagonalSolver : public LinearSolver {
  public:
   DiagonalSolver(SparseMatrix& matrix, double tolerance, bool has_red,
-                 MakeLinearSolver make_successor)
+                 MakeLinearSolver make_successor, MakeNodalSpace make_nodes)
       : matrix_(matrix),
         tolerance_(tolerance),
         most_steps_(has_red ? 80 : 120),
         make_successor_(std::move(make_successor)),
-        sliced_(std::in_place, matrix, has_red) {
+        make_nodes_(std::move(make_nodes)),
+        quiet_share_(has_red ? 0.01 : rounding),
+        sliced_(std::in_place, matrix, has_red),
+        moving_(std::in_place, *sliced_),
+        n_slices_(mpi::sum(sliced_->first_ghost() - sliced_->first_black()) / slice) {
     for (Floats* vector : {&x_, &residual_, &direction_, &image_})
       vector->resize(sliced_->n_places());
   }
@@ -71,6 +42,8 @@ class DiagonalSolver : public LinearSolver {
       sliced_->copy_rows(matrix_.changed);
       std::fill(matrix_.changed.begin(), matrix_.changed.end(), 0);
       if (iterate(rhs, solution)) return;
+      nodes_.reset();
+      moving_.reset();
       sliced_.reset();
       std::fill(matrix_.changed.begin(), matrix_.changed.end(), 1);
       successor_ = make_successor_();
@@ -84,33 +57,17 @@ class DiagonalSolver : public LinearSolver {
   long steps() const override { return steps_ + (successor_ ? successor_->steps() : 0); }
 
  private:
-  using Floats = std::vector<float>;
   static constexpr int slice = SlicedMatrix::slice;
-
-  /// Calls `action(first, sums)` for each of some slices, with its first place and some registers
-  /// to add to. Returns this rank's total.
-  template <typename Action>
-  static double for_each_slice(const std::vector<int>& slices, const Action& action) {
-    constexpr std::size_t least_for_threads = 512;
-    double total = 0;
-#pragma omp parallel reduction(+ : total) if (slices.size() > least_for_threads)
-    vectorised([&, own_action = action](auto bytes) {
-      [[maybe_unused]] const FlushSubnormals flush;
-      SlicedMatrix::Lanes<bytes()> sums{};
-#pragma omp for nowait
-      for (const int first : slices) own_action(first, sums);
-      std::array<float, slice> lanes;
-      sums.store(lanes.data());
-      total = std::accumulate(lanes.begin(), lanes.end(), 0.0);
-    });
-    return total;
-  }
+  static constexpr double rounding = 1e-12;  ///< of r . D^-1 r, in single precision
+  /// The nodes save three quarters of the steps, but then all slices move, at twice the price.
+  static constexpr double share_for_nodes = 0.3;
 
   /// Sets the red unknowns of `values` so that their rows balance, with the right-hand side or with
   /// none. Returns this rank's product of the two.
   template <bool has_rhs>
   double settle_red(Floats& values) const {
-    return for_each_slice(red_, [&, x = values.data()](int first, auto& sums) {
+    const std::vector<int>& red = has_rhs ? moving_->free_red() : moving_->red();
+    return for_each_slice(red, [&, x = values.data()](int first, auto& sums) {
       using Lanes = std::decay_t<decltype(sums)>;
       Lanes rhs = has_rhs ? Lanes::load(&residual_[first]) : Lanes{};
       Lanes value = rhs;
@@ -123,7 +80,7 @@ class DiagonalSolver : public LinearSolver {
 
   /// In the black rows. Returns this rank's part of d . A d.
   double multiply_direction() {
-    return for_each_slice(black_, [&](int first, auto& sums) {
+    return for_each_slice(moving_->black(), [&](int first, auto& sums) {
       using Lanes = std::decay_t<decltype(sums)>;
       Lanes direction = Lanes::load(&direction_[first]);
       auto image = sliced_->couple<Lanes>(first, direction_.data());
@@ -133,10 +90,10 @@ class DiagonalSolver : public LinearSolver {
     });
   }
 
-  /// Moves along the direction. Returns the new r . D^-1 r.
+  /// Moves along the direction. Returns this rank's new r . D^-1 r in the moving slices.
   double advance(float length) {
-    return mpi::sum(for_each_slice(
-        black_,
+    return for_each_slice(
+        moving_->black(),
         [length, x = x_.data(), r = residual_.data(), d = direction_.data(), image = image_.data(),
          inverse = sliced_->inverse_diagonal.data()](int first, auto& sums) {
           using Lanes = std::decay_t<decltype(sums)>;
@@ -146,23 +103,77 @@ class DiagonalSolver : public LinearSolver {
           Lanes residual = Lanes::load(r + first);
           residual.subtract(length, Lanes::load(image + first));
           residual.store(r + first);
-          Lanes scaled = residual;
-          scaled.scale(Lanes::load(inverse + first));
-          sums.add(scaled, residual);
-        }));
+          add_loudness(residual, inverse + first, sums);
+        });
+  }
+
+  /// The same for the watched slices, whose own direction is zero.
+  double advance_watched(float length) {
+    return for_each_slice(moving_->watched(), [&, length](int first, auto& sums) {
+      using Lanes = std::decay_t<decltype(sums)>;
+      Lanes residual = Lanes::load(&residual_[first]);
+      residual.subtract(length, sliced_->couple<Lanes>(first, direction_.data()));
+      residual.store(&residual_[first]);
+      add_loudness(residual, &sliced_->inverse_diagonal[first], sums);
+    });
+  }
+
+  /// Leaves no more than the quiet share of this product in slices that stay. Returns what it adds
+  /// to the moving ones.
+  double wake(double product) {
+    const auto threshold = static_cast<float>(quiet_share_ * product / n_slices_);
+    const double added = moving_->wake(residual_, threshold);
+    std::array<double, 2> sums = {added, static_cast<double>(moving_->black().size())};
+    mpi::sum_in_place(sums.data(), sums.size());
+    moving_share_ = sums[1] / n_slices_;
+    return sums[0];
+  }
+
+  /// Returns the new r . M^-1 r of the slices that move next.
+  double take_step(float length) {
+    if (uses_nodes_) {
+      const double product = advance(length);
+      return mpi::sum(product + nodes_->solve(residual_));
+    }
+    std::array<double, 2> products = {advance(length),
+                                      advance_watched(length) + moving_->loudness_asleep()};
+    mpi::sum_in_place(products.data(), products.size());
+    const auto [moving, quiet] = products;
+    return quiet > quiet_share_ * moving ? moving + wake(moving + quiet) : moving;
   }
 
   void turn_direction(float kept) {
-    for_each_slice(black_, [kept, r = residual_.data(), d = direction_.data(),
-                            inverse = sliced_->inverse_diagonal.data()](int first, auto& sums) {
-      using Lanes = std::decay_t<decltype(sums)>;
-      Lanes direction = Lanes::load(d + first);
-      direction.scale(kept);
-      direction.add(Lanes::load(inverse + first), Lanes::load(r + first));
-      direction.store(d + first);
-    });
+    for_each_slice(
+        moving_->black(),
+        [kept, nodes = uses_nodes_ ? &*nodes_ : nullptr, r = residual_.data(),
+         d = direction_.data(), inverse = sliced_->inverse_diagonal.data()](int first, auto& sums) {
+          using Lanes = std::decay_t<decltype(sums)>;
+          Lanes direction = Lanes::load(d + first);
+          direction.scale(kept);
+          direction.add(Lanes::load(inverse + first), Lanes::load(r + first));
+          if (nodes != nullptr) direction.add(1, nodes->at<Lanes>(first));
+          direction.store(d + first);
+        });
+    complete_direction();
+  }
+
+  /// From its black rows.
+  void complete_direction() {
     sliced_->update_ghosts(direction_);
     settle_red<false>(direction_);
+  }
+
+  /// Returns the new r . M^-1 r, for the diagonal and the nodes together.
+  double bring_in_nodes() {
+    if (!nodes_) nodes_.emplace(matrix_, *sliced_, make_nodes_());
+    moving_->move_all();
+    std::fill(image_.begin(), image_.end(), 0.0F);
+    for (const int first : moving_->black()) std::fill_n(&direction_[first], slice, 1.0F);
+    complete_direction();
+    multiply_direction();
+    nodes_->set_decay(image_);
+    uses_nodes_ = true;
+    return take_step(0);
   }
 
   /// Sets the residual, in a unit in which r . D^-1 r is 1 and so nothing leaves the range of
@@ -178,28 +189,33 @@ class DiagonalSolver : public LinearSolver {
     for (int i = 0; i < n; ++i) residual_[places[i]] = static_cast<float>(scale * rhs[i]);
     std::fill(x_.begin(), x_.end(), 0.0F);
     std::fill(direction_.begin(), direction_.end(), 0.0F);
-    red_.clear();
-    black_.clear();
-    for (int first = 0; first < sliced_->first_ghost(); first += slice)
-      if (!sliced_->is_held(first) || std::any_of(&residual_[first], &residual_[first] + slice,
-                                                  [](float value) { return value != 0; }))
-        (first < sliced_->first_black() ? red_ : black_).push_back(first);
+    moving_->start(residual_);
+    uses_nodes_ = false;
     return unit;
   }
 
   bool iterate(const Vector& rhs, Vector& solution) {
-    constexpr double rounding = 1e-12;
     const double unit = start(rhs);
     // The first step is that of the red unknowns alone.
     ErrorEstimate error(mpi::sum(settle_red<true>(direction_)));
-    if (!red_.empty()) multiply_direction();
-    double product = advance(red_.empty() ? 0.0F : 1.0F);
+    const bool has_red = !moving_->red().empty();
+    if (has_red) multiply_direction();
+    double product = mpi::sum(advance(has_red ? 1.0F : 0.0F));
+    if (!std::isfinite(product)) return false;
+    std::fill_n(direction_.begin(), sliced_->first_black(), 0.0F);
+    product = wake(product);
     double last_product = 1;
     for (int step = 0; product > rounding && !error.is_below(tolerance_); ++step, ++steps_) {
       if (step == most_steps_) return false;
-      turn_direction(static_cast<float>(product / last_product));
+      auto kept = static_cast<float>(product / last_product);
+      if (make_nodes_ && !uses_nodes_ && moving_share_ > share_for_nodes) {
+        product = bring_in_nodes();
+        error.restart();
+        kept = 0;
+      }
+      turn_direction(kept);
       const double length = product / mpi::sum(multiply_direction());
-      last_product = std::exchange(product, advance(static_cast<float>(length)));
+      last_product = std::exchange(product, take_step(static_cast<float>(length)));
       if (!(length > 0 && std::isfinite(product))) return false;
       error.record(length, last_product, product);
     }
@@ -215,11 +231,17 @@ class DiagonalSolver : public LinearSolver {
   double tolerance_;
   int most_steps_;  ///< about what multigrid would cost
   MakeLinearSolver make_successor_;
+  MakeNodalSpace make_nodes_;
+  /// Of r . D^-1 r, in slices that do not move. Waking more than a few percent at once would spoil
+  /// the directions' conjugacy. Slices are not as symmetric as the mesh, like the red unknowns.
+  double quiet_share_;
   std::optional<SlicedMatrix> sliced_;
+  std::optional<MovingSlices> moving_;
+  std::optional<NodalCorrection> nodes_;
+  bool uses_nodes_ = false;  ///< in the present solve
+  double moving_share_ = 0;
+  double n_slices_;  ///< black ones, on all ranks
   std::unique_ptr<LinearSolver> successor_;
-  /// The first places of the slices that are not held at rest.
-  std::vector<int> red_;
-  std::vector<int> black_;
   Floats x_;
   Floats residual_;
   Floats direction_;
@@ -231,8 +253,9 @@ class DiagonalSolver : public LinearSolver {
 
 std::unique_ptr<LinearSolver> make_diagonal_solver(SparseMatrix& matrix, double tolerance,
                                                    bool has_red,
-                                                   const MakeLinearSolver& make_successor) {
-  return std::make_unique<DiagonalSolver>(matrix, tolerance, has_red, make_successor);
+                                                   const MakeLinearSolver& make_successor,
+                                                   const MakeNodalSpace& make_nodes) {
+  return std::make_unique<DiagonalSolver>(matrix, tolerance, has_red, make_successor, make_nodes);
 }
 
 }  // namespace fissura

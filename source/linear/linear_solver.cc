@@ -42,18 +42,20 @@ LinearSolverKind choose_linear_solver(LinearSolverKind kind, int dim, double n_u
 
 std::unique_ptr<LinearSolver> make_linear_solver(SparseMatrix& matrix,
                                                  const LinearSolverSettings& settings, int dim,
-                                                 const std::vector<Point>& positions) {
+                                                 const std::vector<Point>& positions,
+                                                 const MakeNodalSpace& make_nodes) {
   // Looser solves cost iterations of the coupling. On prm/tension.prm, 0.1% takes 60% longer than
   // 3%, and 20% takes 16% more iterations.
   const double tolerance = settings.inexact ? 3e-2 : 1e-7;
-  const bool has_red = settings.precision == Precision::single;
+  const bool has_red = settings.may_break_symmetry;
+  const Precision precision = settings.may_break_symmetry ? Precision::single : Precision::full;
   const auto with_multigrid = [&](MakeCoarseLevels make_coarse_levels) {
     const auto make = [&matrix, &positions, make_coarse_levels, tolerance] {
       return make_conjugate_gradient(matrix, make_multigrid(matrix, positions, make_coarse_levels),
                                      tolerance);
     };
     return settings.inexact && matrix.block == 1
-               ? make_diagonal_solver(matrix, tolerance, has_red, make)
+               ? make_diagonal_solver(matrix, tolerance, has_red, make, make_nodes)
                : make();
   };
   switch (choose_linear_solver(settings.kind, dim,
@@ -72,9 +74,9 @@ std::unique_ptr<LinearSolver> make_linear_solver(SparseMatrix& matrix,
         const MakeLinearSolver make_direct = [&matrix, &positions, direct, dim] {
           return make_linear_solver(matrix, direct, dim, positions);
         };
-        return make_diagonal_solver(matrix, tolerance, has_red, make_direct);
+        return make_diagonal_solver(matrix, tolerance, has_red, make_direct, make_nodes);
       }
-      if (auto frontal = make_frontal_cholesky(matrix, positions, settings.precision)) {
+      if (auto frontal = make_frontal_cholesky(matrix, positions, precision)) {
         if (settings.may_age) return make_mended_factor(matrix, std::move(frontal));
         return std::make_unique<DirectSolver>(matrix, std::move(frontal));
       }

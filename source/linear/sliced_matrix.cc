@@ -7,27 +7,23 @@
 namespace fissura {
 
 SlicedMatrix::SlicedMatrix(const SparseMatrix& matrix, bool has_red)
-    : matrix_(matrix), places_(matrix.n_columns()), exchanged_(matrix.n_columns()), starts_{0} {
+    : matrix_(matrix), places_(matrix.n_columns()), exchanged_(matrix.n_columns()) {
   place_unknowns(has_red);
   diagonal.resize(first_ghost_);
   inverse_diagonal.resize(first_ghost_);
   is_free_.resize(first_ghost_);
-  std::vector<int> widths(first_ghost_ / slice);
-  for (int row = 0; row < matrix.n_rows(); ++row) {
-    int& width = widths[places_[row] / slice];
-    width = std::max(width, matrix.row_length(row) - 1);
-  }
-  for (int first = 0; first < first_ghost_; first += slice) {
-    starts_.push_back(starts_.back() + static_cast<std::size_t>(slice) * widths[first / slice]);
-    columns_.resize(starts_.back(), first);
-  }
-  values_.resize(columns_.size());
+  std::vector<int> lengths(first_ghost_);
+  for (int row = 0; row < matrix.n_rows(); ++row)
+    lengths[places_[row]] = matrix.row_length(row) - 1;
+  couplings_ = SlicedRows(lengths);
+  for (int first = 0; first < first_ghost_; first += slice)
+    for (std::size_t k = couplings_.first_entry(first); k < couplings_.end_of_slice(first); ++k)
+      couplings_.columns[k] = first;
   copy_rows(std::vector<char>(matrix.n_rows(), 1));
 }
 
 void SlicedMatrix::place_unknowns(bool has_red) {
   const int n = matrix_.n_rows();
-  const auto whole_slices = [](int count) { return (count + slice - 1) / slice * slice; };
   std::vector<char> is_black(n, static_cast<char>(!has_red));
   int next = 0;
   for (int row = 0; row < n; ++row) {
@@ -40,10 +36,32 @@ void SlicedMatrix::place_unknowns(bool has_red) {
     places_[row] = next++;
     for (int k = entries.size - 1; entries.columns[k] > row; --k) is_black[entries.columns[k]] = 1;
   }
-  next = first_black_ = whole_slices(next);
+  next = first_black_ = SlicedRows::whole_slices(next);
   for_each_flagged(is_black.data(), n, [&](int row) { places_[row] = next++; });
-  next = first_ghost_ = whole_slices(next);
+  next = first_ghost_ = SlicedRows::whole_slices(next);
   for (int ghost = n; ghost < matrix_.n_columns(); ++ghost) places_[ghost] = next++;
+  for (const int row : border_)
+    if (const int first = places_[row] / slice * slice;
+        border_slices_.empty() || border_slices_.back() != first)
+      border_slices_.push_back(first);
+}
+
+std::vector<int> SlicedMatrix::slices_in_reach(int first) const {
+  std::vector<int> slices;
+  const auto add = [&](int place) {
+    const int other = place / slice * slice;
+    if (place < first_ghost_ && std::find(slices.begin(), slices.end(), other) == slices.end())
+      slices.push_back(other);
+  };
+  for (std::size_t k = couplings_.first_entry(first); k < couplings_.end_of_slice(first); ++k) {
+    const int place = couplings_.columns[k];
+    add(place);
+    if (place >= first_black_) continue;
+    for (std::size_t entry = couplings_.first_entry(place); entry < couplings_.end_of_slice(place);
+         entry += slice)
+      add(couplings_.columns[entry]);
+  }
+  return slices;
 }
 
 void SlicedMatrix::copy_rows(const std::vector<char>& is_due) {
@@ -52,7 +70,7 @@ void SlicedMatrix::copy_rows(const std::vector<char>& is_due) {
   for (int row = 0; row < matrix_.n_rows(); ++row) {
     if (is_due[row] == 0) continue;
     const int place = places_[row];
-    std::size_t entry = starts_[place / slice] + place % slice;
+    std::size_t entry = couplings_.first_entry(place);
     double couplings = 0;
     for (int k = matrix_.row_start[row]; k < matrix_.row_start[row + 1]; ++k) {
       const auto value = static_cast<float>(matrix_.values[k]);
@@ -60,8 +78,8 @@ void SlicedMatrix::copy_rows(const std::vector<char>& is_due) {
         diagonal[place] = value;
         inverse_diagonal[place] = 1 / value;
       } else {
-        columns_[entry] = places_[matrix_.columns[k]];
-        values_[entry] = value;
+        couplings_.columns[entry] = places_[matrix_.columns[k]];
+        couplings_.values[entry] = value;
         couplings += std::abs(value);
         entry += slice;
       }

@@ -73,6 +73,16 @@ void add_face_terms(const Mesh& mesh, int cell, const FaceUnknowns& unknowns, bo
   }
 }
 
+std::vector<CellFace> find_sites(const Mesh& mesh, const FaceUnknowns& unknowns) {
+  std::vector<CellFace> sites(unknowns.partition.n_local());
+  for (int cell = 0; cell < mesh.cells.n_local(); ++cell) {
+    sites[unknowns.of_cell[cell]] = {cell, -1};
+    for (const FaceUnknowns::Term& term : unknowns.terms(cell))
+      sites[term.unknown] = {cell, term.face};
+  }
+  return sites;
+}
+
 }  // namespace
 
 PhaseFieldSpace make_finite_volume_space(const Mesh& mesh, const CrackDensity& density,
@@ -106,6 +116,9 @@ PhaseFieldSpace make_finite_volume_space(const Mesh& mesh,
   space.positions.resize(space.partition->n_local());
   space.partition->update_ghosts(space.positions);
   space.unknowns = unknowns.of_cell;
+  space.has_nodal_space =
+      traits(mesh.shape).is_simplex() && space.partition->n_global() > 2 * mesh.cells.n_global();
+  if (space.has_nodal_space) space.sites = find_sites(mesh, unknowns);
   space.centroid_weights.assign(mesh.cells.n_local(), 1);
   space.matrix = make_matrix(mesh, unknowns, is_consistent, *space.partition);
   space.diffusion.resize(space.matrix->values.size());

@@ -135,8 +135,8 @@ void PhaseField::assemble_rows(Indices rows) {
                      [&](int i) { assemble_row(rows[first + i]); });
 }
 
-void PhaseField::lower_precision() {
-  solver_settings_.precision = Precision::single;
+void PhaseField::give_up_symmetry() {
+  solver_settings_.may_break_symmetry = true;
   // The edge of a wake that bounds hold moves in every iteration.
   solver_settings_.has_active_set |= settings_.irreversibility == Irreversibility::bounds;
   solver_.reset();
@@ -145,8 +145,14 @@ void PhaseField::lower_precision() {
 
 void PhaseField::solve(const Vector& rhs, Vector& solution) {
   const Timer timer(Phase::phase_field_solve);
-  if (!solver_)
-    solver_ = make_linear_solver(*space_.matrix, solver_settings_, mesh_.dim, space_.positions);
+  if (!solver_) {
+    MakeNodalSpace make_nodes;
+    // Fatigue would change the diffusion.
+    if (space_.has_nodal_space && !settings_.has_fatigue)
+      make_nodes = [this] { return make_nodal_space(space_.sites, mesh_, density_, materials_); };
+    solver_ = make_linear_solver(*space_.matrix, solver_settings_, mesh_.dim, space_.positions,
+                                 make_nodes);
+  }
   solver_->solve(rhs, solution);
 }
 

@@ -58,20 +58,20 @@ class AcceleratedMinimization : public Coupling {
   Progress iterate() override {
     // Rounding decides when a symmetric state tips. In single precision the factor's is 20 times as
     // large, and the body would fail early.
-    if (mechanics_.precision() == Precision::full && has_broken_a_cell()) {
+    if (mechanics_.keeps_symmetry() && has_broken_a_cell()) {
       windows_.drop_window();
-      system_.lower_precision();
+      system_.give_up_symmetry();
     }
     step_mechanics();
     assign(before_, phase_field_.values(), n_);
     Progress progress{step_phase_field(system_, phase_field_lag, goal_), {}};
     if (progress.change < test_.tolerance && !steps_.is_probing()) {
-      // The test is that of a plain iteration, which solves for the phase field in full. A second
-      // step comes close, and its size bounds the error that is left.
-      const double error = step_phase_field(system_, phase_field_lag, goal_);
-      progress = {largest_difference(phase_field_.values(), before_, n_) + error,
-                  mechanics_.balance(phase_field_.degradation())};
-      windows_.aim_below(test_.passing_change(progress));
+      // Where the forces have lately been the last to pass, they can spare the second step.
+      const bool is_doubtful = progress.change >= passing_change_;
+      if (is_doubtful) progress.forces = mechanics_.balance(phase_field_.degradation());
+      if (!is_doubtful || test_.passes(progress)) progress = step_phase_field_again();
+      passing_change_ = test_.passing_change(progress);
+      windows_.aim_below(passing_change_);
       if (test_.passes(progress)) return progress;
     }
     last_change_ = progress.change;
@@ -85,6 +85,14 @@ class AcceleratedMinimization : public Coupling {
 #pragma omp parallel for simd
     for (std::size_t i = 0; i < last.size(); ++i)
       next[i] = last[i] + ratio * (last[i] - earlier[i]);
+  }
+
+  /// The test is that of a plain iteration, which solves for the phase field in full. A second
+  /// step comes close, and its size bounds the error that is left.
+  Progress step_phase_field_again() {
+    const double error = step_phase_field(system_, phase_field_lag, goal_);
+    return {largest_difference(phase_field_.values(), before_, n_) + error,
+            mechanics_.balance(phase_field_.degradation())};
   }
 
   bool has_broken_a_cell() const {
@@ -145,6 +153,7 @@ class AcceleratedMinimization : public Coupling {
   LongSteps steps_;
   WindowSweeps windows_;
   double last_change_ = 0;
+  double passing_change_ = test_.tolerance;
   State guess_;
   Vector before_;
   Vector unit_displacement_;

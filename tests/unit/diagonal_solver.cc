@@ -17,9 +17,14 @@ struct Outcome {
 
 enum class Stencil { five_points, nine_points };
 
+/// Of the distance from the held nodes, and the height.
+using Field = std::function<double(double, double)>;
+
+double wave(double x, double y) { return std::sin(2 * x) * (2 + std::cos(3 * y)); }
+
 /// Solves a diffusion with some decay for a known field. Those nodes left of `held` are held at 0.
 Outcome solve(bool has_red, double decay, double held, double unit,
-              Stencil stencil = Stencil::nine_points) {
+              Stencil stencil = Stencil::nine_points, const Field& field = wave) {
   const TestMesh grid({200, 40});
   const Mesh& mesh = grid.mesh;
   SparseMatrix matrix(mesh.nodes, 1, [&](int node, std::vector<int>& coupled) {
@@ -35,7 +40,7 @@ Outcome solve(bool has_red, double decay, double held, double unit,
     const Point& p = mesh.positions[node];
     matrix.values[matrix.position(node, node)] =
         unit * (matrix.row_length(node) - 1 + decay) * (p[0] < held ? 1e10 : 1);
-    exact[node] = p[0] < held ? 0 : std::sin(2 * (p[0] - held)) * (2 + std::cos(3 * p[1]));
+    exact[node] = p[0] < held ? 0 : field(p[0] - held, p[1]);
   }
   Vector rhs(n);
   matrix.multiply(exact, rhs);
@@ -60,6 +65,21 @@ TEST(DiagonalSolver, MeetsItsToleranceInAnyUnits) {
       for (const double unit : {1e-16, 1.0, 1e16}) {
         const Outcome outcome = solve(has_red, 0.1, held, unit);
         EXPECT_LT(outcome.error, 0.03);
+        EXPECT_FALSE(outcome.was_succeeded);
+      }
+}
+
+// The spike has nearly all of the residual, so that only its surroundings move at first. But the
+// wave has from none to most of the energy. On a spike the error's estimate is up to 1.8 times too
+// low, whether all unknowns move or not.
+TEST(DiagonalSolver, FindsAFaintWaveBesideASpike) {
+  for (const bool has_red : {false, true})
+    for (const Stencil stencil : {Stencil::five_points, Stencil::nine_points})
+      for (const double faintness : {0.0, 0.003, 0.01, 0.03, 0.1, 0.3}) {
+        const Outcome outcome = solve(has_red, 0.03, 0, 1, stencil, [&](double x, double y) {
+          return std::exp(-std::hypot(200 * (x - 0.3), 40 * (y - 0.5))) + faintness * wave(x, y);
+        });
+        EXPECT_LT(outcome.error, 2 * 0.03) << faintness;
         EXPECT_FALSE(outcome.was_succeeded);
       }
 }

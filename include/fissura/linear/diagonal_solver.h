@@ -1,6 +1,7 @@
-// Rough solves of a scalar field by conjugate gradients, scaled by the diagonal alone. The phase
+// Rough solves of a scalar field by conjugate gradients, scaled by the diagonal. The phase
 // field decays within a few cells, so its condition is about (l/h)^2 on a mesh of any size. A step
 // runs in single precision and without a branch, and costs a twentieth of a multigrid cycle.
+// It passes only over the parts where the residual is not small.
 #pragma once
 
 #include <functional>
@@ -14,8 +15,10 @@ using MakeLinearSolver = std::function<std::unique_ptr<LinearSolver>()>;
 /// Once a solve needs too many steps, the solver from `make_successor` takes over for good.
 /// With `has_red`, a set of unknowns of which no two are coupled is eliminated exactly (Reid,
 /// 1972). That saves up to half of the steps, but its error is not as symmetric as the mesh.
+/// With `make_nodes`, a solve that moves much of the body adds a correction from the nodes.
 std::unique_ptr<LinearSolver> make_diagonal_solver(SparseMatrix& matrix, double tolerance,
                                                    bool has_red,
-                                                   const MakeLinearSolver& make_successor);
+                                                   const MakeLinearSolver& make_successor,
+                                                   const MakeNodalSpace& make_nodes = {});
 
 }  // namespace fissura

@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "fissura/linear/frontal_solves.h"
-#include "fissura/linear/linear_solver.h"
+#include "fissura/linear/preconditioner.h"
 
 namespace fissura {
 

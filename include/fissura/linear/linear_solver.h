@@ -8,12 +8,12 @@
 #include "fissura/base/error.h"
 #include "fissura/base/point.h"
 #include "fissura/linear/focus.h"
+#include "fissura/linear/nodal_space.h"
 #include "fissura/linear/sparse_matrix.h"
 
 namespace fissura {
 
 enum class LinearSolverKind { automatic, direct, trilinos_amg, petsc_amg };
-enum class Precision { single, full };
 
 struct LinearSolverSettings {
   LinearSolverKind kind = LinearSolverKind::automatic;
@@ -26,9 +26,9 @@ struct LinearSolverSettings {
   /// Many unknowns of a scalar field are held at a bound, and others in each solve. A factor would
   /// never last.
   bool has_active_set = false;
-  /// In which a factor for inexact solves is made, unless the matrix needs more. With `single`
-  /// the caller accepts errors that would tip a symmetric state.
-  Precision precision = Precision::full;
+  /// The caller accepts errors that would tip a symmetric state: a factor in single precision, or
+  /// steps that treat alternate unknowns differently.
+  bool may_break_symmetry = false;
 };
 
 /// The matrix was not positive definite, or the iteration did not converge. Thrown on all ranks.
@@ -55,10 +55,11 @@ class LinearSolver {
 };
 
 /// `positions` of the local entities give the rigid-body modes of a displacement matrix.
-/// The solver keeps both references.
+/// The solver keeps both references. A scalar field may offer a coarse level.
 std::unique_ptr<LinearSolver> make_linear_solver(SparseMatrix& matrix,
                                                  const LinearSolverSettings& settings, int dim,
-                                                 const std::vector<Point>& positions);
+                                                 const std::vector<Point>& positions,
+                                                 const MakeNodalSpace& make_nodes = {});
 
 /// Resolves `automatic` for a displacement problem of this size.
 LinearSolverKind choose_linear_solver(LinearSolverKind kind, int dim, double n_unknowns);

@@ -10,6 +10,9 @@
 
 namespace fissura {
 
+/// In which a factor is made.
+enum class Precision { single, full };
+
 /// An exact or approximate inverse of a matrix, as it was at the last update.
 class Preconditioner {
  public:

@@ -45,10 +45,10 @@ class Mechanics {
     std::fill(matrix_.changed.begin(), matrix_.changed.end(), 1);
   }
 
-  /// Of the factor, which is made in double until it is lowered. That drops the present one.
-  Precision precision() const { return solver_settings_.precision; }
-  void lower_precision() {
-    solver_settings_.precision = Precision::single;
+  /// The factor is made in double until symmetry is given up. That drops the present one.
+  bool keeps_symmetry() const { return !solver_settings_.may_break_symmetry; }
+  void give_up_symmetry() {
+    solver_settings_.may_break_symmetry = true;
     if (solver_ && solver_->focus() != nullptr) drop_solver();
   }
 

@@ -59,8 +59,8 @@ class PhaseField {
   /// Returns the largest change.
   double newton_step(const Vector& driving_energy, Lag lag);
 
-  /// Lets the linear solves be rougher. That drops the present solver.
-  void lower_precision();
+  /// See LinearSolverSettings::may_break_symmetry. That drops the present solver.
+  void give_up_symmetry();
 
   /// The same two in a window, for the unknowns that only its cells use. A guess lists just those.
   using Part = SubmatrixSolver;

@@ -4,7 +4,7 @@
 
 #include <memory>
 
-#include "fissura/linear/sparse_matrix.h"
+#include "fissura/linear/nodal_space.h"
 #include "fissura/material/crack_density.h"
 #include "fissura/phase_field/flux.h"
 #include "fissura/phase_field/prescribed_cracks.h"
@@ -57,6 +57,9 @@ struct PhaseFieldSpace {
   /// The last owned unknowns may lie on faces, each of a cell that is listed here. They only carry
   /// the flux: they have no local terms and no bounds, and are not stored.
   std::vector<int> cells_of_face_unknowns;
+  /// The cells are simplices, and most unknowns of the whole body lie on faces.
+  bool has_nodal_space = false;
+  std::vector<CellFace> sites;  ///< then, for each local unknown its cell, and its face or -1
   std::unique_ptr<SparseMatrix> matrix;
   Vector diffusion;  ///< on the pattern of the matrix
   std::vector<Prescribed> prescribed;
@@ -81,5 +84,9 @@ PhaseFieldSpace make_finite_element_space(const Mesh& mesh, const CrackDensity& 
                                           const CellMaterials& materials,
                                           const std::vector<HeldPhaseField>& held,
                                           bool keeps_terms = false);
+
+/// For finite volumes with these sites. Collective.
+NodalSpace make_nodal_space(const std::vector<CellFace>& sites, const Mesh& mesh,
+                            const CrackDensity& density, const CellMaterials& materials);
 
 }  // namespace fissura

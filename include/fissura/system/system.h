@@ -33,10 +33,10 @@ struct System {
   /// Collective. Makes the present state the accepted one, and updates what is remembered.
   void accept(double load);
 
-  /// Of both sub-problems' linear solvers.
-  void lower_precision() {
-    mechanics.lower_precision();
-    phase_field.lower_precision();
+  /// Lets both sub-problems' linear solvers take shortcuts that would tip a symmetric state.
+  void give_up_symmetry() {
+    mechanics.give_up_symmetry();
+    phase_field.give_up_symmetry();
   }
 
   const DamageOnset& onset(int cell) const { return onsets[materials.kind_of_cell[cell]]; }
