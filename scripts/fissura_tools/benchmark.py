@@ -9,7 +9,7 @@ from .machines import busy_core, portable
 from .measures import failure_step, mean_distance
 from .runs import CASES, PLAIN, REFERENCE, Settings, TimedResults
 from .same_answer import same_answer
-from .speed_set import broken_solid, cores, longer_crack, speed_set
+from .speed_set import broken_solid, cores, default_flux, longer_crack, speed_set
 from .study import Study
 
 AMG_SOLVERS = ("trilinos amg", "petsc amg")
@@ -206,6 +206,7 @@ def large_solid(study: Study) -> None:
 
 
 PARTS = (
-    *(speed_set, longer_crack, methods, same_answer, cores, multigrid, multigrid_to_failure),
-    *(large_solid, broken_solid, solver_kernels, explicit_step, portable, busy_core, many_ranks),
+    *(speed_set, default_flux, longer_crack, methods, same_answer, cores, multigrid),
+    *(multigrid_to_failure, large_solid, broken_solid, solver_kernels, explicit_step, portable),
+    *(busy_core, many_ranks),
 )

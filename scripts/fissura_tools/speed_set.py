@@ -65,6 +65,25 @@ def speed_set(study: Study) -> None:
     )
 
 
+def default_flux(study: Study) -> None:
+    """The notched block, whose tetrahedra take the consistent flux unless told otherwise."""
+    name = "notched block"
+    pairs = [
+        (ours(study, name, k), study.cases.run(f"default flux {k}", SPEED_SET[name], {}))
+        for k in ROUNDS
+    ]
+    rows = [
+        [
+            flux,
+            pairs[0][k].summary["phase_field_unknowns"],
+            f"{median(runs[k].seconds for runs in pairs):.1f}",
+            f"{median(runs[k].seconds / runs[0].seconds for runs in pairs):.2f}",
+        ]
+        for k, flux in enumerate(("two-point", "automatic"))
+    ]
+    study.table(["flux", "phase field unknowns", "seconds", "ratio"], rows)
+
+
 def cores(study: Study) -> None:
     """Two copies of a run side by side share nothing, so their gain is what the machine allows."""
 
