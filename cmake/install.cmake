@@ -9,7 +9,7 @@ install(DIRECTORY scripts/fissura_plot DESTINATION ${CMAKE_INSTALL_DATADIR}/fiss
 # fissura-plot needs none of it, but released installations had it, and users' scripts may import it.
 install(DIRECTORY scripts/fissura_tools DESTINATION ${CMAKE_INSTALL_DATADIR}/fissura/python
   PATTERN __pycache__ EXCLUDE)
-install(FILES README.md CONTRIBUTING.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/fissura)
+install(FILES README.md CHANGELOG.md CONTRIBUTING.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/fissura)
 install(DIRECTORY doc DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/fissura)
 
 set(CPACK_GENERATOR DEB)

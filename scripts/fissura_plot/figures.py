@@ -28,18 +28,32 @@ def labels_of(runs: List[Results]) -> List[str]:
     return names if len(set(names)) == len(names) else [str(run.folder) for run in runs]
 
 
+def way_of_force(run: Results) -> str:
+    """The displacement to draw a reaction against that only follows t, or else `load`."""
+    names = [name for name in run.steps if name.startswith("displacement_")]
+    scale = abs(run.reaction * run.load).max(initial=0)
+    misfit = abs(run.reaction * run.load[:1] - run.reaction[:1] * run.load).max(initial=0)
+    if not names or run.summary.get("failure_load") is None or misfit > 1e-3 * scale:
+        return "load"
+    return max(names, key=lambda name: abs(run.steps[name]).max())
+
+
 def draw_loading(panels: List[Any], runs: List[Results]) -> List[Any]:
     load, energy, iterations = panels
     lines = []
+    ways = {way_of_force(run) for run in runs}
+    way = ways.pop() if len(ways) == 1 else "load"
     for number, run in enumerate(runs):
-        colour = f"C{number}"
-        lines += load.plot(run.load, run.reaction, color=colour, marker=".", markersize=3)
-        stored = energy.plot(run.load, run.steps["elastic_energy"], color=colour)
-        spent = energy.plot(run.load, run.steps["fracture_energy"], "--", color=colour)
+        colour, x = f"C{number}", run.steps[way]
+        lines += load.plot(x, run.reaction, color=colour, marker=".", markersize=3)
+        stored = energy.plot(x, run.steps["elastic_energy"], color=colour)
+        spent = energy.plot(x, run.steps["fracture_energy"], "--", color=colour)
         iterations.semilogy(run.steps["step"], run.steps["iterations"], ".", color=colour)
     names = {literal(run.reaction_name) for run in runs}
-    load.set(title="Load curve", xlabel="t", ylabel=names.pop() if len(names) == 1 else "reaction")
-    energy.set(title="Energies", xlabel="t")
+    label = "t" if way == "load" else literal(way)
+    load.set(title="Load curve", xlabel=label)
+    load.set_ylabel(names.pop() if len(names) == 1 else "reaction")
+    energy.set(title="Energies", xlabel=label)
     energy.legend(stored + spent, ["elastic", "fracture"])
     iterations.set(title="Iterations", xlabel="step")
     iterations.yaxis.set_major_formatter("{x:g}")

@@ -5,6 +5,7 @@ from typing import Any, Dict, List, Sequence, Tuple
 from .bandwidth import explicit_step, solver_kernels
 from .cases import SQUARES
 from .clusters import many_ranks
+from .data_sheets import bracket
 from .machines import busy_core, portable
 from .measures import failure_step, mean_distance
 from .runs import CASES, PLAIN, REFERENCE, Settings, TimedResults
@@ -208,5 +209,5 @@ def large_solid(study: Study) -> None:
 PARTS = (
     *(speed_set, default_flux, longer_crack, methods, same_answer, cores, multigrid),
     *(multigrid_to_failure, large_solid, broken_solid, solver_kernels, explicit_step, portable),
-    *(busy_core, many_ranks),
+    *(bracket, busy_core, many_ranks),
 )

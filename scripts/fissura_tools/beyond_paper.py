@@ -6,6 +6,7 @@ from fissura_plot.figures import draw
 
 from . import controls_study, fields_study
 from .cases import FINITE_VOLUME, SCHEMES
+from .data_sheets import data_sheets
 from .laboratory_study import laboratory, notched_beam, pinned_plate
 from .measures import SHEAR_CRACK, distances_to_crack, mean_distance
 from .runs import CASES, Settings
@@ -20,6 +21,7 @@ from .specimens import (
     plane_crack,
 )
 from .study import Study
+from .validation import validation
 
 
 def adaptivity(study: Study) -> None:
@@ -108,7 +110,11 @@ def open_cracks(study: Study) -> None:
         "squares, 5": {"Mesh/File": "../meshes/slit_square.geo", "Mesh/Constants": "cells = 128"},
         "tetrahedra, 2": {**slab, "Mesh/Constants": "", "Boundary sides/Displacement z": 0},
     }
-    forms = ("variational", "hybrid")
+    forms: Dict[str, Settings] = {
+        "default law": {"Model/Energy split": "automatic"},
+        "spectral": {},
+        "spectral, stiff": {"Model/Open cracks": "stiff"},
+    }
     runs = study.each(
         lambda key: study.cases.run(
             f"open {key[0]} {key[1]}",
@@ -117,14 +123,14 @@ def open_cracks(study: Study) -> None:
                 **meshes[key[0]],
                 "Model/Flux": "automatic",
                 "Model/Energy split": "spectral",
-                "Model/Split form": key[1],
+                **forms[key[1]],
                 "Material/Length scale": 0.04,
-                "Loading/Steps": "1e-3 to 0.005, 2e-4 to 0.007",
+                "Loading/Steps": "1e-3 to 0.005, 2e-4 to 0.007, 0.01 to 0.03",
             },
         ),
         [(mesh, form) for mesh in meshes for form in forms],
     )
-    left = {key: f"{run.reaction[-1] / run.peak[0]:.1%}" for key, run in runs.items()}
+    left = {key: f"{run.reaction[-1] / run.reaction[:-3].max():.3%}" for key, run in runs.items()}
     study.table(
         ["cells, l/h", *forms], [[mesh, *(left[mesh, form] for form in forms)] for mesh in meshes]
     )
@@ -216,7 +222,7 @@ def gallery(study: Study) -> None:
 
 PARTS = (
     *(adaptivity, coarse_starts, open_cracks, tetrahedra, sneddon, surfing, l_panel),
-    *(laboratory, pinned_plate, notched_beam, gallery),
+    *(data_sheets, validation, laboratory, pinned_plate, notched_beam, gallery),
     *controls_study.PARTS,
     *fields_study.PARTS,
 )

@@ -30,8 +30,12 @@ SPEED_SET = {
     "twisting crack": CASES / "twisting_crack.prm",
     "L-shaped panel": CASES / "l_panel.prm",
 }
-# The release has no other flux, and no key for it.
-SAME_FLUX: Settings = {"Model/Flux": "two-point"}
+# The release has none of these keys, and works as they say.
+SAME_WORK: Settings = {
+    "Model/Flux": "two-point",
+    "Model/Open cracks": "stiff",
+    "Solver/Peak tolerance": 0,
+}
 # The program, the variables of its environment, and its options.
 Way = Tuple[Path, Mapping[str, str], Sequence[str]]
 ONE_THREAD = ("--threads", "1")
@@ -40,7 +44,7 @@ NO_AVX = {"FISSURA_AVX2": "0", "OPENBLAS_CORETYPE": "Nehalem"}
 
 def seconds(study: Study, name: str, way: Way) -> float:
     if name in SPEED_SET:
-        case, settings = SPEED_SET[name], SAME_FLUX
+        case, settings = SPEED_SET[name], SAME_WORK
     else:
         case, settings = CASES / f"{TIMED[name][0]}.prm", TIMED[name][1]
     program, variables, options = way

@@ -9,7 +9,7 @@ from typing import Dict, List, Tuple
 
 from fissura_plot.figures import draw
 
-from .machines import SAME_FLUX, SPEED_SET, build_from
+from .machines import SAME_WORK, SPEED_SET, build_from
 from .measures import failure_step
 from .runs import CASES, ROOT, Settings, TimedResults, run
 from .study import Study
@@ -18,7 +18,7 @@ RELEASE = "abce259"
 ROUNDS = range(3)
 # The set's cases of over 10 s, and finer relatives: the case, and what is changed in it.
 LONG_CASES: Dict[str, Tuple[str, Settings]] = {
-    **{name: (name, SAME_FLUX) for name in ("notched block", "shear", "twisting crack")},
+    **{name: (name, SAME_WORK) for name in ("notched block", "shear", "twisting crack")},
     "spectral shear, finer": ("spectral shear", {"Material/Length scale": 0.006}),
     "twisting crack, finer": ("twisting crack", {"Material/Length scale": 1.0}),
 }
@@ -34,7 +34,7 @@ def build_release(folder: Path) -> Path:
 
 
 def ours(study: Study, name: str, repeat: int) -> TimedResults:
-    return study.cases.run(f"speed {name} {repeat}", SPEED_SET[name], SAME_FLUX)
+    return study.cases.run(f"speed {name} {repeat}", SPEED_SET[name], SAME_WORK)
 
 
 def speed_set(study: Study) -> None:
@@ -68,8 +68,9 @@ def speed_set(study: Study) -> None:
 def default_flux(study: Study) -> None:
     """The notched block, whose tetrahedra take the consistent flux unless told otherwise."""
     name = "notched block"
+    default = {**SAME_WORK, "Model/Flux": "automatic"}
     pairs = [
-        (ours(study, name, k), study.cases.run(f"default flux {k}", SPEED_SET[name], {}))
+        (ours(study, name, k), study.cases.run(f"default flux {k}", SPEED_SET[name], default))
         for k in ROUNDS
     ]
     rows = [

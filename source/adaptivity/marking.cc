@@ -13,8 +13,6 @@ namespace {
 /// A modulus that changes by this share from a cell's centre to its corner makes the cell up to
 /// 0.5% too stiff. Where damage comes near, StressRefinement asks for less.
 constexpr double tolerated_contrast = 0.15;
-/// Along an edge, in 2D and 3D. A layer that is thinner than their spacing may be missed.
-constexpr std::array<double, 2> most_samples = {64, 12};
 
 /// Collective. With inertia, the size that makes the body 100 cells long. A stout solid gets about
 /// 30,000 cells instead.
@@ -84,7 +82,11 @@ Flagger Marking::at_start() const {
   const double length = materials_.shortest_length_scale();
   check_levels(problem_, coarse_, length);
 
-  std::vector<Point> seeds = notch_points(coarse_.notches, length / 2);
+  // In a solid, a blunt edge is dear, and waits until its stress asks for cells.
+  std::vector<Notch> notches;
+  std::copy_if(coarse_.notches.begin(), coarse_.notches.end(), std::back_inserter(notches),
+               [&](const Notch& notch) { return dim == 2 || notch.is_narrow(length); });
+  std::vector<Point> seeds = notch_points(notches, length / 2);
   std::vector<std::shared_ptr<const RefinementZone>> zones;
   // With inertia, cells that are finer than those of the crack would shorten every time step.
   if (coarse_.shape == Shape::triangle && !problem_.loading.has_inertia &&
@@ -103,16 +105,15 @@ Flagger Marking::at_start() const {
       return cell < mesh.cells.n_owned() &&
              is_larger(mesh.sizes[cell], problem_.finest_size(lengths[cell]));
     };
-    const Vector contrasts = materials_.contrasts(mesh, [&](int cell) {
-      const double n_finest = mesh.sizes[cell] / problem_.finest_size(lengths[cell]);
-      return is_coarse(cell) ? 2 + static_cast<int>(std::min(n_finest, most_samples[mesh.dim - 2]))
-                             : 0;
-    });
-    const double largest = problem_.loading.has_inertia ? size_for_waves(mesh, coarse_.extent)
-                                                        : std::numeric_limits<double>::infinity();
-    for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
-      if (contrasts[cell] > tolerated_contrast || (is_coarse(cell) && mesh.sizes[cell] > largest))
-        marks.flags[cell] = 1;
+    // Without inertia the cells wait for a load; see StressRefinement.
+    if (problem_.loading.has_inertia) {
+      const std::vector<MaterialMap::Contrast> contrasts = materials_.contrasts(mesh, is_coarse);
+      const double largest = size_for_waves(mesh, coarse_.extent);
+      for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
+        if (contrasts[cell].largest > tolerated_contrast ||
+            (is_coarse(cell) && mesh.sizes[cell] > largest))
+          marks.flags[cell] = 1;
+    }
     for (const MechanicalBoundary& boundary : problem_.loading.boundaries) {
       bool has_coarse_end = false;
       if (boundary.location.where)

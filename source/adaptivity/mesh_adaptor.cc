@@ -1,5 +1,6 @@
 #include "fissura/adaptivity/mesh_adaptor.h"
 
+#include "fissura/adaptivity/forecast.h"
 #include "fissura/adaptivity/look_ahead.h"
 #include "fissura/base/machine.h"
 #include "fissura/base/text.h"
@@ -42,7 +43,7 @@ std::optional<Flagger> MeshAdaptor::for_stress(double load, double energy) {
 
 void MeshAdaptor::refine(const Flagger& flag) {
   CellRows nothing;
-  rebuild(flag, nothing);
+  rebuild(flag, nothing, cell_limit(coarse_.dim()));
 }
 
 void MeshAdaptor::refine_anew(const Flagger& flag) {
@@ -57,17 +58,20 @@ void MeshAdaptor::carry_over(const Flagger& flag, const State& present) {
   release_free_memory_if_large(n_cells);
   const System& old = *system_;
   const std::array loads = {old.accepted.load, old.earlier.load, present.load};
+  const PhaseField::CrackMeasures seed_measures = old.seed_measures;
   const bool keeps_symmetry = old.mechanics.keeps_symmetry();
   CellRows rows =
       pack(old.mesh, joined(old.stored_fields(), old.fields_of(present, present_prefix)));
-  rebuild(flag, rows);
+  rebuild(flag, rows, cells_that_fit(coarse_.shape));
   if (!keeps_symmetry) system_->give_up_symmetry();
+  system_->seed_measures = seed_measures;
   system_->accepted.load = loads[0];
   system_->earlier.load = loads[1];
   State carried = system_->state(loads[2]);
   unpack(system_->mesh, rows,
          joined(system_->stored_fields(), system_->fields_of(carried, present_prefix)));
   system_->set_state(carried);
+  system_->renew_regimes();
   rows.values = Vector();
   release_free_memory_if_large(n_cells);
 }
@@ -77,8 +81,13 @@ void MeshAdaptor::free_system() {
   system_.reset();
 }
 
-void MeshAdaptor::rebuild(const Flagger& flag, CellRows& rows) {
-  Mesh mesh = forest_ ? refined_mesh(flag, rows) : Mesh(system_->mesh);
+void MeshAdaptor::rebuild(const Flagger& flag, CellRows& rows, double most_cells) {
+  Mesh mesh = forest_ ? refined_mesh(flag, rows, most_cells) : Mesh(system_->mesh);
+  if (has_outgrown_memory_ && rows.layout.width() == 0)
+    throw InputError(problem_.adaptivity_place,
+                     text("the mesh would have over ", format_number(most_cells, 2),
+                          " cells, more than the memory holds. Lower this number, raise the "
+                          "length scale, or use more nodes."));
   // A fixed mesh needs its forest no more, and its memory serves the matrices.
   if (!problem_.is_adaptive()) {
     forest_.reset();
@@ -86,31 +95,29 @@ void MeshAdaptor::rebuild(const Flagger& flag, CellRows& rows) {
   }
   free_system();
   CellMaterials materials = materials_.on(mesh);
-  system_ = std::make_unique<System>(problem_, coarse_, std::move(mesh), std::move(materials));
+  system_ = std::make_unique<System>(problem_, coarse_, std::move(mesh), std::move(materials),
+                                     lets_cracks_close_);
   ++n_systems_;
 }
 
-Mesh MeshAdaptor::refined_mesh(const Flagger& flag, CellRows& rows) {
-  Marks marks = system_ ? flag(system_->mesh) : Marks();
-  const bool has_flags = mpi::any(std::count(marks.flags.begin(), marks.flags.end(), 1) > 0);
-  free_system();
-  if (has_flags) forest_->refine(marks.flags, rows, marks.is_too_large);
-  Mesh mesh = forest_->build_mesh();
-  while (true) {
+Mesh MeshAdaptor::refined_mesh(const Flagger& flag, CellRows& rows, double most_cells) {
+  Marks marks;
+  const auto is_due = [&](const Mesh& mesh) {
     marks = flag(mesh);
     const std::int64_t n_flagged =
         mpi::count(std::count(marks.flags.begin(), marks.flags.end(), 1));
-    if (n_flagged == 0) return mesh;
-    if (const auto n_cells =
-            static_cast<double>(mesh.cells.n_global() + n_flagged * (mesh.nodes_per_cell - 1));
-        n_cells > cell_limit(mesh.dim))
-      throw InputError(problem_.adaptivity_place,
-                       text("the mesh would have ", n_cells,
-                            " cells, more than the memory holds. Lower this number, raise the "
-                            "length scale, or use more nodes."));
-    mesh = {};
-    forest_->refine(marks.flags, rows, marks.is_too_large);
-    mesh = forest_->build_mesh();
+    const int n_added = traits(mesh.shape).is_simplex() ? 1 : mesh.nodes_per_cell - 1;
+    has_outgrown_memory_ |= n_flagged > 0 && static_cast<double>(mesh.cells.n_global() +
+                                                                 n_added * n_flagged) > most_cells;
+    return n_flagged > 0 && !has_outgrown_memory_;
+  };
+  bool refines = system_ && is_due(system_->mesh);
+  free_system();
+  while (true) {
+    if (refines) forest_->refine(marks.flags, rows, marks.is_too_large, most_cells);
+    Mesh mesh = forest_->build_mesh();
+    refines = is_due(mesh);
+    if (!refines) return mesh;
   }
 }
 

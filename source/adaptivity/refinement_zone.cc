@@ -15,6 +15,11 @@ namespace {
 
 namespace index = boost::geometry::index;
 
+/// In a solid, a smaller phase field is smooth enough for cells of twice the finest size.
+constexpr double slight_damage = 0.1;
+/// With more cells, a whole surface is near its strength. It then waits for a place to stand out.
+constexpr int dear_solid = 350000;
+
 }  // namespace
 
 struct RefinementZone::Index {
@@ -23,9 +28,9 @@ struct RefinementZone::Index {
 
 RefinementZone::Grading RefinementZone::around_cracks(double cells_per_length_scale, int dim) {
   // A wide margin saves rebuilding the mesh, and slow growth keeps the body from being too stiff.
-  // In 3D both cost too many cells. On prm/plate_with_hole.prm, a margin of 1 saves 12% of the
-  // cells and no time. A growth of 0.6 saves 13%, and raises the peak by 0.1%.
-  return {cells_per_length_scale, dim == 2 ? 2.5 : 1, dim == 2 ? 0.15 : 0.6};
+  // In 3D both cost too many cells, and the band itself has to do. A margin of 1 would add a third,
+  // and move the peak by 0.1%.
+  return {cells_per_length_scale, dim == 2 ? 2.5 : 0, dim == 2 ? 0.15 : 0.6};
 }
 
 RefinementZone::Grading RefinementZone::around_tips_of_triangles(double cells_per_length_scale) {
@@ -57,14 +62,18 @@ std::vector<Point> unresolved_damage(const System& system, const Problem& proble
   const Mesh& mesh = system.mesh;
   std::vector<Point> points;
   bool has_begun = false;
+  const double coarseness = mesh.cells.n_global() > dear_solid ? 8 : 2;
   for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
-    const double loss = 1 - system.phase_field.degradation()[cell];
-    const double onset = 1 - system.onset(cell).degradation;
+    const DamageOnset& onset = system.onset(cell);
+    const double finest = problem.finest_size(system.materials[cell]);
+    if (!is_larger(mesh.sizes[cell], finest)) continue;
+    double share = (1 - system.phase_field.degradation()[cell]) / (1 - onset.degradation);
+    if (mesh.dim == 3 && onset.elastic_limit > 0 &&
+        !is_larger(mesh.sizes[cell], coarseness * finest))
+      share = std::min(share, system.phase_field.cell_values()[cell] / slight_damage);
     // Cells that are nearly there go along, or they would each cost a new mesh soon after.
-    if (loss < 0.8 * onset ||
-        !is_larger(mesh.sizes[cell], problem.finest_size(system.materials[cell])))
-      continue;
-    has_begun |= loss > onset;
+    if (share < (mesh.dim == 3 && onset.elastic_limit > 0 ? 0.4 : 0.8)) continue;
+    has_begun |= share > 1;
     points.push_back(mesh.centroids[cell]);
   }
   return mpi::any(has_begun) ? mpi::all_gather(points) : std::vector<Point>();

@@ -24,6 +24,7 @@ std::map<std::string, std::string> case_definition(const ParameterFile& paramete
       if (!key.may_change_on_resume && section.sets(key))
         definition[section.title() + "/" + key.name] = normal_form(section[key.name].value);
   }
+  if (!parameters["Loading"]["Steps"]) definition["Loading/Steps"] = "left out";
   // Their order sets that of the columns, and which of two overlapping regions holds.
   std::stable_partition(labelled.begin(), labelled.end(),
                         [](const std::string& title) { return starts_with(title, "Material"); });
@@ -31,14 +32,10 @@ std::map<std::string, std::string> case_definition(const ParameterFile& paramete
   return definition;
 }
 
-void keep_scheme(const Checkpoint& checkpoint, ParameterFile& parameters, Problem& problem) {
+void keep_mesh(const Checkpoint& checkpoint, MeshSource& source) {
   if (const auto& definition = checkpoint.record.definition; definition.count(mesh_key) != 0)
-    problem.mesh.earlier_fingerprint = definition.at(mesh_key);
-  if (checkpoint.record.first_version > 1) return;
-  problem.mesh.follows_curves = false;
-  if (problem.phase_field.flux != Flux::automatic) return;
-  problem.phase_field.flux = Flux::two_point;
-  parameters.apply_override("Model/Flux=two-point");
+    source.earlier_fingerprint = definition.at(mesh_key);
+  if (checkpoint.record.first_version == 1) source.follows_curves = false;
 }
 
 void check_continues(const Checkpoint& checkpoint,

@@ -40,6 +40,9 @@ Keys run_keys() {
       {"Solver", "Step halvings", Key::Type::count, "4",
        "How often the increment of a step that does not converge is halved before the run gives "
        "up, at most 20."},
+      {"Solver", "Peak tolerance", Key::Type::number, "0.005",
+       "The share within which a peak between two steps is found, by further steps. 0 takes the "
+       "steps as given."},
       {"Output", "Fields every", Key::Type::count, "10",
        "Steps between field files. The last step is always written; 0 writes only that."},
       {"Output", "Cells per field file", Key::Type::count, "10000000",
@@ -53,14 +56,18 @@ Keys run_keys() {
 }
 
 SolverSettings read_solver(const Section& section) {
-  return {method.in(section), linear_solver.in(section),
+  return {method.in(section),
+          linear_solver.in(section),
           number_if(
               section["Tolerance"], [](double x) { return x >= 1e-12 && x <= 0.1; },
               "from 1e-12 to 0.1"),
           static_cast<int>(number_if(
               section["Maximum iterations"], [](double n) { return n >= 1; }, "from 1 up")),
           static_cast<int>(number_if(
-              section["Step halvings"], [](double n) { return n <= 20; }, "from 0 to 20"))};
+              section["Step halvings"], [](double n) { return n <= 20; }, "from 0 to 20")),
+          number_if(
+              section["Peak tolerance"], [](double x) { return x == 0 || (x >= 1e-5 && x <= 0.2); },
+              "of 0, or from 1e-5 to 0.2")};
 }
 
 }  // namespace
@@ -88,13 +95,13 @@ const ParameterTable& parameter_table() {
   return table;
 }
 
-Problem make_problem(const ParameterFile& parameters) {
+Problem make_problem(const ParameterFile& parameters, int dim) {
   Problem problem;
   problem.place = parameters.path();
   read_mesh(parameters, problem);
   read_heat(parameters, problem);
   read_inertia(parameters, problem);
-  read_materials(parameters, problem);
+  read_materials(parameters, dim, problem);
   read_phase_field(parameters, problem);
   read_loading(parameters, problem);
   if (problem.heat.conducts) check_time_rises(parameters, problem, "the conduction of heat");

@@ -13,10 +13,6 @@ const Alternatives<ControlKind> controls = {"Loading", "Control", "What the step
 
 std::vector<LoadStage> parse_stages(const Entry& entry) {
   constexpr double step_limit = 1e6;
-  if (!entry)
-    throw InputError(entry.place,
-                     "the load steps are missing. Add, for example, 'set Steps = 1e-4 to 0.01' to "
-                     "subsection Loading.");
   std::vector<LoadStage> stages;
   for (const std::string& item : items(entry, ',')) {
     const std::vector<std::string> words = split(canonical(item), ' ');
@@ -63,7 +59,8 @@ Keys loading_keys() {
                 "Picks the boundary by position, as in `y > 0.999`. NAME is then only a label."},
                Key{"Loading", "Steps", Key::Type::text, "",
                    "Stages, as in `1e-4 to 0.005, 1e-5 to 0.006`. A stage's last step is "
-                   "shortened to land on its end. An end below the present t unloads."}
+                   "shortened to land on its end. An end below the present t unloads. Without "
+                   "them, t rises until the body gives way."}
                    .free_on_resume()};
   for (const Keys& more : {controls.keys(), Registration<BoundaryLoadKind>::keys(),
                            Registration<BodyLoadKind>::keys()})
@@ -77,7 +74,21 @@ void read_loading(const ParameterFile& parameters, Problem& problem) {
       problem.loading.boundaries.push_back(read_boundary(section));
   for (const BodyLoadKind* kind : Registration<BodyLoadKind>::all())
     kind->read(parameters, problem.loading);
-  problem.stages = parse_stages(parameters["Loading"]["Steps"]);
+  const Section& loading = parameters["Loading"];
+  if (!loading["Steps"]) {
+    require(
+        loading["Control"].value == "load" && !problem.heat.conducts &&
+            !problem.loading.has_inertia,
+        loading["Steps"],
+        "the load steps are missing, which times, cycles and 'Control = crack growth' need. Add, "
+        "for example, 'set Steps = 1e-4 to 0.01' to subsection Loading.");
+    constexpr double most_steps = 1000;
+    problem.seeks_failure = true;
+    problem.stages = {{1, most_steps}};
+    problem.loading.largest_load = 1;
+    return;
+  }
+  problem.stages = parse_stages(loading["Steps"]);
   for (const LoadStage& stage : problem.stages)
     if (double& largest = problem.loading.largest_load; std::abs(stage.end) > std::abs(largest))
       largest = stage.end;

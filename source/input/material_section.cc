@@ -10,6 +10,8 @@ namespace fissura {
 namespace {
 
 const std::string toughness = "Critical energy release rate";
+const std::string fracture_toughness = "Fracture toughness";
+const std::string length = "Length scale";
 const std::string strength = "Tensile strength";
 
 Key property(const std::string& name, const std::string& meaning) {
@@ -28,7 +30,12 @@ Keys basic_keys() {
                    "Above -1 and below 0.5. If orthotropic, nu12: the contraction along axis 2 for "
                    "a stretch along axis 1."),
           property(toughness, "Gc, the energy per area of crack, above 0."),
-          property("Length scale", "l, the width over which a crack is smeared, above 0.")};
+          property(fracture_toughness,
+                   "KIc, in place of Gc. A long crack runs when K reaches it, in any `Plane`. With "
+                   "N and mm, 1 MPa sqrt(m) is 31.62."),
+          property(length,
+                   "l, the width over which a crack is smeared, above 0. With a `Tensile strength` "
+                   "it may be left out.")};
 }
 
 Keys fatigue_keys() {
@@ -168,7 +175,11 @@ class MaterialFormulas {
 
   Material at(const Point& position) const {
     Material material{value("Young modulus", position), value("Poisson ratio", position),
-                      value(toughness, position), value("Length scale", position)};
+                      value(toughness, position), value(length, position)};
+    if (properties_.count(fracture_toughness) != 0)
+      material.critical_energy_release_rate =
+          std::pow(value(fracture_toughness, position), 2) / material.young_modulus *
+          (demands_.plane_stress ? 1 : 1 - material.poisson_ratio * material.poisson_ratio);
     for (const Key& key : demands_.keys)
       if (key.section == "Material") material.properties[key.name] = value(key.name, position);
     material.is_breakable = section_["Breakable"].value != "false";
@@ -193,7 +204,8 @@ class MaterialFormulas {
       else if (starts_with(name, "Poisson"))
         list.push_back(number);
       else
-        list.push_back((name == strength ? 2 : 1) * std::log(std::max(std::abs(number), 1e-300)));
+        list.push_back((name == strength || name == fracture_toughness ? 2 : 1) *
+                       std::log(std::max(std::abs(number), 1e-300)));
     }
     return list;
   }
@@ -202,12 +214,12 @@ class MaterialFormulas {
   void read_random_field() {
     const Entry& choice = section_["Random property"];
     if (!choice || choice.value == "none") return;
-    random_property_ = choice.value == "toughness" ? toughness : strength;
-    require(
-        properties_.count(random_property_) != 0, choice,
-        "a random strength needs 'Crack density = cohesive' or 'Energy split = strength surface'. "
-        "The others get theirs from Gc and l. With them, set 'Random property = toughness', and "
-        "halve the Weibull modulus.");
+    random_property_ = choice.value == "strength" ? strength
+                       : section_[toughness]      ? toughness
+                                                  : fracture_toughness;
+    require(properties_.count(random_property_) != 0, choice,
+            "a random strength needs a 'Tensile strength'. Set that, or set 'Random property = "
+            "toughness' and halve the Weibull modulus.");
     for (const char* name : {"Weibull modulus", "Correlation length"})
       require(static_cast<bool>(section_[name]), choice,
               "it needs " + quoted(name) + ". Set that too.");
@@ -325,10 +337,22 @@ std::optional<MaterialField> read_material(const Section& own, const Section& pl
   Section section = own;
   for (const auto& [name, entry] : plain.entries)
     if (!section[name]) section.entries[name] = entry;
-  std::vector<std::string> needed;
-  for (const Keys& keys : {basic_keys(), demands.keys})
-    for (const Key& key : keys)
-      if (key.section == "Material" && !key.is_optional) needed.push_back(key.name);
+  require(!(own[toughness] && own[fracture_toughness]), own[fracture_toughness],
+          "it says the same as " + quoted(toughness) + ". Keep one of the two.");
+  if (own[toughness] || own[fracture_toughness])
+    section.entries[own[toughness] ? fracture_toughness : toughness].value.clear();
+  require(!(section[fracture_toughness] && is_orthotropic(section)), section[fracture_toughness],
+          "K does not give Gc in an orthotropic material. Set " + quoted(toughness) + " instead.");
+
+  std::vector<std::string> needed = {"Young modulus", "Poisson ratio"};
+  for (const auto& [name, other] : {std::pair{toughness, fracture_toughness}, {length, strength}}) {
+    if (section[name] || section[other] || !section[needed[0]] || !section[needed[1]]) continue;
+    if (may_be_incomplete) return {};
+    throw InputError(section.place, text(quoted(name), " is missing. Set it, or the ",
+                                         quoted(other), ", in subsection ", section.title(), "."));
+  }
+  for (const Key& key : demands.keys)
+    if (key.section == "Material" && !key.is_optional) needed.push_back(key.name);
   if (is_orthotropic(section)) needed.insert(needed.end(), {"Young modulus 2", "Shear modulus 12"});
   if (is_orthotropic(section) && !demands.plane_stress) needed.emplace_back("Poisson ratio 23");
   for (const std::string& name : needed) {
@@ -344,13 +368,20 @@ std::optional<MaterialField> read_material(const Section& own, const Section& pl
                                          " needs. Set it in subsection ", section.title(), "."));
   }
 
+  const bool is_breakable = section["Breakable"].value != "false";
   const auto formulas = std::make_shared<const MaterialFormulas>(std::move(section), demands);
-  if (formulas->is_uniform()) return MaterialField{formulas->at({})};
+  if (formulas->is_uniform()) return MaterialField{formulas->at({}), {}, {}, {}, {}, is_breakable};
   return MaterialField{
       {},
       naming_the_place([formulas](const Point& at) { return formulas->at(at); }),
-      naming_the_place([formulas](const Point& at) { return formulas->value("Length scale", at); }),
-      naming_the_place([formulas](const Point& at) { return formulas->levels(at); })};
+      naming_the_place([formulas](const Point& at) {
+        const double given = formulas->value(length, at);
+        return given > 0 ? given : formulas->at(at).length_scale;
+      }),
+      naming_the_place(
+          [formulas](const Point& at) { return formulas->value("Young modulus", at); }),
+      naming_the_place([formulas](const Point& at) { return formulas->levels(at); }),
+      is_breakable};
 }
 
 }  // namespace fissura

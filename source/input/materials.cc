@@ -1,21 +1,35 @@
 #include "fissura/base/text.h"
 #include "fissura/input/material_section.h"
 #include "fissura/input/topics.h"
+#include "fissura/material/damage_onset.h"
 #include "fissura/models/law_kinds.h"
+#include "fissura/models/splits/strengths.h"
 
 namespace fissura {
 namespace {
 
-const Alternatives<SplitKind> splits = {"Model", "Energy split",
-                                        "Which part of the elastic energy drives the crack."};
+const Alternatives<SplitKind> splits = {
+    "Model", "Energy split", "Which part of the elastic energy drives the crack.",
+    "`largest tension` if the program also picks `cohesive`, `none` if a material is orthotropic, "
+    "and else `tensile stress`."};
 const Alternatives<DegradationKind> degradations = {"Model", "Degradation",
                                                     "How stiffness falls with the phase field."};
-const Alternatives<CrackDensityKind> densities = {"Model", "Crack density",
-                                                  "How much crack a phase field stands for."};
+const Alternatives<CrackDensityKind> densities = {
+    "Model", "Crack density", "How much crack a phase field stands for.",
+    "`cohesive` if a material has a `Tensile strength`, and else `AT2`."};
 const Key split_form =
     choice_key("Model", "Split form", {"variational", "hybrid"},
                "In the hybrid form the split only drives the crack: the whole stress is degraded, "
                "so a closed crack carries no compression.");
+const Key strength_modulus =
+    choice_key("Model", "Strength modulus", {"calibrated", "Young"},
+               "The modulus in `cohesive`'s Irwin length. Calibrated gives a bar its `Tensile "
+               "strength` under any split and `Plane`. With Young's it may be a tenth stronger.");
+const Key shielding =
+    choice_key("Model", "Shielding", {"false", "true"},
+               "Lets `cohesive` take an l above Irwin's length: cracks run at Gc, and away from "
+               "them the strength is kept. It is true where the program picks that density, or l.");
+
 enum class Plane { strain, stress, axisymmetric };
 const Choice<Plane> plane = {
     "Model",
@@ -43,12 +57,50 @@ void read_law(const Kind& kind, const Section& section, Model& model, MaterialDe
   if (kind.check_material != nullptr) demands.checks.push_back(kind.check_material);
 }
 
+/// Ties a material's strength and length scale together. A missing l is 0, and gets the longest
+/// that gives the strength.
+void complete_strength(Material& material, const Section& section, const Problem& problem, int dim,
+                       bool calibrates, bool shields) {
+  const auto found = material.properties.find(tensile_strength_key.name);
+  const double strength = found == material.properties.end() ? 0 : found->second;
+  const bool has_length = material.length_scale > 0;
+  if (!has_length) material.length_scale = 1;
+  const FractureModel& fracture = problem.fracture;
+  const bool has_own_strength =
+      fracture.longest_length_scale || problem.elasticity.has_driving_fall;
+  if (!section[tensile_strength_key.name] ||
+      (has_length && !material.is_breakable && !(strength > 0)))
+    return;
+  checked_strength(material, section, tensile_strength_key);
+
+  if (calibrates && !problem.elasticity.has_driving_fall)
+    material.bar_modulus = problem.elasticity.bar_modulus(material, dim);
+  if (fracture.longest_length_scale) {
+    const double longest = fracture.longest_length_scale(material);
+    if (!has_length) material.length_scale = longest;
+    if (shields) material.drive_share = std::min(1.0, longest / material.length_scale);
+    return;
+  }
+  const double excess = std::pow(bar_strength(material, fracture) / strength, 2);
+  // A strength surface keeps Gc best at a fifth of AT1's length.
+  if (!has_length) material.length_scale = has_own_strength ? excess / 5 : excess;
+  constexpr double tolerated = 0.02;
+  require(!has_length || has_own_strength || !material.is_breakable ||
+              std::abs(excess - 1) <= tolerated,
+          section[tensile_strength_key.name],
+          text("with this crack density, Gc and l give a tensile strength of ",
+               format_number(strength * std::sqrt(excess), 4), ". For ", strength,
+               ", set 'Length scale = ", format_number(material.length_scale * excess, 4),
+               "', or 'Crack density = automatic'. Or remove this line."));
+}
+
 }  // namespace
 
 Keys material_keys() {
   Keys keys = material_section_keys();
   for (const Keys& more :
-       {splits.keys(), Keys{split_form}, degradations.keys(), densities.keys(),
+       {splits.keys(), Keys{split_form, open_cracks_key}, degradations.keys(), densities.keys(),
+        Keys{strength_modulus, shielding.picked_unless_given()},
         Keys{plane.key().only_in(
                  2, ", so it is not in plane stress or axisymmetric. Remove this line."),
              thickness.only_in(2, ", and has a thickness of its own. Remove this line.")}})
@@ -59,16 +111,15 @@ Keys material_keys() {
 void apply_implied_settings(ParameterFile& parameters) {
   const SplitKind& split = splits.picked(parameters);
   for (const auto& [name, value] : split.implies) {
+    if (parameters.fill_in("Model/" + name, value)) continue;
     const Entry& entry = parameters["Model"][name];
-    if (entry.value == value) continue;
-    require(!entry.is_given, entry,
+    require(entry.value == value, entry,
             text("'Energy split = ", split.name, "' is defined with '", name, " = ", value,
                  "', and does not combine with '", entry.value, "'. Remove this line."));
-    parameters.apply_override(text("Model/", name, "=", value));
   }
 }
 
-void read_materials(const ParameterFile& parameters, Problem& problem) {
+void read_materials(const ParameterFile& parameters, int dim, Problem& problem) {
   const Section& model = parameters["Model"];
   read_plane(model, problem);
   const Section& plain = parameters["Material"];
@@ -85,6 +136,20 @@ void read_materials(const ParameterFile& parameters, Problem& problem) {
   read_law(splits.picked(parameters), model, problem.elasticity, demands);
   read_law(degradations.picked(parameters), model, problem.fracture, demands);
   read_law(densities.picked(parameters), model, problem.fracture, demands);
+  const bool shields = model[shielding.name].value == "true";
+  require(!shields || problem.fracture.longest_length_scale, model[shielding.name],
+          "only 'Crack density = cohesive' has a strength to shield. Remove this line.");
+  require(!shields || !problem.loading.has_inertia, model[shielding.name],
+          "'Shielding' does not combine with 'Inertia = true'. Remove this line.");
+  // A law that is set from two strengths states them for a solid.
+  const bool is_solid =
+      problem.mesh.depth.is_axisymmetric || splits.picked(parameters).complete_material != nullptr;
+  demands.completions.emplace_back(
+      [laws = problem, dim = is_solid ? 3 : std::max(2, dim), shields,
+       calibrates = model[strength_modulus.name].value == "calibrated"](Material& material,
+                                                                        const Section& section) {
+        complete_strength(material, section, laws, dim, calibrates, shields);
+      });
   if (const auto complete = splits.picked(parameters).complete_material; complete != nullptr)
     demands.completions.emplace_back(
         [complete, fracture = problem.fracture](Material& material, const Section& section) {

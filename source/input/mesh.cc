@@ -64,9 +64,12 @@ Keys mesh_keys() {
           .free_on_resume(),
       {"Mesh", "Global refinements", Key::Type::count, "0",
        "How often every cell is split in each direction."},
-      {"Mesh", "Adaptive cells per length scale", Key::Type::number, "0",
-       "The least l/h to hold wherever a crack may start or run, or 0 for a fixed mesh. Use 4 or "
-       "more, or 2 or more for triangles and tetrahedra."}};
+      {"Mesh", "Adaptive cells per length scale", Key::Type::number, "automatic",
+       "The least l/h to hold wherever a crack may start or run, or 0 to keep the mesh as it is. "
+       "Automatic takes what the shape of the cells needs."},
+      choice_key("Mesh", "Curves of files", {"smooth", "straight"},
+                 "Whether refined cells follow the curves that a mesh file's nodes suggest, or its "
+                 "straight faces. They always follow those of a script or a CAD part.")};
 }
 
 void read_mesh(const ParameterFile& parameters, Problem& problem) {
@@ -89,10 +92,16 @@ void read_mesh(const ParameterFile& parameters, Problem& problem) {
   source.global_refinements = static_cast<int>(number_if(
       section["Global refinements"], [](double n) { return n <= 15; }, "from 0 to 15"));
   const Entry& adaptive = section["Adaptive cells per length scale"];
-  problem.adaptive_cells_per_length_scale = number_if(
-      adaptive, [](double x) { return x == 0 || (x >= 1 && x <= 100); }, "of 0, or from 1 to 100");
+  // Until the shape of the cells is known.
+  problem.adaptive_cells_per_length_scale =
+      adaptive.value == "automatic"
+          ? 1
+          : number_if(
+                adaptive, [](double x) { return x == 0 || (x >= 1 && x <= 100); },
+                "of 0, or from 1 to 100");
   problem.adaptivity_place = adaptive.place;
   source.follows_curves = source.global_refinements > 0 || problem.is_adaptive();
+  source.smooths_files = section["Curves of files"].value == "smooth";
 }
 
 }  // namespace fissura

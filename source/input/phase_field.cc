@@ -25,7 +25,15 @@ const Choice<Irreversibility> irreversibility = {
     "Irreversibility",
     {{"history", Irreversibility::history}, {"bounds", Irreversibility::bounds}},
     "History keeps the largest driving energy so far. Bounds keep the phase field from "
-    "falling, and conserve energy."};
+    "falling, and conserve energy. Where the program picks `cohesive`, it picks bounds."};
+
+const Choice<bool> slit_tips = {
+    "Model",
+    "Slit tips",
+    {{"seeded", true}, {"bare", false}},
+    "Under AT1 and `cohesive`, a seeded slit has damage on its flanks, and starts to grow at "
+    "Griffith's load. A bare one starts up to 30% later. Those of AT2 and of `strength surface` "
+    "are always bare."};
 
 Crack checked(Crack crack, const Entry& entry, const std::string& item) {
   crack.place = entry.place;
@@ -98,7 +106,8 @@ Keys phase_field_keys() {
   return {
       discretization.key(),
       flux.key(),
-      irreversibility.key(),
+      irreversibility.key().picked_unless_given(),
+      slit_tips.key(),
       {"Model", "Irreversibility threshold", Key::Type::number, "0",
        "The history is stored only where the phase field is above this, from 0 to below 1."},
       {"Boundary", "Phase field", Key::Type::formula, "",
@@ -127,6 +136,9 @@ void read_phase_field(const ParameterFile& parameters, Problem& problem) {
   PhaseFieldSettings& settings = problem.phase_field;
   settings.discretization = discretization.in(model);
   settings.flux = flux.in(model);
+  settings.seeds_slits = slit_tips.in(model) && problem.fracture.density.xi > 0 &&
+                         !problem.elasticity.has_driving_fall;
+  settings.trims_cracks = settings.seeds_slits && model["Shielding"].value == "true";
   settings.irreversibility = irreversibility.in(model);
   settings.irreversibility_threshold = share(model["Irreversibility threshold"]);
   require(settings.irreversibility == Irreversibility::history ||

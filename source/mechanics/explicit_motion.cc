@@ -131,8 +131,7 @@ void ExplicitMotion::add_internal_forces(const Vector& displacement) {
 #pragma omp parallel for
   for (int part = 0; part < n_parts; ++part) add_part(part);
   add_part(n_parts);
-  if (mechanics_.pressed_points_)
-    mechanics_.pressed_points_->shield(mechanics_.response_.driving_energy);
+  if (mechanics_.point_loads_) mechanics_.point_loads_->shield(mechanics_.response_.driving_energy);
 }
 
 void ExplicitMotion::start(const Vector& degradation) {

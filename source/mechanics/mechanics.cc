@@ -1,6 +1,7 @@
 #include "fissura/mechanics/mechanics.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "fissura/base/timer.h"
 
@@ -8,7 +9,7 @@ namespace fissura {
 
 Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticModel& model,
                      const CellMaterials& materials, const MechanicalLoading& loading,
-                     const LinearSolverSettings& solver_settings)
+                     const LinearSolverSettings& solver_settings, bool lets_cracks_close)
     : mesh_(mesh),
       solver_settings_(solver_settings),
       loads_(loading, coarse, mesh),
@@ -24,7 +25,11 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
                                coupled.insert(coupled.end(), nodes, nodes + mesh.nodes_per_cell);
                              }
                            })),
-      kernels_(model.make_kernels(mesh, model.plane_stress, materials, matrix_)),
+      kernels_((lets_cracks_close && model.make_closing_kernels
+                    ? model.make_closing_kernels
+                    : model.make_kernels)(mesh, model.plane_stress, materials, matrix_)),
+      crack_faces_(mesh, materials, model.keeping),
+      could_close_(model.make_closing_kernels && !lets_cracks_close),
       displacement_(matrix_.n_columns()),
       external_force_(matrix_.n_columns()),
       residual_(matrix_.n_rows()),
@@ -38,7 +43,9 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
   for (const auto& make_load : loading.cell_loads) cell_loads_.push_back(make_load(mesh));
   for (const auto& cell_load : cell_loads_)
     if (cell_load->held_volume() != nullptr) held_volume_ = cell_load->held_volume();
-  if (model.shields_pressed_points) pressed_points_.emplace(loads_, mesh, materials);
+  if (model.spared_points != SparedPoints::none)
+    point_loads_.emplace(loads_, mesh, materials,
+                         model.spared_points == SparedPoints::all ? coarse.stoutness : 0);
   if (kernels_->needs_degradation()) responded_degradation_.assign(mesh.cells.n_local(), 1);
   const std::size_t n_cells = static_cast<std::size_t>(mesh.n_batches()) * n_lanes;
   const std::size_t n_forces = n_cells * mesh.nodes_per_cell * mesh.dim;
@@ -49,6 +56,13 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
   if (model.has_driving_fall) response_.driving_fall.resize(n_cells);
   assembled_ = {Vector(n_cells, -1), zeros(kernels_->is_linear() ? 0 : n_forces)};
   assembled_branch_ = zeros(n_cells);
+  // A cell that got its stiffness back between two time steps would be given energy.
+  if (model.keeping != Keeping::everywhere && !kernels_->is_linear() && !loading.has_inertia) {
+    // One more, so that it is not empty on a rank without cells.
+    kernels_->open_cells.assign(n_cells + 1,
+                                static_cast<char>(model.keeping == Keeping::only_if_shut));
+    assembled_.open_cells = kernels_->open_cells;
+  }
   for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
     cell_stiffness_ = std::max(
         cell_stiffness_,
@@ -114,14 +128,60 @@ void Mechanics::scale_load(double factor) {
   respond();
 }
 
+void Mechanics::set_drive_shares(Vector shares) {
+  const Timer timer(Phase::mechanics_assembly);
+  drive_shares_ = std::move(shares);
+  drive_shares_.resize(response_.driving_energy.size());
+  respond();
+}
+
+bool Mechanics::sort_crack_faces(const Vector& degradation, CrackFaces::Moment moment) {
+  if (kernels_->open_cells.empty()) return false;
+  const Timer timer(Phase::mechanics_assembly);
+  if (!crack_faces_.sort(response_, degradation, moment, kernels_->open_cells)) return false;
+  respond();
+  return true;
+}
+
+double Mechanics::overlap_energy(const Vector& degradation) const {
+  const Timer timer(Phase::mechanics_assembly);
+  return could_close_ ? crack_faces_.overlap_energy(response_, degradation) : 0;
+}
+
+void Mechanics::respond_in(Indices batches, const Vector& displacement, const Vector& degradation,
+                           CellResponse& response) const {
+  kernels_->respond(displacement, degradation, batches, response);
+  if (kernels_->open_cells.empty()) return;
+  constexpr double branch_of_open = -1;  // which no law has
+  const std::size_t n_unknowns = static_cast<std::size_t>(mesh_.dim) * mesh_.nodes_per_cell;
+#pragma omp parallel for
+  for (int k = 0; k < batches.size(); ++k)
+    for (int cell = batches[k] * n_lanes; cell < (batches[k] + 1) * n_lanes; ++cell) {
+      if (!kernels_->is_open(cell)) continue;
+      for (std::size_t i = cell * n_unknowns; i < (cell + 1) * n_unknowns; ++i)
+        response.degraded_forces[i] += std::exchange(response.kept_forces[i], 0);
+      response.degraded_energy[cell] += std::exchange(response.kept_energy[cell], 0);
+      response.branch[cell] = branch_of_open;
+    }
+}
+
+void Mechanics::shield(Indices batches) {
+  if (point_loads_) point_loads_->shield(response_.driving_energy);
+  if (drive_shares_.empty()) return;
+#pragma omp parallel for
+  for (int k = 0; k < batches.size(); ++k)
+    for (int cell = batches[k] * n_lanes; cell < (batches[k] + 1) * n_lanes; ++cell)
+      response_.driving_energy[cell] *= drive_shares_[cell];
+}
+
 void Mechanics::respond() {
-  kernels_->respond(displacement_, responded_degradation_, Indices(mesh_.n_batches()), response_);
-  if (pressed_points_) pressed_points_->shield(response_.driving_energy);
-  if (cell_loads_.empty()) return;
-  if (kernels_->is_linear())  // it leaves these alone
+  const Indices batches(mesh_.n_batches());
+  respond_in(batches, displacement_, responded_degradation_, response_);
+  if (kernels_->is_linear() && !cell_loads_.empty())  // it leaves these alone
     for (Vector* kept : {&response_.kept_forces, &response_.kept_energy})
       std::fill(kept->begin(), kept->end(), 0);
   for (const auto& cell_load : cell_loads_) cell_load->add_to(displacement_, response_);
+  shield(batches);
 }
 
 ForceBalance Mechanics::gather_forces(const Vector& degradation) {
@@ -162,7 +222,7 @@ ForceBalance Mechanics::balance(const Vector& degradation) {
     result.residual = std::hypot(unbalanced, violation_);
     result.applied = std::hypot(result.applied, std::sqrt(applied));
   }
-  if (pressed_points_) pressed_points_->update(reaction_, external_force_);
+  if (point_loads_) point_loads_->update(reaction_, external_force_, result.applied);
   result.applied = std::max(result.applied, thermal_force_);
   for (const auto& cell_load : cell_loads_)
     result.applied = std::max(result.applied, cell_load->force_norm(degradation));
@@ -197,7 +257,7 @@ Vector Mechanics::outer_forces(const LoadedState& state) const {
   Vector thermal_strains = state.thermal_strains;
   thermal_strains.resize(kernels_->thermal_strains.size());
   kernels_->thermal_strains.swap(thermal_strains);
-  kernels_->respond(state.displacement, state.degradation, Indices(mesh_.n_batches()), response);
+  respond_in(Indices(mesh_.n_batches()), state.displacement, state.degradation, response);
   kernels_->thermal_strains.swap(thermal_strains);
   const int dim = mesh_.dim;
   for (int row = 0; row < matrix_.n_rows(); ++row) {

@@ -11,11 +11,12 @@ namespace {
 CellStates states_of(const std::vector<int>& cells, const CellStates& all, std::size_t n_unknowns) {
   const std::size_t n = cells.size();
   CellStates some{Vector(n), Vector(all.displacements.empty() ? 0 : n * n_unknowns),
-                  Vector(all.thermal_strains.empty() ? 0 : n)};
+                  Vector(all.thermal_strains.empty() ? 0 : n), std::vector<char>(n)};
 #pragma omp parallel for
   for (std::size_t k = 0; k < n; ++k) {
     const CellState state = all.at(cells[k], static_cast<int>(n_unknowns));
     some.degradation[k] = state.degradation;
+    some.open_cells[k] = static_cast<char>(state.is_open);
     if (state.displacements != nullptr)
       std::copy_n(state.displacements, n_unknowns, &some.displacements[k * n_unknowns]);
     if (!some.thermal_strains.empty()) some.thermal_strains[k] = state.thermal_strain;
@@ -74,6 +75,7 @@ void Mechanics::update_matrix(const Vector& degradation, Lag lag, Indices cells)
     const int cell = renewed[k];
     assembled_.degradation[cell] = degradation[cell];
     assembled_branch_[cell] = response_.branch[cell];
+    if (!assembled_.open_cells.empty()) assembled_.open_cells[cell] = kernels_->open_cells[cell];
     if (!assembled_.thermal_strains.empty())
       assembled_.thermal_strains[cell] = kernels_->thermal_strains[cell];
     for (int a = 0; a < mesh_.nodes_per_cell && !assembled_.displacements.empty(); ++a) {

@@ -66,9 +66,9 @@ void WindowMechanics::for_each_row(const Action& action) const {
 }
 
 void WindowMechanics::respond() {
-  whole_.kernels_->respond(whole_.displacement_, whole_.responded_degradation_,
-                           Indices(window_.batches), whole_.response_);
-  if (whole_.pressed_points_) whole_.pressed_points_->shield(whole_.response_.driving_energy);
+  const Indices batches(window_.batches);
+  whole_.respond_in(batches, whole_.displacement_, whole_.responded_degradation_, whole_.response_);
+  whole_.shield(batches);
 }
 
 void WindowMechanics::gather_forces(const Vector& degradation, int first) {

@@ -129,8 +129,8 @@ class Bisection : public Forest {
     return make_mesh(std::move(owned), coarse_);
   }
 
-  void refine(const std::vector<char>& flags, CellRows& rows,
-              const PartTest& is_too_large) override {
+  void refine(const std::vector<char>& flags, CellRows& rows, const PartTest& is_too_large,
+              double most_cells) override {
     HalvedEdges halved;
     std::vector<int> origins(leaves_.size());
     std::iota(origins.begin(), origins.end(), 0);
@@ -138,11 +138,13 @@ class Bisection : public Forest {
       bisect(i, rows, halved);
       origins.push_back(origins[i]);
     };
-    // The caller checks the memory between refinements, so one may not outgrow it by much.
-    const std::size_t most_leaves = 4 * leaves_.size() + 100000;
+    // Conforming may add as many again.
+    const auto n_own = static_cast<double>(leaves_.size());
+    const double most_leaves =
+        n_own + std::min(3 * n_own + 1e5, (most_cells - mpi::sum(n_own)) / (2 * mpi::size()));
     const auto wants_more = [&](std::size_t i) {
       const Corners corners = leaves_[i].corners(n_);
-      return is_too_large && leaves_.size() < most_leaves &&
+      return is_too_large && static_cast<double>(leaves_.size()) < most_leaves &&
              is_too_large(origins[i], corners.mean(), cell_size(coarse_.shape, corners));
     };
     for (std::size_t i = 0; i < leaves_.size(); ++i) {

@@ -79,6 +79,19 @@ std::vector<Origin> survey(WholeMesh& whole, CoarseMesh& coarse) {
   return origins;
 }
 
+double stoutness(const WholeMesh& whole, const MeshFaces& faces) {
+  double volume = 0;  // by Gauss's theorem
+  double surface = 0;
+  for (const auto& [cell, face] : faces.boundary) {
+    const FaceGeometry side(whole.corners(cell).face(whole.shape, face));
+    const double sign =
+        std::copysign(1.0, dot(side.normal, side.centre - whole.corners(cell).mean()));
+    volume += sign * side.area * dot(side.normal, side.centre - whole.vertices[0]) / whole.dim();
+    surface += side.area;
+  }
+  return 2 * volume / surface;
+}
+
 /// A mesh that adapts is cut into ranges of its order, in which refinement keeps it balanced.
 std::vector<std::vector<CoarseMesh::Simplex>> deal_simplices(const WholeMesh& whole,
                                                              const MeshFaces& faces,
@@ -101,6 +114,8 @@ void broadcast(CoarseMesh& mesh) {
   mpi::broadcast_value(mesh.shape);
   mpi::broadcast_value(mesh.extent);
   mpi::broadcast_value(mesh.longest_edge);
+  mpi::broadcast_value(mesh.stoutness);
+  mpi::broadcast_value(mesh.least_radius);
   mpi::broadcast(mesh.fingerprint);
   mpi::broadcast(mesh.why_groups_are_empty);
   mpi::broadcast(mesh.in_membership);
@@ -133,7 +148,8 @@ CoarseMesh share_out(WholeMesh whole, bool is_adaptive) {
     origins = survey(whole, coarse);
     const MeshFaces faces = find_faces(whole);
     coarse.gaps = find_gaps(whole, faces);
-    if (is_adaptive) coarse.notches = find_notches(whole, faces);
+    coarse.notches = find_notches(whole, faces, coarse.least_radius);
+    coarse.stoutness = stoutness(whole, faces);
     if (traits(whole.shape).is_simplex()) {
       simplices = deal_simplices(whole, faces, is_adaptive);
     } else {

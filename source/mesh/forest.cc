@@ -50,21 +50,22 @@ class DealForest : public Forest {
     return make_mesh(walk_owned_cells(*triangulation_, coarse_), coarse_);
   }
 
-  void refine(const std::vector<char>& flags, CellRows& rows,
-              const PartTest& is_too_large) override {
+  void refine(const std::vector<char>& flags, CellRows& rows, const PartTest& is_too_large,
+              double most_cells) override {
     const std::vector<Cell> old_cells = owned_cells(*triangulation_);
-    // The caller checks the memory before the mesh grows by much.
-    const auto most_cells = 2 * triangulation_->n_global_active_cells();
     // The test needs the true shape of a part, which only a Mesh has next to a curve.
     const bool goes_on = is_too_large && coarse_.bent_cells.empty();
     std::vector<Part> parts;
     for (int c = 0; c < static_cast<int>(old_cells.size()); ++c)
       if (flags[c] != 0) parts.push_back({old_cells[c], c});
+    double n_parts = 0;
     do {
       for (const Part& part : parts) part.cell->set_refine_flag();
       triangulation_->execute_coarsening_and_refinement();
       parts = goes_on ? children_to_split(parts, is_too_large) : std::vector<Part>();
-    } while (mpi::any(!parts.empty()) && triangulation_->n_global_active_cells() < most_cells);
+      n_parts = mpi::sum(static_cast<double>(parts.size()));
+    } while (n_parts > 0 &&
+             triangulation_->n_global_active_cells() + (n_vertices - 1) * n_parts < most_cells);
 
     if (rows.layout.width() > 0) hand_down(old_cells, rows);
     if (is_unbalanced()) repartition(rows);

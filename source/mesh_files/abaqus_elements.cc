@@ -110,6 +110,11 @@ void AbaqusModel::read_elements() {
         fail("element " + values[0] + " uses node " + quoted(corner) + ", which is not defined");
       nodes[i] = found->second;
     }
+    for (std::size_t i = traits(shape).n_vertices; i < nodes.size(); ++i) {
+      const auto found = known.find(
+          static_cast<std::int64_t>(std::clamp(to_number(values[i + 1]).value_or(0), -1e15, 1e15)));
+      nodes[i] = found == known.end() ? -1 : found->second;
+    }
     add_element(shape, nodes, label(values[0]));
     enlist(element, "elset", static_cast<int>(mesh_.elements.size()) - 1);
     values.clear();

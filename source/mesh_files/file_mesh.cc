@@ -36,8 +36,31 @@ int FileMesh::add(Shape shape, const std::vector<std::int64_t>& element_nodes, s
     element.corners[v] = static_cast<int>(element_nodes[v]);
   }
   to_lexicographic_order(element);
+  add_middles(element, {element_nodes.begin() + element.n_corners(), element_nodes.end()});
   elements.push_back(element);
   return static_cast<int>(elements.size()) - 1;
+}
+
+void FileMesh::add_middles(const Element& element, const std::vector<std::int64_t>& further_nodes) {
+  const auto& edges = traits(element.shape).edges;
+  // With more, the cells are of third order, and have no node in the middle of an edge.
+  if (further_nodes.empty() || element.dim() < 2 ||
+      further_nodes.size() > (element.shape == Shape::hexahedron ? 19 : edges.size() + 1))
+    return;
+  for (const auto& [a, b] : edges) {
+    const Point& from = nodes[element.corners[a]];
+    const Point& to = nodes[element.corners[b]];
+    std::int64_t middle = -1;
+    double offset = 0.21 * norm(to - from);  // that of a quarter of a circle
+    for (const std::int64_t node : further_nodes)
+      if (node >= 0 && node < static_cast<std::int64_t>(nodes.size()) &&
+          norm(nodes[node] - 0.5 * (from + to)) < offset) {
+        middle = node;
+        offset = norm(nodes[node] - 0.5 * (from + to));
+      }
+    if (middle >= 0 && offset > 1e-4 * norm(to - from))
+      middles[std::minmax(element.corners[a], element.corners[b])] = static_cast<int>(middle);
+  }
 }
 
 int FileMesh::add_face(int cell, int face) {

@@ -159,14 +159,17 @@ class GmshParser {
                    const std::vector<std::int64_t>& groups) {
     Element element{type.first, {}, label};
     mesh_.has_higher_order_cells |= type.second > element.n_corners();
+    std::vector<std::int64_t> further_nodes;
     for (int i = 0; i < type.second; ++i) {
       const std::int64_t tag = is_version_2_ ? in_.integer() : in_.size();
       const auto found = node_index_.find(tag);
       if (found == node_index_.end())
         in_.damaged(text("element ", label, " uses node ", tag, ", which is not defined"));
       if (i < element.n_corners()) element.corners[i] = found->second;
+      if (i >= element.n_corners()) further_nodes.push_back(found->second);
     }
     to_lexicographic_order(element);
+    mesh_.add_middles(element, further_nodes);
     for (const std::int64_t tag : groups)
       if (tag != 0)
         groups_[{element.dim(), tag}].elements.push_back(static_cast<int>(mesh_.elements.size()));

@@ -69,10 +69,8 @@ FileMesh read_mesh_file(const MeshSource& source) {
     known.push_back(format.extensions[0]);
     if (std::count(format.extensions.begin(), format.extensions.end(), extension) == 0) continue;
     FileMesh mesh = format.read(source);
-    if (source.follows_curves && !format.has_geometry)
-      mesh.notes.emplace_back(
-          "Refined cells keep the straight faces of a mesh file. If the part is curved, give its "
-          ".geo script, or a mesh that is fine along the curves.");
+    mesh.wants_implied_curves =
+        source.follows_curves && source.smooths_files && !format.has_geometry;
     return mesh;
   }
   throw InputError(source.place,

@@ -143,8 +143,13 @@ class NastranReader {
     const ShapeTraits& shape = traits(kind->second);
     std::vector<std::int64_t> nodes(shape.n_vertices);
     for (std::size_t v = 0; v < nodes.size(); ++v) nodes[v] = node(card, 3 + v);
-    mesh_.has_higher_order_cells |= shape.dim == 3 ? label(card, 3 + nodes.size()) != 0
-                                                   : name.back() >= '6' && name.back() <= '9';
+    // A solid's mid-side nodes may be left blank.
+    const bool has_middles = shape.dim == 3 ? label(card, 3 + nodes.size()) != 0
+                                            : name.back() >= '6' && name.back() <= '9';
+    for (std::size_t e = 0; has_middles && e < shape.edges.size(); ++e) {
+      const auto found = index_of_.find(label(card, 3 + nodes.size()));
+      nodes.push_back(found == index_of_.end() ? -1 : found->second);
+    }
     FileMesh::Group& group = groups_[{shape.dim, label(card, 2)}];
     if (group.name.empty())
       group = {text("property_", label(card, 2)), text(label(card, 2)), {}, {}};

@@ -9,6 +9,7 @@
 #include "fissura/base/error.h"
 #include "fissura/base/incidence.h"
 #include "fissura/base/text.h"
+#include "fissura/mesh_files/implied_curves.h"
 
 namespace fissura {
 namespace {
@@ -336,7 +337,7 @@ WholeMesh make_whole_mesh(FileMesh file, int simplex_refinements, std::vector<st
   std::vector<Element> cells = select_cells(file);
   if (cells[0].dim() == 2) flatten(file, cells);
   if (file.has_higher_order_cells)
-    notes.emplace_back("The mesh has higher-order cells. Only their corners are used.");
+    notes.emplace_back("The mesh has higher-order cells. Only their corners have unknowns.");
   const bool is_mixed = std::any_of(cells.begin(), cells.end(),
                                     [&](const Element& e) { return e.shape != cells[0].shape; });
   if (is_mixed) {
@@ -364,6 +365,13 @@ WholeMesh make_whole_mesh(FileMesh file, int simplex_refinements, std::vector<st
     if (is_simplex) split_quadrilaterals(group.elements, file.nodes);
   }
 
+  if (file.wants_implied_curves) {
+    file.curved_edges = implied_curves(file.nodes, cells, boundary, file.middles);
+    if (!file.curved_edges.empty())
+      notes.emplace_back(
+          "Refined cells follow the curves that the file's nodes suggest. To keep its straight "
+          "faces, set 'Curves of files = straight'.");
+  }
   std::vector<BentCell> bent_cells = find_bent_cells(cells, file, notes);
   std::vector<std::vector<Element>*> lists = {&cells};
   for (ElementGroup& group : groups) lists.push_back(&group.elements);

@@ -57,6 +57,10 @@ std::string manifest_text(const RunRecord& record, const Snapshot& snapshot,
       << snapshot.extremes.largest_force << '\n';
   out << "energy " << snapshot.extremes.largest_energy << '\n';
   for (const int support : snapshot.extremes.idle_supports) out << "idle " << support << '\n';
+  if (const std::optional<double> load = snapshot.extremes.gives_way_by)
+    out << "bracket " << *load << '\n';
+  const PhaseField::CrackMeasures& seeds = snapshot.seed_measures;
+  out << "seeds " << seeds.energy << ' ' << seeds.area << ' ' << seeds.length << '\n';
   out << "began " << record.first_version << '\n';
   out << "vertices " << snapshot.rows.layout.n_vertices() << '\n';
   for (const StoredField& field : snapshot.rows.layout.fields())
@@ -66,6 +70,8 @@ std::string manifest_text(const RunRecord& record, const Snapshot& snapshot,
   for (const double end : record.stage_ends) out << "stage " << end << '\n';
   for (const auto& [key, value] : record.definition)
     out << "definition " << std::quoted(key) << ' ' << std::quoted(value) << '\n';
+  for (const auto& [key, value] : record.choices)
+    out << "choice " << std::quoted(key) << ' ' << std::quoted(value) << '\n';
   for (const Frame& frame : record.frames)
     out << "frame " << frame.step << ' ' << frame.time << ' ' << frame.file << '\n';
   for (const Warning& warning : record.warnings)
@@ -113,6 +119,21 @@ void upgrade_format_1(Checkpoint& checkpoint) {
       largest = std::max(largest, to_number(fields[elastic_energy]).value_or(0));
 }
 
+/// Up to format 3 these were the defaults, and so were left out.
+void upgrade_format_3(RunRecord& record) {
+  record.choices = {{"Solver/Peak tolerance", "0"}};
+  if (record.first_version == 1) record.choices["Model/Flux"] = "two-point";
+  for (const auto& [key, value] :
+       std::map<std::string, std::string>{{"Mesh/Adaptive cells per length scale", "0"},
+                                          {"Mesh/Curves of files", "straight"},
+                                          {"Model/Crack density", "AT2"},
+                                          {"Model/Energy split", "none"},
+                                          {"Model/Open cracks", "stiff"},
+                                          {"Model/Slit tips", "bare"},
+                                          {"Model/Strength modulus", "Young"}})
+    if (record.definition.emplace(key, lower_case(value)).second) record.choices[key] = value;
+}
+
 std::vector<Piece> parse_manifest(const std::string& manifest, Checkpoint& checkpoint) {
   RunRecord& record = checkpoint.record;
   Snapshot& snapshot = checkpoint.snapshot;
@@ -128,6 +149,9 @@ std::vector<Piece> parse_manifest(const std::string& manifest, Checkpoint& check
   while (in >> word) {
     if (word == "began") in >> record.first_version;
     if (word == "energy") in >> snapshot.extremes.largest_energy;
+    if (word == "bracket") in >> snapshot.extremes.gives_way_by.emplace();
+    if (auto& seeds = snapshot.seed_measures; word == "seeds")
+      in >> seeds.energy >> seeds.area >> seeds.length;
     if (word == "idle") in >> snapshot.extremes.idle_supports.emplace_back();
     if (word == "step")
       in >> record.step >> record.position.stage >> record.position.load >> record.travel;
@@ -152,12 +176,14 @@ std::vector<Piece> parse_manifest(const std::string& manifest, Checkpoint& check
     } else if (word == "warning") {
       Warning& warning = record.warnings.emplace_back();
       in >> warning.kind >> std::quoted(warning.message);
-    } else if (word == "definition") {
+    } else if (word == "definition" || word == "choice") {
+      auto& values = word == "choice" ? record.choices : record.definition;
       in >> std::quoted(word);
-      in >> std::quoted(record.definition[word]);
+      in >> std::quoted(values[word]);
     }
   }
   if (version == 1) upgrade_format_1(checkpoint);
+  if (version <= 3) upgrade_format_3(record);
   return pieces;
 }
 

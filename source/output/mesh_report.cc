@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <limits>
 
+#include "fissura/adaptivity/forecast.h"
 #include "fissura/base/log.h"
+#include "fissura/base/machine.h"
 #include "fissura/base/text.h"
 
 namespace fissura {
@@ -70,6 +72,30 @@ void describe_areas(const Simulation& simulation) {
 }
 
 }  // namespace
+
+std::string what_would_fit(const Simulation& simulation) {
+  const System& system = simulation.system();
+  const double fitting = cells_that_fit(system.mesh.shape);
+  const double needed = std::max(2 * fitting, cells_at_failure(system));
+  // The cells of a band go with 1 / l, and in a solid with its square.
+  const double longer =
+      system.shortest_length_scale() * std::pow(needed / fitting, 1.0 / (system.mesh.dim - 1));
+  return text("The memory holds about ", format_number(fitting, 2), " ",
+              traits(system.mesh.shape).plural, ". 'Length scale = ", format_number(longer, 2),
+              "' should fit. Or continue with --resume on about ",
+              format_number(1e-9 * needed * bytes_per_cell(system.mesh.shape), 2), " GB.");
+}
+
+void describe_forecast(const Simulation& simulation) {
+  const Shape shape = simulation.system().mesh.shape;
+  const double n_cells = cells_at_failure(simulation.system());
+  log::line(text("Forecast: roughly ", format_number(n_cells, 2),
+                 " cells once a crack has crossed the body, and ",
+                 format_number(1e-9 * n_cells * bytes_per_cell(shape), 2), " GB of memory, of the ",
+                 format_number(1e-9 * mpi::size() * memory_per_rank(), 3), " GB here."));
+  if (n_cells > cells_that_fit(shape))
+    log::line("The peak load may come sooner. " + what_would_fit(simulation));
+}
 
 void describe_mesh(const Simulation& simulation, bool in_full) {
   const System& system = simulation.system();

@@ -28,6 +28,7 @@ ProgressDisplay::ProgressDisplay(double steps_left, std::string counted)
 }
 
 std::string ProgressDisplay::bar() const {
+  if (std::isnan(steps_left_)) return duration(wall_time() - start_);
   constexpr int width = 20;
   const double share = steps_done_ / std::max(1.0, steps_done_ + steps_left_);
   const auto filled = static_cast<int>(width * share);
@@ -39,15 +40,17 @@ std::string ProgressDisplay::bar() const {
               static_cast<int>(100 * share), "%", left);
 }
 
-void ProgressDisplay::show_iteration(int iteration, const Progress& progress) {
+void ProgressDisplay::show_iteration(int iteration, const Progress& progress,
+                                     std::int64_t n_cells) {
   const double now = wall_time();
   if (now - last_status_ < 0.2) return;
   last_status_ = now;
-  const std::string state = std::isnan(progress.change) ? text("time step ", iteration)
-                                                        : text("iteration ", iteration, ", change ",
-                                                               format_number(progress.change, 2));
+  const std::string state = std::isnan(progress.change)
+                                ? text("time step ", iteration)
+                                : text("iteration ", iteration, ", change ",
+                                       format_number(progress.change, 2), ", ", n_cells, " cells");
   if (log::terminal_width() > 0) return log::status(bar() + " | " + state);
-  if (now - last_line_ < 60) return;
+  if (now - last_line_ < 10) return;
   last_line_ = now;
   log::line("        ... " + state);
 }

@@ -90,6 +90,20 @@ StepTable::Peak StepTable::peak(const std::string& reaction, const Simulation& s
   return found != peaks_.end() ? found->second : Peak();
 }
 
+LoadCurve StepTable::load_curve(const Simulation& simulation, std::size_t first) const {
+  const bool is_displaced = driven_reaction(simulation.system()).has_value();
+  const std::vector<std::string> driven =
+      is_displaced ? driven_reactions(simulation) : std::vector<std::string>{"load"};
+  const Vector& sizes = column(simulation.system().mesh.dim == 2 ? "crack_length" : "crack_area");
+  LoadCurve curve;
+  for (std::size_t i = first; i < sizes.size(); ++i) {
+    double force = 0;
+    for (const std::string& name : driven) force = std::max(force, std::abs(column(name)[i]));
+    curve.rows.push_back({column("load")[i], force, column("elastic_energy")[i], sizes[i]});
+  }
+  return curve;
+}
+
 std::vector<std::string> StepTable::reactions() const {
   std::vector<std::string> names;
   names.reserve(peaks_.size());

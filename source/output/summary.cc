@@ -35,7 +35,7 @@ class JsonObject {
 
 void write_summary(const Path& path, const std::string& status, int steps,
                    const Simulation& simulation, const StepTable& table,
-                   const std::vector<Warning>& warnings) {
+                   const std::vector<Warning>& warnings, std::optional<double> failure_load) {
   const System& system = simulation.system();
   JsonObject peaks;
   JsonObject peak_loads;
@@ -78,6 +78,7 @@ void write_summary(const Path& path, const std::string& status, int steps,
   summary.add("steps", steps);
   summary.add("iterations", table.total_iterations());
   summary.add("load", system.accepted.load);
+  summary.add_raw("failure_load", failure_load ? format_number(*failure_load, 12) : "null");
   summary.add_raw("driven_reactions", "[" + join(driven, ", ") + "]");
   summary.add("peak_reactions", peaks);
   summary.add("loads_at_peak_reactions", peak_loads);

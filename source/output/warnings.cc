@@ -68,7 +68,7 @@ std::string coarse_damage(const Simulation& simulation) {
   const PhaseField& phase_field = system.phase_field;
   const PhaseFieldSpace& space = phase_field.space();
   const bool is_simplex = traits(mesh.shape).is_simplex();
-  const int needed = is_simplex ? (space.width > 1 ? 2 : 1) : 4;
+  const int needed = is_simplex ? (space.width > 1 ? 2 : 1) : mesh.dim == 3 ? 2 : 4;
   constexpr double scatter = 0.8;  // of cell sizes about the one asked of a mesh generator
   Worst crack;
   Worst damage;
@@ -93,7 +93,7 @@ std::string coarse_damage(const Simulation& simulation) {
               traits(mesh.shape).plural, " with l/h = ", format_number(1 / worst.badness, 2),
               ", and they need ", needed,
               ". The load may be too high, and the crack may stop or follow the grid. Refine the "
-              "mesh there, or set 'Adaptive cells per length scale = 4'.");
+              "mesh there, or set 'Adaptive cells per length scale = automatic'.");
 }
 
 /// For both sides of each slit, the owned nodes at the vertices of its coarse cell, or -1.
@@ -153,7 +153,7 @@ std::string crossed_slit(const Simulation& simulation,
               format_number(overlap.badness, 2), " at t = ", simulation.system().accepted.load,
               ". They have no contact, so the body is too soft and the crack may be wrong. If the "
               "slit should close, leave it out of the mesh, give it under 'Initial cracks', and "
-              "set 'Energy split = volumetric-deviatoric'.");
+              "leave the 'Energy split' to the program.");
 }
 
 /// A crack that only ends at a support also has broken cells some way off.
@@ -239,7 +239,7 @@ std::string bracketed_peak(const StepTable& table, const std::string& reaction,
   const Vector& elastic = table.column("elastic_energy");
   const Vector& fracture = table.column("fracture_energy");
   const double peak = std::abs(table.peak(reaction, simulation).value);
-  const std::string cure = ". Use smaller steps there.";
+  const std::string cure = ". Use smaller steps there, or remove 'Peak tolerance = 0'.";
   if (const std::optional<double> initial = table.initial_fracture_energy();
       initial && !loads.empty() && loads[0] != 0 &&
       fracture[0] - *initial > elastic[0] + 0.3 * *initial && std::abs(forces[0]) >= 0.1 * peak)
@@ -290,6 +290,13 @@ void Warnings::recall(const std::vector<Warning>& earlier) {
 
 void Warnings::check_step() {
   look_for("coarse", [&] { return coarse_damage(simulation_); });
+  look_for("stiff", [&]() -> std::string {
+    if (!(simulation_.stiffness_error() > 0.03)) return "";
+    return text(
+        "the cells make the body about ", std::lround(100 * simulation_.stiffness_error()),
+        "% too stiff, and finer ones would be too many. Displacements are so much too small. Mesh "
+        "only one side of a plane of symmetry, use hexahedra, or set 'Global refinements'.");
+  });
   look_for("slit", [&] {
     if (std::exchange(n_systems_, simulation_.n_systems()) != simulation_.n_systems())
       slit_nodes_ = nodes_at(simulation_.coarse_mesh().gaps.slits, simulation_.system().mesh);
@@ -323,8 +330,8 @@ void Warnings::check_first_step(const StepTable& table, const std::string& react
   });
 }
 
-void Warnings::add_verdict(const std::string& message) {
-  look_for("verdict", [&] { return message; });
+void Warnings::add(const std::string& kind, const std::string& message) {
+  look_for(kind, [&] { return message; });
 }
 
 void Warnings::look_for(const std::string& kind, const std::function<std::string()>& check) {

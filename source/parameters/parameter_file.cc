@@ -44,7 +44,8 @@ Section default_section(const SectionKind& kind, const std::string& label,
 
 /// The value in its standard spelling.
 std::string checked_value(const Key& key, const std::string& value, const std::string& place) {
-  if (value.empty()) return key.default_value;
+  if (value.empty() || (key.default_value == "automatic" && canonical(value) == "automatic"))
+    return key.default_value;
   if (key.type == Key::Type::choice) {
     for (const std::string& choice : key.choices)
       if (canonical(choice) == canonical(value)) return choice;
@@ -156,9 +157,9 @@ void ParameterFile::assign(int section, const std::string& assignment, const std
     known.push_back(key.name);
     if (canonical(key.name) != canonical(name)) continue;
     const std::string full_place = place + ": " + target.title() + "/" + key.name;
-    target.entries[key.name] = {
-        checked_value(key, unquoted(trim(assignment.substr(equals + 1))), full_place), full_place,
-        folder, true};
+    const std::string value = unquoted(trim(assignment.substr(equals + 1)));
+    target.entries[key.name] = {checked_value(key, value, full_place), full_place, folder,
+                                !value.empty()};
     return;
   }
   for (const SectionKind& kind : table_)
@@ -179,6 +180,15 @@ void ParameterFile::apply_override(const std::string& assignment) {
                      "cannot read " + quoted(clean) + ". Write --set 'Section/Key=value'.");
   assign(find_section(trim(clean.substr(0, slash)), "--set"), clean.substr(slash + 1), "--set",
          path_.parent_path());
+}
+
+bool ParameterFile::fill_in(const std::string& path, const std::string& value) {
+  const std::vector<std::string> names = split(path, '/');
+  Entry& entry = sections_[find_section(names.at(0), path_)].entries.at(names.at(1));
+  if (!entry.is_open()) return false;
+  entry.value = value;
+  entry.is_given = true;
+  return true;
 }
 
 const Section& ParameterFile::operator[](const std::string& kind) const {

@@ -46,7 +46,8 @@ std::string parameter_template(const ParameterTable& table) {
           comment(key.meaning +
                       (key.type == Type::choice ? " One of: " + kind_of_value(key, "") + "." : ""),
                   "  ") +
-          "  " + trim("set " + key.name + " = " + key.default_value) + "\n";
+          (key.may_be_picked ? "  # " : "  ") +
+          trim("set " + key.name + " = " + key.default_value) + "\n";
     page += "end\n";
   }
   return page;

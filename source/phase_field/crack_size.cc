@@ -58,12 +58,26 @@ double PhaseField::crack_size() const {
   return mesh_.dim == 2 ? measures.length : measures.area;
 }
 
+double PhaseField::bulk_weight(int cell) const {
+  return 2 * mesh_.volumes[cell] /
+         (density_.c * materials_[cell].length_scale * mesh_.depth.at(mesh_.centroids[cell]));
+}
+
+double PhaseField::bulk_size(const Vector& values) const {
+  double size = 0;
+  for (int cell = 0; cell < mesh_.cells.n_owned(); ++cell)
+    if (const double phi = cell_value(values, cell); phi != 0)
+      size += bulk_weight(cell) * density_.value(phi);
+  return mpi::sum(size);
+}
+
 // With the residual R, its derivative q by the factor s of the driving energy, and the derivative
 // c of the size, the step solves  A dphi = R + q ds  and  c . dphi = the missing size
 // (Loiseau and Lazarus).
-PhaseField::Growth PhaseField::grow(const Vector& driving_energy, Lag lag, double size) {
+PhaseField::Growth PhaseField::grow(const Vector& driving_energy, Lag lag, double size,
+                                    bool is_bulk) {
   // While few cells are off their bounds, the linear guess is far too high.
-  constexpr double largest_rise = 0.5;
+  constexpr double largest_rise = 0.15;
   constexpr double largest_fall = 0.5;
   const Timer timer(Phase::phase_field_assembly);
   const int n = space_.partition->n_owned();
@@ -77,24 +91,28 @@ PhaseField::Growth PhaseField::grow(const Vector& driving_energy, Lag lag, doubl
         (row < first_face_unknown_ && cells_at_.start[row] == cells_at_.start[row + 1]))
       continue;
     double resisting = -residual_[row];
+    double bulk = 0;
     for (const int place : cells_at_[row]) {
       const int cell = place / space_.width;
       const double rate = -space_.centroid_weights[place] * mesh_.volumes[cell] * slope_[cell];
       const double phi = cell_values()[cell];
       const double energy = drive(cell, driving_energy[cell], phi);
       resisting += rate * energy;
+      bulk += space_.centroid_weights[place] * bulk_weight(cell) * density_.slope(phi);
       // The part of it that falls with phi goes with the stress, and not with its square.
       if (driving_fall_ != nullptr || driving_energy[cell] >= history_[cell])
         release[row] += rate * (energy - (1 - phi) * driving_fall(cell) / 2);
     }
     const int cell = cell_of(row);
-    gradient[row] = resisting / materials_[cell].critical_energy_release_rate /
-                    (mesh_.dim == 2 ? mesh_.depth.at(mesh_.centroids[cell]) : 1);
+    gradient[row] = is_bulk ? bulk
+                            : resisting / materials_[cell].critical_energy_release_rate /
+                                  (mesh_.dim == 2 ? mesh_.depth.at(mesh_.centroids[cell]) : 1);
   }
   Vector response(n);
   solve(residual_, step_);
   solve(release, response);
-  const double missing = size - crack_size() - dot(gradient, step_, n);
+  const double missing =
+      size - (is_bulk ? bulk_size(values_) : crack_size()) - dot(gradient, step_, n);
   const double gain = dot(gradient, response, n);
   const double rise = std::clamp(gain > 0 ? missing / gain : std::copysign(1.0, missing),
                                  -largest_fall, largest_rise);

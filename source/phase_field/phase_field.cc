@@ -75,8 +75,8 @@ PhaseField::PhaseField(const Mesh& mesh, const CoarseMesh& coarse, const Fractur
 }
 
 template <typename Action>
-void PhaseField::for_each_cut_unknown(const Action& action) const {
-  for (const int cell : cut_cells_)
+void PhaseField::for_each_unknown(const std::vector<int>& cells, const Action& action) const {
+  for (const int cell : cells)
     for (int a = 0; a < space_.width; ++a)
       if (const int unknown = space_.unknowns[cell * space_.width + a];
           unknown < space_.partition->n_owned())
@@ -121,7 +121,7 @@ void PhaseField::set_load(double load, const Vector& accepted) {
   for (const int i : unbreakable_) lower_[i] = upper_[i] = 0;
   const InitialCracks& initial = settings_.initial_cracks;
   if (initial.keep_constraint)
-    for_each_cut_unknown([&](int i) { lower_[i] = upper_[i] = initial.peak_phase_field; });
+    for_each_unknown(cut_cells_, [&](int i) { lower_[i] = upper_[i] = initial.peak_phase_field; });
   mpi::collectively([&] {
     for (const PhaseFieldSpace::Prescribed& prescribed : space_.prescribed) {
       const double value = (*prescribed.value)(prescribed.position, load);
@@ -160,22 +160,49 @@ void PhaseField::complete(Vector& values) const {
   space_.partition->update_ghosts(values);
 }
 
-void PhaseField::initialize() {
-  const InitialCracks& initial = settings_.initial_cracks;
+template <typename IsHeld>
+void PhaseField::sustain(const IsHeld& is_held) {
+  Vector sustaining(values_.size());
+  for (int i = 0; i < first_face_unknown_; ++i)
+    if (is_held(i)) sustaining[i] = sustaining_energy(i);
+  space_.partition->update_ghosts(sustaining);
+  for (int cell = 0; cell < mesh_.cells.n_local(); ++cell)
+    history_[cell] = std::max(history_[cell], cell_value(sustaining, cell));
+}
 
+void PhaseField::initialize(const Seeds& seeds) {
+  const InitialCracks& initial = settings_.initial_cracks;
   const Vector unloaded(mesh_.cells.n_local());
   const Vector intact(values_.size());
   set_load(0, intact);
-  for_each_cut_unknown([&](int i) { lower_[i] = upper_[i] = initial.peak_phase_field; });
+  history_ = unloaded;
+  std::vector<int> cut_cells;
+  std::copy_if(cut_cells_.begin(), cut_cells_.end(), std::back_inserter(cut_cells),
+               [&](int cell) { return seeds.is_left_out.empty() || seeds.is_left_out[cell] == 0; });
+  for_each_unknown(cut_cells, [&](int i) { lower_[i] = upper_[i] = initial.peak_phase_field; });
+  std::vector<char> is_seed(values_.size());
+  for (int cell = 0; cell < static_cast<int>(seeds.phase_field.size()); ++cell)
+    if (seeds.phase_field[cell] > 0)
+      for_each_unknown({cell}, [&](int i) {
+        if (lower_[i] == upper_[i] && (is_seed[i] == 0 || lower_[i] > seeds.phase_field[cell]))
+          return;
+        lower_[i] = upper_[i] = seeds.phase_field[cell];
+        is_seed[i] = 1;
+      });
   set_values(intact);
-  if (initial.cracks.empty() && settings_.boundaries.empty()) return;
+  if (initial.cracks.empty() && settings_.boundaries.empty() &&
+      !mpi::any(std::count(is_seed.begin(), is_seed.end(), 1) > 0))
+    return;
+
   constexpr int most_steps = 10000;
   for (int step = 0; newton_step(unloaded, {}) > 1e-9; ++step)
     if (step == most_steps)
       throw Error("the profile of the initial cracks did not converge", ExitStatus::not_converged);
-  if (initial.keep_constraint || settings_.irreversibility == Irreversibility::bounds) return;
+  if (settings_.irreversibility == Irreversibility::bounds) return;
+  sustain([&](int i) { return is_seed[i] != 0; });
+  if (initial.keep_constraint) return;
 
-  for_each_cut_unknown([&](int cell) { history_[cell] = sustaining_energy(cell); });
+  for_each_unknown(cut_cells, [&](int cell) { history_[cell] = sustaining_energy(cell); });
   mesh_.cells.update_ghosts(history_);
 }
 
@@ -255,14 +282,9 @@ void PhaseField::store_history(const Vector& driving_energy) {
 #pragma omp parallel for simd
   for (int cell = 0; cell < n_cells; ++cell)
     history_[cell] = std::max(history_[cell], phi[cell] > threshold ? driving_energy[cell] : 0);
-  if (!holds_cracks_) return;
-  Vector sustaining(values_.size());
-  for (int i = 0; i < first_face_unknown_; ++i)
-    if (lower_[i] > 0 && lower_[i] < upper_[i] && values_[i] <= lower_[i])
-      sustaining[i] = sustaining_energy(i);
-  space_.partition->update_ghosts(sustaining);
-  for (int cell = 0; cell < n_cells; ++cell)
-    history_[cell] = std::max(history_[cell], cell_value(sustaining, cell));
+  if (holds_cracks_)
+    sustain(
+        [&](int i) { return lower_[i] > 0 && lower_[i] < upper_[i] && values_[i] <= lower_[i]; });
 }
 
 }  // namespace fissura

@@ -13,8 +13,9 @@ std::vector<CellKey> owned_keys(const Mesh& mesh) {
 
 Snapshot take_snapshot(const Simulation& simulation) {
   const System& system = simulation.system();
-  return {owned_keys(system.mesh), pack(system.mesh, system.stored_fields()), system.accepted.load,
-          system.earlier.load, simulation.extremes()};
+  return {owned_keys(system.mesh), pack(system.mesh, system.stored_fields()),
+          system.accepted.load,    system.earlier.load,
+          simulation.extremes(),   system.seed_measures};
 }
 
 void restore(Simulation& simulation, Snapshot snapshot, const StoredCells& cells) {
@@ -29,6 +30,7 @@ void restore(Simulation& simulation, Snapshot snapshot, const StoredCells& cells
     System& system = adaptor.system();
     snapshot.rows.values = cells.rows(owned_keys(system.mesh));
     unpack(system.mesh, snapshot.rows, system.stored_fields());
+    system.seed_measures = snapshot.seed_measures;
     system.accepted.load = snapshot.load;
     system.earlier.load = snapshot.earlier_load;
   };

@@ -19,6 +19,11 @@ constexpr double least_force_in_roundings = 1e3;
 constexpr int most_iterations_on_the_way = 50;
 /// In one iteration.
 constexpr double settled_share_of_load = 0.01;
+/// Besides the first and the last of a step. A look costs about a third of an iteration.
+constexpr int between_looks_at_faces = 20;
+/// Of the elastic energy. The flanks of an open crack stay far below it, if they are squeezed along
+/// it.
+constexpr double least_overlap_energy = 0.1;
 
 Problem completed(Problem problem, const CoarseMesh& coarse) {
   complete_rigid_boundaries(problem.loading, coarse);
@@ -45,27 +50,54 @@ void Simulation::try_load(double load) {
 }
 
 void Simulation::start() {
-  adaptor_.system().phase_field.initialize();
+  const std::vector<Tip> tips = problem_.phase_field.seeds_slits ? find_tips() : std::vector<Tip>();
+  const std::vector<Tip> ends = problem_.phase_field.trims_cracks
+                                    ? initial_tips(problem_.phase_field.initial_cracks,
+                                                   system().mesh, system().shortest_length_scale())
+                                    : std::vector<Tip>();
+  const double room =
+      tips.empty() && ends.empty() ? 0 : room_at_tips(problem_, coarse_, system().mesh);
+  const auto initialize = [&] {
+    System& system = adaptor_.system();
+    PhaseField& phase_field = system.phase_field;
+    const Seeds seeds = find_seeds(tips, ends, room, system.mesh, system.materials, problem_);
+    phase_field.initialize({{}, seeds.is_left_out});
+    if (!tips.empty()) {
+      const PhaseField::CrackMeasures bare = phase_field.measure();
+      phase_field.initialize(seeds);
+      const PhaseField::CrackMeasures seeded = phase_field.measure();
+      system.seed_measures = {seeded.energy - bare.energy, seeded.area - bare.area,
+                              seeded.length - bare.length};
+    }
+    system.accepted.phase_field = system.earlier.phase_field = system.phase_field.values();
+  };
+  initialize();
   while (const std::optional<Flagger> flag = adaptor_.for_damage()) {
     adaptor_.refine(*flag);
-    adaptor_.system().phase_field.initialize();
+    initialize();
   }
-  System& system = adaptor_.system();
-  system.accepted.phase_field = system.earlier.phase_field = system.phase_field.values();
-  if (problem_.loading.has_inertia) system.set_state(system.accepted);
+  if (problem_.loading.has_inertia) rest();
   couple();
 }
 
 void Simulation::start_from(const std::function<void(MeshAdaptor&)>& fill, Extremes extremes) {
   fill(adaptor_);
-  adaptor_.system().set_state(system().accepted);
+  rest();
   extremes_ = std::move(extremes);
   test_.largest_force = extremes_.largest_force;
   couple();
 }
 
+void Simulation::rest() {
+  adaptor_.system().set_state(system().accepted);
+  adaptor_.system().renew_regimes();
+}
+
 void Simulation::couple() {
   if (problem_.loading.has_inertia) return;
+  // A search for the failure load has no step in which a symmetric state is due to tip.
+  if (problem_.seeks_failure && problem_.solver.method == Method::accelerated)
+    adaptor_.system().give_up_symmetry();
   coupling_ = problem_.solver.method == Method::accelerated
                   ? make_accelerated_minimization(adaptor_.system(), test_, goal_)
                   : make_alternate_minimization(adaptor_.system(), goal_);
@@ -113,14 +145,39 @@ bool Simulation::follow_stress(double load, const Progress& progress, bool is_fi
   return true;
 }
 
-Simulation::Step Simulation::iterate(double load, const Observer& observer, const Vector& goals) {
+bool Simulation::follow_faces(double load, bool has_converged) {
+  Mechanics& mechanics = adaptor_.system().mechanics;
+  const Vector& degradation = system().phase_field.degradation();
+  if (const double overlap = mechanics.overlap_energy(degradation);
+      overlap > 0 &&
+      overlap > least_overlap_energy * std::max(mechanics.elastic_energy(degradation),
+                                                0.01 * extremes_.largest_energy)) {
+    adaptor_.let_cracks_close();
+    carry_over(adaptor_.for_nothing(), system().state(load));
+    return true;
+  }
+  return mechanics.sort_crack_faces(
+      degradation, has_converged ? CrackFaces::Moment::converged : CrackFaces::Moment::iterating);
+}
+
+Simulation::Step Simulation::iterate(double load, const Observer& observer,
+                                     const Guidance& guidance) {
+  const std::vector<CrackSize>& goals = guidance.goals;
   std::size_t next_goal = 0;
   int on_goal = 0;
   double load_before = load;
   goal_ = goals.empty() ? CrackGoal() : goals[next_goal++];
   Step step{Outcome::not_converged, 0, ""};
+  const auto advise = [&](Stage stage) {
+    return guidance.advise ? guidance.advise(stage, step.iterations) : Advice::go_on;
+  };
+  const auto start_anew = [&] {
+    coupling_->predict(load);
+    coupling_->start();
+  };
   try {
     coupling_->predict(load);
+    adaptor_.system().renew_regimes();
     coupling_->start();
     bool is_first = true;
     Relapses relapses;
@@ -130,36 +187,49 @@ Simulation::Step Simulation::iterate(double load, const Observer& observer, cons
       ++step.iterations;
       if (!std::isfinite(progress.change + progress.forces.residual))
         return {Outcome::not_converged, step.iterations, "the solution is not finite"};
-      // At once, since a loose piece would go on to damage, and so to refine, the whole body.
-      if (system().mechanics.has_broken_loose(system().phase_field.degradation()))
-        return {Outcome::not_converged,
-                step.iterations,
-                "the body has broken, and nothing holds the forces on it",
-                0,
-                false,
-                true};
-      if (problem_.elasticity.is_hybrid &&
-          relapses.call_for_holding(progress.forces, extremes_.largest_force,
-                                    test_.passes(progress))) {
-        step.held_cracks = true;
-        coupling_->predict(load);
-        coupling_->start();
+      const bool passes = test_.passes(progress);
+      const double reached = system().mechanics.load();
+      const bool is_loose = system().mechanics.has_broken_loose(system().phase_field.degradation());
+      if ((is_first || passes || is_loose || step.iterations % between_looks_at_faces == 0) &&
+          follow_faces(reached, passes)) {
+        // No damage may come of faces that have passed through each other.
+        is_first && !passes ? start_anew() : coupling_->start();
         continue;
       }
-      const double reached = system().mechanics.load();
-      const bool has_refined = follow_stress(reached, progress, is_first);
+      // At once, since a loose piece would go on to damage, and so to refine, the whole body.
+      if (is_loose) {
+        step.reason = "the body has broken, and nothing holds the forces on it";
+        step.has_broken_loose = true;
+        return step;
+      }
+      // A search for the failure load cuts a step that goes in circles.
+      if (problem_.elasticity.is_hybrid && !problem_.seeks_failure &&
+          relapses.call_for_holding(progress.forces, extremes_.largest_force, passes)) {
+        step.held_cracks = true;
+        start_anew();
+        continue;
+      }
+      const Advice advice = advise(passes ? Stage::converged : Stage::iterating);
+      if (advice == Advice::abandon) return {Outcome::abandoned, step.iterations, ""};
+
+      // A first guess of t may be far too high.
+      const bool has_refined = follow_stress(reached, progress, is_first && !goal_);
       is_first &= has_refined;
       // While t is still sought, it may overshoot and damage the whole body for a moment.
-      const bool is_near = std::abs(reached - std::exchange(load_before, reached)) <=
-                           settled_share_of_load * std::abs(reached);
-      if (has_refined || ((is_near || test_.passes(progress)) && follow_crack(reached))) {
+      const bool is_near =
+          passes || std::abs(reached - load_before) <= settled_share_of_load * std::abs(reached);
+      const bool rises = std::abs(reached) > std::abs(std::exchange(load_before, reached));
+      if (has_refined || ((is_near || rises) && adaptor_.system().lift_shield()) ||
+          (is_near && (passes || advice == Advice::go_on) && follow_crack(reached))) {
+        if (adaptor_.has_outgrown_memory()) return {Outcome::out_of_memory, step.iterations, ""};
         coupling_->start();
-      } else if (next_goal < goals.size() &&
-                 (test_.passes(progress) || ++on_goal == most_iterations_on_the_way)) {
+      } else if (next_goal < goals.size() && (passes || ++on_goal == most_iterations_on_the_way)) {
         on_goal = 0;
         goal_ = goals[next_goal++];
         coupling_->start();
-      } else if (test_.passes(progress)) {
+      } else if (passes) {
+        if (advise(Stage::accepting) == Advice::abandon)
+          return {Outcome::abandoned, step.iterations, ""};
         accept(reached, progress.forces);
         step.outcome = Outcome::converged;
         return step;
@@ -180,42 +250,23 @@ Simulation::Step Simulation::iterate(double load, const Observer& observer, cons
 }
 
 Simulation::Step Simulation::solve_step(double load, const Observer& observer,
-                                        const Vector& goals) {
+                                        const Guidance& guidance) {
   const Timer timer(Phase::coupling);
   if (problem_.loading.has_inertia) return march(load, observer);
   const long linear_steps_before = linear_steps();
-  Step step = iterate(load, observer, goals);
+  Step step = iterate(load, observer, guidance);
   step.linear_steps = linear_steps() - linear_steps_before;
-  if (step.outcome == Outcome::interrupted) adaptor_.system().set_state(system().accepted);
   // Nothing that diverged may stay in a matrix or a solver.
-  if (step.outcome == Outcome::not_converged) carry_over(adaptor_.for_nothing(), system().accepted);
+  if (step.outcome == Outcome::not_converged)
+    carry_over(adaptor_.for_nothing(), system().accepted);
+  else if (step.outcome != Outcome::converged)
+    rest();
   return step;
-}
-
-Simulation::Trial Simulation::try_elastically(double load) {
-  System& system = adaptor_.system();
-  Mechanics& mechanics = system.mechanics;
-  const Vector& degradation = system.phase_field.degradation();
-  try_load(load);
-  mechanics.balance(degradation);
-  mechanics.newton_step(degradation, {});  // a volume leaves no residual until it has a pressure
-  settle_mechanics(system, test_, {});
-  double driving = 0;
-  for (int cell = 0; cell < system.mesh.cells.n_owned(); ++cell)
-    if (system.materials[cell].is_breakable)
-      driving += degradation[cell] * std::max(0.0, mechanics.driving_energy()[cell]) *
-                 system.mesh.volumes[cell];
-  const double energy = mechanics.elastic_energy(degradation);
-  const Vector& u = mechanics.displacement();
-  const Trial trial{system.nearness_to_damage(), energy > 0 ? mpi::sum(driving) / energy : 0,
-                    std::sqrt(dot(u, u, system.mesh.dim * system.mesh.nodes.n_owned()))};
-  system.set_state(system.accepted);
-  return trial;
 }
 
 void Simulation::accept(double load, const ForceBalance& forces) {
   const Mechanics& mechanics = system().mechanics;
-  auto& [largest_force, largest_energy, idle] = extremes_;
+  auto& [largest_force, largest_energy, idle, gives_way_by] = extremes_;
   test_.largest_force = largest_force = std::max(largest_force, forces.applied);
   largest_energy =
       std::max(largest_energy, mechanics.elastic_energy(system().phase_field.degradation()));

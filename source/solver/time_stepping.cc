@@ -64,6 +64,10 @@ Simulation::Step Simulation::march(double end, const Observer& observer) {
       const Timer timer(Phase::refinement);
       if (!flag) flag = adaptor_.for_stress(system().accepted.load, 0);
       if (flag) carry_over(*std::exchange(flag, {}), system().accepted);
+      if (adaptor_.has_outgrown_memory()) {
+        if (step.iterations == 0) step.outcome = Outcome::out_of_memory;
+        break;
+      }
     }
     if (!time_stepping_) time_stepping_ = std::make_unique<TimeStepping>(adaptor_.system());
     time_stepping_->start();

@@ -116,28 +116,50 @@ Vector MaterialMap::length_scales(const Mesh& mesh) const {
   return lengths;
 }
 
-Vector MaterialMap::contrasts(const Mesh& mesh, const std::function<int(int)>& n_samples) const {
+int MaterialMap::n_samples(const Mesh& mesh, int cell) const {
+  // Along an edge, in 2D and 3D. A layer that is thinner than their spacing may be missed.
+  constexpr std::array<double, 2> most = {64, 12};
+  const bool has_layers = std::any_of(
+      problem_.regions.begin(), problem_.regions.end(),
+      [](const RegionMaterial& entry) { return static_cast<bool>(entry.region.where); });
+  const double share = std::min(1.0, mesh.sizes[cell] / coarse_.longest_edge);
+  return 2 + (has_layers ? static_cast<int>(share * most[mesh.dim - 2]) : share > 0.2 ? 2 : 0);
+}
+
+std::vector<MaterialMap::Contrast> MaterialMap::contrasts(
+    const Mesh& mesh, const std::function<bool(int)>& is_wanted) const {
+  const auto modulus = [](const MaterialField& material, const Point& point) {
+    return material.uniform ? material.uniform->young_modulus : material.young_modulus(point);
+  };
   const auto contrast_in = [&](int cell) {
     const Point& centre = mesh.centroids[cell];
     const int region = region_at(membership_of(mesh, cell), centre);
     const MaterialField& material = field(region, centre);
     const Vector central = material.uniform ? Vector() : material.levels(centre);
-    double largest = 0;
-    for (const Point& point : samples(mesh, cell, n_samples(cell))) {
-      if (region_at(membership_of(mesh, cell), point) != region)
-        return std::numeric_limits<double>::infinity();
-      const Vector levels = material.uniform ? Vector() : material.levels(point);
-      double sum = 0;
+    const double central_modulus = modulus(material, centre);
+    const std::vector<Point> points = samples(mesh, cell, n_samples(mesh, cell));
+    Contrast contrast;
+    std::array<double, 2> means{};  // of the modulus and of its inverse: Voigt's and Reuss's bounds
+    for (const Point& point : points) {
+      const int other = region_at(membership_of(mesh, cell), point);
+      const MaterialField& there = field(other, point);
+      const double ratio = modulus(there, point) / central_modulus;
+      means[0] += (ratio - 1) / static_cast<double>(points.size());
+      means[1] += (1 / ratio - 1) / static_cast<double>(points.size());
+      contrast.may_break |= there.is_breakable;
+      double sum = other == region ? 0 : HUGE_VAL;
+      const Vector levels = material.uniform || other != region ? Vector() : material.levels(point);
       for (std::size_t i = 0; i < levels.size(); ++i) sum += std::abs(levels[i] - central[i]);
-      largest = std::max(largest, sum);
+      contrast.largest = std::max(contrast.largest, sum);
     }
-    return largest;
+    contrast.stiffness = std::max(std::abs(means[0]), std::abs(means[1]));
+    return contrast;
   };
-  Vector result(mesh.cells.n_owned());
+  std::vector<Contrast> result(mesh.cells.n_owned());
   if (!varies_) return result;
   mpi::collectively([&] {
     for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
-      if (n_samples(cell) >= 2) result[cell] = contrast_in(cell);
+      if (is_wanted(cell)) result[cell] = contrast_in(cell);
   });
   return result;
 }
@@ -147,9 +169,18 @@ void MaterialMap::check(const Mesh& mesh) const {
   Vector counts(problem_.regions.size());
   mpi::collectively([&] {
     for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
-      for (std::size_t i = 0; i < counts.size(); ++i)
-        if (const Expression& where = problem_.regions[i].region.where; counts[i] == 0)
-          counts[i] = !where || where(mesh.centroids[cell], 0) != 0 ? 1 : 0;
+      for (std::size_t i = 0; i < counts.size(); ++i) {
+        const Expression& where = problem_.regions[i].region.where;
+        if (counts[i] > 0) continue;
+        // Refinement will find what the samples do.
+        std::vector<Point> points =
+            samples(mesh, cell, problem_.is_adaptive() ? n_samples(mesh, cell) : 0);
+        points.push_back(mesh.centroids[cell]);
+        counts[i] = !where || std::any_of(points.begin(), points.end(),
+                                          [&](const Point& point) { return where(point, 0) != 0; })
+                        ? 1
+                        : 0;
+      }
       for (const Point& corner : samples(mesh, cell, 2))
         if (const int region = region_at(membership_of(mesh, cell), corner);
             (region >= 0 || problem_.material) && !field(region, corner).uniform)

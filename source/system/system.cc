@@ -46,14 +46,14 @@ std::vector<FieldOn<Values>> all_fields(AnySystem& system) {
 }  // namespace
 
 System::System(const Problem& problem, const CoarseMesh& coarse, Mesh new_mesh,
-               CellMaterials new_materials)
+               CellMaterials new_materials, bool lets_cracks_close)
     : problem(problem),
       coarse(coarse),
       mesh(std::move(new_mesh)),
       materials(std::move(new_materials)),
       onsets(damage_onsets(problem.fracture, materials.kinds)),
       mechanics(mesh, coarse, problem.elasticity, materials, problem.loading,
-                linear_settings(problem, mesh)),
+                linear_settings(problem, mesh), lets_cracks_close),
       phase_field(mesh, coarse, problem.fracture, materials, problem.phase_field,
                   linear_settings(problem, mesh)) {
   if (problem.elasticity.has_driving_fall)
@@ -88,13 +88,36 @@ void System::set_state(const State& guess) {
   phase_field.set_values(guess.phase_field);
 }
 
-double System::nearness_to_damage() const {
+void System::renew_regimes() {
+  mechanics.sort_crack_faces(phase_field.degradation(), CrackFaces::Moment::new_step);
+  if (!shield.exists()) return;
+  shield.reset(phase_field.cell_values());
+  mechanics.set_drive_shares(shield.shares());
+}
+
+bool System::lift_shield() {
+  if (!shield.exists() || !shield.lift(phase_field.cell_values())) return false;
+  mechanics.set_drive_shares(shield.shares());
+  return true;
+}
+
+double System::nearness_to_damage(bool of_limit) const {
   double largest = 0;
-  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
-    if (const double g = phase_field.degradation()[cell]; phase_field.cell_values()[cell] < 0.5)
-      largest =
-          std::max(largest, g * g * mechanics.driving_energy()[cell] / onset(cell).driving_energy);
+  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
+    if (phase_field.cell_values()[cell] >= 0.5 || !materials[cell].is_breakable) continue;
+    const double g = phase_field.degradation()[cell];
+    const DamageOnset& start = onset(cell);
+    const double limit =
+        of_limit && start.elastic_limit > 0 ? start.elastic_limit : start.driving_energy;
+    largest = std::max(largest, g * g * mechanics.driving_energy()[cell] / limit);
+  }
   return mpi::max(largest);
+}
+
+double System::shortest_length_scale() const {
+  double length = HUGE_VAL;
+  for (const Material& kind : materials.kinds) length = std::min(length, kind.length_scale);
+  return mpi::min(length);
 }
 
 void System::accept(double load) {

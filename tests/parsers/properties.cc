@@ -5,6 +5,7 @@
 #include "fissura/base/encoding.h"
 #include "fissura/base/text.h"
 #include "fissura/input/case.h"
+#include "fissura/input/choices.h"
 #include "fissura/mesh_files/geo_text.h"
 #include "fissura/mesh_files/mesh_formats.h"
 
@@ -149,10 +150,14 @@ TEST(Parsers, EditedScriptsKeepTheirLines) {
 TEST(Parsers, DamagedCasesAndTheirResolvedForms) {
   for (const char* name : {"prm/many_cracks.prm", "prm/twisting_crack.prm"})
     expect_result_or_input_error(name, 1000, [](const std::string& bytes) {
+      const auto problem_of = [](ParameterFile parameters) {
+        const Choices choices(parameters);
+        return make_problem(parameters, 0);
+      };
       const ParameterFile parameters = parameters_from(bytes);
-      EXPECT_GE(count_steps(make_problem(parameters).stages), 1);
-      EXPECT_EQ(make_problem(parameters_from(parameters.resolved())).loading.boundaries.size(),
-                make_problem(parameters).loading.boundaries.size());
+      EXPECT_GE(count_steps(problem_of(parameters).stages), 1);
+      EXPECT_EQ(problem_of(parameters_from(parameters.resolved())).loading.boundaries.size(),
+                problem_of(parameters).loading.boundaries.size());
     });
 }
 

@@ -74,6 +74,8 @@ class ThreeDimensions(RunTest):
         bounds = {"Model/Irreversibility": "bounds", "Model/Irreversibility threshold": 0}
         # On the brink of failure the default tolerance leaves either method 0.2% of the peak off.
         tight = {"Solver/Tolerance": 1e-7}
+        # A calibrated strength is that of a free bar in a solid, and of a held one in the plane.
+        tight["Model/Strength modulus"] = "Young"
         for model in (
             {},
             FINITE_ELEMENT,

@@ -189,7 +189,7 @@ class Damage(RunTest):
 
     def test_every_stored_format_still_opens(self):
         stored = sorted((DATA / "checkpoints").glob("version-*"))
-        self.assertGreaterEqual(len(stored), 6)
+        self.assertGreaterEqual(len(stored), 7)
         for folder in stored:
             shutil.rmtree(self.folder / "out", ignore_errors=True)
             shutil.copytree(folder / "results", self.folder / "out")

@@ -34,7 +34,7 @@ SPECIMENS = {
     ),
     "rollers": (
         CASES / "notched_beam.prm",
-        {"Material/Length scale": 4},
+        {"Material/Length scale": 4, "Solver/Peak tolerance": 0},
         "0.01 to 0.03",
         "0.01 to 0.06",
     ),
@@ -122,7 +122,7 @@ class Refusals(RunTest):
             (PLATE, {**LAMINA, "Model/Energy split": "spectral"}, "spectral", "orthotropic"),
             (PLATE, {**LAMINA, "Material/Poisson ratio": 0.9}, "Poisson ratio"),
             (PLATE, {"Material/Toughness ratio 2": 2, "Model/Flux": "two-point"}, "Flux"),
-            (PLATE, {**SCATTER, "Material/Random property": "strength"}, "cohesive"),
+            (PLATE, {**SCATTER, "Material/Random property": "strength"}, "Tensile strength"),
             (PLATE, {"Material/Random property": "toughness"}, "Weibull modulus"),
             (PLATE, {"Boundary right/Rotation z": "t"}, "Rigid"),
             (PLATE, {"Boundary a/Pressure": 1}, "Boundary a", "faces"),

@@ -8,10 +8,19 @@ from fissura_plot.results import Results
 from fissura_tools import controls, fields
 from fissura_tools.laboratory import penny_stress
 from fissura_tools.measures import failure_step
+from fissura_tools.data_sheets import SLOW, strongest
 from fissura_tools.runs import CASES, FINITE_ELEMENT, PLAIN, command, environment
 from support import SMALL, SMALL_ADAPTIVE, SMALL_SQUARES, TENSION, ParallelTest, RunTest
 from test_coarse_starts import check_specimens
 from test_strength import STAR, SURFACE
+
+
+class DataSheets(RunTest):
+    def test_solids_beams_and_discs(self):
+        for name, sheet in SLOW.items():
+            with self.subTest(name):
+                run = sheet.run(self.cases, name)
+                self.assert_close(strongest(run), sheet.known, sheet.tolerance)
 
 
 class Solids(ParallelTest):

@@ -93,7 +93,7 @@ class OneCell(RunTest):
     def test_refusals(self):
         surface = {**SURFACE, "Material/Compressive strength": 400}
         for settings, *phrases in (
-            ({**STAR, "Material/Tensile strength": 20}, "40.5", "'Length scale = 0.6562'"),
+            ({**STAR, "Material/Tensile strength": 20}, "40.5", "'Length scale = 0.656"),
             ({**STAR, "Material/Compressive strength": 30}, "Give at least 40.5"),
             ({"Model/Energy split": "star-convex"}, "'Compressive strength' is missing"),
             ({"Material/Compressive strength": 30}, "only 'Energy split = star-convex'"),

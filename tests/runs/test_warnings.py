@@ -84,12 +84,13 @@ class Warnings(ParallelTest):
         spectral = {
             **SLAB,
             "Model/Energy split": "spectral",
+            "Model/Open cracks": "stiff",
             "Loading/Steps": "1e-3 to 0.005, 2e-4 to 0.007",
         }
         run = self.solve(TENSION, spectral, ranks=2)
         self.assertGreater(run.reaction[-1], 0.05 * run.peak[0])
-        self.assert_warns(run, "still carries load", "hybrid")
-        cured = self.solve(TENSION, {**spectral, "Model/Split form": "hybrid"})
+        self.assert_warns(run, "still carries load", "Open cracks = stiff")
+        cured = self.solve(TENSION, {**spectral, "Model/Open cracks": "free"})
         self.assertLess(cured.reaction[-1], 0.01 * cured.peak[0])
         self.assert_quiet(cured)
 

@@ -205,7 +205,8 @@ TEST(CrackDensity, ADevelopedCrackHasUnitArea) {
   for (const CrackDensityKind* kind : Registration<CrackDensityKind>::all()) {
     std::vector<std::string> lines = {"Model/Crack density=" + kind->name};
     for (const Key& key : kind->keys)
-      if (key.section == "Material") lines.push_back("Material/" + key.name + "=1");
+      if (key.section == "Material" && !key.is_optional)
+        lines.push_back("Material/" + key.name + "=1");
     const CrackDensity density = problem_with(lines).fracture.density;
     double integral = 0;
     for (int i = 0; i < 10000; ++i) integral += std::sqrt(density.value((i + 0.5) / 10000)) / 10000;

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "fissura/input/case.h"
+#include "fissura/input/choices.h"
 #include "fissura/mesh/forest.h"
 #include "fissura/mesh/selection.h"
 
@@ -22,7 +23,7 @@ struct TestMesh {
       for (std::size_t cell = 0; cell < flags.size(); ++cell)
         flags[cell] = static_cast<char>(is_fine(mesh.centroids[cell]));
       CellRows nothing;
-      forest->refine(flags, nothing, {});
+      forest->refine(flags, nothing, {}, HUGE_VAL);
       mesh = forest->build_mesh();
     }
   }
@@ -47,10 +48,12 @@ inline Problem problem_with(const std::vector<std::string>& assignments) {
                            [](const Path&, const std::string&) { return ""; });
   for (const char* needed : {"Mesh/File=none", "Loading/Steps=1 to 1", "Material/Young modulus=1",
                              "Material/Poisson ratio=0", "Material/Critical energy release rate=1",
-                             "Material/Length scale=0.1"})
+                             "Material/Length scale=0.1", "Model/Energy split=none",
+                             "Mesh/Adaptive cells per length scale=0"})
     parameters.apply_override(needed);
   for (const std::string& assignment : assignments) parameters.apply_override(assignment);
-  return make_problem(parameters);
+  const Choices choices(parameters);
+  return make_problem(parameters, 2);
 }
 
 inline Location whole_boundary() { return {"all", formula("1"), "test"}; }

@@ -25,7 +25,7 @@ class Marking {
       : problem_(problem), coarse_(coarse), materials_(materials) {}
 
   /// What is known before solving: notches, initial cracks, and the cells in which a boundary that
-  /// is given by position ends, a tool touches, or the material changes. Throws an InputError if
+  /// is given by position ends or a tool touches. Throws an InputError if
   /// that needs too many levels.
   Flagger at_start() const;
   /// Every rank passes the same points.

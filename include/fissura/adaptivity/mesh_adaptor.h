@@ -23,18 +23,27 @@ class MeshAdaptor {
   std::optional<Flagger> for_damage(bool is_growing = false) const;
   /// Errors of stiffness count as a share of `energy`.
   std::optional<Flagger> for_stress(double load, double energy);
-  Flagger for_nothing() const { return marking_.around({}); }
+  Flagger around(const std::vector<Point>& points) const { return marking_.around(points); }
+  Flagger for_nothing() const { return around({}); }
+  /// Takes effect with the next system.
+  void let_cracks_close() { lets_cracks_close_ = true; }
 
   /// Refines until nothing is flagged, and builds an unloaded system on the result.
   void refine(const Flagger& flag);
   /// The same, from the coarse mesh.
   void refine_anew(const Flagger& flag);
-  /// The same as refine(), but it keeps the stored fields, and goes on from `present`.
+  /// The same as refine(), but it keeps the stored fields, and goes on from `present`. Where
+  /// refine() would throw, it stops short of what the memory holds.
   void carry_over(const Flagger& flag, const State& present);
+  /// See StressRefinement. It is zero until the stress has been looked at.
+  double stiffness_error() const {
+    return stress_refinement_ ? stress_refinement_->stiffness_error() : 0;
+  }
+  bool has_outgrown_memory() const { return has_outgrown_memory_; }
 
  private:
-  void rebuild(const Flagger& flag, CellRows& rows);
-  Mesh refined_mesh(const Flagger& flag, CellRows& rows);
+  void rebuild(const Flagger& flag, CellRows& rows, double most_cells);
+  Mesh refined_mesh(const Flagger& flag, CellRows& rows, double most_cells);
   void free_system();
 
   const Problem& problem_;
@@ -45,6 +54,8 @@ class MeshAdaptor {
   std::unique_ptr<System> system_;
   std::unique_ptr<StressRefinement> stress_refinement_;  ///< null until it is needed
   int n_systems_ = 0;
+  bool lets_cracks_close_ = problem_.loading.has_inertia;
+  bool has_outgrown_memory_ = false;
 };
 
 }  // namespace fissura

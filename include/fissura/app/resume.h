@@ -11,9 +11,8 @@ namespace fissura {
 std::map<std::string, std::string> case_definition(const ParameterFile& parameters,
                                                    const CoarseMesh& mesh);
 
-/// A run goes on with the mesh that it has. One that began in format 1 has two-point fluxes and
-/// refines on the chords of its mesh.
-void keep_scheme(const Checkpoint& checkpoint, ParameterFile& parameters, Problem& problem);
+/// A run goes on with the mesh that it has. One that began in format 1 refines on its chords.
+void keep_mesh(const Checkpoint& checkpoint, MeshSource& source);
 
 /// Throws an InputError that names the change if the case cannot continue the checkpoint.
 void check_continues(const Checkpoint& checkpoint,

@@ -25,6 +25,12 @@ inline double largest_difference(const Vector& a, const Vector& b, int n) {
       [a = a.data(), b = b.data()](int i, int /*k*/) { return std::abs(a[i] - b[i]); }));
 }
 
+inline double largest_magnitude(const Vector& a) {
+  return mpi::max(Indices(static_cast<int>(a.size())).largest_of([a = a.data()](int i, int /*k*/) {
+    return std::abs(a[i]);
+  }));
+}
+
 /// y += factor x, on the first `n` entries.
 inline void add(Vector& y, double factor, const Vector& x, int n) {
 #pragma omp parallel for simd

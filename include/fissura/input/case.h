@@ -21,7 +21,9 @@ const ParameterTable& parameter_table();
 void apply_implied_settings(ParameterFile& parameters);
 
 /// These check ranges and combinations, and throw an InputError.
-Problem make_problem(const ParameterFile& parameters);
+/// The laws have to be chosen before; see choices.h. `dim` is that of the mesh, or 0
+/// if that is not known yet.
+Problem make_problem(const ParameterFile& parameters, int dim);
 std::unique_ptr<LoadControl> make_load_control(const ParameterFile& parameters, Problem& problem);
 std::vector<std::unique_ptr<Measurement>> make_measurements(const ParameterFile& parameters,
                                                             Problem& problem);

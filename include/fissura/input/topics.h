@@ -10,7 +10,7 @@ void read_mesh(const ParameterFile& parameters, Problem& problem);
 
 /// The laws, and the numbers of each material.
 Keys material_keys();
-void read_materials(const ParameterFile& parameters, Problem& problem);
+void read_materials(const ParameterFile& parameters, int dim, Problem& problem);
 
 /// How the phase field is discretized and kept from healing, and where it is prescribed.
 Keys phase_field_keys();

@@ -13,6 +13,21 @@ struct DamageOnset {
   double elastic_limit;  ///< the driving energy up to which it has no damage at all
 };
 
+/// The peak stress of a uniform bar. A law with an elastic limit has it there.
+inline double bar_strength(const Material& material, const FractureModel& model) {
+  const std::unique_ptr<Degradation> law = model.make_degradation({material});
+  const double modulus = material.bar_modulus > 0 ? material.bar_modulus : material.young_modulus;
+  constexpr int n_samples = 100;
+  double peak = 0;
+  for (int k = 0; k < (model.density.xi > 0 ? 1 : n_samples); ++k) {
+    const double phi = 0.7 * k / n_samples;
+    const DegradationValue g = law->at(phi, 0);
+    const double energy = -model.density.resistance(material) * model.density.slope(phi) / g.slope;
+    peak = std::max(peak, g.value * std::sqrt(2 * modulus * energy));
+  }
+  return peak;
+}
+
 /// For each kind of material.
 inline std::vector<DamageOnset> damage_onsets(const FractureModel& model,
                                               const std::vector<Material>& kinds) {

@@ -71,6 +71,8 @@ class DegradationBy : public Degradation {
 /// The laws of the phase field, the same in the whole body.
 struct FractureModel {
   CrackDensity density;
+  /// If the law takes its strength from the material: the longest l that suits it without a shield.
+  std::function<double(const Material&)> longest_length_scale;
   std::function<std::unique_ptr<Degradation>(const std::vector<Material>& kinds)> make_degradation;
 
   /// `make_law(material)` gives a function object like QuadraticDegradation.

@@ -58,6 +58,11 @@ struct Material {
   std::shared_ptr<const Orthotropy> orthotropy = {};
   std::shared_ptr<const DirectionalToughness> directional_toughness = {};
 
+  /// See ElasticModel::bar_modulus. With 0, Young's stands for it.
+  double bar_modulus = 0;
+  /// Of its driving energy, what acts away from cracks and notches. See Shield.
+  double drive_share = 1;
+
   /// Those of an orthotropic material only serve as a scale.
   Lame lame(bool plane_stress) const {
     if (orthotropy) return {0, orthotropy->least_shear_modulus};
@@ -73,12 +78,14 @@ struct Material {
 /// A material as a function of the position.
 struct MaterialField {
   std::optional<Material> uniform;  ///< if it is the same everywhere; the rest is then empty
-  /// Both throw an InputError where a property is out of range.
+  /// These throw an InputError where a property is out of range.
   std::function<Material(const Point&)> at = {};
   std::function<double(const Point&)> length_scale = {};
+  std::function<double(const Point&)> young_modulus = {};
   /// Numbers whose differences between two points add up to about the relative change in the
   /// stiffness, or in the energy at which damage starts.
   std::function<std::vector<double>(const Point&)> levels = {};
+  bool is_breakable = true;
 };
 
 /// The share of its stiffness that a broken cell keeps, so that the matrix stays definite.

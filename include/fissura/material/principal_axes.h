@@ -74,6 +74,30 @@ inline PrincipalParts<dim> principal_parts(const Symmetric<dim>& tensor) {
   return parts;
 }
 
+/// The first is not below the second. The third may be anywhere, and is zero in 2D.
+template <int dim>
+inline std::array<double, 3> principal_values(const Symmetric<dim>& tensor) {
+  const double mean = trace<dim>(tensor) * (1.0 / dim);
+  Symmetric<dim> a;
+#pragma GCC unroll 6
+  for (int i = 0; i < n_components<dim>; ++i) a[i] = tensor[i] - (i < dim ? mean : 0);
+  if constexpr (dim == 2) {
+    const double radius = std::sqrt(contract<dim>(a, a) / 2);
+    return {mean + radius, mean - radius, 0};
+  } else {
+    // As in principal_parts(), without the directions.
+    const double size = std::sqrt(contract<dim>(a, a) * (1.0 / 6));
+    const double scale = 1 / (size + 1e-100);
+    const double determinant = a[0] * (a[1] * a[2] - a[4] * a[4]) -
+                               a[3] * (a[3] * a[2] - a[4] * a[5]) +
+                               a[5] * (a[3] * a[4] - a[1] * a[5]);
+    const double c = cosine_of_third(std::abs(determinant) / 2 * scale * (scale * scale));
+    const double half = size * (determinant < 0 ? -c : c);
+    const double radius = size * std::sqrt(std::abs(3 - 3 * c * c));
+    return {mean - half + radius, mean - half - radius, mean + 2 * half};
+  }
+}
+
 /// The largest principal value, without a branch, for vector loops. In 3D it loses half its digits
 /// where the two largest coincide.
 template <int dim>

@@ -34,6 +34,7 @@ struct CellState {
   double degradation;
   const double* displacements;  ///< [node][direction]; null for a linear law
   double thermal_strain;
+  bool is_open;  ///< see CellKernels::open_cells
 };
 
 /// Those of some cells.
@@ -41,12 +42,14 @@ struct CellStates {
   CellState at(std::size_t index, int n_unknowns) const {
     return {degradation[index],
             displacements.empty() ? nullptr : &displacements[index * n_unknowns],
-            thermal_strains.empty() ? 0 : thermal_strains[index]};
+            thermal_strains.empty() ? 0 : thermal_strains[index],
+            !open_cells.empty() && open_cells[index] != 0};
   }
 
   Vector degradation;
   Vector displacements = {};    ///< empty for a linear law
   Vector thermal_strains = {};  ///< empty without heat
+  std::vector<char> open_cells = {};
 };
 
 /// A few cells for which the matrix still holds the stiffness of an earlier state.
@@ -83,7 +86,21 @@ class CellKernels {
 
   /// What the temperature adds to each normal strain, for whole batches. Empty without heat.
   Vector thermal_strains;
+  /// The cells in which the kept part is degraded too, or empty. See CrackFaces. The response
+  /// still has the two parts apart.
+  std::vector<char> open_cells;
+  bool is_open(int cell) const { return !open_cells.empty() && open_cells[cell] != 0; }
 };
+
+/// The kernels keep the reference to the mesh.
+using MakeKernels = std::function<std::unique_ptr<CellKernels>(
+    const Mesh&, bool plane_stress, const CellMaterials&, const SparseMatrix&)>;
+
+/// Where a law keeps stiffness in broken cells. See CrackFaces.
+enum class Keeping { everywhere, unless_open, only_if_shut };
+
+/// Which point loads drive no damage around them. See PointLoads.
+enum class SparedPoints { none, pressing, all };
 
 /// The elastic law, the same in the whole body.
 struct ElasticModel {
@@ -95,12 +112,13 @@ struct ElasticModel {
   std::function<double(const Material&)> stiffening;
   /// If the strengths differ from those that the user gave, a sentence that says how.
   std::function<std::string(const Material&)> describe;
-  /// The kernels keep the reference to the mesh.
-  std::function<std::unique_ptr<CellKernels>(const Mesh&, bool plane_stress, const CellMaterials&,
-                                             const SparseMatrix&)>
-      make_kernels;
-  /// Whether cells at a point load would crush by their error alone. See PressedPoints.
-  bool shields_pressed_points = false;
+  /// The square of a uniaxial tension over twice its driving energy, in a body of this dimension.
+  std::function<double(const Material&, int dim)> bar_modulus;
+  MakeKernels make_kernels;
+  /// If it is set, it takes over from the linear law above once a crack is pressed shut.
+  MakeKernels make_closing_kernels;
+  Keeping keeping = Keeping::everywhere;
+  SparedPoints spared_points = SparedPoints::none;
   /// If an open crack may still carry load under this split: why, and the cure.
   std::string why_open_cracks_carry_load;
 };

@@ -9,8 +9,9 @@
 #include "fissura/linear/linear_solver.h"
 #include "fissura/mechanics/constrained_solve.h"
 #include "fissura/mechanics/constraints.h"
+#include "fissura/mechanics/crack_faces.h"
 #include "fissura/mechanics/internal_forces.h"
-#include "fissura/mechanics/pressed_points.h"
+#include "fissura/mechanics/point_loads.h"
 #include "fissura/mechanics/reactions.h"
 
 namespace fissura {
@@ -25,10 +26,11 @@ struct ForceBalance {
 /// All functions but the accessors are collective. `degradation` has g for each local cell.
 class Mechanics {
  public:
-  /// Keeps the references to `mesh` and `loading`.
+  /// Keeps the references to `mesh`, `materials` and `loading`. With `lets_cracks_close` it takes
+  /// the model's closing kernels, if there are any.
   Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticModel& model,
             const CellMaterials& materials, const MechanicalLoading& loading,
-            const LinearSolverSettings& solver_settings);
+            const LinearSolverSettings& solver_settings, bool lets_cracks_close = false);
 
   /// For each local cell. They act from the next set_state() on.
   void set_thermal_strains(Vector strains);
@@ -39,6 +41,12 @@ class Mechanics {
   /// Multiplies t and the displacement. All loads have to be proportional to t.
   void scale_load(double factor);
 
+  /// Multiplies each local cell's driving energy from now on.
+  void set_drive_shares(Vector shares);
+  /// Finds out which cells are open, if the law asks. Returns whether that has changed.
+  bool sort_crack_faces(const Vector& degradation, CrackFaces::Moment moment);
+  /// See CrackFaces. It is zero unless closing kernels would prevent it.
+  double overlap_energy(const Vector& degradation) const;
   /// Frees its memory. The next step builds another.
   void drop_solver() {
     solver_.reset();
@@ -78,6 +86,7 @@ class Mechanics {
   const Vector& displacement() const { return displacement_; }
   const Vector& driving_energy() const { return response_.driving_energy; }
   const CellResponse& response() const { return response_; }
+  bool has_forces() const { return constraints_.has_forces() || !cell_loads_.empty(); }
   const Loads& loads() const { return loads_; }
   const Ties& ties() const { return constraints_.ties(); }
   const std::vector<Reactions::Entry>& supports() const { return reactions_.entries(); }
@@ -103,6 +112,10 @@ class Mechanics {
 
   ForceBalance gather_forces(const Vector& degradation);
   void respond();
+  /// For the cells of some batches, and without the cell loads.
+  void respond_in(Indices batches, const Vector& displacement, const Vector& degradation,
+                  CellResponse& response) const;
+  void shield(Indices batches);
   /// The 2-norm of the nodal forces that would keep the intact body from expanding.
   double restraining_force();
   void descend(const Vector& degradation, Lag lag);
@@ -129,7 +142,10 @@ class Mechanics {
   std::unique_ptr<CellKernels> kernels_;
   std::vector<std::unique_ptr<CellLoad>> cell_loads_;
   HeldVolume* held_volume_ = nullptr;  ///< of one of those
-  std::optional<PressedPoints> pressed_points_;
+  std::optional<PointLoads> point_loads_;
+  CrackFaces crack_faces_;
+  bool could_close_;
+  Vector drive_shares_;  ///< mostly empty
   std::unique_ptr<LinearSolver> solver_;
   CellResponse response_;
   InternalForces internal_forces_{mesh_};

@@ -50,7 +50,8 @@ class OutOfPlaneKernels : public CellKernels {
       vectorised([&](auto) {
         for (int cell = batches[k] * n_lanes; cell < std::min(n_cells, (batches[k] + 1) * n_lanes);
              ++cell)
-          respond_in_cell(cell, displacement, plane_stress_ ? degradation[cell] : 1, response);
+          respond_in_cell(cell, displacement,
+                          plane_stress_ && !is_open(cell) ? degradation[cell] : 1, response);
       });
   }
 
@@ -77,9 +78,11 @@ class OutOfPlaneKernels : public CellKernels {
   Tensor stress(int cell, const Tensor& gradient, double degradation) const override {
     const Symmetric<3> strain = completed(
         {gradient[0][0], gradient[1][1], gradient[2][2], (gradient[0][1] + gradient[1][0]) / 2},
-        cell, degradation, thermal_strain(cell));
+        cell, is_open(cell) ? 1 : degradation, thermal_strain(cell));
     const SplitStress<3> split = law(cell).template stress<3>(strain, lame(cell));
-    const auto total = [&](int i) { return degradation * split.degraded[i] + split.kept[i]; };
+    const auto total = [&](int i) {
+      return degradation * split.degraded[i] + (is_open(cell) ? degradation : 1) * split.kept[i];
+    };
     return {Point(total(0), total(3)), Point(total(3), total(1)),
             Point(0, 0, plane_stress_ ? 0 : total(2))};
   }
@@ -193,7 +196,8 @@ class OutOfPlaneKernels : public CellKernels {
     const Symmetric<3> strain = Split::is_linear ? Symmetric<3>()
                                                  : completed(strain_of(unit, state.displacements),
                                                              cell, g, state.thermal_strain);
-    const Modulus<3> degraded = law(cell).template tangent<3>(strain, lame(cell));
+    const Modulus<3> degraded = state.is_open ? elastic_modulus<3>(lame(cell))
+                                              : law(cell).template tangent<3>(strain, lame(cell));
     Modulus<3> modulus = Split::is_linear ? degraded : elastic_modulus<3>(lame(cell));
     for (int i = 0; i < n_strains; ++i)
       for (int j = 0; j < n_strains; ++j)

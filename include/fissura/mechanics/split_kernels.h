@@ -94,16 +94,17 @@ class SplitKernels : public CellKernels {
     const double thermal = thermal_strains.empty() ? 0 : thermal_strains[cell];
     for (int i = 0; i < dim; ++i) strain[i] -= (1 + restraint(lame(cell))) * thermal;
     const SplitStress<dim> split = law(cell).template stress<dim>(strain, lame(cell));
+    const double keeping = is_open(cell) ? degradation : 1;
     Tensor stress;
     for (int i = 0; i < dim; ++i)
       for (int j = 0; j < dim; ++j)
-        stress[i][j] =
-            degradation * split.degraded[component<dim>(i, j)] + split.kept[component<dim>(i, j)];
+        stress[i][j] = degradation * split.degraded[component<dim>(i, j)] +
+                       keeping * split.kept[component<dim>(i, j)];
     if constexpr (dim == 2)
       if (!plane_stress_) {
         const double degraded = law(cell).degraded_across_plane(strain, lame(cell));
         const double whole = Split::is_linear ? degraded : lame(cell).lambda * trace<2>(strain);
-        stress[2][2] = whole - (1 - degradation) * degraded -
+        stress[2][2] = degradation * degraded + keeping * (whole - degraded) -
                        degradation * young_modulus(lame(cell)) * thermal;
       }
     return stress;
@@ -406,7 +407,7 @@ class SplitKernels : public CellKernels {
         for (double& entry : row) entry *= g;
       return modulus;
     }
-    if constexpr (Split::is_linear)
+    if (Split::is_linear || state.is_open)
       return elastic_modulus<dim>({g * lame(cell).lambda, g * lame(cell).mu});
     const double* const u = state.displacements;
     Symmetric<dim> strain{};

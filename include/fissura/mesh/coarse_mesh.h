@@ -23,6 +23,10 @@ struct CoarseMesh {
   Depth depth;
   double extent = 0;
   double longest_edge = 0;
+  /// Twice the volume over the surface: a plate's thickness, or a rod's radius. In 2D it is that of
+  /// the drawing.
+  double stoutness = 0;
+  double least_radius = HUGE_VAL;  ///< of its holes and fillets
   std::string fingerprint;
   /// Cells that lie in the same groups, by the same vertices, have one *membership*. There are few,
   /// and the groups' pieces are theirs.
@@ -30,7 +34,7 @@ struct CoarseMesh {
   std::string why_groups_are_empty;
   std::vector<Point> in_membership;  ///< the centre of one cell of each
   std::vector<Point> in_part;        ///< the same for the parts, which share no vertex
-  std::vector<Notch> notches;        ///< only if the mesh is to adapt
+  std::vector<Notch> notches;
   Gaps gaps;
 
   SharedTable<Origin> origins;

@@ -22,9 +22,10 @@ class Forest {
 
   /// Splits the flagged owned cells of the last mesh built, balances and repartitions. Children
   /// inherit their parent's cell values and interpolate its vertex values. It may go on with the
-  /// parts that `is_too_large` picks, which saves building the meshes in between.
-  virtual void refine(const std::vector<char>& flags, CellRows& rows,
-                      const PartTest& is_too_large) = 0;
+  /// parts that `is_too_large` picks, which saves building the meshes in between, until the mesh
+  /// has about `most_cells`.
+  virtual void refine(const std::vector<char>& flags, CellRows& rows, const PartTest& is_too_large,
+                      double most_cells) = 0;
 };
 
 /// Collective. deal.II's p4est triangulation for quadrilaterals and hexahedra, which gets the

@@ -57,6 +57,9 @@ struct FileMesh {
   /// Adds an element whose nodes, counted from 0, start with its corners as Gmsh orders them.
   /// Returns its index.
   int add(Shape shape, const std::vector<std::int64_t>& element_nodes, std::int64_t label);
+  /// Finds out which of an element's further nodes lie on which of its edges, by their positions,
+  /// since each format has its own order.
+  void add_middles(const Element& element, const std::vector<std::int64_t>& further_nodes);
   /// Adds a face of a cell, and returns its index.
   int add_face(int cell, int face);
 
@@ -66,6 +69,8 @@ struct FileMesh {
   std::vector<Element> elements;
   std::vector<Group> groups;
   CurvedEdges curved_edges;
+  std::map<std::pair<int, int>, int> middles;  ///< the mid-side node of each edge that it bends
+  bool wants_implied_curves = false;
   bool has_higher_order_cells = false;
   bool has_axisymmetric_cells = false;
   std::vector<std::string> notes;  ///< what the reader passed over or changed

@@ -17,6 +17,7 @@ struct MeshSource {
   Depth depth;
   std::string depth_place;      ///< where the user gave it, or could
   bool follows_curves = false;  ///< refined cells follow the curves of a .geo script
+  bool smooths_files = true;    ///< and then also those of a mesh file
   /// Reads scripts and decks as Fissura did before it mended their text, shortened keywords and
   /// surfaces without faces. Only a checkpoint of such a mesh asks for it.
   bool is_literal = false;

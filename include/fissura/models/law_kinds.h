@@ -31,6 +31,11 @@ using DegradationKind = LawKind<FractureModel, struct DegradationTag>;
 /// `Crack density`. It is read after the degradation, and may replace it.
 using CrackDensityKind = LawKind<FractureModel, struct CrackDensityTag>;
 
+inline const Key open_cracks_key =
+    choice_key("Model", "Open cracks", {"free", "stiff"},
+               "Under the variational `spectral` split. Free ones carry no load. Stiff ones keep "
+               "their negative principal strains, and carry up to a tenth of the peak.");
+
 /// Whether the case asks for `Split form = hybrid`.
 inline bool is_hybrid(const Section& section) { return section["Split form"].value == "hybrid"; }
 

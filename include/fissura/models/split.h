@@ -32,15 +32,38 @@ std::unique_ptr<CellKernels> kernels_for(const Mesh& mesh, const std::vector<Spl
                     : make(static_cast<SplitKernels<2, 4, Split>*>(nullptr));
 }
 
-/// Makes the model use a law. `make_law(material)` gives a struct like NoSplit.
+/// `make_law(material)` gives a struct like NoSplit.
 template <typename MakeLaw>
-void compile_kernels(const MakeLaw& make_law, ElasticModel& model) {
-  model.make_kernels = [make_law](const Mesh& mesh, bool plane_stress,
-                                  const CellMaterials& materials, const SparseMatrix& matrix) {
+MakeKernels compile_kernels(const MakeLaw& make_law) {
+  return [make_law](const Mesh& mesh, bool plane_stress, const CellMaterials& materials,
+                    const SparseMatrix& matrix) {
     std::vector<decltype(make_law(Material()))> laws;
     std::transform(materials.kinds.begin(), materials.kinds.end(), std::back_inserter(laws),
                    make_law);
     return kernels_for(mesh, laws, plane_stress, materials, matrix);
+  };
+}
+
+/// See ElasticModel::bar_modulus. A bar in plane strain is held across the plane.
+template <typename Split>
+double bar_modulus(const Split& law, const Material& material, int dim, bool plane_stress) {
+  const double along = 1 / material.young_modulus;
+  const double across = -material.poisson_ratio * along;
+  if (dim == 3 || (plane_stress && finds_strain_across_plane<Split>))
+    return 0.5 /
+           law.template stress<3>({along, across, across}, material.lame(false)).driving_energy;
+  const double held = plane_stress ? 0 : material.poisson_ratio * across;
+  return 0.5 / law.template stress<2>({along + held, across + held}, material.lame(plane_stress))
+                   .driving_energy;
+}
+
+/// Makes the model use a law as it is.
+template <typename MakeLaw>
+void use_law(const MakeLaw& make_law, ElasticModel& model) {
+  model.make_kernels = compile_kernels(make_law);
+  model.bar_modulus = [make_law, plane_stress = model.plane_stress](const Material& material,
+                                                                    int dim) {
+    return bar_modulus(make_law(material), material, dim, plane_stress);
   };
 }
 
@@ -56,13 +79,13 @@ void use_split(const MakeLaw& make_law, const Section& section, ElasticModel& mo
   model.has_driving_fall = has_driving_fall<Split>;
   if constexpr (!Split::is_linear) {
     if (model.is_hybrid)
-      return compile_kernels(
+      return use_law(
           [make_law](const Material& material) {
             return Hybrid<Split>{{}, make_law(material)};
           },
           model);
   }
-  compile_kernels(make_law, model);
+  use_law(make_law, model);
 }
 
 }  // namespace fissura

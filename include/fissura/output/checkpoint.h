@@ -13,7 +13,7 @@ namespace fissura {
 
 /// Raise it with any change to the files, keep reading the old ones, and add one of the new
 /// version to tests/data. doc/checkpoints.md has the format.
-inline constexpr int checkpoint_version = 3;
+inline constexpr int checkpoint_version = 4;
 
 /// All that a run knows besides its fields.
 struct RunRecord {
@@ -23,6 +23,7 @@ struct RunRecord {
   double travel = 0;  ///< the distance that the load has covered
   std::vector<double> stage_ends;
   std::map<std::string, std::string> definition;  ///< what must not change on resume
+  std::map<std::string, std::string> choices;     ///< what the program picked, by `Section/Key`
   std::vector<Frame> frames;
   std::vector<Warning> warnings;
   StepTable::Text steps;

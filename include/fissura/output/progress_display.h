@@ -1,5 +1,5 @@
-// A line for each step. A terminal also gets a bar at its foot; a batch log gets a line a minute
-// within a long step.
+// A line for each step. A terminal also gets a bar at its foot; a batch log gets a line every ten
+// seconds within a long step.
 #pragma once
 
 #include "fissura/output/step_table.h"
@@ -8,10 +8,11 @@ namespace fissura {
 
 class ProgressDisplay {
  public:
-  /// `counted` is what the steps count, unless that is t.
+  /// `counted` is what the steps count, unless that is t. `steps_left` is not a number if it is
+  /// unknown.
   ProgressDisplay(double steps_left, std::string counted);
 
-  void show_iteration(int iteration, const Progress& progress);
+  void show_iteration(int iteration, const Progress& progress, std::int64_t n_cells);
   void show_step(const StepRow& row, const std::string& reaction_column, double count,
                  double steps_left);
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "fissura/output/measurement.h"
+#include "fissura/solver/load_curve.h"
 
 namespace fissura {
 
@@ -40,6 +41,8 @@ class StepTable {
   /// Of a reaction. It is zero if the reaction has never been more than noise.
   Peak peak(const std::string& reaction, const Simulation& simulation) const;
   std::vector<std::string> reactions() const;
+  /// From this row on.
+  LoadCurve load_curve(const Simulation& simulation, std::size_t first = 0) const;
   const Vector& column(const std::string& name) const { return columns_.at(name); }
   /// Of the unloaded body. A resumed run does not know it.
   std::optional<double> initial_fracture_energy() const { return initial_fracture_energy_; }

@@ -8,6 +8,6 @@ namespace fissura {
 /// Collective. Writes summary.json.
 void write_summary(const Path& path, const std::string& status, int steps,
                    const Simulation& simulation, const StepTable& table,
-                   const std::vector<Warning>& warnings);
+                   const std::vector<Warning>& warnings, std::optional<double> failure_load);
 
 }  // namespace fissura

@@ -28,8 +28,8 @@ class Warnings {
   void check_peak(const StepTable& table, const std::string& reaction);
   /// The same where the steps count the crack.
   void check_first_step(const StepTable& table, const std::string& reaction);
-  /// The load control's last word, unless it is empty.
-  void add_verdict(const std::string& message);
+  /// What others have found, unless it is empty.
+  void add(const std::string& kind, const std::string& message);
 
   const std::vector<Warning>& all() const { return warnings_; }
 

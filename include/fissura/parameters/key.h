@@ -20,6 +20,7 @@ struct Key {
   std::string cure_in_other_dim = {};
   bool may_change_on_resume = false;
   bool is_optional = false;  ///< of a law's keys in subsection Material
+  bool may_be_picked = false;
 
   /// `cure` follows "the mesh is two-dimensional", and so starts with its punctuation.
   Key only_in(int dimension, const std::string& cure) const {
@@ -33,6 +34,13 @@ struct Key {
     key.is_optional = true;
     return key;
   }
+  /// For a key whose default the program may replace, unless the case gives it.
+  Key picked_unless_given() const {
+    Key key = *this;
+    key.may_be_picked = true;
+    return key;
+  }
+
   /// For a key on which no stored field depends.
   Key free_on_resume() const {
     Key key = *this;

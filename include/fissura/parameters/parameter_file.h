@@ -19,6 +19,10 @@ class ParameterFile {
   /// Applies `Section/Key=value`.
   void apply_override(const std::string& assignment);
 
+  /// Sets `Section/Key` of a section without a label, unless the user has chosen a value. Returns
+  /// whether it did. Errors still name the key's own place.
+  bool fill_in(const std::string& path, const std::string& value);
+
   const Path& path() const { return path_; }
   const std::vector<Section>& sections() const { return sections_; }
   /// The section of that kind without a label.

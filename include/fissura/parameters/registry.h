@@ -61,11 +61,17 @@ struct Alternatives {
   std::string section;
   std::string name;
   std::string meaning;
+  /// If not empty, the default is `automatic`, and this says what that picks.
+  std::string automatic = {};
 
   /// This key, and those of all the kinds.
   Keys keys() const {
     std::vector<std::string> names;
     std::string sentences = meaning;
+    if (!automatic.empty()) {
+      names.emplace_back("automatic");
+      sentences += " `automatic`: " + automatic;
+    }
     for (const Kind* kind : Registration<Kind>::all()) {
       if (std::count(names.begin(), names.end(), kind->name) > 0)
         throw Error("two models are registered as '" + name + " = " + kind->name + "'");
@@ -77,6 +83,7 @@ struct Alternatives {
     return list;
   }
 
+  /// `automatic` has to be replaced before.
   const Kind& picked(const ParameterFile& parameters) const {
     const std::vector<const Kind*> kinds = Registration<Kind>::all();
     return **std::find_if(kinds.begin(), kinds.end(), [&](const Kind* kind) {

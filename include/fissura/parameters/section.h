@@ -19,6 +19,8 @@ struct Entry {
   bool is_given = false;  ///< and not a default
 
   explicit operator bool() const { return !value.empty(); }
+  /// Whether its value is left to the program.
+  bool is_open() const { return !is_given || value == "automatic"; }
 };
 
 struct Section {

@@ -24,7 +24,15 @@ struct PhaseFieldSettings {
   std::vector<PhaseFieldBoundary> boundaries;
   double last_load = 0;  ///< at which the boundaries' values are tried, to tell cracks among them
   InitialCracks initial_cracks;
-  bool has_fatigue = false;  ///< so the toughness changes
+  bool seeds_slits = false;
+  bool trims_cracks = false;  ///< initial ones, by what their profile adds
+  bool has_fatigue = false;   ///< so the toughness changes
+};
+
+/// How the unloaded body differs from what the case says. Each is empty, or for the local cells.
+struct Seeds {
+  Vector phase_field;             ///< at which a cell starts, unless it is 0
+  std::vector<char> is_left_out;  ///< of the initial cracks
 };
 
 /// All functions but the accessors are collective.
@@ -35,10 +43,9 @@ class PhaseField {
              const CellMaterials& materials, const PhaseFieldSettings& settings,
              const LinearSolverSettings& solver_settings);
 
-  /// Finds the profile of the initial cracks, and the history that sustains it (Sargado et
-  /// al., 3.3).
-  void initialize();
-
+  /// Finds the profile of the initial cracks and the seeds, and the history that sustains it
+  /// (Sargado et al., 3.3).
+  void initialize(const Seeds& seeds = {});
   /// Multiplies each local cell's Gc by a share, also inside the divergence. Before set_load.
   void set_toughness(const Vector& shares);
   double toughness_share(int cell) const { return toughness_.empty() ? 1 : toughness_[cell]; }
@@ -95,13 +102,17 @@ class PhaseField {
   /// The length in 2D, and the area in 3D.
   double crack_size() const;
 
+  /// Twice the share of that which does not depend on the gradient, for any values. In a developed
+  /// crack the two are equal, but refinement does not change this one.
+  double bulk_size(const Vector& values) const;
+
   struct Growth {
     double change;  ///< the largest, of the phase field
     double factor;  ///< of the driving energy
   };
-  /// A Newton step towards this crack_size(), with a factor of the driving energy as one more
-  /// unknown.
-  Growth grow(const Vector& driving_energy, Lag lag, double size);
+  /// A Newton step towards this crack_size() or bulk_size(), with a factor of the driving energy as
+  /// one more unknown.
+  Growth grow(const Vector& driving_energy, Lag lag, double size, bool is_bulk);
 
  private:
   friend class Relaxation;
@@ -128,12 +139,17 @@ class PhaseField {
   void assemble_rows(Indices rows);
   void solve(const Vector& rhs, Vector& solution);
   int cell_of(int row) const;
+  /// The bulk_size() for a unit of w.
+  double bulk_weight(int cell) const;
   double take_step(Indices rows, Indices cells);
   void assemble_row(int row);
   double sustaining_energy(int row) const;
-  /// Runs `action(unknown)` for the owned unknowns of the cells that initial cracks cut.
+  /// Raises the history to what sustains the unknowns that `is_held(unknown)` picks.
+  template <typename IsHeld>
+  void sustain(const IsHeld& is_held);
+  /// Runs `action(unknown)` for the owned unknowns of these cells.
   template <typename Action>
-  void for_each_cut_unknown(const Action& action) const;
+  void for_each_unknown(const std::vector<int>& cells, const Action& action) const;
 
   const Mesh& mesh_;
   const CellMaterials& materials_;

@@ -13,6 +13,7 @@ struct Snapshot {
   double load = 0;
   double earlier_load = 0;
   Extremes extremes;
+  PhaseField::CrackMeasures seed_measures{};
 };
 
 Snapshot take_snapshot(const Simulation& simulation);

@@ -45,15 +45,23 @@ struct ConvergenceTest {
   }
 };
 
-/// The size that the cracks are to reach, if t is to be found for it. See PhaseField::crack_size.
-using CrackGoal = std::optional<double>;
+/// What the cracks are to reach, if t is to be found for it.
+struct CrackSize {
+  double size;
+  bool is_bulk = false;  ///< see PhaseField::bulk_size
+  /// If the loads are not proportional to t: the power of t with which the stress goes, about.
+  std::optional<double> exponent = {};
+};
+using CrackGoal = std::optional<CrackSize>;
 
 /// One Newton step of the phase field, and with a goal of t as well. Returns the largest change of
 /// the first, or the relative one of the second.
 double step_phase_field(System& system, Lag lag, const CrackGoal& goal);
 
 /// Newton steps of the mechanics alone, until the residual is small against the forces.
-void settle_mechanics(System& system, const ConvergenceTest& test, Lag lag);
+/// Each costs a solve, and a poorer start than the default may cause damage.
+void settle_mechanics(System& system, const ConvergenceTest& test, Lag lag,
+                      double tolerated_residual = 0.02);
 
 /// A way to bring the displacement and the phase field into agreement at one load.
 class Coupling {

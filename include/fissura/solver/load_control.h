@@ -3,6 +3,7 @@
 // The controls themselves are in models/controls.
 #pragma once
 
+#include "fissura/solver/load_curve.h"
 #include "fissura/solver/simulation.h"
 
 namespace fissura {
@@ -23,6 +24,7 @@ class LoadControl {
   /// From the accepted state, at which the count is `from`. Unless it converges, that state stays.
   /// It may stop short of `to`, and then lowers that.
   virtual Simulation::Step solve_step(Simulation& simulation, double from, double& to,
+                                      const LoadCurve& curve,
                                       const Simulation::Observer& observer) = 0;
   /// What the user should know once the steps have ended, if anything.
   virtual std::string verdict(const Simulation& /*simulation*/, double /*count*/) const {

@@ -10,6 +10,7 @@
 #include "fissura/adaptivity/mesh_adaptor.h"
 #include "fissura/solver/coupling.h"
 #include "fissura/solver/time_stepping.h"
+#include "fissura/system/crack_tips.h"
 
 namespace fissura {
 
@@ -19,6 +20,8 @@ struct Extremes {
   double largest_energy = 0;  ///< the elastic one
   /// The supports whose reaction has never been more than rounding, or the error of the solver.
   std::vector<int> idle_supports;
+  /// While a peak is sought between two steps: a t that is known to lie beyond it.
+  std::optional<double> gives_way_by = {};
 };
 
 /// All functions but the accessors are collective.
@@ -34,8 +37,8 @@ class Simulation {
   /// Starts from what `fill` puts into the adaptor's system instead.
   void start_from(const std::function<void(MeshAdaptor&)>& fill, Extremes extremes);
 
-  /// The last is a load control's: there is nothing more to find.
-  enum class Outcome { converged, not_converged, interrupted, exhausted };
+  /// A step is *exhausted* if its load control has nothing more to find.
+  enum class Outcome { converged, not_converged, interrupted, abandoned, exhausted, out_of_memory };
   struct Step {
     Outcome outcome;
     int iterations;
@@ -44,36 +47,67 @@ class Simulation {
     bool held_cracks =
         false;  ///< it went in circles, until cracks were kept from healing within it
     bool has_broken_loose = false;  ///< which is why it did not converge
+    bool has_given_way = false;     ///< which is why it is exhausted
   };
   /// Called after each iteration. To interrupt the step, it returns false on all ranks.
   using Observer = std::function<bool(int iteration, const Progress&)>;
 
+  /// After each iteration, once more if it has converged on its mesh, and last before it is
+  /// accepted.
+  enum class Stage { iterating, converged, accepting };
+  /// A mesh that is kept still refines once the iteration has converged on it.
+  enum class Advice { go_on, keep_mesh, abandon };
+  /// How a load control steers a step.
+  struct Guidance {
+    /// It brings the cracks to each of these in turn, and accepts the last. The step's load is then
+    /// only a first guess.
+    std::vector<CrackSize> goals = {};
+    /// Collective.
+    std::function<Advice(Stage, int iteration)> advise = {};
+  };
   /// Solves one load step. Unless it converges, the state stays that of the step before.
-  /// With `goals`, it brings the cracks to each of these sizes in turn, and accepts the last.
-  /// `load` is then only a first guess, and all loads have to be proportional to it.
   /// With inertia it takes time steps up to `load`. An observer then only ends them early.
-  Step solve_step(double load, const Observer& observer = {}, const Vector& goals = {});
+  Step solve_step(double load, const Observer& observer, const Guidance& guidance);
 
   /// What the accepted cracks would feel at this load, if they did not grow.
   struct Trial {
     double nearness_to_damage;  ///< see System
-    double driving_share;       ///< of the elastic energy, the part that drives damage
-    double displacement;        ///< its 2-norm
+    double nearness_to_limit;
+    double driving_share;  ///< of the elastic energy, the part that drives damage
+    double displacement;   ///< the largest
   };
   Trial try_elastically(double load);
+  struct Onset {
+    Outcome outcome;  ///< exhausted if no load drives any damage
+    double load;
+    double displacement;
+  };
+  /// The t at which damage starts. If it `refines`, that is the elastic limit, on cells that are
+  /// fine enough to find it.
+  Onset find_onset(const Observer& observer, bool refines);
+  void bracket_peak(std::optional<double> load) { extremes_.gives_way_by = load; }
 
   const Problem& problem() const { return problem_; }
   const CoarseMesh& coarse_mesh() const { return coarse_; }
   const System& system() const { return adaptor_.system(); }
   int n_systems() const { return adaptor_.n_systems(); }
+  double stiffness_error() const { return adaptor_.stiffness_error(); }
   const Extremes& extremes() const { return extremes_; }
 
  private:
-  Step iterate(double load, const Observer& observer, const Vector& goals);
+  Step iterate(double load, const Observer& observer, const Guidance& guidance);
   Step march(double end, const Observer& observer);
   /// Each refines where the present iterate asks for it, and returns whether it did.
   bool follow_crack(double load);
   bool follow_stress(double load, const Progress& progress, bool is_first);
+  /// Returns whether cracks have shut or opened.
+  bool follow_faces(double load, bool has_converged);
+  /// It leaves the mechanics at that load, and starts from its present displacement, scaled.
+  Trial solve_elastically(double load);
+  /// Of the cracks that the body has before any load. It refines the mesh at them.
+  std::vector<Tip> find_tips();
+  /// Returns to the accepted state.
+  void rest();
   void carry_over(const Flagger& flag, const State& present);
   void couple();
   void accept(double load, const ForceBalance& forces);

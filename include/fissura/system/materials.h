@@ -20,17 +20,22 @@ class MaterialMap {
   /// Both are for the local cells.
   CellMaterials on(const Mesh& mesh) const;
   Vector length_scales(const Mesh& mesh) const;
-  /// For each owned cell, by how much its material differs from that at its centroid, as a
-  /// logarithm. It is infinite in a cell that two regions share. It is sampled at
-  /// `n_samples(cell)` points along each edge, and is zero if they are fewer than 2.
-  Vector contrasts(const Mesh& mesh, const std::function<int(int cell)>& n_samples) const;
-
-  /// Tries the formulas at the cells' corners, and that each condition picks some cell.
+  /// By how much a cell's material differs from that at its centroid.
+  struct Contrast {
+    double largest = 0;      ///< as a logarithm; infinite in a cell that two regions share
+    double stiffness = 0;    ///< the share by which the cell may be too stiff or too soft
+    bool may_break = false;  ///< somewhere
+  };
+  /// For each owned cell. It is zero in those that are not wanted.
+  std::vector<Contrast> contrasts(const Mesh& mesh,
+                                  const std::function<bool(int cell)>& is_wanted) const;
+  /// Tries the formulas at the cells' corners, and that each condition holds somewhere.
   void check(const Mesh& mesh) const;
 
  private:
   /// Numbers the regions from 0, and the plain material -1.
   int region_at(int membership, const Point& position) const;
+  int n_samples(const Mesh& mesh, int cell) const;
   const MaterialField& field(int region, const Point& position) const;
 
   const Problem& problem_;

@@ -19,6 +19,7 @@ struct SolverSettings {
   double tolerance = 1e-4;
   int maximum_iterations = 50000;
   int step_halvings = 4;
+  double peak_tolerance = 0.005;
 };
 
 struct RegionMaterial {
@@ -56,6 +57,7 @@ struct Problem {
   /// With fatigue, it sets the share of its Gc that each local cell has in the coming step.
   std::function<void(const System& system, Vector& shares)> toughness;
   bool jumps_over_cycles = false;
+  bool seeks_failure = false;  ///< the case gives no steps, and the stages only number them
   std::vector<LoadStage> stages;
   SolverSettings solver;
 

@@ -7,6 +7,7 @@
 #include "fissura/material/damage_onset.h"
 #include "fissura/mechanics/mechanics.h"
 #include "fissura/system/problem.h"
+#include "fissura/system/shield.h"
 #include "fissura/system/stored_fields.h"
 
 namespace fissura {
@@ -23,7 +24,7 @@ struct State {
 struct System {
   /// Collective. Keeps the references.
   System(const Problem& problem, const CoarseMesh& coarse, Mesh new_mesh,
-         CellMaterials new_materials);
+         CellMaterials new_materials, bool lets_cracks_close = false);
 
   /// Moves both sub-problems to a guess.
   void set_state(const State& guess);
@@ -33,6 +34,11 @@ struct System {
   /// Collective. Makes the present state the accepted one, and updates what is remembered.
   void accept(double load);
 
+  /// Collective. Brings the shield and the open cells into line with the present state, whatever
+  /// they were in the iterations before.
+  void renew_regimes();
+  /// Collective. Returns whether damage has reached the shield, which then has given way.
+  bool lift_shield();
   /// Lets both sub-problems' linear solvers take shortcuts that would tip a symmetric state.
   void give_up_symmetry() {
     mechanics.give_up_symmetry();
@@ -42,7 +48,11 @@ struct System {
   const DamageOnset& onset(int cell) const { return onsets[materials.kind_of_cell[cell]]; }
   /// Collective. The largest square of a stress, over that at which fresh material starts to
   /// damage, outside the cracks.
-  double nearness_to_damage() const;
+  /// With `of_limit`, over the elastic limit, if the law has one.
+  double nearness_to_damage(bool of_limit = false) const;
+
+  /// Collective.
+  double shortest_length_scale() const;
 
   /// All that a run needs to go on, but for the loads of the two states.
   FieldsToRead stored_fields() const;
@@ -58,6 +68,7 @@ struct System {
   const std::vector<DamageOnset> onsets;  ///< for each kind of material
   Mechanics mechanics;
   PhaseField phase_field;
+  Shield shield{mesh, coarse, materials, problem.loading};
   std::optional<Heat> heat;
   std::optional<Vector> warming;  ///< with heat
   Vector velocity;                ///< with inertia, in the accepted state
@@ -65,6 +76,8 @@ struct System {
   State accepted;                 ///< the last step that converged
   State earlier;                  ///< the one before it
   std::map<std::string, Vector> internal_variables;
+  /// Of the seeds, which stand for slits and so do not count as crack.
+  PhaseField::CrackMeasures seed_measures{};
 };
 
 }  // namespace fissura

@@ -138,7 +138,7 @@ class Cycles : public LoadControl {
     };
     for (const Stop& stop : stops_) {
       jumps_->aim(cycles, stop, is_first);
-      Simulation::Step step = simulation.solve_step(stop.load, watch);
+      Simulation::Step step = simulation.solve_step(stop.load, watch, {});
       step.iterations += total.iterations;
       step.linear_steps += total.linear_steps;
       step.held_cracks |= total.held_cracks;
@@ -151,6 +151,7 @@ class Cycles : public LoadControl {
   }
 
   Simulation::Step solve_step(Simulation& simulation, double from, double& to,
+                              const LoadCurve& /*curve*/,
                               const Simulation::Observer& observer) override {
     if (stops_.empty()) stops_ = find_stops(simulation);
     double cycles = 1;

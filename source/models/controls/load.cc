@@ -1,6 +1,8 @@
 // The steps prescribe the load parameter t itself, and so every formula that depends on it.
 #include "fissura/models/control_kind.h"
+#include "fissura/models/controls/failure_search.h"
 #include "fissura/models/controls/fatigue.h"
+#include "fissura/models/controls/peak_search.h"
 
 namespace fissura {
 namespace {
@@ -28,8 +30,14 @@ class PrescribedLoad : public LoadControl {
   }
 
   Simulation::Step solve_step(Simulation& simulation, double /*from*/, double& to,
+                              const LoadCurve& curve,
                               const Simulation::Observer& observer) override {
-    Simulation::Step step = simulation.solve_step(to, observer);
+    const Mechanics& mechanics = simulation.system().mechanics;
+    // Neither a wave nor a temperature has a peak to miss.
+    const bool seeks_peak = simulation.problem().solver.peak_tolerance > 0 && !is_time_ &&
+                            (mechanics.has_forces() || driven_reaction(simulation.system()));
+    Simulation::Step step = seeks_peak ? step_without_missing_peak(simulation, to, curve, observer)
+                                       : simulation.solve_step(to, observer, {});
     if (step.outcome == Simulation::Outcome::converged) to = simulation.system().accepted.load;
     return step;
   }
@@ -39,6 +47,7 @@ class PrescribedLoad : public LoadControl {
 
 std::unique_ptr<LoadControl> read(const ParameterFile& parameters, Problem& problem) {
   if (fatigue_entry(parameters) != nullptr) add_fatigue_by_steps(problem);
+  if (problem.seeks_failure) return make_failure_search(parameters, problem);
   problem.phase_field.last_load = problem.stages.back().end;
   return std::make_unique<PrescribedLoad>(problem.loading.has_inertia);
 }

@@ -28,7 +28,8 @@ bool is_proportional(const Expression& formula, const Point& position, const Vec
 
 LoadFormulas::LoadFormulas(const ParameterFile& parameters, const Problem& problem,
                            const std::string& control) {
-  const std::string name = "'Control = " + control + "'";
+  const std::string name =
+      control.empty() ? "a case without 'Steps'" : "'Control = " + control + "'";
   for (const Section& section : parameters.sections())
     for (const Key& key : section.kind->keys) {
       if (!is_load(key) || !section[key.name]) continue;

@@ -8,7 +8,10 @@ namespace {
 class Response : public Measurement {
   void add_columns(const SolvedStep& step, StepRow& row) const override {
     const System& system = step.system;
-    const PhaseField::CrackMeasures crack = system.phase_field.measure();
+    const PhaseField::CrackMeasures whole = system.phase_field.measure();
+    const PhaseField::CrackMeasures& seeds = system.seed_measures;
+    const PhaseField::CrackMeasures crack = {whole.energy - seeds.energy, whole.area - seeds.area,
+                                             whole.length - seeds.length};
     row.emplace_back("elastic_energy",
                      system.mechanics.elastic_energy(system.phase_field.degradation()));
     row.emplace_back("fracture_energy", crack.energy);

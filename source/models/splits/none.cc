@@ -8,7 +8,7 @@ void read(const Section& section, ElasticModel& model) {
   require(!is_hybrid(section), section["Split form"],
           "the hybrid form needs a split. Set 'Energy split', or remove this line.");
   if (model.is_orthotropic)
-    return compile_kernels(
+    return use_law(
         [plane_stress = model.plane_stress](const Material& material) {
           return AnisotropicElasticity(material, plane_stress);
         },

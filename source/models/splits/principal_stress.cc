@@ -8,7 +8,7 @@ namespace {
 void read(const Section& section, ElasticModel& model) {
   use_split([](const Material& /*material*/) { return PrincipalStressDrive(); }, section, model);
   model.is_hybrid = true;
-  model.shields_pressed_points = true;
+  model.spared_points = SparedPoints::pressing;
 }
 
 const Registration<SplitKind> registration(

@@ -10,7 +10,7 @@ namespace fissura {
 class LoadFormulas {
  public:
   /// Throws an InputError if none uses t, if a prescribed phase field does, or if the steps do not
-  /// count upwards. `control` is its name.
+  /// count upwards. `control` is its name, or empty for a case without steps.
   LoadFormulas(const ParameterFile& parameters, const Problem& problem, const std::string& control);
 
   /// Collective. The place of the first that is not t times its value at t = 1, for these t and

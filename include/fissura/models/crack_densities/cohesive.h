@@ -3,7 +3,9 @@
 //
 //   g = (1 - phi)^2 / ((1 - phi)^2 + a1 phi (1 + a2 phi + a3 phi^2)).
 //
-// a1 sets the strength, and a2 and a3 are Wu's fits to the softening laws.
+// a1 sets the strength, and a2 and a3 the softening. Wu's fit to Cornelissen's curve for concrete
+// has its first slope and its end, and lies up to 0.05 ft above it between. `concrete` is the fit
+// by least squares, which stays within 0.02 ft.
 #pragma once
 
 #include <algorithm>
@@ -13,18 +15,23 @@
 
 namespace fissura {
 
-enum class Softening { linear, cornelissen };
+enum class Softening { linear, cornelissen, concrete };
 
 class CohesiveDegradation {
  public:
   CohesiveDegradation(const Material& material, Softening softening)
-      : a1_(4 * irwin_length(material) / (pi * material.length_scale)),
-        a2_(softening == Softening::linear ? -0.5 : 1.3868),
-        a3_(softening == Softening::linear ? 0 : 0.9107) {}
+      : a1_(4 * irwin_length(material) / (pi * material.length_scale * material.drive_share)),
+        a2_(softening == Softening::linear        ? -0.5
+            : softening == Softening::cornelissen ? 1.3868
+                                                  : 1.178),
+        a3_(softening == Softening::linear        ? 0
+            : softening == Softening::cornelissen ? 0.9107
+                                                  : 3.789) {}
 
   static double irwin_length(const Material& m) {
     const double strength = m.properties.at("Tensile strength");
-    return m.young_modulus * m.critical_energy_release_rate / (strength * strength);
+    return (m.bar_modulus > 0 ? m.bar_modulus : m.young_modulus) * m.critical_energy_release_rate /
+           (strength * strength);
   }
 
   DegradationValue operator()(double phi) const {

@@ -8,8 +8,8 @@
 namespace fissura {
 
 inline const Key tensile_strength_key = {"Material", "Tensile strength", Key::Type::formula, "",
-                                         "In uniaxial tension, for `cohesive`, `strength surface` "
-                                         "and `star-convex`. Otherwise l sets it."};
+                                         "In uniaxial tension. AT2 and AT1 get theirs from l, and "
+                                         "so take either this or the `Length scale`."};
 inline const Key compressive_strength_key = {
     "Material", "Compressive strength", Key::Type::formula, "",
     "In uniaxial compression, as a positive number. For `star-convex` and `strength surface`."};

@@ -1,0 +1,42 @@
+// Tells the cells of a crack that is open from those of one that is pressed shut. An open cell
+// loses all of its stiffness, whatever the split would keep.
+//
+// One cell cannot tell: a crack zigzags through the mesh, so some of its cells are squeezed while
+// it opens. So the dilatation is summed over the damaged cells at each node, and then over a cell's
+// nodes. The choice is no part of a Newton step, which so stays a convex minimization.
+#pragma once
+
+#include "fissura/mechanics/cell_kernels.h"
+
+namespace fissura {
+
+/// All functions are collective. `degradation` has g for each local cell.
+class CrackFaces {
+ public:
+  /// Keeps the references.
+  CrackFaces(const Mesh& mesh, const CellMaterials& materials, Keeping keeping)
+      : mesh_(mesh), materials_(materials), keeping_(keeping) {}
+
+  /// The energy that the damaged cells which are pressed shut would have if they were intact. It
+  /// is large if faces pass through each other.
+  double overlap_energy(const CellResponse& response, const Vector& degradation) const;
+  /// When cells are sorted. They open only in a state that has converged, so that the way of an
+  /// iteration decides nothing. One that shuts within a step stays so, or it could open and shut
+  /// for ever.
+  enum class Moment { new_step, iterating, converged };
+  /// Returns whether any cell has changed.
+  bool sort(const CellResponse& response, const Vector& degradation, Moment moment,
+            std::vector<char>& open_cells);
+
+ private:
+  /// For each local cell with a g below `damaged`, from about -1 where it is pressed shut to about
+  /// 1 where it opens. It is not a number in the others.
+  Vector openings(const CellResponse& response, const Vector& degradation, double damaged) const;
+
+  const Mesh& mesh_;
+  const CellMaterials& materials_;
+  Keeping keeping_;
+  std::vector<char> has_shut_;
+};
+
+}  // namespace fissura

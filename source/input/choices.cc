@@ -1,0 +1,180 @@
+#include "fissura/input/choices.h"
+
+#include <algorithm>
+
+#include "fissura/base/text.h"
+#include "fissura/input/case.h"
+#include "fissura/mesh/forest.h"
+#include "fissura/models/crack_densities/cohesive.h"
+#include "fissura/system/crack_tips.h"
+#include "fissura/system/materials.h"
+
+namespace fissura {
+namespace {
+
+// How many length scales span a ligament, a crack or a section, in 2D and in 3D. The tables of
+// doc/data_sheet.md are their measure.
+/// At least. With half as many, the concrete beams are 2% stronger.
+constexpr std::array<double, 2> least_lengths = {20, 10};
+/// At most, where there is a crack or a notch, and where there is none. More are too dear.
+constexpr std::array<double, 2> most_lengths_at_tips = {60, 20};
+constexpr std::array<double, 2> most_lengths_in_section = {60, 40};
+constexpr std::array<double, 2> most_lengths_in_radius = {60, 30};
+/// A thin wall of a solid gets no more than this across the whole part.
+constexpr double most_lengths_in_solid = 200;
+/// A part of fewer Irwin lengths is taken for concrete or rock, whose softening has a long tail.
+constexpr double quasi_brittle_size = 4;
+
+bool any_material(const ParameterFile& parameters, const std::string& key,
+                  const std::string& value = "") {
+  const std::vector<Section>& sections = parameters.sections();
+  return std::any_of(sections.begin(), sections.end(), [&](const Section& section) {
+    return section.kind->name == "Material" && section[key] &&
+           (value.empty() || section[key].value == value);
+  });
+}
+
+/// To three digits, and never more.
+std::string rounded_down(double value) {
+  const double unit = std::pow(10.0, std::floor(std::log10(value)) - 2);
+  return format_number(unit * std::floor(value / unit + 1e-9), 3);
+}
+
+}  // namespace
+
+Choices::Choices(ParameterFile& parameters, const Values& earlier) : parameters_(parameters) {
+  for (const auto& [key, value] : earlier) choose(key, value, "");
+  choose_laws();
+}
+
+bool Choices::choose(const std::string& key, const std::string& value, const std::string& reason) {
+  if (!parameters_.fill_in(key, value)) return false;
+  values_[key] = value;
+  if (!reason.empty())
+    explanations_.push_back(
+        text("Picked '", key.substr(key.find('/') + 1), " = ", value, "': ", reason, "."));
+  return true;
+}
+
+void Choices::choose_laws() {
+  const Section& model = parameters_["Model"];
+  if (!model["Energy split"].is_open()) apply_implied_settings(parameters_);
+
+  const bool is_orthotropic = any_material(parameters_, "Elasticity", "orthotropic");
+  const std::string density = "Model/Crack density";
+  if (!any_material(parameters_, "Tensile strength"))
+    choose(density, "AT2", "the material has no 'Tensile strength', so l sets it");
+  else if (model["Degradation"].value != "quadratic")
+    choose(density, "AT2", "the degradation is made for it");
+  else if (is_orthotropic)
+    choose(density, "AT1", "it is elastic up to the strength, and takes an orthotropic material");
+  else
+    picks_density_ =
+        choose(density, "cohesive", "it has both the material's strength and its toughness");
+
+  const std::string split = "Model/Energy split";
+  if (is_orthotropic)
+    choose(split, "none", "an orthotropic material takes no other, so compression damages it too");
+  else if (picks_density_)
+    choose(split, "largest tension",
+           "cracks start at the strength, and carry compression once shut");
+  else
+    choose(split, "tensile stress",
+           "only tension drives cracks, and they carry compression once shut");
+
+  if (model["Crack density"].value != "cohesive" ||
+      !(picks_density_ || !any_material(parameters_, "Length scale")))
+    return;
+  if (!model["Irreversibility threshold"].is_given &&
+      parameters_["Initial cracks"]["Method"].value != "history")
+    choose("Model/Irreversibility", "bounds", "");
+  if (model["Inertia"].value == "false") choose("Model/Shielding", "true", "");
+}
+
+void Choices::choose_sizes(const Problem& problem, const CoarseMesh& coarse) {
+  const ShapeTraits& shape = traits(coarse.shape);
+  const int cells =
+      (shape.dim == 3 && (shape.is_simplex() || !parameters_["Material"]["Length scale"]) ? 2
+       : shape.dim == 3 || shape.is_simplex()                                             ? 3
+                                                                                          : 4) *
+      (problem.phase_field.discretization == Discretization::finite_element ? 2 : 1);
+  choose("Mesh/Adaptive cells per length scale", text(cells),
+         "that many " + shape.plural + " resolve a crack");
+
+  if (problem.fracture.longest_length_scale)
+    choose_length_scale(problem, coarse);
+  else if (const auto& material = problem.material;
+           material && material->uniform && !parameters_["Material"]["Length scale"])
+    explanations_.push_back(
+        text("Picked 'Length scale = ", format_number(material->uniform->length_scale, 3),
+             "': with it this crack density has the material's strength."));
+}
+
+void Choices::choose_length_scale(const Problem& problem, const CoarseMesh& coarse) {
+  const Mesh mesh = make_forest(coarse, 0)->build_mesh();
+  const CellMaterials materials = MaterialMap(problem, coarse).on(mesh);
+  double irwin = HUGE_VAL;  // with Young's modulus, as the user knows it
+  double suitable = HUGE_VAL;
+  double given = 0;
+  for (const Material& kind : materials.kinds) {
+    if (!kind.is_breakable) continue;
+    Material plain = kind;
+    plain.bar_modulus = 0;
+    irwin = std::min(irwin, CohesiveDegradation::irwin_length(plain));
+    suitable = std::min(suitable, problem.fracture.longest_length_scale(kind));
+    given = std::max(given, kind.length_scale);
+  }
+  irwin = mpi::min(irwin);
+  suitable = mpi::min(suitable);
+  given = mpi::max(given);
+
+  const int index = mesh.dim - 2;
+  const double room = room_at_tips(problem, coarse, mesh);
+  // A scratch that is far below both does not matter to a long cohesive zone.
+  const double size =
+      std::clamp(room, coarse.stoutness / 4, std::isfinite(room) ? HUGE_VAL : coarse.stoutness);
+  const double longest = std::max(size / least_lengths[index],
+                                  mesh.dim == 3 ? coarse.extent / most_lengths_in_solid : 0);
+  const bool is_quasi_brittle = size < quasi_brittle_size * irwin;
+  const std::string against =
+      text("Irwin's length E Gc / strength^2 is ", format_number(irwin, 3), ", and the ",
+           std::isfinite(room) ? "shortest ligament or crack " : "section ",
+           format_number(std::isfinite(room) ? room : size, 3));
+  if (picks_density_ && std::isfinite(irwin))
+    choose("Model/Softening", is_quasi_brittle ? "concrete" : "linear",
+           against + (is_quasi_brittle ? ", as in concrete or rock" : ", so the part is brittle"));
+
+  // Damage from heat or fatigue spreads at the true strength, which a shield would smear.
+  const bool may_shield = parameters_["Model"]["Shielding"].value == "true" &&
+                          !problem.heat.exists() && !any_material(parameters_, "Fatigue threshold");
+  double affordable = std::isfinite(room)
+                          ? std::min(room, 4 * coarse.stoutness) / most_lengths_at_tips[index]
+                          : coarse.stoutness / most_lengths_in_section[index];
+  // Under a shield a hole breaks as soon as its edge reaches the strength. That is right only if
+  // the material's own length is short against it.
+  if ((mesh.dim == 2 || !std::isfinite(room)) &&
+      suitable * most_lengths_in_radius[index] > coarse.least_radius)
+    affordable = std::min(affordable, std::max(suitable, affordable / 8));
+  const std::string key = "Material/Length scale";
+  // A bare tip holds on for longer the more of the cohesive zone it takes up.
+  const double widest =
+      is_quasi_brittle && mesh.dim == 2 ? std::clamp(irwin / 40, longest / 3, longest) : longest;
+  if (suitable > widest)
+    choose(key, rounded_down(widest), "a longer one would be too wide for the part");
+  else if (suitable >= affordable || !may_shield)
+    choose(key, rounded_down(suitable),
+           "it is the longest that gives both the strength and the toughness");
+  else
+    choose(
+        key, rounded_down(affordable),
+        text("the material's own is ", format_number(suitable, 3),
+             ", too short to mesh. Cracks run at Gc, and elsewhere a shield keeps the strength"));
+
+  if (values_.count(key) == 0 && std::isfinite(room) && is_quasi_brittle && given > 5 * longest)
+    doubt_ = text(parameters_["Material"]["Length scale"].place, ": l = ", given,
+                  " is too long for a ligament of ", format_number(room, 3),
+                  ", so the load is too high. Set 'Length scale = ", rounded_down(longest),
+                  "', or remove this line.");
+}
+
+}  // namespace fissura

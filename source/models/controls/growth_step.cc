@@ -1,0 +1,51 @@
+#include "fissura/models/controls/growth_step.h"
+
+namespace fissura {
+namespace {
+
+using Outcome = Simulation::Outcome;
+
+/// A step starts this much above the last load, so that the cells at the front leave their bounds.
+constexpr double first_push = 1.01;
+/// A body that moves so many times further than in the step before has nothing left to break.
+constexpr double largest_motion = 30;
+/// The same from the onset of damage, which a coarse contact or a corner may set far too low.
+constexpr double largest_first_motion = 1000;
+/// So has one that carries this share of its largest forces, and takes so many iterations.
+constexpr double spent_share = 0.05;
+constexpr int most_spent_iterations = 300;
+/// If t falls to this share and the cracks are still too large, a finer mesh has made them so.
+constexpr double least_load = 1e-3;
+
+}  // namespace
+
+GrowthStep grow_cracks(Simulation& simulation, const std::optional<Simulation::Onset>& onset,
+                       const Simulation::Observer& observer, const Simulation::Guidance& guidance) {
+  const State& accepted = simulation.system().accepted;
+  const double load = onset ? onset->load : first_push * accepted.load;
+  const double furthest = onset ? largest_first_motion * onset->displacement
+                                : largest_motion * largest_magnitude(accepted.displacement);
+  bool is_stuck = false;
+  bool is_too_large = false;
+  const auto watch = [&](int iteration, const Progress& progress) {
+    const System& system = simulation.system();
+    is_stuck = largest_magnitude(system.mechanics.displacement()) > furthest ||
+               (iteration > most_spent_iterations &&
+                progress.forces.applied < spent_share * simulation.extremes().largest_force);
+    is_too_large = system.mechanics.load() < least_load * load;
+    return observer(iteration, progress) && !is_stuck && !is_too_large;
+  };
+  Simulation::Step step = simulation.solve_step(load, watch, guidance);
+  if (step.outcome == Outcome::interrupted && is_too_large)
+    return {{Outcome::not_converged, step.iterations, "no load keeps the cracks so small"}, true};
+  if (step.has_broken_loose || (step.outcome == Outcome::interrupted && is_stuck)) {
+    step.outcome = Outcome::exhausted;
+    step.reason = step.has_broken_loose
+                      ? "the body has broken, so the crack can grow no further"
+                      : "the crack can grow no further at any load near the last one. The body "
+                        "has broken, or the crack has stopped for good";
+  }
+  return {step, false};
+}
+
+}  // namespace fissura

@@ -1,0 +1,158 @@
+#include "fissura/models/controls/peak_search.h"
+
+#include <algorithm>
+
+#include "fissura/base/text.h"
+
+namespace fissura {
+namespace {
+
+using Outcome = Simulation::Outcome;
+using Stage = Simulation::Stage;
+using Advice = Simulation::Advice;
+
+// Signs that the body gives way. Lower values cut more steps in which a crack grows stably.
+/// The new fracture energy, as a share of the elastic one. The force falls by about as much.
+constexpr double telling_dissipation = 0.1;
+/// In length scales. A short crack in a large body dissipates little.
+constexpr double telling_advance = 5;
+/// Just beyond a peak the crack sets off slowly.
+constexpr int telling_iterations = 500;
+/// Under forces, the elastic energy goes with the compliance. From the first of these factors on,
+/// the crack gets new cells only where it stops. At the second the body has given way.
+constexpr std::array<double, 2> runaway = {1.2, 4};
+constexpr int most_attempts = 40;
+
+/// Collective. The length or the area of the cells that have broken through.
+double broken_size(const System& system) {
+  const Mesh& mesh = system.mesh;
+  double size = 0;
+  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
+    if (system.phase_field.cell_values()[cell] > 0.5)
+      size += mesh.volumes[cell] / (mesh.depth.at(mesh.centroids[cell]) *
+                                    std::pow(system.materials[cell].length_scale, 2));
+  // The band in which the phase field is over a half is 1.2 l wide.
+  return mpi::sum(size) / (1.2 * (mesh.dim == 2 ? 1 : system.coarse.stoutness));
+}
+
+double elastic_energy(const System& system) {
+  return system.mechanics.elastic_energy(system.phase_field.degradation());
+}
+
+/// Watches the attempts at one step.
+class PeakWatch {
+ public:
+  PeakWatch(const Simulation& simulation, const LoadCurve& curve)
+      : simulation_(simulation),
+        curve_(curve),
+        tolerance_(simulation.problem().solver.peak_tolerance),
+        is_displaced_(driven_reaction(simulation.system()).has_value()),
+        fracture_energy_(simulation.system().phase_field.measure().energy),
+        broken_size_(broken_size(simulation.system())) {}
+
+  bool is_displaced() const { return is_displaced_; }
+
+  /// Whether the force could pass its peak on the way. A concave curve stays below its last secant.
+  bool could_peak(double load) const {
+    const bool is_softening = curve_.back().crack_size - curve_.back(1).crack_size >
+                              1e-6 * std::abs(curve_.back().crack_size);
+    if (!is_displaced_ || !(is_softening || rise(load) > 0)) return true;
+    return curve_.back().force + rise(load) > (1 + tolerance_) * curve_.peak().force;
+  }
+
+  /// Of what would tell that the body gives way.
+  double share_of_sign() const {
+    const System& system = simulation_.system();
+    const double scale =
+        std::max({elastic_energy(system), 0.3 * simulation_.extremes().largest_energy,
+                  1e-9 * fracture_energy_});
+    if (!(scale > 0)) return 0;
+    return std::max(
+        (system.phase_field.measure().energy - fracture_energy_) / (telling_dissipation * scale),
+        (broken_size(system) - broken_size_) / telling_advance);
+  }
+
+  Advice on_long_step(double load, Stage stage, int iteration) const {
+    if (stage == Stage::iterating && iteration > 5 && iteration % 5 != 0) return Advice::go_on;
+    const double sign = share_of_sign();
+    const bool has_turned =
+        stage == Stage::accepting && is_displaced_ && sign > 0.02 && rise(load) > 0 &&
+        driven_reaction(simulation_.system()) < curve_.back().force + 0.3 * rise(load);
+    // An iterate may overshoot, and the converged state should decide, whatever the method.
+    return sign > (stage == Stage::accepting ? 1 : 1.5) || has_turned ||
+                   (iteration > telling_iterations && sign > 0.1)
+               ? Advice::abandon
+               : Advice::go_on;
+  }
+
+  Advice on_short_step() const {
+    if (is_displaced_ || !(curve_.back().elastic_energy > 0)) return Advice::go_on;
+    const double ratio = elastic_energy(simulation_.system()) / curve_.back().elastic_energy;
+    return ratio > runaway[1]   ? Advice::abandon
+           : ratio > runaway[0] ? Advice::keep_mesh
+                                : Advice::go_on;
+  }
+
+ private:
+  double rise(double load) const {
+    const LoadCurve::Row last = curve_.back();
+    const LoadCurve::Row before = curve_.back(1);
+    return last.load == before.load
+               ? 0
+               : (last.force - before.force) * (load - last.load) / (last.load - before.load);
+  }
+
+  const Simulation& simulation_;
+  const LoadCurve& curve_;
+  double tolerance_;
+  bool is_displaced_;
+  double fracture_energy_;
+  double broken_size_;
+};
+
+}  // namespace
+
+Simulation::Step step_without_missing_peak(Simulation& simulation, double to,
+                                           const LoadCurve& curve,
+                                           const Simulation::Observer& observer) {
+  const PeakWatch watch(simulation, curve);
+  const double from = simulation.system().accepted.load;
+  const double shortest = simulation.problem().solver.peak_tolerance * std::abs(from);
+  int iterations = 0;
+  for (int attempt = 1;; ++attempt) {
+    std::optional<double> beyond = simulation.extremes().gives_way_by;
+    if (beyond && !((*beyond - from) * (to - *beyond) >= 0)) beyond.reset();
+    const double end = beyond.value_or(to);
+    const bool is_short = std::abs(end - from) <= shortest || attempt == most_attempts;
+    const bool is_safe = is_short || !watch.could_peak(end);
+    // Just beyond the peak, a force would take long to show it.
+    const double load = !is_safe ? (beyond ? (from + end) / 2 : to)
+                        : watch.is_displaced()
+                            ? end
+                            : from + std::clamp(to - from, -2 * shortest, 2 * shortest);
+    Simulation::Step step = simulation.solve_step(
+        load, observer, {{}, [&](Stage stage, int iteration) {
+                           return is_safe ? watch.on_short_step()
+                                          : watch.on_long_step(load, stage, iteration);
+                         }});
+    step.iterations = iterations += step.iterations;
+    // Where a crack grows stably, there may be no peak after all.
+    if (step.outcome == Outcome::converged)
+      simulation.bracket_peak(is_safe || watch.share_of_sign() > 0.4 ? std::nullopt : beyond);
+    if (step.outcome != Outcome::abandoned && !step.has_broken_loose) return step;
+    if (!is_safe) {
+      simulation.bracket_peak(load);
+      continue;
+    }
+    if (watch.is_displaced() || curve.rows.empty()) {
+      step.outcome = Outcome::not_converged;
+      return step;
+    }
+    step.outcome = Outcome::exhausted;
+    step.has_given_way = true;
+    step.reason = text("the body gives way before t = ", load, ", and holds no larger force");
+    return step;
+  }
+}
+
+}  // namespace fissura
