@@ -15,6 +15,9 @@ namespace {
 constexpr std::array<double, 2> tolerated_stiffness_error = {0.01, 0.025};
 /// A solid with more cells may err more in proportion. Thin walls would take millions.
 constexpr double affordable_cells_in_solid = 4e5;
+/// One with fewer errs less in proportion, down to a half. It is cheap, and on so few cells the
+/// estimate falls short at a crack's front.
+constexpr double few_cells_in_solid = 2e4;
 /// Beyond these, only damage refines it further.
 constexpr double cells_for_stress_in_solid = 4e5;
 /// The error of a cell's stress that may stay where damage starts, as a share of the stress there.
@@ -124,10 +127,11 @@ std::optional<Vector> StressRefinement::wanted_sizes(double load, double energy)
 
 bool StressRefinement::limit_stiffness_error(const Vector& errors, double energy, Vector& sizes) {
   const double dim = system_.mesh.dim;
-  const double dearth =
-      dim == 3 ? static_cast<double>(system_.mesh.cells.n_global()) / affordable_cells_in_solid : 0;
-  const double allowed =
-      tolerated_stiffness_error[system_.mesh.dim - 2] * energy * std::max(1.0, dearth);
+  const auto n_cells = static_cast<double>(system_.mesh.cells.n_global());
+  const double dearth = dim == 3 ? std::max(std::clamp(n_cells / few_cells_in_solid, 0.5, 1.0),
+                                            n_cells / affordable_cells_in_solid)
+                                 : 1;
+  const double allowed = tolerated_stiffness_error[system_.mesh.dim - 2] * energy * dearth;
   const double total = mpi::sum(std::accumulate(errors.begin(), errors.end(), 0.0));
   stiffness_error_ = total / energy;
   if (total <= allowed) return false;
