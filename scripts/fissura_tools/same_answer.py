@@ -12,7 +12,7 @@ from .study import Study
 Specimen = Tuple[Path, Settings]
 
 NO_SPLIT: Settings = {"Model/Energy split": "none"}
-SPECTRAL: Settings = {"Model/Energy split": "spectral", "Model/Open cracks": "stiff"}
+SPECTRAL: Settings = {"Model/Energy split": "spectral"}
 HYBRID: Settings = {**SPECTRAL, "Model/Split form": "hybrid"}
 VOLUMETRIC: Settings = {"Model/Energy split": "volumetric-deviatoric"}
 

@@ -76,14 +76,14 @@ bool CrackFaces::sort(const CellResponse& response, const Vector& degradation, M
   const bool starts_anew = moment == Moment::new_step;
   const bool keeps_little = keeping_ == Keeping::only_if_shut;
   const Vector opening = openings(response, degradation, keeps_little ? closes_below : opens_below);
-  if (starts_anew || has_shut_.empty()) has_shut_.assign(opening.size(), 0);
+  if (starts_anew || n_closings_.empty()) n_closings_.assign(opening.size(), 0);
   bool has_changed = false;
   for (int cell = 0; cell < mesh_.cells.n_local(); ++cell) {
-    const bool opens = has_shut_[cell] == 0 &&
+    const bool opens = n_closings_[cell] < 2 &&
                        (keeps_little ? !(opening[cell] < 0) : opening[cell] > least_opening);
     if (opens == (open_cells[cell] != 0) || (opens && moment == Moment::iterating)) continue;
     open_cells[cell] = static_cast<char>(opens);
-    has_shut_[cell] = static_cast<char>(!opens && !starts_anew);
+    if (!opens && !starts_anew) n_closings_[cell] += moment == Moment::converged ? 2 : 1;
     has_changed = true;
   }
   return mpi::any(has_changed);

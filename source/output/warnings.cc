@@ -92,8 +92,10 @@ std::string coarse_damage(const Simulation& simulation) {
   return text(is_crack ? "a crack is growing at " : "there is damage at ", worst.place, " in ",
               traits(mesh.shape).plural, " with l/h = ", format_number(1 / worst.badness, 2),
               ", and they need ", needed,
-              ". The load may be too high, and the crack may stop or follow the grid. Refine the "
-              "mesh there, or set 'Adaptive cells per length scale = automatic'.");
+              ". The load may be too high, and the crack may stop or follow the grid. ",
+              simulation.problem().is_adaptive()
+                  ? "Raise 'Adaptive cells per length scale', or model less of the body."
+                  : "Refine the mesh there, or set 'Adaptive cells per length scale = automatic'.");
 }
 
 /// For both sides of each slit, the owned nodes at the vertices of its coarse cell, or -1.

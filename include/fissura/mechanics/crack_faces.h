@@ -21,8 +21,8 @@ class CrackFaces {
   /// is large if faces pass through each other.
   double overlap_energy(const CellResponse& response, const Vector& degradation) const;
   /// When cells are sorted. They open only in a state that has converged, so that the way of an
-  /// iteration decides nothing. One that shuts within a step stays so, or it could open and shut
-  /// for ever.
+  /// iteration decides nothing. One that shuts in such a state, or twice on the way, stays so for
+  /// the step, or it could open and shut for ever.
   enum class Moment { new_step, iterating, converged };
   /// Returns whether any cell has changed.
   bool sort(const CellResponse& response, const Vector& degradation, Moment moment,
@@ -36,7 +36,7 @@ class CrackFaces {
   const Mesh& mesh_;
   const CellMaterials& materials_;
   Keeping keeping_;
-  std::vector<char> has_shut_;
+  std::vector<int> n_closings_;
 };
 
 }  // namespace fissura
