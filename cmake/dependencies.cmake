@@ -11,6 +11,8 @@ find_path(CHOLMOD_INCLUDE_DIR cholmod.h HINTS ${DEAL_II_INCLUDE_DIRS} ${hints}
 find_library(CHOLMOD_LIBRARY cholmod HINTS ${hints} PATH_SUFFIXES lib lib64 REQUIRED)
 find_path(GMSH_INCLUDE_DIR gmsh.h HINTS ${GMSH_DIR} $ENV{GMSH_DIR} PATH_SUFFIXES include)
 find_library(GMSH_LIBRARY gmsh HINTS ${GMSH_DIR} $ENV{GMSH_DIR} PATH_SUFFIXES lib lib64)
+find_path(SECCOMP_INCLUDE_DIR seccomp.h PATH_SUFFIXES libseccomp)
+find_library(SECCOMP_LIBRARY seccomp)
 
 add_library(fissura_dependencies INTERFACE)
 target_include_directories(fissura_dependencies SYSTEM INTERFACE ${CHOLMOD_INCLUDE_DIR})
@@ -20,12 +22,12 @@ target_link_libraries(fissura_dependencies INTERFACE
 # Debian's deal.II lists over a hundred libraries, of which we call a handful.
 target_link_options(fissura_dependencies INTERFACE LINKER:--as-needed)
 
-if(GMSH_INCLUDE_DIR AND GMSH_LIBRARY)
-  target_include_directories(fissura_dependencies SYSTEM INTERFACE ${GMSH_INCLUDE_DIR})
+if(GMSH_INCLUDE_DIR AND GMSH_LIBRARY AND SECCOMP_INCLUDE_DIR AND SECCOMP_LIBRARY)
+  target_include_directories(fissura_dependencies SYSTEM INTERFACE ${GMSH_INCLUDE_DIR} ${SECCOMP_INCLUDE_DIR})
   target_compile_definitions(fissura_dependencies INTERFACE FISSURA_WITH_GMSH)
-  target_link_libraries(fissura_dependencies INTERFACE ${GMSH_LIBRARY})
+  target_link_libraries(fissura_dependencies INTERFACE ${GMSH_LIBRARY} ${SECCOMP_LIBRARY})
 else()
-  message(STATUS "Gmsh was not found: scripts, STEP and Universal files will be refused")
+  message(STATUS "Gmsh or libseccomp was not found: scripts, STEP and Universal files will be refused")
 endif()
 
 find_path(NETCDF_INCLUDE_DIR netcdf.h HINTS ${NETCDF_DIR} $ENV{NETCDF_DIR} PATH_SUFFIXES include)
@@ -46,5 +48,5 @@ if(DEAL_II_WITH_HDF5 OR HDF5_FOUND)
   target_compile_definitions(fissura_dependencies INTERFACE FISSURA_WITH_HDF5)
   target_link_libraries(fissura_dependencies INTERFACE $<TARGET_NAME_IF_EXISTS:HDF5::HDF5>)
 else()
-  message(STATUS "HDF5 was not found: MED meshes will be refused")
+  message(STATUS "HDF5 was not found: MED meshes and the .h5 files of XDMF will be refused")
 endif()

@@ -20,7 +20,7 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-  "openmpi-bin, libopenblas0-pthread, python3, python3-numpy, python3-matplotlib, python3-meshio")
+  "openmpi-bin, libopenblas0-pthread, python3, python3-numpy, python3-matplotlib, python3-meshio, meshio-tools")
 if(FISSURA_NATIVE)
   set(CPACK_PROJECT_CONFIG_FILE ${CMAKE_BINARY_DIR}/refuse_package.cmake)
   file(WRITE ${CPACK_PROJECT_CONFIG_FILE}

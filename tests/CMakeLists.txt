@@ -17,14 +17,12 @@ if(GTest_FOUND)
   endforeach()
 
   # The parsers once more, under the sanitizers. They take the place of the library's copies.
-  set(parsers base/encoding base/text parameters/parameter_file parameters/section
-    input/loading input/material_section input/mesh input/phase_field
-    mesh_files/abaqus_couplings mesh_files/abaqus_deck
-    mesh_files/abaqus_elements mesh_files/abaqus_model mesh_files/abaqus_nodes mesh_files/abaqus_surfaces mesh_files/whole_mesh
-    mesh_files/file_mesh mesh_files/geo_text mesh_files/gmsh_file mesh_files/nastran_file geometry/shape mesh_files/simplify_shapes
-    mesh_files/ucd_file mesh_files/vtk_grid mesh_files/vtk_legacy_file mesh_files/vtk_xml_file)
-  list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/source/)
-  list(TRANSFORM parsers APPEND .cc)
+  file(GLOB parsers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/mesh_files/*.cc)
+  foreach(name base/encoding base/expression base/formula_program base/text geometry/shape
+      parameters/parameter_file parameters/section
+      input/loading input/material_section input/mesh input/phase_field)
+    list(APPEND parsers ${PROJECT_SOURCE_DIR}/source/${name}.cc)
+  endforeach()
   add_executable(parser_properties parsers/properties.cc ${parsers})
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
   target_compile_options(parser_properties PRIVATE ${sanitizers} -O0)

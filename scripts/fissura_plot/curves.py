@@ -15,6 +15,7 @@ from .results import Array, Results, Table
 class Column:
     label: str
     values: Array
+    name: str  # in its table
 
 
 @dataclass
@@ -30,7 +31,8 @@ def find(name: str, table: Table) -> Optional[str]:
         return name
     if name.isdecimal():
         return list(table)[int(name) - 1] if 1 <= int(name) <= len(table) else None
-    found = [key for key in table if key.lower().startswith(name.lower())]
+    found = [key for key in table if key.lower() == name.lower()]
+    found = found or [key for key in table if key.lower().startswith(name.lower())]
     return found[0] if len(found) == 1 else None
 
 
@@ -45,7 +47,7 @@ def pick(request: str, table: Table, source: Path) -> Column:
         raise ValueError(f"{source} has no column '{request}'. Choose from {listed(table)}.")
     if np.isnan(table[name]).all() and len(table[name]):
         raise ValueError(f"the column '{name}' of {source} has no numbers. Choose another.")
-    return Column(name + suffix, factor * table[name])
+    return Column(name + suffix, factor * table[name], name)
 
 
 def listed(table: Table) -> str:
@@ -68,10 +70,15 @@ def measured_curves(measured: Measured, x: Optional[str], ys: List[str]) -> List
         )
     table, path = measured.columns, measured.path
     names = list(table)
-    y_is_first = bool(ys) and pick(ys[0], table, path).label.startswith(names[0])
+    y_is_first = bool(ys) and pick(ys[0], table, path).name == names[0]
     across = pick(x or names[int(y_is_first)], table, path)
-    other = names[int(across.label.startswith(names[0]))]
-    return [Curve(path.stem, across, pick(y, table, path)) for y in ys or [other]]
+    other = names[int(across.name == names[0])]
+    curves = [Curve(path.stem, across, pick(y, table, path)) for y in ys or [other]]
+    if any(curve.y.name == across.name for curve in curves):
+        raise ValueError(
+            f"both axes are the column '{across.name}' of {path}. Choose two of {listed(table)}."
+        )
+    return curves
 
 
 def face_like(column: Column, measured: Column) -> None:

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
-from typing import List, Tuple
+from typing import Dict, List, Tuple
 
 import numpy as np
 
@@ -56,6 +56,27 @@ def data_rows(rows: List[Row]) -> List[int]:
     }
     usual = Counter(places.values()).most_common(1)
     return [i for i, found in places.items() if found == usual[0][0]]
+
+
+def main_table(rows: List[Row], data: List[int], path: Path) -> List[int]:
+    """The data without the short tables around it that have names of their own, such as the
+    specimen's sizes. Names that are repeated, as on each page of a printout, start no new table."""
+    tables: Dict[Tuple[str, ...], List[int]] = {}
+    names: Tuple[str, ...] = ()
+    for before, i in zip([-1, *data], data):
+        for row in rows[before + 1:i]:
+            words = [cell for cell in row if cell]
+            if len(text_places(words)) == len(words) > 1 and not all(map(UNIT.fullmatch, words)):
+                names = names if before >= 0 and row[0].startswith("#") else tuple(words)
+        tables.setdefault(names, []).append(i)
+    *others, longest = sorted(tables.values(), key=len)
+    if others and len(others[-1]) > min(2, len(longest) - 1):
+        first, second = sorted((others[-1][0] + 1, longest[0] + 1))
+        raise ValueError(
+            f"{path} has tables with different names from line {first} and from line {second}. "
+            "Save the curve in a file of its own."
+        )
+    return longest
 
 
 def extent(rows: List[Row], data: List[int]) -> Tuple[int, int]:
@@ -134,7 +155,7 @@ def read_measured(path: Path) -> Measured:
             "semicolons or tabs, and keep units out of the numbers' cells."
         ) from None
     rows = [split(line, separator) for line in lines]
-    data = data_rows(rows)
+    data = main_table(rows, data_rows(rows), path)
     numbers = [cell for i in data for cell in rows[i] if NUMBER.fullmatch(cell)]
     mark = decimal_mark(numbers, separator)
     values = np.full((len(data), max(len(rows[i]) for i in data)), np.nan)

@@ -34,10 +34,13 @@ ExitStatus run_and_report(const std::vector<std::string>& arguments) {
     if (mpi::is_root()) std::cout << command.to_print;
     return ExitStatus::finished;
   } catch (const Error& error) {
-    return report(error.what(), error.status(), errors);
+    // Ranks that have fallen out of step may read any status from each other.
+    const bool is_known =
+        error.status() > ExitStatus::finished && error.status() <= ExitStatus::stopped;
+    return is_known ? report(error.what(), error.status(), errors)
+                    : report("the ranks have fallen out of step", ExitStatus::failure, errors);
   } catch (const std::bad_alloc&) {
-    return report("out of memory. Use fewer cells, more nodes, or 'Linear solver = trilinos amg'.",
-                  ExitStatus::failure, errors);
+    return report(out_of_memory, ExitStatus::failure, errors);
   } catch (const std::exception& error) {
     return report(error.what(), ExitStatus::failure, errors);
   } catch (...) {

@@ -1,26 +1,45 @@
 #include "fissura/app/resume.h"
 
 #include <algorithm>
+#include <boost/algorithm/string/replace.hpp>
 
 #include "fissura/base/text.h"
+#include "fissura/input/case.h"
 
 namespace fissura {
 namespace {
 
 const std::string mesh_key = "the mesh";
+const std::string order_key = "the order of the subsections";
+/// Starts the keys of subsections that may come and go, but whose columns mean one thing.
+const std::string of_columns = "the columns of ";
+
+bool only_measures(const Section& section) {
+  const Keys& keys = section.kind->keys;
+  return !section.label.empty() &&
+         std::all_of(keys.begin(), keys.end(), std::mem_fn(&Key::may_change_on_resume));
+}
+
+void add_columns(const ParameterFile& parameters, Definition& definition) {
+  for (const Section& section : parameters.sections())
+    for (const Key& key : only_measures(section) ? section.kind->keys : Keys()) {
+      std::vector<std::string> numbers =
+          split(boost::replace_all_copy(section[key.name].value, ":", ","), ',');
+      for (std::string& number : numbers) number = normal_form(number);
+      if (section.sets(key))
+        definition.emplace(of_columns + section.title() + "/" + key.name, join(numbers, ", "));
+    }
+}
 
 }  // namespace
 
-std::map<std::string, std::string> case_definition(const ParameterFile& parameters,
-                                                   const CoarseMesh& mesh) {
-  std::map<std::string, std::string> definition = {{mesh_key, mesh.fingerprint}};
+Definition case_definition(const ParameterFile& parameters, const CoarseMesh& mesh) {
+  Definition definition = {{mesh_key, mesh.fingerprint}};
+  add_columns(parameters, definition);
   std::vector<std::string> labelled;
   for (const Section& section : parameters.sections()) {
-    const Keys& keys = section.kind->keys;
-    const bool is_free =
-        std::all_of(keys.begin(), keys.end(), std::mem_fn(&Key::may_change_on_resume));
-    if (!section.label.empty() && !is_free) labelled.push_back(section.title());
-    for (const Key& key : keys)
+    if (!section.label.empty() && !only_measures(section)) labelled.push_back(section.title());
+    for (const Key& key : section.kind->keys)
       if (!key.may_change_on_resume && section.sets(key))
         definition[section.title() + "/" + key.name] = normal_form(section[key.name].value);
   }
@@ -28,31 +47,55 @@ std::map<std::string, std::string> case_definition(const ParameterFile& paramete
   // Their order sets that of the columns, and which of two overlapping regions holds.
   std::stable_partition(labelled.begin(), labelled.end(),
                         [](const std::string& title) { return starts_with(title, "Material"); });
-  definition["the order of the subsections"] = join(labelled, ", ");
+  definition[order_key] = join(labelled, ", ");
   return definition;
+}
+
+void match_names(Checkpoint& checkpoint, ParameterFile& parameters) {
+  Definition& definition = checkpoint.record.definition;
+  try {
+    add_columns(read_parameter_file(parameter_table(),
+                                    checkpoint.folder.parent_path() / "parameters.prm", {}),
+                definition);
+  } catch (const InputError&) {
+    // That file is for the user, who may have removed it.
+  }
+  for (const std::string& title : split(definition[order_key], ',')) parameters.respell(title);
+  for (const auto& [key, value] : definition) {
+    const std::size_t start = starts_with(key, of_columns) ? of_columns.size() : 0;
+    parameters.respell(key.substr(start, key.rfind('/') - start));
+  }
 }
 
 void keep_mesh(const Checkpoint& checkpoint, MeshSource& source) {
   if (const auto& definition = checkpoint.record.definition; definition.count(mesh_key) != 0)
     source.earlier_fingerprint = definition.at(mesh_key);
+  source.is_lenient = checkpoint.record.first_version <= 3;
   if (checkpoint.record.first_version == 1) source.follows_curves = false;
 }
 
-void check_continues(const Checkpoint& checkpoint,
-                     const std::map<std::string, std::string>& definition,
+void check_continues(const Checkpoint& checkpoint, const Definition& definition,
                      const std::vector<LoadStage>& stages, const std::string& counted) {
   const RunRecord& record = checkpoint.record;
   const std::string cure = " Change it back, or start again with --overwrite or another --output.";
   const auto value_in = [](const auto& values, const std::string& key) {
     return values.count(key) != 0 ? quoted(values.at(key)) : "the default";
   };
-  std::map<std::string, std::string> keys = definition;
+  Definition keys = definition;
   keys.insert(record.definition.begin(), record.definition.end());
-  for (const auto& [key, ignored] : keys)
-    if (const auto before = value_in(record.definition, key), now = value_in(definition, key);
-        before != now)
-      throw InputError(checkpoint.folder, text("cannot resume, since ", key, " has changed from ",
-                                               before, " to ", now, ".", cure));
+  for (const auto& [key, ignored] : keys) {
+    const std::string before = value_in(record.definition, key);
+    const std::string now = value_in(definition, key);
+    if (before == now) continue;
+    const bool is_of_columns = starts_with(key, of_columns);
+    if (is_of_columns && definition.count(key) + record.definition.count(key) < 2) continue;
+    throw InputError(
+        checkpoint.folder,
+        text("cannot resume, since ", key.substr(is_of_columns ? of_columns.size() : 0),
+             " has changed from ", before, " to ", now, ".",
+             is_of_columns ? " Its columns would mix the two. Give the new one a name of its own."
+                           : cure));
+  }
 
   if (record.step == 0) return;
   const auto [stage, load] = record.position;

@@ -14,21 +14,6 @@
 #include "fissura/output/mesh_report.h"
 
 namespace fissura {
-namespace {
-
-/// Without a checkpoint, a run can be resumed only if it has nothing to lose.
-void check_has_no_steps(const ResultsFolder& folder) {
-  mpi::on_root([&] {
-    const Path table = folder / "steps.csv";
-    if (std::filesystem::exists(table) &&
-        split(read_input_file(table, table, mesh_file_size_limit), '\n').size() > 2)
-      throw InputError(folder.path(),
-                       "there is no whole checkpoint to resume from. Start again with --overwrite "
-                       "or another --output.");
-  });
-}
-
-}  // namespace
 
 ExitStatus run(const CommandLine& command) {
   using Mode = ResultsFolder::Mode;
@@ -37,9 +22,14 @@ ExitStatus run(const CommandLine& command) {
       read_parameter_file(parameter_table(), command.case_file, command.overrides);
   // A run goes on with the choices and the mesh that it began with.
   std::optional<ResultsFolder> folder;
-  if (command.mode == Mode::resume && !command.check_only)
-    folder.emplace(command.output, command.mode);
-  std::optional<Checkpoint> checkpoint = folder ? read_checkpoint(folder->path()) : std::nullopt;
+  std::optional<Checkpoint> checkpoint;
+  if (command.mode == Mode::resume) {
+    ResultsFolder::check_unused(command.output, command.mode);
+    if (!command.check_only) folder.emplace(command.output, command.mode);
+    checkpoint = read_checkpoint(command.output);
+    checkpoint ? match_names(*checkpoint, parameters)
+               : ResultsFolder::check_holds_no_steps(command.output);
+  }
   Choices choices(parameters, checkpoint ? checkpoint->record.choices : Choices::Values());
 
   // The case is read three times: for its mesh, for the sizes that suit that, and with those.
@@ -52,10 +42,17 @@ ExitStatus run(const CommandLine& command) {
   if (checkpoint) keep_mesh(*checkpoint, source);
   CoarseMesh coarse = load_coarse_mesh(source, draft.is_adaptive());
   check_dimension(parameters, coarse.dim());
-  choices.choose_sizes(make_problem(parameters, coarse.dim()), coarse);
+  choices.choose_plane(coarse);
+  const Problem unsized = make_problem(parameters, coarse.dim());
+  if (coarse.dim() == 2) coarse.depth = unsized.mesh.depth;
+  choices.choose_sizes(unsized, coarse);
   Problem problem = make_problem(parameters, coarse.dim());
   const std::unique_ptr<LoadControl> control = make_load_control(parameters, problem);
   auto to_measure = make_measurements(parameters, problem);
+  RunRecord record;
+  record.definition = case_definition(parameters, coarse);
+  if (checkpoint)
+    check_continues(*checkpoint, record.definition, problem.stages, control->counted());
   for (const std::string& sentence : choices.explanations()) log::line(sentence);
   if (problem.seeks_failure) log::line("Picked the steps: t rises until the body gives way.");
 
@@ -77,21 +74,17 @@ ExitStatus run(const CommandLine& command) {
 
   catch_stop_signals();
   if (!folder) folder.emplace(command.output, command.mode);
-  RunRecord record;
-  record.definition = case_definition(parameters, simulation.coarse_mesh());
   if (checkpoint) {
-    check_continues(*checkpoint, record.definition, simulation.problem().stages,
-                    control->counted());
     restore(simulation, checkpoint->snapshot, std::exchange(checkpoint->cells, {}));
     release_free_memory();
+    checkpoint->record.definition.merge(record.definition);
     record = checkpoint->record;
     log::line(text("Resuming after step ", record.step, " at ", control->counted(), " = ",
                    record.position.load, ", from ", checkpoint->folder.string()));
     warnings.recall(record.warnings);
   } else {
-    if (command.mode == Mode::resume) check_has_no_steps(*folder);
     simulation.start();
-    folder->remove_results();
+    if (command.mode == Mode::overwrite) folder->remove_results();
   }
   record.choices.insert(choices.values().begin(), choices.values().end());
   log::copy_to(*folder / "log.txt");

@@ -46,6 +46,7 @@ class Run {
     try {
       if (last_checkpoint_.empty()) save_checkpoint();
       save_summary("running");
+      has_failed_ = has_fallen_enough();
       Outcome outcome = Outcome::converged;
       for (auto next = next_load(stages_, record_.position);
            next && outcome == Outcome::converged && !has_failed_;
@@ -109,15 +110,27 @@ class Run {
     display_.show_step(row, reaction, position.load, steps_left(position));
     warnings_.check_step();
     warnings_.check_iteration(step);
-    const bool is_loading =
-        !control_.counts_load() || std::abs(value_of(row, "load")) >= table_.largest_load();
-    has_failed_ = mpi::any(is_loading && !reaction.empty() &&
-                           std::abs(value_of(row, reaction)) <
-                               settings_.stop_at_share_of_peak * std::abs(peak_of(reaction).value));
+    has_failed_ = has_fallen_enough();
     if (settings_.fields_every > 0 && record_.step % settings_.fields_every == 0)
       series_.write(simulation_.system(), measurements_, record_.step, record_.travel);
     if (mpi::any(wall_time() - checkpoint_time_ >= settings_.seconds_between_checkpoints))
       save_checkpoint();
+  }
+
+  /// By the user's share of the peak, and other than by unloading.
+  bool has_fallen_enough() const {
+    if (settings_.stop_at_share_of_peak == 0 || record_.step == 0) return false;
+    const std::string reaction = main_reaction();
+    if (!mpi::any(!reaction.empty() &&
+                  std::abs(table_.column(reaction).back()) <
+                      settings_.stop_at_share_of_peak * std::abs(peak_of(reaction).value)))
+      return false;
+    std::string boundary;
+    for (const Reactions::Entry& entry : simulation_.system().mechanics.supports())
+      if (entry.column() == reaction) boundary = entry.boundary->location.name;
+    return !control_.counts_load() ||
+           !LoadHistory(simulation_.problem().load_formulas, simulation_.system().mesh)
+                .has_fallen(table_.column("load"), boundary);
   }
 
   StepTable::Peak peak_of(const std::string& reaction) const {
@@ -135,6 +148,7 @@ class Run {
 
   void save_checkpoint() {
     const Timer timer(Phase::output);
+    series_.complete_index();
     record_.frames = series_.frames();
     record_.warnings = warnings_.all();
     record_.steps = table_.text();

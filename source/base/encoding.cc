@@ -64,6 +64,11 @@ std::string csv_field(const std::string& text) {
   return '"' + boost::algorithm::replace_all_copy(text, "\"", "\"\"") + '"';
 }
 
+std::string shell_word(const std::string& path) {
+  return (starts_with(path, "-") ? "'./" : "'") +
+         boost::algorithm::replace_all_copy(path, "'", R"('\'')") + "'";
+}
+
 std::string json_string(const std::string& value) {
   std::string result = "\"";
   for (const char c : to_utf8(value)) {

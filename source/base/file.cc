@@ -44,6 +44,20 @@ std::string read_input_file(const Path& path, const std::string& place, std::uin
   return bytes;
 }
 
+void IncludeCount::add(const Path& file, std::size_t size, int depth, const std::string& place) {
+  constexpr int deepest = 16;
+  constexpr int most_files = 1000;
+  constexpr std::size_t most_repeated_mebibytes = 32;
+  std::error_code ignored;
+  if (!seen_.insert(std::filesystem::weakly_canonical(file, ignored)).second)
+    repeated_bytes_ += size;
+  if (depth > deepest || ++n_files_ > most_files ||
+      repeated_bytes_ > most_repeated_mebibytes << 20U)
+    throw InputError(place, text("the includes pass their limit of ", deepest, " deep, ",
+                                 most_files, " files, or ", most_repeated_mebibytes,
+                                 " MiB read more than once. Does a file include itself?"));
+}
+
 OutputFile::OutputFile(Path path, Mode mode)
     : path_(std::move(path)),
       descriptor_(open(path_.c_str(),

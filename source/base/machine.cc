@@ -77,20 +77,20 @@ Node survey_node() {
   return result;
 }
 
+double memory_of_process(int n_sharing) {
+  const auto page = static_cast<double>(sysconf(_SC_PAGESIZE));
+  const double installed = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * page;
+  // `ulimit -v` also counts the libraries, and all that has been reserved so far.
+  rlimit limit{};
+  getrlimit(RLIMIT_AS, &limit);
+  double pages = 0;
+  std::ifstream("/proc/self/statm") >> pages;
+  return std::min(static_cast<double>(limit.rlim_cur) - pages * page,
+                  std::min(installed, read_allowance().memory) / n_sharing);
+}
+
 double memory_per_rank() {
-  static const double share = [] {
-    const double installed =
-        static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-    // `ulimit -v` also counts the libraries, and all that has been reserved so far.
-    rlimit limit{};
-    getrlimit(RLIMIT_AS, &limit);
-    double pages = 0;
-    std::ifstream("/proc/self/statm") >> pages;
-    const double addressable =
-        static_cast<double>(limit.rlim_cur) - pages * static_cast<double>(sysconf(_SC_PAGESIZE));
-    return mpi::min(
-        std::min(addressable, std::min(installed, read_allowance().memory) / survey_node().ranks));
-  }();
+  static const double share = mpi::min(memory_of_process(survey_node().ranks));
   return share;
 }
 

@@ -49,6 +49,9 @@ void collectively(const std::function<void()>& work) {
   } catch (const Error& error) {
     message = error.what();
     status = error.status();
+  } catch (const std::bad_alloc&) {
+    message = out_of_memory;
+    status = ExitStatus::failure;
   } catch (const std::exception& error) {
     message = error.what();
     status = ExitStatus::failure;

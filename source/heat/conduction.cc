@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 #include <map>
+#include <utility>
 
 #include "fissura/base/text.h"
 
@@ -144,6 +145,33 @@ Vector Conduction::in_parts(const Vector& temperature, double from, double to, i
 }
 
 Vector Conduction::advance(const Vector& temperature, double from, double to) {
+  // Doubling the parts would not tell of a pulse that falls between all their times.
+  constexpr double straightness = 0.2;
+  constexpr std::size_t most_sites = 16;
+  Vector times;
+  mpi::collectively([&] {
+    const std::size_t stride = 1 + outer_faces_.size() / most_sites;
+    for (std::size_t i = 0; i < outer_faces_.size(); ++i) {
+      const OuterFace& face = outer_faces_[i];
+      if (i % stride != 0 && face.boundary == outer_faces_[i - 1].boundary) continue;
+      for (const Expression* formula :
+           {&face.boundary->temperature, &face.boundary->transfer_coefficient})
+        if (formula->uses("t"))
+          for (const double time : formula->outline(face.centre, from, to, straightness))
+            times.push_back(time);
+    }
+  });
+  times = mpi::all_gather(times);
+  times.push_back(to);
+  std::sort(times.begin(), times.end());
+  Vector values = temperature;
+  for (const double time : times)
+    if (time - from > 1e-8 * to || (time == to && time > from))
+      values = advance_smoothly(values, std::exchange(from, time), time);
+  return values;
+}
+
+Vector Conduction::advance_smoothly(const Vector& temperature, double from, double to) {
   const int n = mesh_.cells.n_owned();
   // A change that is small against the whole transient need not be so exact.
   const auto [low, high] = std::minmax_element(temperature.begin(), temperature.end());

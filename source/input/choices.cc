@@ -91,6 +91,11 @@ void Choices::choose_laws() {
   if (model["Inertia"].value == "false") choose("Model/Shielding", "true", "");
 }
 
+void Choices::choose_plane(const CoarseMesh& coarse) {
+  if (!coarse.plane.empty())
+    choose("Model/Plane", coarse.plane, "it is that of the mesh file's elements");
+}
+
 void Choices::choose_sizes(const Problem& problem, const CoarseMesh& coarse) {
   const ShapeTraits& shape = traits(coarse.shape);
   const int cells =

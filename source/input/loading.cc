@@ -52,6 +52,39 @@ MechanicalBoundary read_boundary(const Section& section) {
   return boundary;
 }
 
+std::vector<LoadHistory::Formula> load_formulas(const ParameterFile& parameters) {
+  std::vector<LoadHistory::Formula> formulas;
+  for (const Section& section : parameters.sections())
+    for (const Key& key : section.kind->keys)
+      if (key.type == Key::Type::formula && section[key.name] && key.section != "Material" &&
+          key.name != "Where" && key.name != "Phase field" && !starts_with(key.name, "Normal"))
+        formulas.push_back({formula(section[key.name]), section.label});
+  return formulas;
+}
+
+/// The t at which the first load that it moves is largest.
+double largest_load(const Problem& problem) {
+  const auto moved = std::find_if(problem.load_formulas.begin(), problem.load_formulas.end(),
+                                  [](const auto& one) { return one.expression.uses("t"); });
+  const auto size = [&](double load) {
+    return std::pair(moved == problem.load_formulas.end()
+                         ? 0
+                         : std::abs(moved->expression.unchecked({0.37, 0.59, 0.71}, load)),
+                     std::abs(load));
+  };
+  constexpr int n_parts = 16;
+  double largest = problem.stages.back().end;
+  double start = 0;
+  for (const LoadStage& stage : problem.stages) {
+    for (int part = 0; part < n_parts; ++part)
+      if (const double load = stage.end - (stage.end - start) * part / n_parts;
+          size(load) > size(largest))
+        largest = load;
+    start = stage.end;
+  }
+  return largest;
+}
+
 }  // namespace
 
 Keys loading_keys() {
@@ -74,6 +107,7 @@ void read_loading(const ParameterFile& parameters, Problem& problem) {
       problem.loading.boundaries.push_back(read_boundary(section));
   for (const BodyLoadKind* kind : Registration<BodyLoadKind>::all())
     kind->read(parameters, problem.loading);
+  problem.load_formulas = load_formulas(parameters);
   const Section& loading = parameters["Loading"];
   if (!loading["Steps"]) {
     require(
@@ -89,9 +123,7 @@ void read_loading(const ParameterFile& parameters, Problem& problem) {
     return;
   }
   problem.stages = parse_stages(loading["Steps"]);
-  for (const LoadStage& stage : problem.stages)
-    if (double& largest = problem.loading.largest_load; std::abs(stage.end) > std::abs(largest))
-      largest = stage.end;
+  problem.loading.largest_load = largest_load(problem);
 }
 
 void check_time_rises(const ParameterFile& parameters, const Problem& problem,

@@ -36,7 +36,7 @@ const Choice<Plane> plane = {
     "Plane",
     {{"strain", Plane::strain}, {"stress", Plane::stress}, {"axisymmetric", Plane::axisymmetric}},
     "For 2D meshes. In axisymmetry x is the radius and y the axis, and forces and energies are "
-    "those of the whole ring."};
+    "those of the whole ring. Left out, it is that of the mesh file's elements, if they have one."};
 const Key thickness = {"Model", "Thickness", Key::Type::number, "1",
                        "For plane strain and plane stress. Forces, energies and volumes are those "
                        "of a body so thick."};
@@ -44,6 +44,7 @@ const Key thickness = {"Model", "Thickness", Key::Type::number, "1",
 void read_plane(const Section& model, Problem& problem) {
   problem.elasticity.plane_stress = plane.in(model) == Plane::stress;
   problem.mesh.depth = {positive(model[thickness.name]), plane.in(model) == Plane::axisymmetric};
+  problem.mesh.names_plane = model[plane.name].is_given;
   problem.mesh.depth_place = model[plane.name].place;
   require(!(problem.mesh.depth.is_axisymmetric && model.sets(thickness)), model[thickness.name],
           "a thickness does not combine with 'Plane = axisymmetric', which is for the whole ring. "
@@ -101,7 +102,7 @@ Keys material_keys() {
   for (const Keys& more :
        {splits.keys(), Keys{split_form, open_cracks_key}, degradations.keys(), densities.keys(),
         Keys{strength_modulus, shielding.picked_unless_given()},
-        Keys{plane.key().only_in(
+        Keys{plane.key().picked_unless_given().only_in(
                  2, ", so it is not in plane stress or axisymmetric. Remove this line."),
              thickness.only_in(2, ", and has a thickness of its own. Remove this line.")}})
     keys.insert(keys.end(), more.begin(), more.end());
@@ -178,7 +179,8 @@ void read_materials(const ParameterFile& parameters, int dim, Problem& problem) 
     if (section.kind != plain.kind || &section == &plain) continue;
     all.push_back(&section);
     refuse_unused_keys(section, {&section, &plain});
-    const Location region{section.label, formula(section["Where"]), section.place};
+    const Location region{section.label, formula(section["Where"]), section.place,
+                          section.other_spelling};
     require(!region.where.uses("t"), section["Where"],
             "a region cannot move with t. Use x, y and z only.");
     if (auto material = read_material(section, plain, demands, false))

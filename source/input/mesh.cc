@@ -50,7 +50,7 @@ Keys mesh_keys() {
   return {
       Key{"Mesh", "File", Key::Type::path, "",
           "A Gmsh script (.geo), a STEP part, or a mesh: Gmsh, Abaqus, Exodus, MED, Nastran, UCD, "
-          "Universal or VTK. A .geo can run commands, so use only ones that you trust."}
+          "Universal, VTK or XDMF."}
           .free_on_resume(),
       Key{"Mesh", "Constants", Key::Type::text, "",
           "Numbers for a .geo, as in `ratio = 4; shear = 1`. One that it would ignore is refused."}

@@ -35,12 +35,14 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
       residual_(matrix_.n_rows()),
       reaction_(matrix_.n_rows()),
       step_(matrix_.n_rows()) {
+  if (loads_.has_forces() && !loading.has_inertia) loose_nodes_.emplace(external_force_, mesh);
   if (ties().exist) constrained_solve_.emplace(ties(), loads_.is_fixed(), mesh, matrix_);
   const auto n_unknowns = static_cast<double>(mesh.dim * mesh.nodes.n_global());
   const LinearSolverKind kind = choose_linear_solver(solver_settings_.kind, mesh.dim, n_unknowns);
   // An old factor needs a guess, which ties would not follow.
   solver_settings_.may_age = kind == LinearSolverKind::direct && !ties().exist;
-  for (const auto& make_load : loading.cell_loads) cell_loads_.push_back(make_load(mesh));
+  for (const auto& make_load : loading.cell_loads)
+    cell_loads_.push_back(make_load(mesh, loads_.is_fixed()));
   for (const auto& cell_load : cell_loads_)
     if (cell_load->held_volume() != nullptr) held_volume_ = cell_load->held_volume();
   if (model.spared_points != SparedPoints::none)
@@ -75,7 +77,8 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
 }
 
 void Mechanics::set_thermal_strains(Vector strains) {
-  strains.resize(response_.driving_energy.size());
+  // One more, so that a rank without cells knows of them too.
+  strains.resize(response_.driving_energy.size() + 1);
   assembled_.thermal_strains.resize(strains.size());
   kernels_->thermal_strains = std::move(strains);
 }
@@ -106,6 +109,7 @@ void Mechanics::set_state(double load, const Vector& displacement) {
     loads_.assemble_external_force(load, external_force_);
     for (const auto& cell_load : cell_loads_) cell_load->set_load(load);
   });
+  if (loose_nodes_) loose_nodes_.emplace(external_force_, mesh_);
   constraints_.set_state(load, displacement_);
   is_guess_ = true;
   rounding_force_ =
@@ -118,6 +122,7 @@ void Mechanics::scale_load(double factor) {
   load_ *= factor;
   rounding_force_ *= factor;
   thermal_force_ *= factor;
+  if (loose_nodes_) loose_nodes_->scale(factor);
   for (Vector* field : {&displacement_, &external_force_, &kernels_->thermal_strains})
     for (double& value : *field) value *= factor;
   mpi::collectively([&] {
@@ -211,6 +216,8 @@ ForceBalance Mechanics::balance(const Vector& degradation) {
     responded_degradation_ = degradation;
     respond();
   }
+  if (loose_nodes_)
+    external_force_ = loose_nodes_->forces(degradation, constraints_.is_held(), mesh_);
   ForceBalance result = gather_forces(degradation);
   if (ties().exist) {
     const auto [residual, applied, violation] =

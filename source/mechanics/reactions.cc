@@ -56,6 +56,7 @@ Reactions::Reactions(const MechanicalLoading& loading, const Loads& loads, const
     std::vector<int> turns;
     if (boundary.moves_rigidly()) {
       centre = body++->centre;
+      if (boundary.is_implied) continue;
     } else {
       const MeanRule mean(select(boundary.location, coarse, mesh), mesh);
       centre = mean.centroid;

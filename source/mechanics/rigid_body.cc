@@ -45,6 +45,21 @@ void check_keys(const MechanicalBoundary& boundary, const CoarseMesh& coarse) {
            "a rigid ring does not widen under a radial force. Remove this line.");
 }
 
+/// A deck's rigid link is part of the structure, whether or not the case holds or loads it.
+void add_unnamed_links(MechanicalLoading& loading, const CoarseMesh& coarse,
+                       const std::string& place) {
+  std::set<int> named;
+  for (const MechanicalBoundary& boundary : loading.boundaries)
+    if (const auto point = reference_point(boundary.location, coarse))
+      named.insert(point->coupled_group);
+  for (const Group& group : coarse.groups)
+    if (const auto& point = group.reference_point; group.is_link && !group.pieces.empty() &&
+                                                   point->is_applied && !point->is_distributing &&
+                                                   named.insert(point->coupled_group).second)
+      loading.boundaries.emplace_back(MechanicalBoundary{{group.name, {}, place}}).is_implied =
+          true;
+}
+
 }  // namespace
 
 std::vector<int> rigid_modes(const Mesh& mesh) {
@@ -88,14 +103,31 @@ Point RigidBody::displacement_at(const Point& position) const {
          cross({motion[3], motion[4], motion[5]}, position - centre);
 }
 
-void complete_rigid_boundaries(MechanicalLoading& loading, const CoarseMesh& coarse) {
+void complete_rigid_boundaries(MechanicalLoading& loading, const CoarseMesh& coarse,
+                               const std::string& place) {
+  add_unnamed_links(loading, coarse, place);
+  constexpr int most_bodies = 1000;
+  int n_bodies = 0;
   for (MechanicalBoundary& boundary : loading.boundaries) {
-    if (const std::optional<ReferencePoint> point = reference_point(boundary.location, coarse)) {
+    const std::optional<ReferencePoint> point = reference_point(boundary.location, coarse);
+    if (point) {
       boundary.is_rigid = !boundary.tool;
       boundary.follows = point->follows;
-      boundary.centre = boundary.centre.value_or(point->position);
+      if (!boundary.centre) boundary.centre = point->position;
     }
     check_keys(boundary, coarse);
+    if (point && loading.has_inertia)
+      throw InputError(
+          boundary.location.place,
+          "the mesh has the rigid link " + quoted(boundary.location.name) +
+              ", which does not combine with 'Inertia = true'. Remove it from the deck.");
+    for (int d = 0; point && !point->turns && d < 3; ++d)
+      if (!boundary.rotation[d] && !boundary.moment[d])
+        boundary.rotation[d] = Expression("0", boundary.location.place);
+    if (boundary.moves_rigidly() && ++n_bodies > most_bodies)
+      throw InputError(place, text("the case and its mesh have over ", most_bodies,
+                                   " rigid boundaries, links and tools, which is the limit. Give "
+                                   "stiff parts a high modulus instead."));
     auto& loads = boundary.loads;
     if (boundary.moves_rigidly())
       loads.erase(std::remove_if(loads.begin(), loads.end(),

@@ -45,17 +45,41 @@ void add_slide(const MechanicalBoundary& boundary, const CoarseMesh& coarse, con
           {Kind::slide, normals[node].normals[i], &boundary, -1, 0, slack, normals[node].spread});
 }
 
-RigidBody add_rigid(const MechanicalBoundary& boundary, int body, const CoarseMesh& coarse,
-                    const Mesh& mesh, Conditions& conditions) {
+RigidBody add_rigid(const MechanicalBoundary& boundary, int index, const Loads& loads,
+                    const CoarseMesh& coarse, const Mesh& mesh, Conditions& conditions) {
   const Selection selection = select(boundary.location, coarse, mesh);
-  for (const int node : selection.nodes)
-    for (int d = 0; d < mesh.dim; ++d)
-      if (boundary.follows[d])
-        conditions[node].push_back({Kind::rigid, rigid_mode(d, {}), &boundary, body});
   const MeanRule mean(selection, mesh);
   const Point centre = boundary.centre.value_or(mean.centroid);
-  return {boundary, centre, mean.radius + norm(centre - mean.centroid) + 1e-6 * coarse.extent,
-          mesh};
+  RigidBody body(boundary, boundary.is_implied ? mean.centroid : centre,
+                 mean.radius + norm(centre - mean.centroid) + 1e-6 * coarse.extent, mesh);
+  const auto any_node = [&](const auto& test) {
+    return mpi::any(std::any_of(selection.nodes.begin(), selection.nodes.end(), test));
+  };
+  for (int d = 0; d < mesh.dim; ++d) {
+    if (!boundary.follows[d]) continue;
+    const auto is_free = [&](int node) {
+      const auto found = conditions.find(node);
+      return loads.is_fixed()[mesh.dim * node + d] == 0 &&
+             (found == conditions.end() ||
+              std::none_of(found->second.begin(), found->second.end(), [&](const Condition& one) {
+                return one.kind == Kind::rigid && one.direction[d] != 0;
+              }));
+    };
+    if (!boundary.is_implied || any_node(is_free)) {
+      for (const int node : selection.nodes)
+        conditions[node].push_back({Kind::rigid, rigid_mode(d, {}), &boundary, index});
+      continue;
+    }
+    // The case moves all nodes of a deck's link this way, and so takes the link's place in it.
+    const auto moves_them = [&](int mode) {
+      return any_node([&](int node) {
+        return std::abs(body.scaled_mode(mode, mesh.positions[node])[d]) > 1e-6;
+      });
+    };
+    auto& modes = body.free_modes;
+    modes.erase(std::remove_if(modes.begin(), modes.end(), moves_them), modes.end());
+  }
+  return body;
 }
 
 RigidBody add_tool(const MechanicalBoundary& boundary, int body, const CoarseMesh& coarse,
@@ -94,7 +118,7 @@ void check_shared_node(const TiedNode& tied, const Ties& ties, const Mesh& mesh)
   const Point& position = mesh.positions[tied.node];
   const Location& location = body.boundary->location;
   for (const Condition& other : tied.conditions) {
-    if (other.kind == Kind::rigid && other.body != first.body)
+    if (other.kind == Kind::rigid && !other.is_used)
       throw InputError(
           location.place,
           text("it shares the node at ", position, " with ", quoted(other.boundary->location.name),
@@ -106,7 +130,8 @@ void check_shared_node(const TiedNode& tied, const Ties& ties, const Mesh& mesh)
             location.place,
             text(quoted(location.name), " is rigid and free in ", quoted(motion_key(mode)),
                  ", but another support holds its node at ", position, ". Set ",
-                 quoted(motion_key(mode) + " = 0"), " here too, or leave that node out."));
+                 quoted(motion_key(mode) + " = 0"), " in subsection ",
+                 quoted("Boundary " + location.name), ", or leave that node out."));
   }
 }
 
@@ -118,9 +143,10 @@ Ties::Ties(const MechanicalLoading& loading, const Loads& loads, const CoarseMes
   for (const MechanicalBoundary& boundary : loading.boundaries) {
     exist |= boundary.moves_rigidly() || boundary.normal_displacement;
     if (boundary.normal_displacement) add_slide(boundary, coarse, mesh, conditions);
+    const int index = static_cast<int>(bodies.size());
     if (boundary.moves_rigidly())
-      bodies.push_back((boundary.tool ? add_tool : add_rigid)(
-          boundary, static_cast<int>(bodies.size()), coarse, mesh, conditions));
+      bodies.push_back(boundary.tool ? add_tool(boundary, index, coarse, mesh, conditions)
+                                     : add_rigid(boundary, index, loads, coarse, mesh, conditions));
   }
   if (!exist) return;
   index_of_node.assign(mesh.nodes.n_local(), -1);

@@ -50,8 +50,14 @@ void find_memberships(WholeMesh& whole, std::vector<Origin>& origins, CoarseMesh
   const std::vector<int> first_cells = renumber(origins, &Origin::membership);
   for (const int cell : first_cells) coarse.in_membership.push_back(whole.corners(cell).mean());
   for (const Group& group : whole.groups) {
-    Group& kept = coarse.groups.emplace_back(
-        Group{group.name, group.number, group.dim, group.n_elements, {}, group.reference_point});
+    Group& kept = coarse.groups.emplace_back(Group{group.name,
+                                                   group.number,
+                                                   group.dim,
+                                                   group.n_elements,
+                                                   {},
+                                                   group.reference_point,
+                                                   group.is_link,
+                                                   group.lack});
     for (const auto& [cell, vertices] : group.pieces)
       if (const int membership = origins[cell].membership; first_cells[membership] == cell)
         kept.pieces.push_back({membership, vertices});
@@ -63,6 +69,7 @@ std::vector<Origin> survey(WholeMesh& whole, CoarseMesh& coarse) {
   coarse.shape = whole.shape;
   coarse.extent = whole.extent();
   coarse.fingerprint = whole.fingerprint();
+  coarse.plane = whole.plane;
   coarse.why_groups_are_empty = whole.why_groups_are_empty;
   const std::vector<char> is_poor = find_poor_patches(whole);
   std::vector<Origin> origins(whole.n_cells());
@@ -117,6 +124,7 @@ void broadcast(CoarseMesh& mesh) {
   mpi::broadcast_value(mesh.stoutness);
   mpi::broadcast_value(mesh.least_radius);
   mpi::broadcast(mesh.fingerprint);
+  mpi::broadcast(mesh.plane);
   mpi::broadcast(mesh.why_groups_are_empty);
   mpi::broadcast(mesh.in_membership);
   mpi::broadcast(mesh.in_part);
@@ -135,6 +143,8 @@ void broadcast(CoarseMesh& mesh) {
     mpi::broadcast_value(group.n_elements);
     mpi::broadcast(group.pieces);
     mpi::broadcast_value(group.reference_point);
+    mpi::broadcast_value(group.is_link);
+    mpi::broadcast(group.lack);
   }
 }
 

@@ -1,30 +1,11 @@
 #include "fissura/mesh/facing_faces.h"
 
-// Boost.Geometry 1.74 includes headers that Boost itself has deprecated.
-#define BOOST_ALLOW_DEPRECATED_HEADERS
-#include <boost/geometry/algorithms/intersects.hpp>
-#include <boost/geometry/geometries/box.hpp>
-#include <boost/geometry/geometries/point.hpp>
-#include <boost/geometry/index/rtree.hpp>
-#include <boost/geometry/strategies/strategies.hpp>
 #include <boost/pending/disjoint_sets.hpp>
+
+#include "fissura/geometry/box_tree.h"
 
 namespace fissura {
 namespace {
-
-namespace geometry = boost::geometry;
-using Box = geometry::model::box<geometry::model::point<double, 3, geometry::cs::cartesian>>;
-
-Box box_around(const Corners& corners, double margin) {
-  Point low = corners.points[0];
-  Point high = low;
-  for (int v = 0; v < corners.count; ++v)
-    for (int d = 0; d < 3; ++d) {
-      low[d] = std::min(low[d], corners.points[v][d] - margin);
-      high[d] = std::max(high[d], corners.points[v][d] + margin);
-    }
-  return {{low[0], low[1], low[2]}, {high[0], high[1], high[2]}};
-}
 
 struct OuterFace {
   OuterFace(const WholeMesh& mesh, int cell, int face)
@@ -91,13 +72,12 @@ Gaps find_gaps(const WholeMesh& mesh, const MeshFaces& mesh_faces) {
   boost::disjoint_sets_with_storage<> pieces(mesh.n_cells());
   for (const auto& [a, b] : mesh_faces.neighbours) pieces.union_set(a, b);
   std::vector<OuterFace> faces;
-  std::vector<std::pair<Box, std::size_t>> boxes;
+  std::vector<BoundingBox> boxes;
   for (const auto& [cell, face] : mesh_faces.boundary) {
     const OuterFace& outer = faces.emplace_back(mesh, cell, face);
-    boxes.emplace_back(box_around(outer.corners(mesh), 1e-6 * outer.size), boxes.size());
+    boxes.emplace_back(outer.corners(mesh), 1e-6 * outer.size);
   }
-  const geometry::index::rtree<std::pair<Box, std::size_t>, geometry::index::quadratic<16>> tree(
-      boxes);
+  const BoxTree tree(boxes);
 
   // Small strains close no wider gap.
   const double widest = 0.02 * mesh.extent();
@@ -106,10 +86,8 @@ Gaps find_gaps(const WholeMesh& mesh, const MeshFaces& mesh_faces) {
     // The chords of two meshes of one curve overlap a little.
     const double deepest = 0.2 * from.size;
     const Corners ray{{from.centre - deepest * from.normal, from.centre + widest * from.normal}, 2};
-    boxes.clear();
-    tree.query(geometry::index::intersects(box_around(ray, 0)), std::back_inserter(boxes));
     std::optional<FacingFaces> nearest;
-    for (const auto& [box, index] : boxes) {
+    for (const int index : tree.meeting({ray, 0})) {
       const OuterFace& to = faces[index];
       if (dot(from.normal, to.normal) > -0.8) continue;
       const bool is_apart = pieces.find_set(from.cell) != pieces.find_set(to.cell);

@@ -23,6 +23,17 @@ std::vector<const Group*> find_groups(const Location& location, const CoarseMesh
   std::vector<const Group*> candidates;
   for (const Group& group : coarse.groups)
     if (!regions_only || group.dim == coarse.dim()) candidates.push_back(&group);
+  const auto is_named = [&](const std::string& exact) {
+    return std::any_of(candidates.begin(), candidates.end(),
+                       [&](const Group* group) { return group->name == exact; });
+  };
+  if (!location.other_spelling.empty() && is_named(location.name) &&
+      is_named(location.other_spelling))
+    throw InputError(
+        location.place,
+        text("the mesh has both ", quoted(location.name), " and ", quoted(location.other_spelling),
+             ", and in a case these are one name. Give the groups' numbers, or rename "
+             "one in the mesh."));
   for (const auto& test : tests) {
     std::vector<const Group*> found;
     std::copy_if(candidates.begin(), candidates.end(), std::back_inserter(found),
@@ -80,6 +91,9 @@ Selection select_by_name(const Location& location, const CoarseMesh& coarse, con
   };
   const Group* const best = *std::max_element(groups.begin(), groups.end(),
                                               [&](auto a, auto b) { return rank(a) < rank(b); });
+  for (const Group* group : groups)
+    if (!group->lack.empty() && (group->dim == best->dim || group->name == best->name))
+      throw InputError(location.place, "group " + quoted(location.name) + " " + group->lack);
   Group merged{"", "", best->dim, 0, {}};
   for (const Group* group : groups)
     if (group->dim == best->dim)
@@ -171,16 +185,15 @@ std::optional<ReferencePoint> reference_point(const Location& location, const Co
   const std::vector<const Group*> groups = find_groups(location, coarse, false);
   std::optional<ReferencePoint> point;
   for (const Group* group : groups) {
-    if (!group->pieces.empty()) return {};
+    if (!group->pieces.empty() && !group->reference_point) return {};
     if (group->reference_point) point = group->reference_point;
   }
   if (point && point->is_distributing)
-    throw InputError(
-        location.place,
-        text(quoted(location.name),
-             " has a distributing coupling, and Fissura has kinematic ones only. Name its surface ",
-             quoted(coarse.groups.at(point->coupled_group).name),
-             " instead: a 'Force' is spread over it, or 'Rigid = true' makes it rigid."));
+    throw InputError(location.place,
+                     text(quoted(location.name),
+                          " has a distributing coupling, and Fissura has kinematic ones only. Name "
+                          "its surface instead, or pick that by 'Where': a 'Force' is spread over "
+                          "it, or 'Rigid = true' makes it rigid."));
   return point;
 }
 

@@ -13,6 +13,11 @@ namespace {
 /// The keywords that bear on the mesh, each with the parameters that we look at.
 const std::map<std::string, std::vector<std::string>> keywords = {
     {"assembly", {}},
+    {"contact", {}},
+    {"contactpair", {"tied", "adjust", "interaction", "type"}},
+    {"coupling", {"constraintname", "refnode", "surface", "influenceradius", "orientation"}},
+    {"distributing", {}},
+    {"distributingcoupling", {"elset"}},
     {"elcopy", {"elementshift", "oldset", "shiftnodes", "newset", "reflect"}},
     {"element", {"type", "elset", "input"}},
     {"elgen", {"elset"}},
@@ -23,7 +28,9 @@ const std::map<std::string, std::vector<std::string>> keywords = {
     {"equation", {"input"}},
     {"include", {"input"}},
     {"instance", {"name", "part"}},
-    {"mpc", {}},
+    {"kinematic", {}},
+    {"kinematiccoupling", {"refnode", "orientation"}},
+    {"mpc", {"input", "user"}},
     {"ncopy", {}},
     {"nfill", {"nset", "bias", "singular", "twostep"}},
     {"ngen", {"nset", "line", "system"}},
@@ -31,9 +38,13 @@ const std::map<std::string, std::vector<std::string>> keywords = {
     {"node", {"nset", "system", "input"}},
     {"nset", {"nset", "elset", "generate", "instance", "internal", "unsorted"}},
     {"part", {"name"}},
+    {"rigidbody",
+     {"refnode", "elset", "tienset", "pinnset", "position", "analyticalsurface", "nset",
+      "rotnode"}},
+    {"solidsection", {"elset", "material"}},
     {"surface", {"name", "type", "combine", "crop", "internal", "trim"}},
     {"system", {}},
-    {"tie", {}},
+    {"tie", {"name", "positiontolerance", "tiednset", "cyclicsymmetry", "type", "adjust"}},
     {"userelement", {"type", "nodes", "unsymm", "linear"}}};
 
 std::string squeezed(const std::string& word) {
@@ -79,17 +90,15 @@ class BlockReader {
       if (block.keyword != "include") blocks.push_back(std::move(block));
       if (input.empty()) continue;
       const std::string place = text(path.string(), ":", number);
-      constexpr int deepest = 16;
-      if (depth == deepest)
-        throw InputError(place, text("includes are nested over ", deepest,
-                                     " deep. Does a file include itself?"));
       const Path included = locate(input, path.parent_path());
       if (!std::filesystem::is_regular_file(included, ignored_))
         throw InputError(
             place,
             "the deck includes " + quoted(input) +
                 ", which is neither in the job's folder nor beside this file. Copy it there.");
-      append(read_input_file(included, place, mesh_file_size_limit), included, depth + 1);
+      const std::string contents = read_input_file(included, place, mesh_file_size_limit);
+      includes_.add(included, contents.size(), depth + 1, place);
+      append(contents, included, depth + 1);
     }
   }
 
@@ -143,6 +152,7 @@ class BlockReader {
 
   Path job_folder_;
   bool is_literal_;
+  IncludeCount includes_;
   std::error_code ignored_;
 };
 

@@ -41,8 +41,18 @@ Type standard_type(const std::string& name) {
 Type AbaqusModel::type_of_block() {
   const std::string name = lower_case((*block_)["type"]).substr(0, 20);
   const auto is = [&](const char* prefix) { return starts_with(name, prefix); };
-  mesh_.has_axisymmetric_cells |= (is("cax") || is("dcax")) && !block_->lines.empty();
-  if (const Type type = standard_type(name)) return type;
+  if (is("cpeg") && !block_->lines.empty())
+    mesh_.add_fault(place(),
+                    "these elements are for generalized plane strain. Use CPE, CPS or solid ones.");
+  if (const Type type = standard_type(name)) {
+    if (const char* plane = is("cax") || is("dcax")                             ? "axisymmetric"
+                            : is("cpe")                                         ? "strain"
+                            : is("cps") || is("m3d") || (is("s") && !is("sfm")) ? "stress"
+                                                                                : nullptr;
+        plane != nullptr && !block_->lines.empty())
+      mesh_.planes.insert(plane);
+    return type;
+  }
   const auto without_volume = {"mass",   "spring", "dashpot", "conn",
                                "rotary", "dcoup",  "gap",     "heatcap"};
   if (std::any_of(without_volume.begin(), without_volume.end(), is) || block_->lines.empty())
@@ -90,8 +100,15 @@ void AbaqusModel::read_elements() {
   const Type type = type_of_block();
   enlist(element, "elset", skipped);
   if (!type) {
-    for (const AbaqusBlock::Line& line : block_->lines)
-      labels(element, scope())[label(fields(line)[0])] = skipped;
+    // A spring to the ground has one node, and is a support.
+    FileMesh::Struts struts{place(), "remove them", 0, {}};
+    for (const AbaqusBlock::Line& line : block_->lines) {
+      const Fields values = fields(line);
+      labels(element, scope())[label(values[0])] = skipped;
+      for (std::size_t i = 1; values.size() == 3 && !values[1].empty() && i < 3; ++i)
+        for (const int end : resolve(node, values[i])) struts.nodes.push_back(end);
+    }
+    mesh_.struts.push_back(std::move(struts));
     return;
   }
   const auto [shape, n_nodes] = *type;
@@ -115,6 +132,8 @@ void AbaqusModel::read_elements() {
           static_cast<std::int64_t>(std::clamp(to_number(values[i + 1]).value_or(0), -1e15, 1e15)));
       nodes[i] = found == known.end() ? -1 : found->second;
     }
+    if (starts_with(lower_case((*block_)["type"]), "r"))
+      rigid_elements_.insert(static_cast<int>(mesh_.elements.size()));
     add_element(shape, nodes, label(values[0]));
     enlist(element, "elset", static_cast<int>(mesh_.elements.size()) - 1);
     values.clear();
@@ -142,9 +161,9 @@ void AbaqusModel::generate_elements() {
     for (std::size_t i = 1; i < given.size(); ++i) given[i] = label_or(values, i, 1);
     const double count = static_cast<double>(given[1]) * static_cast<double>(given[4]) *
                          static_cast<double>(given[7]);
-    if (std::min({given[1], given[4], given[7]}) < 1 || count > 1e7)
-      fail("*Elgen needs from 1 to 10,000,000 elements");
+    if (std::min({given[1], given[4], given[7]}) < 1) fail("*Elgen needs counts from 1 up");
     for (const int master : resolve(element, values[0])) {
+      generated_.add(count, place());
       enlist(element, "elset", master);
       for (std::int64_t n = 1; n < given[1] * given[4] * given[7]; ++n) {
         const std::array index = {n % given[1], n / given[1] % given[4], n / given[1] / given[4]};
@@ -156,9 +175,13 @@ void AbaqusModel::generate_elements() {
 }
 
 void AbaqusModel::copy_elements() {
-  for (const int original : resolve(element, (*block_)["oldset"]))
+  const std::vector<int> originals = resolve(element, (*block_)["oldset"]);
+  generated_.add(static_cast<double>(originals.size()), place());
+  for (const int original : originals) {
+    if (block_->has("reflect")) reflected_.insert(static_cast<int>(mesh_.elements.size()));
     add_shifted(original, label((*block_)["elementshift"]), label((*block_)["shiftnodes"]),
                 "newset");
+  }
 }
 
 }  // namespace fissura

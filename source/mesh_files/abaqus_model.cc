@@ -15,19 +15,29 @@ const std::array<Point, 4> global_system = {Point(), Point(1, 0, 0), Point(0, 1,
 
 /// Abaqus lets an element precede its nodes, and a set its members.
 int turn_of(const AbaqusBlock* block) {
-  static const std::map<std::string, int> turns = {{"system", 0},       {"node", 0},
-                                                   {"userelement", 0},  {"element", 1},
-                                                   {"nset", 2},         {"elset", 2},
-                                                   {"coupling", 5},     {"kinematic", 5},
-                                                   {"distributing", 5}, {"kinematiccoupling", 5},
-                                                   {"rigidbody", 5}};
+  static const std::map<std::string, int> turns = {{"system", 0},  {"node", 0}, {"userelement", 0},
+                                                   {"element", 1}, {"nset", 2}, {"elset", 2},
+                                                   {"surface", 3}};
   const auto found = turns.find(block->keyword);
-  return found != turns.end() ? found->second : block->has("combine") ? 4 : 3;
+  return found == turns.end() ? 5 : block->has("combine") ? 4 : found->second;
 }
 
 bool generates(const AbaqusBlock* block) {
   const std::string& keyword = block->keyword;
   return keyword == "ngen" || keyword == "nfill" || keyword == "elgen" || keyword == "elcopy";
+}
+
+void check_size_of_instances(const std::vector<AbaqusBlock>& blocks) {
+  constexpr double numbers_for_line = 12;
+  std::map<std::string, double> lines_of;
+  std::string part;
+  double total = 0;
+  for (const AbaqusBlock& block : blocks) {
+    if (block.keyword == "part" || block.keyword == "endpart") part = lower_case(block["name"]);
+    lines_of[part] += static_cast<double>(1 + block.lines.size());
+    if (block.keyword == "instance") total += lines_of[lower_case(block["part"])];
+  }
+  if (total > 0) check_array_size(numbers_for_line * total, blocks[0].file);
 }
 
 }  // namespace
@@ -48,6 +58,7 @@ AbaqusModel::AbaqusModel(const Path& path, bool is_literal)
 }
 
 FileMesh AbaqusModel::build(const std::vector<AbaqusBlock>& blocks) {
+  check_size_of_instances(blocks);
   std::map<std::string, Blocks> parts;
   Blocks waiting;
   Blocks* open_part = nullptr;
@@ -79,8 +90,6 @@ FileMesh AbaqusModel::build(const std::vector<AbaqusBlock>& blocks) {
     fail("a part, an instance or the assembly has no *End");
   }
   read_all(waiting);
-  check_equations();
-  attach_couplings();
   if (n_undefined_members_ > 0)
     mesh_.notes.push_back(
         text(n_undefined_members_,
@@ -111,18 +120,11 @@ void AbaqusModel::read(const AbaqusBlock& block) {
   if (keyword == "elcopy") copy_elements();
   if (keyword == "nset" || keyword == "elset") read_set(keyword == "nset" ? node : element);
   if (keyword == "surface") read_surface();
-  if (keyword == "equation") read_equations();
-  if (keyword == "coupling" || keyword == "kinematiccoupling" || keyword == "rigidbody")
-    read_coupling();
-  if (keyword == "kinematic" || keyword == "distributing") read_coupled_directions();
+  read_connection();
   if (keyword == "ncopy" || keyword == "nmap")
     refuse("*" + keyword +
            " is not supported. Import the deck into Abaqus/CAE and write it again, "
            "which lists every node.");
-  if (keyword == "tie" || keyword == "mpc")
-    refuse("*" + keyword +
-           " joins nodes, and Fissura would leave them apart. Merge the meshes in "
-           "Abaqus/CAE; or remove it, if it only applies a load.");
 }
 
 void AbaqusModel::visit(const AbaqusBlock& block) {
@@ -140,7 +142,20 @@ void AbaqusModel::fail(const std::string& cause) const {
 }
 
 void AbaqusModel::refuse(const std::string& cause_and_cure) const {
-  throw InputError(text(block_->file, ":", line_number_), cause_and_cure);
+  throw InputError(place(), cause_and_cure);
+}
+
+std::string AbaqusModel::place() const { return text(block_->file, ":", line_number_); }
+
+void AbaqusModel::count_members(std::size_t n) {
+  constexpr double most_of_any_deck = 1e7;
+  constexpr double most_for_each = 200;
+  if ((n_members_ += static_cast<double>(n)) >
+      most_of_any_deck +
+          most_for_each * static_cast<double>(mesh_.nodes.size() + mesh_.elements.size()))
+    refuse(text("the deck's sets pass the limit of ", format_number(most_of_any_deck, 9),
+                " members, and ", most_for_each,
+                " more for each node and element. Does a set hold itself?"));
 }
 
 double AbaqusModel::number(std::string field) const {
@@ -232,8 +247,10 @@ std::vector<int> AbaqusModel::resolve(Kind kind, const std::string& field) {
     if (const auto found = known.find(label(last)); found != known.end())
       return found->second == skipped ? std::vector<int>() : std::vector{found->second};
   }
-  if (const FileMesh::Group* const group = find_set(kind, field))
+  if (const FileMesh::Group* const group = find_set(kind, field)) {
+    count_members(group->nodes.size() + group->elements.size());
     return kind == node ? group->nodes : group->elements;
+  }
   if (starts_with(field, "<")) number(field);
   if (!to_number(last) || block_->keyword != (kind == node ? "nset" : "elset"))
     fail(text(kind == node ? "node" : "element", " or set ", quoted(field), " is not defined"));
@@ -243,6 +260,7 @@ std::vector<int> AbaqusModel::resolve(Kind kind, const std::string& field) {
 
 void AbaqusModel::read_set(Kind kind) {
   std::vector<int> found;
+  const int n_undefined_before = n_undefined_members_;
   if (kind == node && block_->has("elset"))
     for (const int e : resolve(element, (*block_)["elset"]))
       found.insert(found.end(), mesh_.elements[e].corners.begin(),
@@ -258,7 +276,7 @@ void AbaqusModel::read_set(Kind kind) {
       const Labels& known = labels(kind, scope());
       for (auto entry = known.lower_bound(first); entry != known.end() && entry->first <= last;
            ++entry)
-        if ((entry->first - first) % step == 0 && entry->second != skipped)
+        if (count_members(1); (entry->first - first) % step == 0 && entry->second != skipped)
           found.push_back(entry->second);
       continue;
     }
@@ -269,7 +287,11 @@ void AbaqusModel::read_set(Kind kind) {
   FileMesh::Group& group = set(kind, (*block_)[block_->keyword]);
   std::vector<int>& all = kind == node ? group.nodes : group.elements;
   all.insert(all.end(), found.begin(), found.end());
-  if (block_->has("unsorted")) return;
+  group.n_undefined += n_undefined_members_ - n_undefined_before;
+  if (block_->has("unsorted")) {
+    unsorted_.insert(&group);
+    return;
+  }
   std::sort(all.begin(), all.end());
   all.erase(std::unique(all.begin(), all.end()), all.end());
 }

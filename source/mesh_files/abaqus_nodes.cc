@@ -4,11 +4,6 @@
 #include "fissura/mesh_files/abaqus_model.h"
 
 namespace fissura {
-namespace {
-
-constexpr std::int64_t most_in_a_row = 100000;
-
-}  // namespace
 
 void AbaqusModel::add_node(std::int64_t node_label, const Point& position) {
   const auto [entry, is_new] =
@@ -16,8 +11,8 @@ void AbaqusModel::add_node(std::int64_t node_label, const Point& position) {
   if (is_new) {
     mesh_.nodes.push_back(position);
     mesh_.node_labels.push_back(node_label);
-  } else if (norm(mesh_.nodes[entry->second] - position) > 1e-12 * norm(position)) {
-    fail(text("node ", node_label, " is defined twice"));
+  } else {
+    mesh_.nodes[entry->second] = position;  // Abaqus takes the last definition
   }
   enlist(node, "nset", entry->second);
 }
@@ -71,8 +66,9 @@ void AbaqusModel::generate_line() {
     const std::int64_t last = label_or(values, 1, first);
     const std::int64_t step = label_or(values, 2, 1);
     const std::int64_t n = (last - first) / step;
-    if (n < 1 || n > most_in_a_row || first + n * step != last)
+    if (n < 1 || first + n * step != last)
       fail("the step does not lead from the first node to the last");
+    generated_.add(static_cast<double>(n), place());
     const Point from = mesh_.nodes[node_index(first)];
     const Point to = mesh_.nodes[node_index(last)];
     for (std::int64_t i = 0; i <= n; ++i)
@@ -90,13 +86,11 @@ void AbaqusModel::fill_between() {
   for (const AbaqusBlock::Line& line : block_->lines) {
     const Fields values = fields(line);
     const std::int64_t n = label_or(values, 2, 0);
-    if (n < 1 || n > most_in_a_row) fail("*Nfill needs two node sets and a number of intervals");
-    std::array<std::vector<int>, 2> ends = {resolve(node, values[0]), resolve(node, values[1])};
-    for (std::vector<int>& end : ends) {
-      std::sort(end.begin(), end.end(),
-                [&](int a, int b) { return mesh_.node_labels[a] < mesh_.node_labels[b]; });
-      end.erase(std::unique(end.begin(), end.end()), end.end());
-    }
+    if (n < 1) fail("*Nfill needs two node sets and a number of intervals");
+    const std::array ends = {ordered_nodes(values[0]), ordered_nodes(values[1])};
+    generated_.add(
+        static_cast<double>(n) * static_cast<double>(std::min(ends[0].size(), ends[1].size())),
+        place());
     // Each interval is `bias` times as long as the next.
     const auto distance = [&](std::int64_t i) {
       return bias == 1 ? static_cast<double>(i) : 1 - std::pow(bias, -i);
@@ -112,41 +106,14 @@ void AbaqusModel::fill_between() {
   }
 }
 
-/// A line with the number of terms, and then a node, a component and a factor for each.
-void AbaqusModel::read_equations() {
-  for (const AbaqusBlock::Line& line : block_->lines) {
-    const Fields values = fields(line);
-    if (values.size() == 1 || equations_.empty()) equations_.push_back({block_, line_number_, {}});
-    for (std::size_t i = 0; i + 1 < values.size(); i += 3)
-      if (const std::vector<int> nodes = resolve(node, values[i]); !nodes.empty())
-        equations_.back().nodes.push_back(nodes[0]);
-  }
-}
-
-/// Most equations tie a boundary to a point that is loaded, and are loads themselves. Those that
-/// join coincident or hanging nodes are part of the mesh.
-void AbaqusModel::check_equations() {
-  if (equations_.empty()) return;
-  std::vector<char> is_on_body(mesh_.nodes.size());
-  for (const Element& cell : mesh_.elements)
-    for (int v = 0; cell.dim() == dim_ && v < cell.n_corners(); ++v)
-      is_on_body[cell.corners[v]] = 1;
-  for (const Equation& equation : equations_) {
-    std::set<int> nodes;
-    for (const int index : equation.nodes)
-      if (is_on_body[index] != 0) nodes.insert(index);
-    if (nodes.size() < 2) continue;
-    const Point& first = mesh_.nodes[*nodes.begin()];
-    if (nodes.size() == 2 && norm(first - mesh_.nodes[*nodes.rbegin()]) > 1e-6 * norm(first))
-      continue;
-    block_ = equation.block;
-    line_number_ = equation.line_number;
-    refuse(
-        "this *Equation joins nodes of the body, and Fissura would leave them apart. Merge the "
-        "meshes in Abaqus/CAE; or remove it, if it only applies a load.");
-  }
-  mesh_.notes.emplace_back(
-      "The deck's *Equation constraints are passed over, like its other supports and loads.");
+std::vector<int> AbaqusModel::ordered_nodes(const std::string& field) {
+  std::vector<int> nodes = resolve(node, field);
+  if (unsorted_.count(find_set(node, field)) != 0) return nodes;
+  std::sort(nodes.begin(), nodes.end(), [&](int a, int b) {
+    return std::pair(mesh_.node_labels[a], a) < std::pair(mesh_.node_labels[b], b);
+  });
+  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+  return nodes;
 }
 
 }  // namespace fissura

@@ -10,7 +10,10 @@ void AbaqusModel::read_surface() {
   const std::string type = lower_case((*block_)["type"]);
   const bool is_of_nodes = !type.empty() && starts_with("node", type);
   // An analytical rigid surface is no part of the body.
-  if (!is_of_nodes && !starts_with("element", type)) return;
+  if (!is_of_nodes && !starts_with("element", type)) {
+    tools_.insert(lower_case((*block_)["name"]));
+    return;
+  }
   FileMesh::Group& group = set(surface, (*block_)["name"]);
   if (block_->has("combine") || block_->has("crop")) return combine_surfaces(group);
   const Kind kind = is_of_nodes ? node : element;
@@ -18,6 +21,7 @@ void AbaqusModel::read_surface() {
     const Fields values = fields(line);
     if (const FileMesh::Group* const other = find_set(surface, values[0]);
         other != nullptr && other != &group && find_set(kind, values[0]) == nullptr) {
+      count_members(other->nodes.size() + other->elements.size());
       group.nodes.insert(group.nodes.end(), other->nodes.begin(), other->nodes.end());
       group.elements.insert(group.elements.end(), other->elements.begin(), other->elements.end());
       continue;
@@ -41,6 +45,12 @@ void AbaqusModel::add_sides(int member, const std::string& side, FileMesh::Group
       {Shape::prism, {0, 1, 2, 3, 4}},    {Shape::pyramid, {0, 1, 2, 3, 4}}};
   const Element cell = mesh_.elements[member];
   const auto faces = face_numbers.find(cell.shape);
+  if (rigid_elements_.count(member) != 0 && cell.dim() < dim_) rigid_.insert(&group);
+  if (reflected_.count(member) != 0 && side.size() == 2)
+    mesh_.add_fault(
+        place(),
+        "this names a face of an element that *Elcopy has reflected, and so renumbered. "
+        "Make the surface of nodes.");
   if (side.size() == 2 && faces != face_numbers.end()) {
     const std::size_t index = side[1] - '1';
     if (index >= faces->second.size())
@@ -80,8 +90,7 @@ void AbaqusModel::combine_surfaces(FileMesh::Group& group) {
   bool is_first = true;
   for (const AbaqusBlock::Line& line : block_->lines)
     for (const std::string& name : fields(line)) {
-      if (find_set(surface, name) == nullptr) fail("surface " + quoted(name) + " is not defined");
-      const FileMesh::Group other = *find_set(surface, name);
+      const FileMesh::Group other = members_of(surface, name);
       if (std::exchange(is_first, false) || operation == 'u') {
         group.nodes.insert(group.nodes.end(), other.nodes.begin(), other.nodes.end());
         group.elements.insert(group.elements.end(), other.elements.begin(), other.elements.end());

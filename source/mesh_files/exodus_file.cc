@@ -46,7 +46,7 @@ class NetCdfFile {
       size *= static_cast<double>(length);
       if (row_length != nullptr) *row_length = length;
     }
-    if (size > 2e9) damaged(name + " is too large");
+    check_array_size(size, path_);
     std::vector<T> result(static_cast<std::size_t>(size));
     if constexpr (std::is_same_v<T, char>) check(nc_get_var_text(id_, variable, result.data()));
     if constexpr (std::is_same_v<T, int>) check(nc_get_var_int(id_, variable, result.data()));
@@ -198,6 +198,7 @@ class ExodusReader {
             mesh_.elements[cells[i] - 1].shape != Shape::triangle || sides[i] > 2;
       }
     }
+    if (are_triangles_shells) are_triangles_shells = !are_third_sides(entries);
     for (auto [set, cell, side] : entries) {
       const Shape shape = mesh_.elements[cell].shape;
       if (is_shell_[cell] || (shape == Shape::triangle && are_triangles_shells)) side -= 2;
@@ -208,6 +209,26 @@ class ExodusReader {
       sets[set].elements.push_back(is_whole ? cell : mesh_.add_face(cell, faces.at(shape)[side]));
     }
     mesh_.groups.insert(mesh_.groups.end(), sets.begin(), sets.end());
+  }
+
+  /// If all are called 3, they may be first or third sides. It is those that lie on the boundary.
+  bool are_third_sides(const std::vector<std::array<int, 3>>& entries) const {
+    std::map<std::array<int, 8>, int> n_cells_at;
+    std::vector<Element> named;
+    for (const auto& [set, cell, side] : entries) {
+      if (mesh_.elements[cell].shape != Shape::triangle || is_shell_[cell]) continue;
+      if (side != 2) return false;
+      named.push_back(mesh_.elements[cell]);
+    }
+    for (const Element& cell : mesh_.elements)
+      for (int face = 0; !named.empty() && cell.dim() == 2 && face < cell.n_corners(); ++face)
+        ++n_cells_at[corner_set(face_of(cell, face))];
+    const auto n_outer = [&](int face) {
+      return std::count_if(named.begin(), named.end(), [&](const Element& cell) {
+        return n_cells_at[corner_set(face_of(cell, face))] == 1;
+      });
+    };
+    return n_outer(2) > n_outer(0);
   }
 
   NetCdfFile file_;

@@ -1,10 +1,8 @@
 #ifdef FISSURA_WITH_GMSH
 #include <gmsh.h>
 #endif
-#include <unistd.h>
 
 #include <boost/algorithm/string/replace.hpp>
-#include <fstream>
 #include <utility>
 
 #include "fissura/base/encoding.h"
@@ -17,8 +15,8 @@
 namespace fissura {
 namespace {
 
-/// A script and those that it includes, as Gmsh is to read them. An edited one is a hidden copy
-/// beside its original, since Gmsh looks for the files that it names from there.
+/// A script and those that it includes, as Gmsh is to read them. Gmsh looks for the files that a
+/// script names from its folder, so an edited one stands in a mirror of that, made of links.
 class Scripts {
  public:
   Scripts(const MeshSource& source, int last_deletion)
@@ -35,57 +33,52 @@ class Scripts {
       return mesh_in_gmsh(source_.file, source_.follows_curves, [&] { run(); });
     } catch (const Error& error) {
       std::string message = error.what();
-      for (const auto& [copy, original] : copies_.originals)
-        boost::replace_all(message, copy.filename().string(), original.filename().string());
+      for (const auto& [copy, original] : originals_)
+        boost::replace_all(message, copy.string(), original.string());
       throw Error(message, error.status());
     }
   }
 
  private:
-  struct Copies {
-    Copies() = default;
-    Copies(const Copies&) = delete;
-    Copies& operator=(const Copies&) = delete;
-    ~Copies() {
-      for (const auto& entry : originals) unlink(entry.first.c_str());
-    }
-    std::map<Path, Path> originals;
-  };
-
   Path prepare(const Path& script, int depth) {
-    constexpr int deepest = 16;
     const std::string bytes = read_input_file(script, source_.place, mesh_file_size_limit);
+    if (depth > 0) includes_.add(script, bytes.size(), depth, source_.file);
     followed_.insert(std::filesystem::canonical(script));
     const std::string edited =
         editor_.edit(decode_text(bytes), script, [&](const std::optional<std::string>& name) {
           if (!name && !before_computed_name_) before_computed_name_ = editor_.use;
           const Path included = script.parent_path() / name.value_or("");
           // Gmsh reports a file that is missing, unless a condition skips it.
-          if (!name || depth == deepest || followed_.size() > 1000 ||
-              !std::filesystem::is_regular_file(included))
-            return name.value_or("");
+          if (!name || !std::filesystem::is_regular_file(included)) return name.value_or("");
+          // A condition may keep a script that is included again from doing so for ever.
+          const Path real = std::filesystem::canonical(included);
+          if (editor_.is_under_condition() && !open_.insert(real).second) return *name;
           const Path prepared = prepare(included, depth + 1);
+          open_.erase(real);
           return prepared == included ? *name : std::filesystem::absolute(prepared).string();
         });
+    if (!editor_.read_back.empty()) refuse_reading_back(script, editor_.read_back);
     return edited == bytes ? script : write_copy(script, edited);
   }
 
   Path write_copy(const Path& script, const std::string& contents) {
-    const std::string name =
-        text(".", scratch_.path.filename().string(), "-", copies_.originals.size(), ".geo");
-    Path folder = script.parent_path();
-    if (!std::ofstream(folder / name)) {
-      // A read-only folder is stood in for by one with links to its files.
-      folder = scratch_.path / text(copies_.originals.size());
-      std::filesystem::create_directory(folder);
-      for (const auto& entry :
-           std::filesystem::directory_iterator(std::filesystem::absolute(script).parent_path()))
-        std::filesystem::create_symlink(entry.path(), folder / entry.path().filename());
+    Path real;
+    Path mirror = scratch_.path / "mirror";
+    for (const Path& name :
+         std::filesystem::canonical(std::filesystem::absolute(script).parent_path())) {
+      real /= name;
+      mirror /= name.relative_path();
+      if (std::filesystem::is_symlink(mirror)) std::filesystem::remove(mirror);
+      if (!std::filesystem::create_directory(mirror)) continue;
+      std::error_code unlisted;
+      for (const auto& entry : std::filesystem::directory_iterator(real, unlisted))
+        std::filesystem::create_symlink(entry.path(), mirror / entry.path().filename());
     }
-    copies_.originals[folder / name] = script;
-    replace_file(folder / name, contents);
-    followed_.insert(std::filesystem::canonical(folder / name));
-    return folder / name;
+    Path copy = mirror / text(scratch_.path.filename().string(), "-", originals_.size(), ".geo");
+    originals_[copy] = script;
+    replace_file(copy, contents);
+    followed_.insert(std::filesystem::canonical(copy));
+    return copy;
   }
 
   [[noreturn]] void refuse_overwritten(const std::string& name, const std::string& place) const {
@@ -142,6 +135,7 @@ class Scripts {
           decode_text(read_input_file(parts[1], source_.place, mesh_file_size_limit));
       editor_.use.asked_for.clear();
       editor_.edit(script, parts[1], [](const auto& name) { return name.value_or(""); });
+      if (!editor_.read_back.empty()) refuse_reading_back(parts[1], editor_.read_back);
       if (const std::string last = script.substr(script.rfind('\n') + 1);
           std::count(last.begin(), last.end(), ';') > 1)
         throw InputError(parts[1],
@@ -156,7 +150,9 @@ class Scripts {
   const MeshSource& source_;
   GeoEditor editor_;
   ScratchFolder scratch_;
-  Copies copies_;
+  std::map<Path, Path> originals_;  ///< of the edited copies
+  IncludeCount includes_;
+  std::set<Path> open_;
   std::set<Path> followed_;
   std::optional<ConstantUse> before_computed_name_;
   Path main_;

@@ -51,6 +51,11 @@ class Text {
     while ((*this)[i] != ";") ++i;
     return std::min(i, size() - 1);
   }
+  std::string rest_of_statement(int i) const {
+    std::string joined;
+    for (; (*this)[i] != ";"; ++i) joined += (*this)[i];
+    return joined;
+  }
   int closing_bracket(int i) const {
     for (int depth = 0; i + 1 < size(); ++i)
       if ((depth += change_of_depth(i)) <= 0) break;
@@ -88,8 +93,8 @@ class Text {
 void find_declarations(const Text& text, int i, std::set<int>& declarations) {
   const int last = text.closing_bracket(i + 1);
   for (int k = i + 1, depth = 0; k < last; ++k)
-    if ((depth += text.change_of_depth(k)) == 1 && (k == i + 1 || text[k] == ",") &&
-        is_letter(text[k + 1][0]))
+    if ((depth += text.change_of_depth(k)) == 1 && is_letter(text[k + 1][0]) &&
+        (k == i + 1 || text[k] == "," || text[k + 2] == "="))  // Gmsh needs no commas
       declarations.insert(k + 1);
 }
 
@@ -117,7 +122,11 @@ std::string GeoEditor::edit(const std::string& script, const std::string& file,
         text[i + 1] == "=" && is_one_of(text[i + 2], {"DefineNumber", "GetValue", "GetNumber"});
     const bool deletes_model =
         word == "NewModel" || (word == "Delete" && is_one_of(text[i + 1], {"All", "Model"}));
-    if (word == "DefineConstant") {
+    if (word == "Printf") {
+      int k = text.closing_bracket(i + 1) + 1;
+      while (text[k] == ">") ++k;
+      if (text[k - 1] == ">") printed_.insert(text.rest_of_statement(k));
+    } else if (word == "DefineConstant") {
       find_declarations(text, i, declarations);
     } else if (word == "Exit" || (deletes_model && ++n_deletions == last_deletion_)) {
       ++n_exits_;
@@ -128,6 +137,9 @@ std::string GeoEditor::edit(const std::string& script, const std::string& file,
     } else if (word == "Include" || word == "Merge") {
       const bool is_literal = text[i + 1].size() > 2 && text[i + 1][0] == '"' && text[i + 2] == ";";
       const std::string name(is_literal ? text[i + 1].substr(1, text[i + 1].size() - 2) : "");
+      if (const std::string file_name = text.rest_of_statement(i + 1);
+          printed_.count(file_name) != 0)
+        read_back = file_name;
       if (!is_literal) include({});
       const int n_exits_before = n_exits_;
       if (is_literal && (word == "Include" || lower_case(name).find(".geo") != std::string::npos))

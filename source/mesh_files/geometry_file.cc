@@ -27,9 +27,9 @@ void group_by_name(int dim) {
 }
 #endif
 
-void load_geometry([[maybe_unused]] const Path& file) {
+void load_geometry([[maybe_unused]] const Path& file, [[maybe_unused]] const Path& link) {
 #ifdef FISSURA_WITH_GMSH
-  merge_data(file, lower_case(file.extension().string()));
+  gmsh::merge(link);
   check_gmsh_errors(file);
   const int dim = gmsh::model::getDimension();
   gmsh::vectorpair bodies;
@@ -54,8 +54,13 @@ void load_geometry([[maybe_unused]] const Path& file) {
 
 FileMesh mesh_geometry(const MeshSource& source) {
   check_input_file(source.file, source.place, mesh_file_size_limit);
+  // Beside the file itself, Gmsh would also run any script called FILE.opt.
+  const ScratchFolder folder;
+  const Path link =
+      folder.path / (source.file.stem().string() + lower_case(source.file.extension().string()));
+  std::filesystem::create_symlink(std::filesystem::absolute(source.file), link);
   FileMesh mesh =
-      mesh_in_gmsh(source.file, source.follows_curves, [&] { load_geometry(source.file); });
+      mesh_in_gmsh(source.file, source.follows_curves, [&] { load_geometry(source.file, link); });
   if (mesh.nodes.empty()) return mesh;
   Point low = mesh.nodes[0];
   Point high = low;

@@ -21,7 +21,8 @@ class GmshParser {
     if (in_.at_end() || in_.line() != "$MeshFormat")
       in_.fail(
           "this is not a Gmsh mesh, which starts with $MeshFormat. Save it in Gmsh's format 2.2 or "
-          "4.1.");
+          "4.1. If it is from Fluent, " +
+          conversion(mesh_.source, "meshio convert -i ansys"));
     read_format();
     end_section("MeshFormat");
     while (!in_.at_end()) {
@@ -35,6 +36,8 @@ class GmshParser {
         read_entities();
       else if (name == "Nodes")
         is_version_2_ ? read_nodes_2() : read_nodes_4();
+      else if (name == "ParametricNodes")
+        read_nodes_2(true);
       else if (name == "Elements")
         is_version_2_ ? read_elements_2() : read_elements_4();
       else if (name == "PartitionedEntities")
@@ -67,7 +70,9 @@ class GmshParser {
     const double version = in_.text_number();
     is_version_2_ = version >= 2 && version < 3;
     if (!is_version_2_ && version != 4.1)
-      in_.fail(text("Gmsh's format ", version, " is not supported. Save it in format 2.2 or 4.1."));
+      in_.fail(text("Gmsh's format ", version,
+                    " is not supported. To save it in format 4.1, run: gmsh ",
+                    shell_word(mesh_.source), " -save -format msh41 -o converted.msh"));
     const bool binary = in_.text_number() != 0;
     const std::int64_t word_size = in_.count_line();
     in_.binary = binary;
@@ -104,8 +109,13 @@ class GmshParser {
     mesh_.node_labels.push_back(tag);
   }
 
-  void read_nodes_2() {
-    for (std::int64_t n = in_.count_line(); n > 0; --n) add_node(in_.integer());
+  void read_nodes_2(bool are_parametric = false) {
+    for (std::int64_t n = in_.count_line(); n > 0; --n) {
+      add_node(in_.integer());
+      if (!are_parametric) continue;
+      const std::int64_t dim = std::array{in_.integer(), in_.integer()}[0];  // and the entity
+      for (std::int64_t i = 0; dim < 3 && i < dim; ++i) in_.number<double>();
+    }
   }
 
   /// The number of blocks in a section of format 4. The totals after it are not needed.

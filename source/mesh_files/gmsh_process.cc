@@ -4,8 +4,6 @@
 #include <gmsh.h>
 #endif
 #include <fcntl.h>
-#include <sys/prctl.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -16,6 +14,8 @@
 #include "fissura/base/encoding.h"
 #include "fissura/base/error.h"
 #include "fissura/base/text.h"
+#include "fissura/mesh_files/child_process.h"
+#include "fissura/mesh_files/confinement.h"
 #include "fissura/mesh_files/mesh_formats.h"
 
 namespace fissura {
@@ -35,21 +35,15 @@ ScratchFolder::~ScratchFolder() {
   std::filesystem::remove_all(path, ignored);
 }
 
+void refuse_reading_back(const Path& script, const std::string& name) {
+  throw InputError(script, "it writes " + quoted(name) +
+                               " and reads that again, but a script may change no file. Remove "
+                               "the lines that write it. Or, if you trust the script, mesh it in "
+                               "Gmsh, and give the .msh file.");
+}
+
 #ifdef FISSURA_WITH_GMSH
 namespace {
-
-Path child_folder;  ///< set in the child only
-
-/// Leaves the terminal, the signals and the ending of the process to the parent.
-void detach() {
-  prctl(PR_SET_PDEATHSIG, SIGKILL);
-  for (const int signal : {SIGSEGV, SIGABRT, SIGBUS, SIGFPE, SIGILL}) std::signal(signal, SIG_DFL);
-  const rlimit no_core{0, 0};
-  setrlimit(RLIMIT_CORE, &no_core);
-  const int nothing = open("/dev/null", O_RDWR);
-  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) dup2(nothing, stream);
-  std::atexit([] { _exit(EXIT_FAILURE); });
-}
 
 /// Gmsh 4.8 takes every group with an underscore in its name for that of a partition, and removes
 /// it, even from a mesh that has no partitions. So the groups go without their names meanwhile.
@@ -76,7 +70,7 @@ void unpartition() {
   for (const auto& [key, name] : names) gmsh::model::setPhysicalName(key.first, key.second, name);
 }
 
-void save_mesh(const Path& file, bool with_curves) {
+void save_mesh(const Path& file, bool with_curves, int mesh_descriptor, OutputFile& curves) {
   const int dim = gmsh::model::getDimension();
   std::vector<int> types;
   if (dim > 0) gmsh::model::mesh::getElementTypes(types, dim);
@@ -89,27 +83,36 @@ void save_mesh(const Path& file, bool with_curves) {
   gmsh::vectorpair regions;
   gmsh::model::getPhysicalGroups(regions, dim);
   if (regions.empty()) gmsh::option::setNumber("Mesh.SaveAll", 1);
-  gmsh::write(child_folder / "mesh.msh");
+  gmsh::option::setNumber("General.Verbosity", 0);  // a script's log would go there too
+  std::fflush(nullptr);
+  dup2(mesh_descriptor, STDIN_FILENO);
+  gmsh::write("mesh.msh");
   const std::vector<CurvedEdge> edges =
       with_curves ? find_curved_edges(dim) : std::vector<CurvedEdge>();
-  replace_file(child_folder / "curves",
-               {reinterpret_cast<const char*>(edges.data()), edges.size() * sizeof(CurvedEdge)});
+  curves.write({reinterpret_cast<const char*>(edges.data()), edges.size() * sizeof(CurvedEdge)});
 }
 
-/// Its last file is "curves", or else "error".
-[[noreturn]] void run_child(const Path& file, bool with_curves, const std::function<void()>& load) {
+/// Returns once its files are whole.
+void run_gmsh(const Path& file, const Path& folder, bool with_curves,
+              const std::function<void()>& load) {
+  std::ofstream failure(folder / "error");
   try {
-    detach();
+    const int mesh = open((folder / "mesh.msh").c_str(), O_WRONLY | O_CREAT, 0600);
+    OutputFile curves(folder / "curves");
     gmsh::initialize(0, nullptr, false);
     gmsh::option::setNumber("General.Terminal", 0);
     gmsh::option::setNumber("General.NoPopup", 1);
     gmsh::option::setNumber("General.AbortOnError", 1);  // an exception would end its threads badly
     gmsh::option::setNumber("General.NumThreads", 1);
     gmsh::logger::start();
+    if (!confine_process())
+      throw InputError(file,
+                       "this system has no seccomp filters, so Gmsh could not be kept from running "
+                       "commands. If you trust the file, mesh it in Gmsh, and give the .msh file.");
     try {
       load();
       check_gmsh_errors(file);
-      save_mesh(file, with_curves);
+      save_mesh(file, with_curves, mesh, curves);
     } catch (const Error&) {
       throw;
     } catch (...) {
@@ -117,11 +120,9 @@ void save_mesh(const Path& file, bool with_curves) {
       throw InputError(file, "Gmsh could not mesh it. Open the file in Gmsh to mend it.");
     }
   } catch (const Error& error) {
-    std::ofstream(child_folder / "error") << static_cast<int>(error.status()) << error.what();
-  } catch (...) {
-    _exit(EXIT_FAILURE);
+    failure << static_cast<int>(error.status()) << error.what() << std::flush;
+    throw;
   }
-  _exit(EXIT_SUCCESS);
 }
 
 }  // namespace
@@ -129,39 +130,35 @@ void save_mesh(const Path& file, bool with_curves) {
 void check_gmsh_errors(const Path& file) {
   std::vector<std::string> messages;
   gmsh::logger::get(messages);
-  bool is_saving = false;  // a script's own copy is not needed, and its folder may be read-only
+  std::set<Path> written;
   for (const std::string& message : messages) {
-    if (starts_with(message, "Error") && !is_saving)
+    const std::vector<std::string> parts = split(message, '\'');
+    const Path name = parts.size() > 1 ? Path(parts[1]).lexically_normal() : Path();
+    if (parts[0] == "Info: Writing") written.insert(name);
+    if (written.count(name) != 0 &&
+        (parts[0] == "Info: Reading" || parts[0].find("Unable to open") != std::string::npos))
+      refuse_reading_back(file, name.filename());
+    // Nothing is written anyway, so it does not matter that this Gmsh lacks a format.
+    if (starts_with(message, "Error") && message.find("support to write") == std::string::npos)
       throw InputError(
           file, "Gmsh reports " + quoted(to_utf8(message)) + ". Open the file in Gmsh to mend it.");
-    is_saving = starts_with(message, "Info: Writing") ||
-                (is_saving && starts_with(message, "Error: Unable to open"));
   }
-}
-
-void merge_data(const Path& file, const std::string& extension) {
-  const Path link = child_folder / (file.stem().string() + extension);
-  std::filesystem::create_symlink(std::filesystem::absolute(file), link);
-  gmsh::merge(link);
 }
 
 FileMesh mesh_in_gmsh(const Path& file, bool with_curves, const std::function<void()>& load) {
   const ScratchFolder folder;
-  const pid_t child = fork();
-  if (child < 0) throw Error(text("cannot start a process for Gmsh: ", std::strerror(errno)));
-  if (child == 0) {
-    child_folder = folder.path;
-    run_child(file, with_curves, load);
-  }
-  int status = 0;
-  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
-  }
+  const int status = run_in_child([&] { run_gmsh(file, folder.path, with_curves, load); });
   const auto result = [&](const char* name) {
     return read_input_file(folder.path / name, file, mesh_file_size_limit);
   };
   if (std::filesystem::exists(folder.path / "error"))
     if (const std::string error = result("error"); !error.empty())
       throw Error(error.substr(1), static_cast<ExitStatus>(error[0] - '0'));
+  if (WIFSIGNALED(status) && WTERMSIG(status) == SIGSYS)
+    throw InputError(file,
+                     "it tries to run a command, which no script may do. Remove its SystemCall, "
+                     "ExternalProcess or solver. Or, if you trust it, mesh it in Gmsh, and give "
+                     "the .msh file.");
   if (WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL)
     throw InputError(file,
                      "Gmsh was killed, most likely for want of memory. Make the cells larger.");
@@ -171,7 +168,7 @@ FileMesh mesh_in_gmsh(const Path& file, bool with_curves, const std::function<vo
                    strsignal(WTERMSIG(status)),
                    "). Try another Mesh.Algorithm or gentler steps in size, or mesh it "
                    "in a later Gmsh and give the .msh file."));
-  if (!std::filesystem::exists(folder.path / "curves"))
+  if (WEXITSTATUS(status) != EXIT_SUCCESS)
     throw InputError(file,
                      "Gmsh ended before it had a mesh. Remove 'Exit' from the files that the "
                      "script includes.");
@@ -187,12 +184,12 @@ FileMesh mesh_in_gmsh(const Path& file, bool with_curves, const std::function<vo
 #else
 FileMesh mesh_in_gmsh(const Path& file, bool /*with_curves*/,
                       const std::function<void()>& /*load*/) {
-  throw InputError(file,
-                   "this build has no Gmsh library. Open the file in Gmsh, and save its mesh "
-                   "as .msh.");
+  throw InputError(
+      file,
+      "this build lacks the Gmsh library, or libseccomp. Open the file in Gmsh, and save its mesh "
+      "as .msh.");
 }
 void check_gmsh_errors(const Path& /*file*/) {}
-void merge_data(const Path& /*file*/, const std::string& /*extension*/) {}
 #endif
 
 }  // namespace fissura

@@ -1,12 +1,9 @@
-#ifdef FISSURA_WITH_HDF5
-#include <hdf5.h>
-#endif
-
 #include <algorithm>
 
 #include "fissura/base/encoding.h"
 #include "fissura/base/error.h"
 #include "fissura/base/text.h"
+#include "fissura/mesh_files/hdf5_file.h"
 #include "fissura/mesh_files/mesh_formats.h"
 
 // MED is a layout of HDF5. The MED library refuses files of later versions than its own, and
@@ -18,82 +15,9 @@ namespace fissura {
 #ifdef FISSURA_WITH_HDF5
 namespace {
 
-/// Closes an object of any kind.
-struct Handle {
-  explicit Handle(hid_t opened) : id(opened) {}
-  ~Handle() {
-    if (id >= 0) H5Idec_ref(id);
-  }
-  Handle(const Handle&) = delete;
-  Handle& operator=(const Handle&) = delete;
-  hid_t id;
-};
-
-class Hdf5File {
- public:
-  explicit Hdf5File(const Path& path) : path_(path), file_(open(path)) {
-    if (file_.id < 0) damaged("HDF5 cannot open it");
-  }
-
-  [[noreturn]] void damaged(const std::string& cause) const {
-    throw InputError(path_, "this is not a whole MED mesh (" + cause + "). Export it again.");
-  }
-
-  bool has(const std::string& name) const {
-    return Handle(H5Oopen(file_.id, name.c_str(), H5P_DEFAULT)).id >= 0;
-  }
-
-  std::vector<std::string> members(const std::string& group) const {
-    std::vector<std::string> names;
-    std::array<char, 256> name{};
-    while (H5Lget_name_by_idx(file_.id, group.c_str(), H5_INDEX_NAME, H5_ITER_INC, names.size(),
-                              name.data(), name.size(), H5P_DEFAULT) > 0)
-      names.emplace_back(name.data());
-    return names;
-  }
-
-  /// A data set that is not there has no values. Text comes as it is stored.
-  template <typename T>
-  std::vector<T> values(const std::string& name) const {
-    const Handle set(H5Dopen2(file_.id, name.c_str(), H5P_DEFAULT));
-    if (set.id < 0) return {};
-    const Handle type(std::is_same_v<T, char>
-                          ? H5Dget_type(set.id)
-                          : H5Tcopy(std::is_same_v<T, int> ? H5T_NATIVE_INT : H5T_NATIVE_DOUBLE));
-    const double size =
-        static_cast<double>(H5Sget_simple_extent_npoints(Handle(H5Dget_space(set.id)).id)) *
-        static_cast<double>(H5Tget_size(type.id)) / sizeof(T);
-    if (size < 0 || size > 2e9) damaged(name + " is too large");
-    std::vector<T> result(static_cast<std::size_t>(size));
-    if (size > 0 && H5Dread(set.id, type.id, H5S_ALL, H5S_ALL, H5P_DEFAULT, result.data()) < 0)
-      damaged(name + " cannot be read");
-    return result;
-  }
-
-  int attribute(const std::string& object, const char* name) const {
-    const Handle attribute(
-        H5Aopen_by_name(file_.id, object.c_str(), name, H5P_DEFAULT, H5P_DEFAULT));
-    int value = 0;
-    if (attribute.id < 0 ||
-        H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute.id)).id) != 1 ||
-        H5Aread(attribute.id, H5T_NATIVE_INT, &value) < 0)
-      damaged(object + " has no " + name);
-    return value;
-  }
-
- private:
-  static hid_t open(const Path& path) {
-    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-    return H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT);
-  }
-
-  Path path_;
-  Handle file_;
-};
-
 class MedReader {
  public:
-  explicit MedReader(const Path& path) : file_(path) { mesh_.source = path; }
+  explicit MedReader(const Path& path) : file_(path, "MED") { mesh_.source = path; }
 
   FileMesh read() {
     const std::vector<std::string> meshes = file_.members("/ENS_MAA");
@@ -156,7 +80,8 @@ class MedReader {
         {"PY", Shape::pyramid},       {"PE", Shape::prism},       {"P1", Shape::prism},
         {"HE", Shape::hexahedron},    {"H2", Shape::hexahedron}};
     const auto found = shapes.find(type == "P13" ? "PY" : type.substr(0, 2));
-    if (found == shapes.end() || std::isdigit(static_cast<unsigned char>(type.back())) == 0)
+    if (found == shapes.end() || type == "PO2" ||
+        std::isdigit(static_cast<unsigned char>(type.back())) == 0)
       throw InputError(mesh_.source, "MED element type " + quoted(to_utf8(type)) +
                                          " is not supported. Mesh without polygons and polyhedra.");
     const std::vector<int> all = file_.values<int>(folder + "/NOD");

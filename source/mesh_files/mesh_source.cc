@@ -23,6 +23,31 @@ void check_radii(const MeshSource& source, WholeMesh& mesh) {
   }
 }
 
+/// That of the file's elements, if the case names none. Checks their thickness too.
+std::string plane_of(const FileMesh& file, const MeshSource& source,
+                     std::vector<std::string>& notes) {
+  if (file.dim() != 2) return "";
+  const std::set<double>& thicknesses = file.thicknesses;
+  if (thicknesses.size() > 1)
+    throw InputError(file.source,
+                     text("its sections have thicknesses from ", *thicknesses.begin(), " to ",
+                          *thicknesses.rbegin(),
+                          ", and a 2D body has one. Make them equal, and scale each region's "
+                          "modulus, strength and Gc in the case; or mesh it as a solid."));
+  if (!thicknesses.empty() && *thicknesses.begin() != source.depth.thickness &&
+      file.planes.count("axisymmetric") == 0)
+    notes.push_back(text("The file's sections are ", *thicknesses.begin(),
+                         " thick, and forces are for the case's 'Thickness' of ",
+                         source.depth.thickness, "."));
+  if (source.names_plane || file.planes.empty()) return "";
+  if (file.planes.size() > 1)
+    throw InputError(source.depth_place,
+                     file.source + " has elements for 'Plane = " +
+                         join({file.planes.begin(), file.planes.end()}, "' and for 'Plane = ") +
+                         "'. Set the one that holds for the whole body.");
+  return *file.planes.begin();
+}
+
 WholeMesh read_whole_mesh(const MeshSource& source, const std::array<double, 2>& limits,
                           std::vector<std::string>& notes) {
   const auto check_size = [&](double n_coarse, int dim) {
@@ -47,11 +72,12 @@ WholeMesh read_whole_mesh(const MeshSource& source, const std::array<double, 2>&
     const int dim = counts[3] > 0 ? 3 : 2;
     check_size(counts[dim], dim);
   }
-  if (file.has_axisymmetric_cells && !source.depth.is_axisymmetric)
-    throw InputError(source.depth_place,
-                     file.source + " has axisymmetric elements. Set 'Plane = axisymmetric'.");
-  WholeMesh mesh = make_whole_mesh(std::move(file), source.global_refinements, notes);
-  if (source.depth.is_axisymmetric && mesh.dim() == 2) check_radii(source, mesh);
+  const std::string plane = source.is_lenient ? "" : plane_of(file, source, notes);
+  WholeMesh mesh =
+      make_whole_mesh(std::move(file), source.global_refinements, notes, source.is_lenient);
+  mesh.plane = plane;
+  if ((source.depth.is_axisymmetric || plane == "axisymmetric") && mesh.dim() == 2)
+    check_radii(source, mesh);
   return mesh;
 }
 
@@ -82,6 +108,18 @@ WholeMesh read_as_before(MeshSource source, const std::array<double, 2>& limits,
     // What the present reading gives or says is the better message.
   }
   if (refusal) std::rethrow_exception(refusal);
+  // Those releases also missed or misplaced some groups. The stored fields need only the cells.
+  const std::string extension = lower_case(source.file.extension().string());
+  const std::size_t n_of_cells = source.earlier_fingerprint.find("checksum");
+  if (source.is_lenient && !extension.empty() && !starts_with(extension, ".geo") &&
+      extension != ".msh" &&
+      starts_with(mesh->fingerprint(), source.earlier_fingerprint.substr(0, n_of_cells))) {
+    log::warning("an earlier Fissura began this run, and read other groups or nodes from " +
+                 source.file.string() +
+                 ". The run goes on with those that the file has now. If that changes a support, "
+                 "or if the file has changed, start again.");
+    mesh->known_as = source.earlier_fingerprint;
+  }
   return std::move(*mesh);
 }
 

@@ -52,10 +52,7 @@ void join_coincident_corners(FileMesh& mesh, int dim) {
   if (n_cells == 0) return;
   mesh.notes.push_back(
       text(n_cells, " collapsed cells have several nodes in one place. Those are joined."));
-  for (Element& element : mesh.elements)
-    for (int& node : element.corners) node = static_cast<int>(sets.find_set(node));
-  for (FileMesh::Group& group : mesh.groups)
-    for (int& node : group.nodes) node = static_cast<int>(sets.find_set(node));
+  mesh.replace_nodes([&](int node) { return static_cast<int>(sets.find_set(node)); });
 }
 
 void collapse_faces(FileMesh& mesh, int dim) {
@@ -151,7 +148,7 @@ class Splitter {
   std::map<std::array<int, 8>, int> centres_;  ///< layers of elements share them
 };
 
-void split_solids(FileMesh& mesh) {
+void split_solids(FileMesh& mesh, bool to_simplices) {
   std::map<std::string, std::set<std::array<int, 8>>> kinds;
   const auto kind_of = [](const Element& cell) {
     const bool is_collapsed =
@@ -160,7 +157,9 @@ void split_solids(FileMesh& mesh) {
   };
   for (const Element& cell : mesh.elements)
     if (cell.dim() == 3) kinds[kind_of(cell)];
-  if (kinds.size() == 1 && kinds.count("tetrahedra") + kinds.count("hexahedra") == 1) return;
+  if (kinds.size() == 1 &&
+      (kinds.count("tetrahedra") == 1 || (kinds.count("hexahedra") == 1 && !to_simplices)))
+    return;
   for (const Element& cell : mesh.elements)
     if (cell.dim() == 3) kinds[kind_of(cell)].insert(corner_set(cell));
 
@@ -172,12 +171,12 @@ void split_solids(FileMesh& mesh) {
     first_part.push_back(static_cast<int>(parts.size()));
   }
   mesh.elements = std::move(parts);
-  for (FileMesh::Group& group : mesh.groups) {
+  for (FileMesh::Group* group : mesh.all_groups()) {
     std::vector<int> members;
-    for (const int element : group.elements)
+    for (const int element : group->elements)
       for (int part = first_part[element]; part < first_part[element + 1]; ++part)
         members.push_back(part);
-    group.elements = std::move(members);
+    group->elements = std::move(members);
   }
   std::vector<std::string> counts;
   counts.reserve(kinds.size());
@@ -188,13 +187,34 @@ void split_solids(FileMesh& mesh) {
 
 }  // namespace
 
-void simplify_shapes(FileMesh& mesh) {
-  int dim = 0;
-  for (const Element& element : mesh.elements) dim = std::max(dim, element.dim());
+void split_quadrilaterals(std::vector<Element>& elements, const std::vector<Point>& nodes) {
+  std::vector<Element> result;
+  for (const Element& element : elements) {
+    if (element.shape != Shape::quadrilateral) {
+      result.push_back(element);
+      continue;
+    }
+    std::array<int, 4> ring = {element.corners[0], element.corners[1], element.corners[3],
+                               element.corners[2]};
+    std::rotate(ring.begin(), std::min_element(ring.begin(), ring.end()), ring.end());
+    const auto turn = [&](int i) {
+      return cross(nodes[ring[(i + 1) % 4]] - nodes[ring[i]],
+                   nodes[ring[(i + 3) % 4]] - nodes[ring[i]]);
+    };
+    if (dot(turn(0), turn(2)) > dot(turn(1), turn(3)))
+      std::rotate(ring.begin(), ring.begin() + 1, ring.end());
+    result.push_back({Shape::triangle, {ring[0], ring[1], ring[2]}, element.label});
+    result.push_back({Shape::triangle, {ring[0], ring[2], ring[3]}, element.label});
+  }
+  elements = std::move(result);
+}
+
+void simplify_shapes(FileMesh& mesh, bool to_simplices) {
+  const int dim = mesh.dim();
   if (dim < 2) return;
   join_coincident_corners(mesh, dim);
   collapse_faces(mesh, dim);
-  if (dim == 3) split_solids(mesh);
+  if (dim == 3) split_solids(mesh, to_simplices);
 }
 
 }  // namespace fissura

@@ -13,7 +13,7 @@ namespace {
 /// The names under which deal.II, Gmsh, meshio and ParaView save the number of a group.
 const std::vector<std::string> usual_names = {"materialid",    "materialids", "gmsh:physical",
                                               "cellentityids", "cell_tags",   "medit:ref",
-                                              "objectid"};
+                                              "objectid",      "name_to_read"};
 
 bool is_usual(const std::string& name) {
   return std::count(usual_names.begin(), usual_names.end(), lower_case(name)) != 0;
@@ -48,30 +48,50 @@ Shape shape_of(std::int64_t type, std::size_t n_nodes, const std::string& source
 }
 
 /// deal.II's DataOut, among others, gives each cell points of its own.
-void join_loose_cells(FileMesh& mesh, std::vector<int>& joined) {
+bool has_loose_cells(const FileMesh& mesh) {
   std::vector<char> is_used(mesh.nodes.size());
   for (const Element& element : mesh.elements)
     for (int v = 0; v < element.n_corners(); ++v)
-      if (is_used[element.corners[v]]++ != 0) return;
-  if (mesh.elements.size() < 2) return;
-  std::map<Point, int> first_at;
-  for (int& node : joined) node = first_at.try_emplace(mesh.nodes[node], node).first->second;
-  for (Element& element : mesh.elements)
-    for (int& node : element.corners) node = joined[node];
-  mesh.notes.emplace_back(
-      "No two cells share a point, so points in one place are joined. That closes any slit.");
+      if (is_used[element.corners[v]]++ != 0) return false;
+  return mesh.elements.size() > 1;
+}
+
+/// Returns the node that each has become.
+std::vector<int> join_points(const Vector& displacements, FileMesh& mesh) {
+  std::vector<int> joined(mesh.nodes.size());
+  std::iota(joined.begin(), joined.end(), 0);
+  const bool has_moved = displacements.size() == 3 * joined.size() &&
+                         std::all_of(displacements.begin(), displacements.end(),
+                                     [](double u) { return std::isfinite(u); });
+  if (!has_moved && !has_loose_cells(mesh)) return joined;
+  if (!has_moved)
+    mesh.notes.emplace_back(
+        "No two cells share a point, so points in one place are joined. That closes any slit.");
+  std::map<std::pair<Point, Point>, int> first_at;
+  for (int& node : joined) {
+    const double* const u =
+        has_moved ? &displacements[3 * static_cast<std::size_t>(node)] : nullptr;
+    node = first_at
+               .try_emplace({mesh.nodes[node], has_moved ? Point(u[0], u[1], u[2]) : Point()}, node)
+               .first->second;
+  }
+  mesh.replace_nodes([&](int node) { return joined[node]; });
+  return joined;
 }
 
 void add_groups(const VtkGrid::Labels& labels, bool gives_numbers, const std::vector<int>& joined,
                 FileMesh& mesh) {
   constexpr std::size_t most_groups = 256;  // more are the numbers of the cells themselves
-  if (labels.values.size() != (labels.is_of_cells ? mesh.elements.size() : mesh.nodes.size()))
+  const std::size_t first = labels.first.value_or(0);
+  if (!labels.first &&
+      labels.values.size() != (labels.is_of_cells ? mesh.elements.size() : mesh.nodes.size()))
     return;
   std::map<std::pair<int, std::int64_t>, FileMesh::Group> groups;
   for (std::size_t i = 0; i < labels.values.size(); ++i) {
     const std::int64_t value = whole(labels.values[i]);
     if (labels.is_of_cells)
-      groups[{mesh.elements[i].dim(), value}].elements.push_back(static_cast<int>(i));
+      groups[{mesh.elements[first + i].dim(), value}].elements.push_back(
+          static_cast<int>(first + i));
     else if (value != 0)
       groups[{0, value}].nodes.push_back(joined[i]);
     if (groups.size() > most_groups && !gives_numbers) return;
@@ -148,9 +168,7 @@ FileMesh make_file_mesh(const VtkGrid& grid, const std::string& source) {
     if (type == 8 || type == 11)
       to_lexicographic_order(mesh.elements[added]);  // pixels and voxels were
   }
-  std::vector<int> joined(mesh.nodes.size());
-  std::iota(joined.begin(), joined.end(), 0);
-  join_loose_cells(mesh, joined);
+  const std::vector<int> joined = join_points(grid.displacements, mesh);
 
   const auto merit = [](const VtkGrid::Labels& labels) {
     return labels.is_of_cells ? 1 + static_cast<int>(is_usual(labels.name)) : 0;
@@ -159,7 +177,7 @@ FileMesh make_file_mesh(const VtkGrid& grid, const std::string& source) {
       std::max_element(grid.labels.begin(), grid.labels.end(),
                        [&](const auto& a, const auto& b) { return merit(a) < merit(b); });
   for (const VtkGrid::Labels& labels : grid.labels)
-    add_groups(labels, &labels == &*best && labels.is_of_cells, joined, mesh);
+    add_groups(labels, labels.first || (&labels == &*best && labels.is_of_cells), joined, mesh);
   return mesh;
 }
 

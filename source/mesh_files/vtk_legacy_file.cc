@@ -23,8 +23,7 @@ class LegacyParser {
       in_.fail(
           "its data set is a " + quoted(kind) +
           ", and not an UNSTRUCTURED_GRID. In ParaView, apply Append Datasets and save again.");
-    while (!in_.at_end() && read_section(header())) {
-    }
+    while (!in_.at_end()) read_section(header());
     if (grid_.types.empty()) in_.damaged("CELL_TYPES is missing");
     return std::move(grid_);
   }
@@ -63,9 +62,11 @@ class LegacyParser {
 
   void read_data(const std::string& name, std::size_t width, std::size_t n,
                  const std::string& type) {
-    const bool is_needed = width == 1 && holds_labels(name, VtkNumber(type, source_));
-    Vector values = array(width * n, type, is_needed);
-    if (is_needed) grid_.labels.push_back({name, is_of_cells_, std::move(values)});
+    if (width == 1 && type != "bit" && type.find("string") == std::string::npos &&
+        holds_labels(name, VtkNumber(type, source_)))
+      grid_.labels.push_back({name, is_of_cells_, array(n, type)});
+    else
+      skip(width * n, type);
   }
 
   void read_cells(const Words& words) {
@@ -87,8 +88,10 @@ class LegacyParser {
   /// Binary data may start with bytes that look blank, so this looks at a copy.
   bool comes_next(std::string_view word) const { return Scanner(in_).is_next(word); }
 
-  /// Returns false at results of a kind that it does not know.
-  bool read_section(const Words& words) {
+  void read_section(const Words& words) {
+    static const std::map<std::string, std::size_t> widths = {
+        {"vectors", 3},    {"normals", 3},      {"tensors", 9},   {"tensors6", 6},
+        {"global_ids", 1}, {"pedigree_ids", 1}, {"edge_flags", 1}};
     const std::string& key = words[0];
     if (key == "points") {
       grid_.points = array(3 * count(words[1]), words[2]);
@@ -102,18 +105,40 @@ class LegacyParser {
     } else if (key == "scalars") {
       if (comes_next("LOOKUP_TABLE")) header();
       read_data(words[1], words[3].empty() ? 1 : count(words[3]), n_tuples_, words[2]);
-    } else if (key == "vectors" || key == "normals" || key == "tensors") {
-      read_data(words[1], key == "tensors" ? 9 : 3, n_tuples_, words[2]);
+    } else if (widths.count(key) != 0) {
+      skip(widths.at(key) * n_tuples_, words[2]);
+    } else if (key == "texture_coordinates") {
+      skip(count(words[2]) * n_tuples_, words[3]);
+    } else if (key == "color_scalars" || key == "lookup_table") {
+      skip(count(words[2]) * (key == "lookup_table" ? 4 : n_tuples_), "unsigned_char");
     } else if (key == "field") {
-      for (std::size_t n = count(words[2]); n > 0; --n) {
-        const Words field = header(true);
-        if (field[3] == "string" && !grid_.types.empty()) return false;
-        read_data(field[0], count(field[1]), count(field[2]), field[3]);
-      }
-    } else {
-      return false;
+      for (std::size_t n = count(words[2]); n > 0; --n)
+        if (const Words field = header(true); field[0] != "NULL_ARRAY")
+          read_data(field[0], count(field[1]), count(field[2]), field[3]);
+    } else if (!key.empty()) {
+      in_.damaged(quoted(key) + " is no section of an unstructured grid");
     }
-    return true;
+  }
+
+  void skip(std::size_t n, const std::string& type) {
+    const bool is_text = type.find("string") != std::string::npos;
+    if (!is_text) {
+      array(type == "bit" && is_binary_ ? (n + 7) / 8 : n, type == "bit" ? "char" : type, false);
+      return;
+    }
+    for (; n > 0; --n) {
+      if (!is_binary_) {
+        if (Scanner(in_).at_end()) return;
+        in_.line();
+        continue;
+      }
+      // The first two bits tell how many bytes the length has.
+      const auto first = static_cast<unsigned char>(in_.raw(1)[0]);
+      std::size_t length = first & 0x3FU;
+      for (const unsigned char byte : in_.raw((8U >> (first >> 6U)) - 1))
+        length = length << 8U | byte;
+      in_.raw(length);
+    }
   }
 
   Scanner in_;

@@ -1,61 +1,31 @@
 #include <zlib.h>
 
-#include <boost/property_tree/ptree.hpp>
-#include <boost/property_tree/xml_parser.hpp>
+#include <boost/beast/core/detail/base64.hpp>
 
 #include "fissura/mesh_files/mesh_formats.h"
 #include "fissura/mesh_files/scanner.h"
 #include "fissura/mesh_files/vtk_grid.h"
+#include "fissura/mesh_files/xml.h"
 
 namespace fissura {
 namespace {
 
-using Tree = boost::property_tree::ptree;
+using Tree = Xml;
 
-std::string attribute(const Tree& element, const std::string& name, const std::string& usual = "") {
-  return element.get("<xmlattr>." + name, usual);
+/// A header and its data may be encoded together or apart, and lines may be broken.
+std::string from_base64(std::string_view letters) {
+  namespace base64 = boost::beast::detail::base64;
+  std::string packed;
+  std::copy_if(letters.begin(), letters.end(), std::back_inserter(packed),
+               [](unsigned char c) { return std::isspace(c) == 0; });
+  std::string bytes(packed.size() + 3, '\0');
+  std::size_t size = 0;
+  for (std::size_t at = 0; at < packed.size();
+       at = packed.find_first_not_of('=', packed.find('=', at)))
+    size += base64::decode(&bytes[size], &packed[at], packed.size() - at).first;
+  bytes.resize(size);
+  return bytes;
 }
-
-/// The bytes of a binary array. A header and its data may be encoded together or apart.
-class ByteStream {
- public:
-  ByteStream(std::string_view bytes, bool is_base64, const Scanner& errors)
-      : rest_(bytes), is_base64_(is_base64), errors_(errors) {}
-
-  std::string take(double count) {
-    if (!(count >= 0 && count <= static_cast<double>(rest_.size() + ready_.size())))
-      errors_.damaged("an array ends early");
-    const auto size = static_cast<std::size_t>(count);
-    while (ready_.size() < size) {
-      if (rest_.empty()) errors_.damaged("an array ends early");
-      if (is_base64_) decode(rest_[0]);
-      if (!is_base64_) ready_ += rest_[0];
-      rest_.remove_prefix(1);
-    }
-    std::string bytes = ready_.substr(0, size);
-    ready_.erase(0, size);
-    return bytes;
-  }
-
- private:
-  void decode(char letter) {
-    constexpr std::string_view letters =
-        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    if (letter == '=') n_bits_ = 0;
-    const std::size_t value = letters.find(letter);
-    if (value == std::string_view::npos) return;
-    bits_ = bits_ << 6U | value;
-    n_bits_ += 6;
-    if (n_bits_ >= 8) ready_ += static_cast<char>(bits_ >> (n_bits_ -= 8));
-  }
-
-  std::string_view rest_;
-  bool is_base64_;
-  const Scanner& errors_;
-  std::string ready_;
-  std::size_t bits_ = 0;
-  unsigned n_bits_ = 0;
-};
 
 class XmlParser {
  public:
@@ -71,8 +41,7 @@ class XmlParser {
       appended_ = bytes.substr(start + 1);
       markup += "</VTKFile>";
     }
-    std::istringstream stream(markup);
-    boost::property_tree::read_xml(stream, document_);
+    document_ = parse_xml(markup, source);
   }
 
   VtkGrid parse() const {
@@ -105,45 +74,60 @@ class XmlParser {
             holds_labels(attribute(element, "Name"),
                          VtkNumber(attribute(element, "type"), source_)))
           grid.labels.push_back({attribute(element, "Name"), kind == "CellData", array(element)});
+    // Fissura's own files have the nodes between two ranks twice.
+    for (const auto& [tag, element] :
+         is_result(piece) && piece.count("PointData") != 0 ? piece.get_child("PointData") : piece)
+      if (attribute(element, "Name") == "displacement") grid.displacements = array(element);
     return grid;
   }
 
  private:
+  static bool is_result(const Tree& piece) {
+    for (const auto& [kind, arrays] : piece)
+      for (const auto& [tag, element] : arrays)
+        if (attribute(element, "Name") == "phase_field") return true;
+    return false;
+  }
+
   const Tree& file() const { return document_.get_child("VTKFile"); }
   bool is_big_endian() const { return attribute(file(), "byte_order") == "BigEndian"; }
 
   Vector array(const Tree& element) const {
     const std::string format = attribute(element, "format");
-    if (format == "ascii") {
-      Vector values;
-      for (std::istringstream words(element.data()); !(words >> std::ws).eof();)
-        if (!(words >> values.emplace_back())) errors_.damaged("an array holds more than numbers");
-      return values;
-    }
+    if (format == "ascii") return numbers_in(element);
     const double offset = to_number(trim(attribute(element, "offset", "0"))).value_or(-1);
     if (offset < 0 || offset > static_cast<double>(appended_.size()))
       errors_.damaged("an array starts beyond the end");
-    ByteStream stream =
-        format == "appended"
-            ? ByteStream(appended_.substr(static_cast<std::size_t>(offset)), !is_raw_, errors_)
-            : ByteStream(element.data(), true, errors_);
+    const bool is_appended = format == "appended";
+    std::string_view stream =
+        is_appended ? appended_.substr(static_cast<std::size_t>(offset)) : element.data();
+    const std::string decoded = is_appended && is_raw_ ? "" : from_base64(stream);
+    if (!(is_appended && is_raw_)) stream = decoded;
     return VtkNumber(attribute(element, "type"), source_).decode(unpack(stream), is_big_endian());
   }
 
-  std::string unpack(ByteStream& stream) const {
+  std::string unpack(std::string_view stream) const {
+    const auto take = [&](double count) {
+      if (!(count >= 0 && count <= static_cast<double>(stream.size())))
+        errors_.damaged("an array ends early");
+      const std::string_view taken = stream.substr(0, static_cast<std::size_t>(count));
+      stream.remove_prefix(taken.size());
+      return taken;
+    };
     const VtkNumber header(attribute(file(), "header_type", "UInt32"), source_);
     const auto sizes = [&](double n) {
-      return header.decode(stream.take(n * static_cast<double>(header.size)), is_big_endian());
+      return header.decode(take(n * static_cast<double>(header.size)), is_big_endian());
     };
     const std::string compressor = attribute(file(), "compressor");
-    if (compressor.empty()) return stream.take(sizes(1)[0]);
+    if (compressor.empty()) return std::string(take(sizes(1)[0]));
     if (compressor != "vtkZLibDataCompressor")
       throw InputError(source_, "it is packed by " + quoted(compressor) +
                                     ". Save it with the compressor ZLib, or with none.");
     const Vector layout = sizes(3);  // the blocks, their size, and that of the last
+    check_array_size(std::max(0.0, layout[0] - 1) * layout[1] / 4 + layout[2] / 4, source_);
     std::string bytes;
     for (const double packed_size : sizes(layout[0])) {
-      const std::string packed = stream.take(packed_size);
+      const std::string_view packed = take(packed_size);
       constexpr double best_ratio = 1040;  // of zlib
       auto size = static_cast<uLongf>(std::clamp(layout[1], 0.0, best_ratio * packed_size));
       const std::size_t start = bytes.size();

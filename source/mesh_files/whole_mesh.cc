@@ -9,23 +9,14 @@
 #include "fissura/base/error.h"
 #include "fissura/base/incidence.h"
 #include "fissura/base/text.h"
+#include "fissura/mesh_files/connections.h"
+#include "fissura/mesh_files/groups.h"
 #include "fissura/mesh_files/implied_curves.h"
+#include "fissura/mesh_files/overlaps.h"
+#include "fissura/mesh_files/tied_surfaces.h"
 
 namespace fissura {
 namespace {
-
-struct ElementGroup {
-  std::string name;
-  std::string number;
-  std::vector<Element> elements;
-};
-
-Corners corners_of(const Element& element, const std::vector<Point>& nodes) {
-  Corners corners;
-  for (; corners.count < element.n_corners(); ++corners.count)
-    corners.points[corners.count] = nodes[element.corners[corners.count]];
-  return corners;
-}
 
 /// The edges of the box around some points.
 template <typename Iterator, typename Position>
@@ -57,54 +48,9 @@ std::vector<int> sorted_by_buckets(const std::vector<Key>& keys, const std::vect
   return std::move(order.places);
 }
 
-/// Gmsh's format 2 repeats an element for each group that it is in, and a deck for each layer.
-void remove_repeats(std::vector<Element>& elements) {
-  const int n = static_cast<int>(elements.size());
-  std::vector<std::array<int, 8>> sets(n);
-  std::vector<int> least_corners(n);
-  int n_nodes = 0;
-  for (int i = 0; i < n; ++i) {
-    sets[i] = corner_set(elements[i]);
-    least_corners[i] = sets[i][0];
-    n_nodes = std::max(n_nodes, sets[i][0] + 1);
-  }
-  int n_kept = 0;
-  std::vector<char> is_repeat(n);
-  const std::vector<int> order = sorted_by_buckets(sets, least_corners, n_nodes);
-  for (int k = 1; k < n; ++k)
-    is_repeat[order[k]] = static_cast<char>(sets[order[k]] == sets[order[k - 1]]);
-  for (int i = 0; i < n; ++i)
-    if (is_repeat[i] == 0) elements[n_kept++] = elements[i];
-  elements.resize(n_kept);
-}
-
-/// Cuts along the diagonal that leaves the larger small triangle, which also suits a dart.
-void split_quadrilaterals(std::vector<Element>& elements, const std::vector<Point>& nodes) {
-  std::vector<Element> result;
-  for (const Element& element : elements) {
-    if (element.shape != Shape::quadrilateral) {
-      result.push_back(element);
-      continue;
-    }
-    std::array<int, 4> ring = {element.corners[0], element.corners[1], element.corners[3],
-                               element.corners[2]};
-    std::rotate(ring.begin(), std::min_element(ring.begin(), ring.end()), ring.end());
-    const auto turn = [&](int i) {
-      return cross(nodes[ring[(i + 1) % 4]] - nodes[ring[i]],
-                   nodes[ring[(i + 3) % 4]] - nodes[ring[i]]);
-    };
-    if (dot(turn(0), turn(2)) > dot(turn(1), turn(3)))
-      std::rotate(ring.begin(), ring.begin() + 1, ring.end());
-    result.push_back({Shape::triangle, {ring[0], ring[1], ring[2]}, element.label});
-    result.push_back({Shape::triangle, {ring[0], ring[2], ring[3]}, element.label});
-  }
-  elements = std::move(result);
-}
-
 /// The elements of the highest dimension.
 std::vector<Element> select_cells(const FileMesh& file) {
-  int dim = 0;
-  for (const Element& element : file.elements) dim = std::max(dim, element.dim());
+  const int dim = file.dim();
   if (dim < 2) throw InputError(file.source, "it has no cells. " + file.why_no_cells);
   std::vector<Element> cells;
   std::copy_if(file.elements.begin(), file.elements.end(), std::back_inserter(cells),
@@ -117,12 +63,15 @@ void flatten(FileMesh& file, const std::vector<Element>& cells) {
   std::vector<Point> used;
   for (const Element& cell : cells)
     for (int v = 0; v < cell.n_corners(); ++v) used.push_back(file.nodes[cell.corners[v]]);
-  if (const Point box = spread(used); box[2] > 1e-8 * norm(box))
+  // Single precision leaves a few millionths in z.
+  if (const Point box = spread(used); box[2] > 1e-5 * norm(box))
     throw InputError(file.source,
                      "it has only surface cells, and they are not parallel to the x-y plane. Draw "
                      "a 2D body in that plane; a 3D body needs solid cells. " +
                          file.why_no_cells);
   for (Point& node : file.nodes) node[2] = 0;
+  for (FileMesh::Group* group : file.all_groups())
+    if (auto& point = group->reference_point; point && point->position) (*point->position)[2] = 0;
 }
 
 void orient(Element& cell, const FileMesh& file) {
@@ -204,80 +153,70 @@ WholeMesh collect(const std::vector<Element>& cells, const std::vector<Point>& n
   return mesh;
 }
 
-/// A node set stands for its nodes and for the boundary faces, or else the edges, that it covers.
-void add_node_set(const std::vector<int>& nodes, const std::vector<Element>& cells,
-                  const std::vector<std::pair<int, int>>& boundary,
-                  std::vector<Element>& elements) {
-  const std::set<int> members(nodes.begin(), nodes.end());
-  const ShapeTraits& shape = traits(cells[0].shape);
-  const auto add_if_covered = [&](const Element& cell, const auto& corners) {
-    Element element{
-        std::array{Shape::line, Shape::triangle, Shape::quadrilateral}[corners.size() - 2]};
-    for (std::size_t v = 0; v < corners.size(); ++v) {
-      element.corners[v] = cell.corners[corners[v]];
-      if (members.count(element.corners[v]) == 0) return;
-    }
-    elements.push_back(element);
-  };
-  for (const auto& [cell, face] : boundary) add_if_covered(cells[cell], shape.faces[face]);
-  if (elements.empty())
-    for (const Element& cell : cells)
-      for (const auto& edge : shape.edges) add_if_covered(cell, edge);
-  for (const int node : members) elements.push_back({Shape::point, {node}});
+MeshFaces faces_of(const WholeMesh& mesh, const FileMesh& file) try {
+  return find_faces(mesh);
+} catch (const InputError& error) {
+  throw InputError(file.source, error.what());
 }
 
-void locate_groups(WholeMesh& mesh, const std::vector<ElementGroup>& groups,
-                   const std::vector<int>& vertex_of_node, std::vector<std::string>& notes) {
-  const int n = traits(mesh.shape).n_vertices;
-  std::vector<int> all_vertices;
-  for (const auto& cell : mesh.cells)
-    all_vertices.insert(all_vertices.end(), cell.begin(), cell.begin() + n);
-  const Incidence cells_at(all_vertices, static_cast<int>(mesh.vertices.size()));
-  for (const ElementGroup& source : groups) {
-    Group group{source.name, source.number, 0, 0, {}};
-    int n_detached = 0;
-    std::array<int, 4> counts{};
-    for (const Element& element : source.elements) {
-      const std::size_t n_before = group.pieces.size();
-      const int n_corners = element.n_corners();
-      std::array<int, 8> wanted{};
-      for (int i = 0; i < n_corners; ++i) wanted[i] = vertex_of_node[element.corners[i]];
-      const int first = wanted[0];
-      for (const int place : first < 0 ? Incidence::Range{} : cells_at[first]) {
-        const std::array<int, 8>& vertices = mesh.cells[place / n];
-        VertexSet set = 0;
-        int n_found = 0;
-        for (; n_found < n_corners; ++n_found) {
-          const auto v =
-              std::find(vertices.begin(), vertices.begin() + n, wanted[n_found]) - vertices.begin();
-          if (v == n) break;
-          set |= 1 << v;
-        }
-        if (n_found == n_corners) group.pieces.push_back({place / n, set});
-      }
-      if (group.pieces.size() > n_before) {
-        group.dim = std::max(group.dim, element.dim());
-        ++counts[element.dim()];
-      } else if (element.dim() > 0) {
-        ++n_detached;
-      }
-    }
-    if (n_detached > 0)
-      notes.push_back(text(n_detached, " elements of group ", quoted(group.title()),
-                           " are not attached to the cells, and are left out."));
-    group.n_elements = counts[group.dim];
-    std::stable_sort(group.pieces.begin(), group.pieces.end());
-    mesh.groups.push_back(std::move(group));
-  }
+void check_is_one_body(const WholeMesh& mesh, const MeshFaces& faces, const FileMesh& file) {
+  if (const std::optional<Point> place = find_overlap(mesh, faces))
+    throw InputError(file.source,
+                     text("pieces of the mesh overlap at ", *place,
+                          ". Cut one out of the other, in Gmsh with BooleanFragments. Layers of "
+                          "elements have to share their nodes."));
+  if (const std::optional<Point> place = find_hanging_vertex(mesh, faces))
+    throw InputError(file.source,
+                     text("the mesh has hanging nodes, as at ", *place,
+                          ", and would be slit there. Give the mesh that it was refined from."));
+}
+
+/// The file's cells, all of one shape and oriented alike.
+std::vector<Element> sound_cells(FileMesh& file, bool as_simplices) {
+  simplify_shapes(file, as_simplices);
+  std::vector<Element> cells = select_cells(file);
+  if (cells[0].dim() == 2) flatten(file, cells);
+  const bool is_mixed = std::any_of(cells.begin(), cells.end(),
+                                    [&](const Element& e) { return e.shape != cells[0].shape; });
+  if (is_mixed)
+    file.notes.emplace_back(
+        "The mesh mixes triangles and quadrilaterals. Each quadrilateral is split into two "
+        "triangles.");
+  if (is_mixed || as_simplices) split_quadrilaterals(cells, file.nodes);
+  for (Element& cell : cells) orient(cell, file);
+  return cells;
 }
 
 }  // namespace
+
+void remove_repeats(std::vector<Element>& elements) {
+  const int n = static_cast<int>(elements.size());
+  std::vector<std::array<int, 8>> sets(n);
+  std::vector<int> least_corners(n);
+  for (int i = 0; i < n; ++i) {
+    sets[i] = corner_set(elements[i]);
+    least_corners[i] = sets[i][0];
+  }
+  // The buckets are as many as the elements, since a short list may have high nodes.
+  const std::int64_t n_nodes =
+      n == 0 ? 1 : 1 + *std::max_element(least_corners.begin(), least_corners.end());
+  for (int& corner : least_corners) corner = static_cast<int>(std::int64_t{corner} * n / n_nodes);
+  int n_kept = 0;
+  std::vector<char> is_repeat(n);
+  const std::vector<int> order = sorted_by_buckets(sets, least_corners, n);
+  for (int k = 1; k < n; ++k)
+    is_repeat[order[k]] = static_cast<char>(sets[order[k]] == sets[order[k - 1]]);
+  for (int i = 0; i < n; ++i)
+    if (is_repeat[i] == 0) elements[n_kept++] = elements[i];
+  elements.resize(n_kept);
+}
 
 Corners WholeMesh::corners(int cell) const { return corners_of({shape, cells[cell]}, vertices); }
 
 double WholeMesh::extent() const { return norm(spread(vertices)); }
 
 std::string WholeMesh::fingerprint() const {
+  if (!known_as.empty()) return known_as;
   uLong sum = 0;
   const auto add = [&](std::int64_t value) {
     sum = crc32(sum, reinterpret_cast<const unsigned char*>(&value), sizeof(value));
@@ -288,6 +227,7 @@ std::string WholeMesh::fingerprint() const {
   for (const auto& cell : cells)
     for (int v = 0; v < traits(shape).n_vertices; ++v) add(cell[v]);
   for (const Group& group : groups) {
+    if (group.is_link && !group.reference_point->is_applied) continue;
     for (const char c : group.title()) add(static_cast<unsigned char>(c));
     for (const Group::Piece& piece : group.pieces)
       add(std::int64_t{256} * piece.cell + piece.vertices);
@@ -331,42 +271,39 @@ MeshFaces find_faces(const WholeMesh& mesh) {
   return found;
 }
 
-WholeMesh make_whole_mesh(FileMesh file, int simplex_refinements, std::vector<std::string>& notes) {
-  simplify_shapes(file);
+WholeMesh make_whole_mesh(FileMesh file, int simplex_refinements, std::vector<std::string>& notes,
+                          bool is_lenient) {
+  if (is_lenient) {
+    file.ties.clear();
+    for (FileMesh::Link& link : file.links) link.point.is_applied = false;
+    mark_reference_points(file);
+  } else {
+    resolve_connections(file);
+    if (file.fault) throw InputError(*file.fault);
+  }
+  std::vector<Element> cells;
+  std::vector<std::vector<Element>> groups;
+  std::vector<int> vertex_of_node;
+  MeshFaces faces;
+  WholeMesh mesh;
+  const auto survey = [&] {
+    mesh = collect(cells, file.nodes, vertex_of_node);
+    faces = faces_of(mesh, file);
+  };
+  for (const bool as_simplices : {false, true}) {
+    cells = sound_cells(file, as_simplices);
+    survey();
+    groups = elements_of_groups(file, cells, faces, is_lenient);
+    if (file.ties.empty() || join_tied_surfaces(file, cells, groups)) break;
+  }
+  if (!file.ties.empty()) survey();
+  if (!is_lenient) check_is_one_body(mesh, faces, file);
   notes.insert(notes.end(), file.notes.begin(), file.notes.end());
-  std::vector<Element> cells = select_cells(file);
-  if (cells[0].dim() == 2) flatten(file, cells);
   if (file.has_higher_order_cells)
     notes.emplace_back("The mesh has higher-order cells. Only their corners have unknowns.");
-  const bool is_mixed = std::any_of(cells.begin(), cells.end(),
-                                    [&](const Element& e) { return e.shape != cells[0].shape; });
-  if (is_mixed) {
-    notes.emplace_back(
-        "The mesh mixes triangles and quadrilaterals. Each quadrilateral is split into two "
-        "triangles.");
-    split_quadrilaterals(cells, file.nodes);
-  }
-  for (Element& cell : cells) orient(cell, file);
-
-  std::vector<int> vertex_of_node;
-  std::vector<std::pair<int, int>> boundary;
-  try {
-    boundary = find_faces(collect(cells, file.nodes, vertex_of_node)).boundary;
-  } catch (const InputError& error) {
-    throw InputError(file.source, error.what());
-  }
-  const bool is_simplex = traits(cells[0].shape).is_simplex();
-  std::vector<ElementGroup> groups;
-  for (const FileMesh::Group& source : file.groups) {
-    ElementGroup& group = groups.emplace_back(ElementGroup{source.name, source.number, {}});
-    for (const int element : source.elements) group.elements.push_back(file.elements[element]);
-    if (!source.nodes.empty()) add_node_set(source.nodes, cells, boundary, group.elements);
-    remove_repeats(group.elements);
-    if (is_simplex) split_quadrilaterals(group.elements, file.nodes);
-  }
 
   if (file.wants_implied_curves) {
-    file.curved_edges = implied_curves(file.nodes, cells, boundary, file.middles);
+    file.curved_edges = implied_curves(file.nodes, cells, faces.boundary, file.middles);
     if (!file.curved_edges.empty())
       notes.emplace_back(
           "Refined cells follow the curves that the file's nodes suggest. To keep its straight "
@@ -374,23 +311,24 @@ WholeMesh make_whole_mesh(FileMesh file, int simplex_refinements, std::vector<st
   }
   std::vector<BentCell> bent_cells = find_bent_cells(cells, file, notes);
   std::vector<std::vector<Element>*> lists = {&cells};
-  for (ElementGroup& group : groups) lists.push_back(&group.elements);
-  for (int level = 0; is_simplex && level < simplex_refinements; ++level)
+  for (std::vector<Element>& group : groups) lists.push_back(&group);
+  for (int level = 0; traits(cells[0].shape).is_simplex() && level < simplex_refinements; ++level)
     subdivide_simplices(file.nodes, lists);
   for (Element& cell : cells) orient(cell, file);
 
 #pragma omp parallel
 #pragma omp single
   sort_in_space(cells.begin(), cells.end(), file.nodes);
-  WholeMesh mesh = collect(cells, file.nodes, vertex_of_node);
+  mesh = collect(cells, file.nodes, vertex_of_node);
   mesh.why_groups_are_empty = file.why_groups_are_empty;
   mesh.bent_cells = std::move(bent_cells);
   if (!mesh.bent_cells.empty())
     for (const Element& cell : cells) mesh.bent_cell_of.push_back(cell.bent_cell);
-  locate_groups(mesh, groups, vertex_of_node, notes);
-  for (std::size_t i = 0; i < groups.size(); ++i)
-    if (mesh.groups[i].pieces.empty())
-      mesh.groups[i].reference_point = file.groups[i].reference_point;
+  locate_groups(mesh, file, groups, vertex_of_node, notes);
+  for (Group& group : mesh.groups) {
+    if (is_lenient) group.lack.clear();
+    if (is_lenient && !group.is_link && !group.pieces.empty()) group.reference_point.reset();
+  }
   return mesh;
 }
 

@@ -22,6 +22,9 @@ std::vector<VtuField> collect_fields(const System& system, Measurements& measure
       const int padded = width == 2 ? 3 : width;  // ParaView's vectors have three components
       fields.push_back({field.name, padded, true, piece.at_points(mesh, *values, width, padded)});
     }
+    // The paper's finite elements have no bounds, and overshoot at single nodes.
+    if (field.name == "phase_field")
+      for (auto& value : fields.back().values) value = value < 0 ? 0 : value > 1 ? 1 : value;
   }
   for (const auto& [name, n_components, values] : measurements.fields())
     fields.push_back({name, n_components, false, {values.begin(), values.end()}});
@@ -64,11 +67,19 @@ void FieldSeries::write(const System& system, Measurements& measurements, int st
   mpi::on_root([&] {
     if (mpi::size() > 1)
       replace_file(folder_ / "fields" / (stem + ".pvtu"), pvtu_document(fields, pieces));
-    write_index();
+    // Writing a long index anew for every frame would take time with the square of their number.
+    if (100 * (frames_.size() - n_indexed_) >= frames_.size()) write_index();
   });
 }
 
-void FieldSeries::write_index() const {
+void FieldSeries::complete_index() {
+  mpi::on_root([&] {
+    if (n_indexed_ < frames_.size()) write_index();
+  });
+}
+
+void FieldSeries::write_index() {
+  n_indexed_ = frames_.size();
   std::string index =
       "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
   for (const Frame& frame : frames_)

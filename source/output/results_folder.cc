@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <fstream>
 #include <regex>
 
 #include "fissura/base/error.h"
@@ -73,6 +74,24 @@ ResultsFolder::ResultsFolder(Path path, Mode mode) : path_(std::move(path)) {
 
 ResultsFolder::~ResultsFolder() {
   if (lock_ >= 0) close(lock_);
+}
+
+void ResultsFolder::check_holds_no_steps(const Path& path) {
+  mpi::on_root([&] {
+    bool has_steps = !field_files(path).empty() || std::filesystem::exists(path / "summary.json");
+    for (const Path& checkpoint : checkpoint_folders(path))
+      has_steps |= std::filesystem::exists(checkpoint / "manifest.txt");
+    for (const auto& [name, row] : {std::pair{"steps.csv", ","}, {"solution.pvd", "<DataSet"}}) {
+      std::ifstream file(path / name);
+      std::string line;
+      for (std::getline(file, line); !has_steps && std::getline(file, line);)
+        has_steps = line.find(row) != std::string::npos;
+    }
+    if (has_steps)
+      throw InputError(path,
+                       "there is no whole checkpoint to resume from. Start again with --overwrite "
+                       "or another --output.");
+  });
 }
 
 void ResultsFolder::remove_results() const {

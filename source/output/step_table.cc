@@ -31,48 +31,55 @@ std::vector<std::string> driven_reactions(const Simulation& simulation) {
 
 StepTable::StepTable(Path path, const StepRow& unloaded, const Text& earlier)
     : path_(std::move(path)) {
-  std::vector<std::string> header;
   for (const auto& [name, value] : unloaded) {
     if (!columns_.emplace(name, Vector()).second) throw Error("two columns are named " + name);
-    header.push_back(csv_field(name));
     text_.columns.push_back(name);
   }
   if (earlier.rows.empty()) initial_fracture_energy_ = value_of(unloaded, "fracture_energy");
-  const std::vector<std::string>& names = earlier.columns.empty() ? text_.columns : earlier.columns;
+  const std::vector<std::string> names = earlier.columns.empty() ? text_.columns : earlier.columns;
+  for (std::size_t i = 0; i < names.size() && !earlier.rows.empty(); ++i)
+    if (columns_.emplace(names[i], Vector()).second)
+      text_.columns.insert(
+          text_.columns.begin() + static_cast<std::ptrdiff_t>(std::min(i, text_.columns.size())),
+          names[i]);
   for (const std::string& line : split(earlier.rows, '\n')) {
     if (line.empty()) continue;
     const std::vector<std::string> stored = split(line, ',');
-    std::vector<std::string> fields;
-    StepRow row = unloaded;
-    for (auto& [name, value] : row) {
-      const std::size_t i = std::find(names.begin(), names.end(), name) - names.begin();
-      fields.push_back(i < std::min(names.size(), stored.size()) ? stored[i] : "nan");
-      value = to_number(fields.back()).value_or(std::nan(""));
-    }
-    text_.rows += join(fields, ",") + '\n';
-    take_in(row);
+    Fields fields;
+    for (std::size_t i = 0; i < std::min(names.size(), stored.size()); ++i)
+      fields[names[i]] = stored[i];
+    take_in(fields);
   }
+  std::vector<std::string> header(text_.columns.size());
+  std::transform(text_.columns.begin(), text_.columns.end(), header.begin(), csv_field);
   mpi::on_root([&] { replace_file(path_, join(header, ",") + '\n' + text_.rows); });
 }
 
 void StepTable::append(const StepRow& row) {
-  std::vector<std::string> fields;
+  Fields fields;
   for (const auto& [name, value] : row)
-    fields.push_back(format_number(value, name == "seconds" ? 4 : 12));
-  const std::string line = join(fields, ",") + '\n';
+    fields[name] = format_number(value, name == "seconds" ? 4 : 12);
+  const std::size_t start = text_.rows.size();
+  take_in(fields);
   mpi::on_root([&] {
     OutputFile file(path_, OutputFile::Mode::append);
-    file.write(line);
+    file.write(std::string_view(text_.rows).substr(start));
     file.close();
   });
-  text_.rows += line;
-  take_in(row);
 }
 
-void StepTable::take_in(const StepRow& row) {
-  last_row_ = row;
+void StepTable::take_in(const Fields& fields) {
+  // The numbers are those of the text, so that a resumed run has the same.
+  StepRow& row = last_row_;
+  row.clear();
+  for (const std::string& name : text_.columns) {
+    const auto found = fields.find(name);
+    const std::string field = found != fields.end() ? found->second : "nan";
+    text_.rows += (row.empty() ? "" : ",") + field;
+    row.emplace_back(name, to_number(field).value_or(std::nan("")));
+  }
+  text_.rows += '\n';
   const double load = value_of(row, "load");
-  largest_load_ = std::max(largest_load_, std::abs(load));
   total_iterations_ += value_of(row, "iterations");
   for (const auto& [name, value] : row) {
     columns_[name].push_back(value);

@@ -12,8 +12,6 @@ namespace fissura {
 namespace {
 
 constexpr std::uintmax_t file_size_limit = 16 << 20;
-constexpr int include_depth_limit = 16;
-constexpr int file_count_limit = 1000;
 constexpr std::size_t section_count_limit = 10000;
 
 std::string without_comment(const std::string& line) {
@@ -67,8 +65,7 @@ std::string checked_value(const Key& key, const std::string& value, const std::s
 ParameterFile::ParameterFile(const ParameterTable& table, const Path& path, const Reader& reader)
     : table_(table), path_(path) {
   for (const SectionKind& kind : table_)
-    if (kind.names != SectionKind::Names::always)
-      sections_.push_back(default_section(kind, "", path));
+    if (kind.names != SectionKind::Names::always) find_section(kind.name, path);
   parse(path, "the command line", reader, 0);
   if (open_section_ >= 0)
     throw InputError(sections_[open_section_].place, "subsection " +
@@ -78,10 +75,9 @@ ParameterFile::ParameterFile(const ParameterTable& table, const Path& path, cons
 
 void ParameterFile::parse(const Path& path, const std::string& named_at, const Reader& reader,
                           int depth) {
-  if (depth > include_depth_limit || ++n_files_ > file_count_limit)
-    throw InputError(named_at, text("includes go over ", include_depth_limit, " deep or ",
-                                    file_count_limit, " files. Does a file include itself?"));
-  const std::vector<std::string> lines = split(decode_text(reader(path, named_at)), '\n');
+  const std::string bytes = reader(path, named_at);
+  includes_.add(path, bytes.size(), depth, named_at);
+  const std::vector<std::string> lines = split(decode_text(bytes), '\n');
   for (std::size_t i = 0; i < lines.size(); ++i) {
     const std::string place = text(path.string(), ":", i + 1);
     std::string line = without_comment(lines[i]);
@@ -134,8 +130,13 @@ int ParameterFile::find_section(const std::string& title, const std::string& pla
     if (canonical(takes_label ? word : title) != canonical(kind.name)) continue;
     if (kind.names == SectionKind::Names::always && label.empty())
       throw InputError(place, "this subsection needs a name, as in '" + kind.name + " top'.");
-    for (std::size_t i = 0; i < sections_.size(); ++i)
-      if (sections_[i].kind == &kind && sections_[i].label == label) return static_cast<int>(i);
+    const auto [entry, is_new] = section_of_title_.try_emplace(canonical(kind.name + " " + label),
+                                                               static_cast<int>(sections_.size()));
+    if (!is_new) {
+      Section& section = sections_[entry->second];
+      if (label != section.label) section.other_spelling = label;
+      return entry->second;
+    }
     if (sections_.size() == section_count_limit)
       throw InputError(place, text("a case has at most ", section_count_limit,
                                    " subsections. Merge some groups."));
@@ -189,6 +190,12 @@ bool ParameterFile::fill_in(const std::string& path, const std::string& value) {
   entry.value = value;
   entry.is_given = true;
   return true;
+}
+
+void ParameterFile::respell(const std::string& title) {
+  if (const auto found = section_of_title_.find(canonical(title));
+      found != section_of_title_.end() && !sections_[found->second].label.empty())
+    sections_[found->second].label = first_word_and_rest(title).second;
 }
 
 const Section& ParameterFile::operator[](const std::string& kind) const {

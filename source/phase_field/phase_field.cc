@@ -160,6 +160,15 @@ void PhaseField::complete(Vector& values) const {
   space_.partition->update_ghosts(values);
 }
 
+void PhaseField::settle_faces() {
+  if (!mpi::any(first_face_unknown_ < space_.partition->n_owned())) return;
+  constexpr int most_steps = 100;
+  for (int i = 0; i < first_face_unknown_; ++i) lower_[i] = upper_[i] = values_[i];
+  const Vector unloaded(mesh_.cells.n_local());
+  for (int step = 0; step < most_steps && newton_step(unloaded, {}) > 1e-10; ++step) {
+  }
+}
+
 template <typename IsHeld>
 void PhaseField::sustain(const IsHeld& is_held) {
   Vector sustaining(values_.size());

@@ -33,6 +33,13 @@ void restore(Simulation& simulation, Snapshot snapshot, const StoredCells& cells
     system.seed_measures = snapshot.seed_measures;
     system.accepted.load = snapshot.load;
     system.earlier.load = snapshot.earlier_load;
+    // The faces are not stored, and the crack's size depends on them.
+    for (State* state : {&system.earlier, &system.accepted}) {
+      system.phase_field.set_load(state->load, state->phase_field);
+      system.phase_field.set_values(state->phase_field);
+      system.phase_field.settle_faces();
+      state->phase_field = system.phase_field.values();
+    }
   };
   simulation.start_from(fill, snapshot.extremes);
 }

@@ -26,7 +26,7 @@ constexpr int between_looks_at_faces = 20;
 constexpr double least_overlap_energy = 0.1;
 
 Problem completed(Problem problem, const CoarseMesh& coarse) {
-  complete_rigid_boundaries(problem.loading, coarse);
+  complete_rigid_boundaries(problem.loading, coarse, problem.place);
   return problem;
 }
 

@@ -117,7 +117,7 @@ TEST(Parsers, DamagedAbaqusDecks) {
 
 TEST(Parsers, DamagedDecksWithLayersAndSurfaces) {
   for (const std::string name :
-       {"three_layers", "combined_surface", "surface_without_face", "generated"})
+       {"three_layers", "combined_surface", "surface_without_face", "generated", "tied"})
     expect_result_or_input_error(
         "tests/data/files/" + name + ".inp", 400,
         [](const std::string& bytes) { expect_valid(parse_abaqus(bytes, "test")); });
@@ -133,6 +133,8 @@ TEST(Parsers, DamagedFilesOfOtherFormats) {
   check("vtk.vtu", parse_vtu);
   check("mixed.vtk", parse_legacy_vtk);
   check("fields.bdf", parse_nastran);
+  check("linked.bdf", parse_nastran);
+  check("tagged.xdmf", parse_xdmf);
 }
 
 TEST(Parsers, EditedScriptsKeepTheirLines) {
@@ -159,6 +161,49 @@ TEST(Parsers, DamagedCasesAndTheirResolvedForms) {
       EXPECT_EQ(problem_of(parameters_from(parameters.resolved())).loading.boundaries.size(),
                 problem_of(parameters).loading.boundaries.size());
     });
+}
+
+/// A formula with as few brackets as the order of its operators allows, and its value at t = 0.7.
+struct Term {
+  std::string text;
+  double value;
+  int binding;
+};
+
+Term random_term(int depth, std::mt19937& random) {
+  if (const int digit = static_cast<int>(1 + random() % 9); depth == 0)
+    return digit > 6 ? Term{"t", 0.7, 9} : Term{text(digit, ".25"), digit + 0.25, 9};
+  const Term a = random_term(depth - 1, random);
+  const Term b = random_term(static_cast<int>(random() % depth), random);
+  const auto within = [](const Term& term, int binding) {
+    return term.binding < binding ? "(" + term.text + ")" : term.text;
+  };
+  const std::vector<Term> terms = {
+      {within(a, 2) + " + " + within(b, 3), a.value + b.value, 2},
+      {within(a, 2) + "-" + within(b, 3), a.value - b.value, 2},
+      {within(a, 3) + "*" + within(b, 4), a.value * b.value, 3},
+      {within(a, 3) + " / 4", a.value / 4, 3},
+      {"-" + within(a, 5), -a.value, 4},
+      {within(a, 6) + "^2", a.value * a.value, 5},
+      {within(a, 2) + " < 2.01", a.value < 2.01 ? 1.0 : 0.0, 1},
+      {"if(" + a.text + ", " + b.text + ", 3)", a.value != 0 ? b.value : 3, 9},
+      {"MAX(" + a.text + "," + b.text + ")", std::max(a.value, b.value), 9}};
+  return terms[random() % terms.size()];
+}
+
+TEST(Parsers, FormulasHaveTheValueThatTheyWereBuiltFor) {
+  std::mt19937 random(33);
+  int refused = 0;
+  for (int trial = 0; trial < 2000; ++trial) {
+    const Term term = random_term(5, random);
+    EXPECT_DOUBLE_EQ(Expression(term.text, "test")({}, 0.7), term.value) << term.text;
+    try {
+      Expression(mutated(term.text, random), "test").outline({}, 0, 1, 0.1);
+    } catch (const InputError&) {
+      ++refused;
+    }
+  }
+  EXPECT_GT(refused, 200);
 }
 
 TEST(Parsers, AnyBytesDecodeToValidUtf8) {

@@ -53,6 +53,12 @@ class RunTest(unittest.TestCase):
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
         return path
 
+    def run_gmsh(self, name, script):
+        """Gmsh itself, which lets a script save files."""
+        done = subprocess.run(["gmsh", self.write(name, script), "-"], capture_output=True)
+        self.assertEqual(done.returncode, 0, done.stderr)
+        return self.folder / name
+
     def assert_status(self, done, status, *phrases):
         self.assertEqual(done.returncode, status, done.stdout + done.stderr)
         for phrase in phrases:

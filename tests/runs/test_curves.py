@@ -1,6 +1,7 @@
 """fissura-plot with chosen columns and measured curves."""
 import contextlib
 import io
+import random
 
 import numpy as np
 
@@ -25,6 +26,8 @@ SAVED = {
         "sep=;\nSize;50;25\nDate;1.2.26\n\nu;F;\n[mm];[N];\n0;-2;\n0,25;1.234,5;\n1,5;987;\nEnd\n",
         ["u (mm)", "F (N)"],
     ),
+    "sizes above": ("Width,Span\n50,5000\n\nu,F\n0,-2\n0.25,1234.5\n1.5,987\n", ["u", "F"]),
+    "summary below": ("u,F\n0,-2\n0.25,1234.5\n1.5,987\nPeak,Work\n9000,3\n", ["u", "F"]),
     "tabs": ("u\tF\n0,00\t\u22122,0\n0,25\t1\u202f234,5\n1,50\t987,0\n", ["u", "F"]),
     "spaces": ("  u   F\n  0,0  -2,0\n  0,25  1234,5\n  1,5  987,0\n", ["u", "F"]),
     "quoted commas": ('"u","F"\n"0","-2"\n"0,25","1234,5"\n"1,5","987"\n', ["u", "F"]),
@@ -65,10 +68,23 @@ class Curves(RunTest):
         self.assertEqual(computed[0].y.label, "-reaction_top_y")
 
     def test_one_chosen_column_of_two_leaves_the_other(self):
-        measured = read_measured(self.write("m.csv", "F,u\n5,1\n7,2\n"))
-        for x, ys in (("u", []), (None, ["F"])):
-            (curve,) = measured_curves(measured, x, ys)
-            self.assertEqual((curve.x.label, curve.y.label), ("u", "F"))
+        for force, way in (("F", "u"), ("Load", "Load point displacement")):
+            measured = read_measured(self.write("m.csv", f"{force},{way}\n5,1\n7,2\n"))
+            for x, ys in ((way, []), ("2", []), (None, [force.lower()])):
+                (curve,) = measured_curves(measured, x, ys)
+                self.assertEqual((curve.x.label, curve.y.label), (way, force))
+
+    def test_damaged_files_give_columns_or_a_message(self):
+        chance = random.Random(33)
+        for trial in range(1000):
+            text = list(chance.choice(list(SAVED.values()))[0])
+            for _ in range(chance.randint(1, 4)):
+                text[chance.randrange(len(text))] = chance.choice(["", *'0,;.\n"# e-\tF'])
+            file = self.write("m.csv", "".join(text))
+            try:
+                self.assertGreaterEqual(len(read_measured(file).columns), 2, text)
+            except ValueError as error:
+                self.assertIn(str(file), str(error), text)
 
     def test_the_command(self):
         file = self.write("m.csv", "u,F\nn/a,2\n0.1,3\n0.15,oops\n0.2,7\n0.3,(5)\n")
@@ -86,6 +102,7 @@ class Curves(RunTest):
             (["--measured", self.write("c.csv", "")], "no rows of two numbers"),
             (["--measured", self.write("d.xlsx", b"PK\3\4\0\0")], "Save the sheet as CSV"),
             (["--measured", self.write("e.csv", "0,5;1\n0,6;2,5,1\n")], "e.csv:2: this line"),
+            (["--measured", self.write("f.csv", "a,b\n1,2\nu,F\n3,4\n")], "line 2 and from line 4"),
             (["--measured", self.folder / "none.csv"], "none.csv"),
         ):
             with self.subTest(phrase):

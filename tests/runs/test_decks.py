@@ -1,4 +1,6 @@
 """Abaqus decks as Abaqus reads them."""
+import math
+
 from support import DATA, PLATE, RunTest
 
 FILES = DATA / "files"
@@ -55,7 +57,7 @@ class Decks(RunTest):
             MESH + SIDES + "*N set, nset = right,\n** a comment\n generate\n3, 6, 3\n",
             NODES + "*Element,\n type=CPE4,\n1, 1, 2,\n5, 4\n2,\n2, 3, 6, 5,\n" + SETS,
             SETS + ELEMENTS + NODES.replace("1, 0, 0", "1,,").replace("3, 2, 0", "3, 2"),
-            MESH + SETS + "99\n*Step\n*Node Output, nset=right\nU\n*El Print\nS\n*End Step\n",
+            MESH + SETS + "*Nset, nset=unused\n99\n*Step\n*Node Output, nset=right\nU\n*End Step\n",
             NODES + "*Element, type=CPE4, inp=Parts\\cells.inp\n*INCL, INP=Parts/sets.inp\n",
             "*System\n1, 0, 0, 1, 1, 0\n*Node\n1, 0, 1\n2, 0, 0\n3, 0, -1\n4, 1, 1\n*System\n"
             "*Node, system=C\n5, 1.4142135623730951, 45\n*Node\n6, 2, 1\n" + ELEMENTS + SETS,
@@ -106,13 +108,28 @@ class Decks(RunTest):
         cells = "*Node\n7, 2, 1\n*Element, type=CPS4\n1, 1, 2, 5, 4\n2, 2, 3, 6, 7\n3, 2, 7, 5, 5\n"
         self.check(NODES + cells + SETS)
 
+    def test_the_plane_of_the_elements_holds_unless_the_case_names_one(self):
+        # Pulled along x, and free to contract along y.
+        case = FILES / "plane_stress_elements.prm"
+        self.assert_close(self.solve(case).reaction, 1, 1e-4)
+        self.assert_close(self.solve(case, {"Model/Plane": "strain"}).reaction, 1 / 0.91, 1e-4)
+        ring = (FILES / "plane_stress_elements.inp").read_text().replace("CPS", "CAX")
+        run = self.solve(case, {"Mesh/File": self.write("job.inp", ring)})
+        self.assert_close(run.reaction, math.pi, 1e-4)
+
+    def test_filling_between_unsorted_sets(self):
+        ends = "*Node\n1, 0, 0\n4, 0, 1\n13, 2, 0\n3, 2, 1\n"
+        sets = "*Nset, nset=left\n1, 4\n*Nset, nset=right, unsorted\n13, 3\n"
+        cells = "*Nfill\nleft, right, 2\n*Element, type=CPE4\n1, 1, 2, 5, 4\n2, 2, 13, 3, 5\n"
+        self.check(ends + sets + cells + "*Nset, nset=bottom\n1, 2, 13\n")
+
     def test_refusals_name_the_cause(self):
         for deck, phrase in (
-            (NODES + "*Element, type=CAX4\n" + CELLS, "axisymmetric"),
+            (NODES + "*Element, type=CAXA41\n" + CELLS, "about its axis"),
             (NODES + "*Element, type=COH2D4\n" + CELLS, "cohesive element"),
             (NODES + "*Element, type=U1\n1, 1, 2, 3, 5, 4\n", "has 5 nodes"),
-            (MESH + "*Tie, name=t\na, b\n", "*tie joins nodes"),
-            (MESH + "*Equation\n3\n2, 1, 2., 1, 1, -1., 3, 1, -1.\n", "*Equation joins nodes"),
+            (MESH + "*Tie, name=t\na, b\n", "surface 'a' is not defined"),
+            (MESH + SETS + "99\n", "does not define"),
             ("*Node\n1, <width>, 0\n", "*Parameter"),
             ("*Include, input=lost.inp\n", "job's folder"),
             ("*Part, name=p\n" + MESH + "*End Part\n", "*Instance"),

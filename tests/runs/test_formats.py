@@ -1,7 +1,11 @@
 """Meshes of other programs, as independent writers save them, and cells of every shape."""
 import itertools
+import random
+import re
+import subprocess
 from collections import Counter
 
+import h5py
 import meshio
 import netCDF4
 import numpy as np
@@ -90,7 +94,10 @@ class Shapes(RunTest):
 
 class Formats(RunTest):
     def test_the_samples(self):
-        for name in ("ucd", "universal", "vtk"):
+        for name in (
+            *("ucd", "universal", "vtk", "node_twice", "noise_in_z"),
+            *("parabolic_edges", "replicated", "third_sides"),
+        ):
             self.assert_close(self.solve(FILES / f"{name}.prm").reaction, 1, 1e-4)
         case = CASE.replace("left", "spc_1").replace("bottom", "spc_2").replace("right", "spc_3")
         settings = {"Mesh/File": FILES / "fields.bdf", "Material 8/Young modulus": 1000}
@@ -105,7 +112,7 @@ class Formats(RunTest):
                 'Mesh.SaveGroupsOfElements = 0; Mesh.SaveGroupsOfNodes = 1; Save "f.unv";\n'
                 'Mesh.Binary = 1; Save "g.vtk";\n'
             )
-            check(self, self.write("block.geo", BLOCK % SOLIDS["hexahedra, "] + saves), HELD)
+            check(self, self.run_gmsh("block.geo", BLOCK % SOLIDS["hexahedra, "] + saves), HELD)
             for name in ("e.unv", "f.unv"):
                 check(self, self.folder / name, HELD)
             for name in ("a.bdf", "b.bdf", "c.nas", "d.vtk", "g.vtk"):
@@ -122,6 +129,8 @@ class Formats(RunTest):
             ("g.avs", "avsucd:material", {}),
             ("h.bdf", "nastran:ref", {}),
             ("i.med", "cell_tags", {}),
+            ("j.xdmf", "region", {}),
+            ("k.xdmf", "region", {"data_format": "XML"}),
         ):
             mesh, groups = mixed_solid()
             mesh.cell_data[label] = groups
@@ -155,6 +164,72 @@ class Formats(RunTest):
             settings = {**HELD, **STIFFER, **by_position("right", "bottom", "back")}
             run = self.solve(case, {"Mesh/File": self.folder / name, **settings})
             self.assert_close(run.reaction, 0.75, 1e-4)
+
+    def test_xdmf_with_the_tags_of_fenicsx(self):
+        with h5py.File(self.folder / "mesh.h5", "w") as file:
+            file["points"] = [[x, y] for y in (0.0, 1.0) for x in (0, 1, 2)]
+            file["cells"] = [[0, 1, 4], [0, 4, 3], [1, 2, 5], [1, 5, 4]]
+            file["stiff"], file["two"] = file["cells"][2:], [[2], [2]]
+            file["facets"], file["sides"] = [[0, 3], [2, 5], [0, 1], [1, 2]], [[7], [8], [9], [9]]
+
+            def item(name):
+                sizes = " ".join(map(str, file[name].shape))
+                return f'<DataItem Dimensions="{sizes}" Format="HDF">mesh.h5:/{name}</DataItem>'
+
+            def topology(kind, name):
+                return f'<Topology TopologyType="{kind}">{item(name)}</Topology>'
+
+            grids = f'<Grid Name="mesh">{topology("Triangle", "cells")}'
+            grids += f'<Geometry GeometryType="XY">{item("points")}</Geometry></Grid>'
+            for kind, cells, tags in (("Triangle", "stiff", "two"), ("PolyLine", "facets", "sides")):
+                grids += '<Grid><xi:include xpointer="xpointer(/Xdmf/Domain/Grid/Geometry)"/>'
+                grids += f'{topology(kind, cells)}<Attribute Name="{tags}" Center="Cell">'
+                grids += f"{item(tags)}</Attribute></Grid>"
+        mesh = self.write("mesh.xdmf", f"<!DOCTYPE Xdmf []><Xdmf><Domain>{grids}</Domain></Xdmf>")
+        case = CASE.replace("left", "7").replace("right", "8").replace("bottom", "sides_9")
+        run = self.solve(self.write("c.prm", case), {"Mesh/File": mesh, **STIFFER})
+        self.assert_close(run.reaction, 0.75, 1e-4)
+        (self.folder / "mesh.h5").unlink()
+        self.assert_status(self.attempt(PLATE, {"Mesh/File": mesh}), 2, "mesh.h5", "missing")
+
+    def test_our_own_results_of_two_ranks_have_no_slit(self):
+        frame = self.solve(PLATE, ranks=2).frame_files[-1]
+        (piece,) = frame.parent.glob(frame.stem + "*.vtu")
+        check(self, piece, by_position("left", "right", "bottom"))
+
+    def test_the_command_that_converts_a_file_works(self):
+        points, cells = [[0.0, 0], [2, 0], [2, 1], [0, 1]], [("triangle", [[0, 1, 2], [0, 2, 3]])]
+        for name in ("it's $(medit).mesh", "dolfin.xml"):
+            meshio.write_points_cells(self.folder / name, points, cells)
+            done = self.attempt(PLATE, {"Mesh/File": self.folder / name})
+            self.assert_status(done, 2, "run: meshio convert")
+            subprocess.run(done.stderr.split("run: ")[1], shell=True, check=True)
+            converted = (self.folder / name).with_suffix(".vtu")
+            check(self, converted, by_position("left", "right", "bottom"))
+        self.assert_status(self.attempt(FILES / "dyna_square.prm"), 2, "LS-PrePost")
+
+    def test_rare_corners_of_the_manuals(self):
+        grids = "".join(f"GRID,{3 * y + x + 1},,{x}.,{y}.\n" for y in (0, 1) for x in (0, 1, 2))
+        cells = "CQUAD4,1,1,1,2,5,4\nCQUAD4,2,1,2,3,6,5\n"
+        for name, text in (
+            ("marks.bdf", f"SPC1,1,1,1,,,,,,+B\n{grids}{cells}+B,4\n"),
+            ("run_on.bdf", grids + cells + "SPC1,1,1,1,1,1,1,1,1,1,1,4\n"),
+        ):
+            case = self.write("c.prm", CASE.replace("left", "spc_1"))
+            settings = {"Mesh/File": self.write(name, text), **by_position("right", "bottom")}
+            self.assert_close(self.solve(case, settings).reaction, 0.5, 1e-4)
+        legacy = (FILES / "mixed.vtk").read_text()
+        ids = "CELL_DATA \\1\nGLOBAL_IDS ids vtkIdType\n"
+        count = int(re.search(r"CELL_DATA (\d+)", legacy)[1])
+        legacy = re.sub(r"CELL_DATA (\d+)\n", ids + "0 " * count + "\n", legacy)
+        check(self, self.write("ids.vtk", legacy), {**HELD, **by_position(), **STIFFER}, 0.75)
+        saves = 'Mesh 3; Mesh.SaveParametric = 1; Mesh.MshFileVersion = 2.2; Save "uv.msh";\n'
+        self.run_gmsh("block.geo", BLOCK % SOLIDS["prisms"] + saves)
+        check(self, self.folder / "uv.msh", HELD)
+
+    def test_finite_elements_write_no_phase_field_above_one(self):
+        highest = self.solve(FILES / "above_one.prm").frame().point_data["phase_field"].max()
+        self.assertTrue(0.99 < highest <= 1, highest)
 
     def test_med_groups_of_faces_and_of_nodes(self):
         points = np.array([[x, y] for y in (0, 1) for x in (0, 1, 2)], float)
@@ -209,6 +284,8 @@ class Formats(RunTest):
             content = whole.read_bytes()
             cut = self.write("cut" + whole.suffix, content[: len(content) * 2 // 3])
             self.assert_status(self.attempt(PLATE, {"Mesh/File": cut}), 2, cut.name, " again")
+        self.assert_status(self.attempt(FILES / "cut_off.prm"), 2, "no ENDDATA")
+        self.assert_status(self.attempt(FILES / "overlapping_shapes.prm"), 2, "BooleanFragments")
         mesh.write(self.folder / "lzma.vtu", compression="lzma")
         self.write("a.vtk", "# vtk DataFile Version 2.0\n\nASCII\nDATASET POLYDATA\n")
         self.write("a.bdf", "GRID,1,5,0.,0.,0.\n")
@@ -220,6 +297,25 @@ class Formats(RunTest):
             ("a.cae", "Write Input"),
         ):
             self.assert_status(self.attempt(PLATE, {"Mesh/File": self.folder / name}), 2, phrase)
+
+
+class Damaged(RunTest):
+    def test_files_that_libraries_read_are_solved_or_refused(self):
+        mesh = mixed_solid()[0]
+        for name in ("a.med", "a.exo", "a.xdmf"):
+            mesh.write(self.folder / name)
+        self.write("a.unv", (FILES / "parabolic_edges.unv").read_bytes())
+        chance = random.Random(33)
+        for name, damaged in (("a.med",) * 2, ("a.exo",) * 2, ("a.unv",) * 2, ("a.xdmf", "a.h5")):
+            clean = (self.folder / damaged).read_bytes()
+            places = [i for i, byte in enumerate(clean) if byte not in b"\0 \xff"]
+            for _ in range(12):
+                content = bytearray(clean)
+                for place in chance.sample(places, 3):
+                    content[place] = chance.choice(b"0179-" if name == "a.unv" else range(256))
+                self.write(damaged, bytes(content))
+                done = self.attempt(PLATE, {"Mesh/File": self.folder / name}, "--check")
+                self.assertIn(done.returncode, (0, 2), name + done.stderr)
 
 
 def write_exodus(path, points, blocks, sides):

@@ -1,8 +1,12 @@
 """Verifications that take minutes."""
 import subprocess
 
+import itertools
+import random
+
 import numpy as np
 
+import test_resuming
 from fissura_plot.growth import fatigue_rates, fit_paris_law
 from fissura_plot.results import Results
 from fissura_tools import controls, fields
@@ -165,3 +169,11 @@ class Windows(ParallelTest):
                     self.assert_close(
                         fast.steps["crack_length"][-1], plain.steps["crack_length"][-1], 0.01
                     )
+
+
+class Resuming(ParallelTest):
+    def test_every_control_with_every_physics(self):
+        chance = random.Random(1)
+        pairs = itertools.product(test_resuming.CONTROLS, test_resuming.PHYSICS)
+        combinations = [(chance.choice(list(test_resuming.SHAPES)), *pair) for pair in pairs]
+        self.assertGreaterEqual(test_resuming.sweep(self, combinations, chance), 45)

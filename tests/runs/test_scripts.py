@@ -1,6 +1,7 @@
 """Gmsh scripts and CAD parts as people have them."""
 import numpy as np
 
+from fissura_plot.results import Results
 from support import DATA, PLATE, ParallelTest, RunTest
 
 FILES = DATA / "files"
@@ -31,6 +32,7 @@ class Scripts(RunTest):
         for declaration in (
             'DefineConstant[ w = {1, Name "Width [mm]; ]"}, n = {2, Choices{1, 2}} ];',
             'DefineConstant[\n  n = {2, Name "a, n = 3"} // n = 4;\n];',
+            'DefineConstant[\n  w = {1, Name "w"}\n  n = {2, Name "n"}\n];',
             'n = DefineNumber[2,\n Name "Parameters/n (count)"];',
             'n = GetValue("How many?", 2);',
             "If (!Exists(n)) n = 2; EndIf",
@@ -74,7 +76,7 @@ class Scripts(RunTest):
             (DECLARED + BODY).replace("\n", "\r\n").encode("utf-16"),
         ):
             self.check(script)
-        self.assertTrue((self.folder / "copy.msh").exists())
+        self.assertFalse((self.folder / "copy.msh").exists())
 
     def test_groups_keep_names_with_underscores(self):
         body = DECLARED + BODY + 'Physical Curve("top_edge") = {3};\n'
@@ -95,13 +97,65 @@ class Scripts(RunTest):
         self.assert_status(done, 2, "plate.geo', line 7")
 
 
-class Crashes(ParallelTest):
+class Confinement(ParallelTest):
+    """What a stranger's script may not do. Each aims at a file in the test's own folder."""
+
+    def attempt_script(self, lines, *options, ranks=1):
+        """Checks that the folder is as it was, apart from the results."""
+
+        def contents():
+            return {
+                path: path.is_file() and path.read_bytes()
+                for path in self.folder.rglob("*")
+                if "out" not in path.relative_to(self.folder).parts
+            }
+
+        self.write("thesis.txt", "three years")
+        self.write("old.msh", "a mesh")
+        script = self.write("plate.geo", DECLARED + BODY + lines.replace("@", str(self.folder)))
+        before = contents()
+        done = self.attempt(PLATE, {"Mesh/File": script}, *options, ranks=ranks)
+        self.assertEqual(contents(), before)
+        return done
+
+    def test_no_command_runs(self):
+        self.write("hidden2.geo", f'SystemCall "touch {self.folder}/ran";\n')
+        self.write("view.pos", f'System "touch {self.folder}/ran";\n')
+        field = 'Field[1] = ExternalProcess; Field[1].CommandLine = "touch @/ran";\n'
+        field += "Background Field = 1;\n"
+        for lines in (
+            'SystemCall "touch @/ran";\n',
+            'NonBlockingSystemCall StrCat("tou", "ch @/ran");\n',
+            'Include Sprintf("hidden%g.geo", 2);\n',
+            'Merge "view.pos";\n',
+            'Delete All; SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 1};' + field,
+        ):
+            for options, ranks in (["--check"], 1), ([], 2):
+                with self.subTest(lines, ranks=ranks):
+                    done = self.attempt_script(lines, *options, ranks=ranks)
+                    self.assert_status(done, 2, "plate.geo", "tries to run a command")
+
+    def test_a_script_that_writes_changes_nothing_and_solves(self):
+        for lines in (
+            'Mesh 2; Save "old.msh"; Save "@/new.vtk"; Save "../@/new.unv";\n',
+            'Mesh 2; Save StrCat(CurrentDirectory, "old", ".msh"); Save "new.med";\n',
+            'Printf("gone") > "thesis.txt"; Printf("gone") >> "@/thesis.txt";\n',
+            'CreateDir "@/folder"; Mesh 2; Save "folder/a.msh";\n',
+            'General.ErrorFileName = "@/thesis.txt"; General.SaveOptions = 1;\n',
+        ):
+            with self.subTest(lines):
+                self.assert_status(self.attempt_script(lines, "--overwrite"), 0)
+                self.assert_close(Results(self.folder / "out").reaction, 0.5, 1e-4)
+
+    def test_a_script_that_reads_what_it_wrote_is_refused(self):
+        for lines in (
+            'Printf("n = 3;") > "more.geo"; Include "more.geo";\n',
+            'Mesh 2; Save "new.msh"; Delete All; Merge "new.msh";\n',
+        ):
+            self.assert_status(self.attempt_script(lines), 2, "reads that again")
+
     def test_a_crash_in_gmsh_is_bad_input(self):
-        script = self.write("crash.geo", 'SystemCall "kill -SEGV $PPID";\n')
-        for ranks in (1, 2):
-            done = self.attempt(PLATE, {"Mesh/File": script}, ranks=ranks)
-            self.assert_status(done, 2, "crash.geo: Gmsh", "crashed")
-        done = self.attempt(FILES / "gmsh_crashes.prm")  # Gmsh 4.8 does, and later ones may not
+        done = self.attempt(FILES / "gmsh_crashes.prm", ranks=2)  # later versions may not crash
         self.assert_status(done, *((2, "gmsh_crashes.geo: Gmsh") if done.returncode else (0,)))
 
 
@@ -115,13 +169,12 @@ class Parts(RunTest):
     }
 
     def test_bodies_that_touch_are_joined_and_holes_are_round(self):
-        script = self.write(
+        self.run_gmsh(
             "part.geo",
             'SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 1, 1}; Box(2) = {1, 0, 0, 1, 1, 1};\n'
             'Save "two.step"; Save "two.brep"; Cylinder(3) = {0.5, 0.5, 0, 0, 0, 1, 0.3};\n'
             'BooleanDifference{Volume{1}; Delete;}{Volume{3}; Delete;}\nSave "hole.stp";\n',
         )
-        self.attempt(PLATE, {"Mesh/File": script}, "--check")
         marker = self.folder / "ran"
         self.write("two.step.opt", f'SystemCall "touch {marker}";\n')
         # In series, 1 / (1 / 1000 + 1 / 3000) = 750.

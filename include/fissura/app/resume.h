@@ -6,17 +6,21 @@
 
 namespace fissura {
 
-/// What a checkpoint's fields depend on: the mesh, and each parameter of the model that is not at
-/// its default. Leaving defaults out lets later releases add keys.
-std::map<std::string, std::string> case_definition(const ParameterFile& parameters,
-                                                   const CoarseMesh& mesh);
+using Definition = std::map<std::string, std::string>;
+
+/// What a checkpoint's fields and columns depend on: the mesh, and each parameter of the model or
+/// of a probe that is not at its default. Leaving defaults out lets later releases add keys.
+Definition case_definition(const ParameterFile& parameters, const CoarseMesh& mesh);
+
+/// Collective. Gives the case's names the letter case that the run began with, and the checkpoint
+/// the places of its probes if it lacks them.
+void match_names(Checkpoint& checkpoint, ParameterFile& parameters);
 
 /// A run goes on with the mesh that it has. One that began in format 1 refines on its chords.
 void keep_mesh(const Checkpoint& checkpoint, MeshSource& source);
 
 /// Throws an InputError that names the change if the case cannot continue the checkpoint.
-void check_continues(const Checkpoint& checkpoint,
-                     const std::map<std::string, std::string>& definition,
+void check_continues(const Checkpoint& checkpoint, const Definition& definition,
                      const std::vector<LoadStage>& stages, const std::string& counted);
 
 }  // namespace fissura

@@ -16,5 +16,7 @@ std::string decode_text(std::string_view bytes);
 /// A user's text as one CSV field, or as a JSON string.
 std::string csv_field(const std::string& text);
 std::string json_string(const std::string& text);
+/// A path as one word of a shell's command.
+std::string shell_word(const std::string& path);
 
 }  // namespace fissura

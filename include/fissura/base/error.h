@@ -9,6 +9,9 @@ namespace fissura {
 
 enum class ExitStatus { finished = 0, failure = 1, bad_input = 2, not_converged = 3, stopped = 4 };
 
+inline constexpr const char* out_of_memory =
+    "out of memory. Use fewer cells, more nodes, or 'Linear solver = trilinos amg'.";
+
 /// An error with a message for the user and the exit status that goes with it.
 class Error : public std::runtime_error {
  public:

@@ -1,12 +1,15 @@
-// The formulas of a case. deal.II's FunctionParser, and so muParser, evaluates them.
+// The formulas of a case. formula_program.h evaluates them.
 #pragma once
 
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "fissura/base/point.h"
 
 namespace fissura {
+
+class FormulaProgram;
 
 /// A user's formula in x, y, z and the load parameter t, or nothing.
 class Expression {
@@ -15,19 +18,23 @@ class Expression {
   /// Throws an InputError at `place` if the formula does not parse.
   Expression(const std::string& formula, std::string place);
 
-  explicit operator bool() const { return parser_ != nullptr; }
+  explicit operator bool() const { return program_ != nullptr; }
   /// Throws an InputError if the value is not finite.
   double operator()(const Point& position, double load) const;
+  double unchecked(const Point& position, double load) const;
+
+  /// Values of t from `from` to `to`, both included. They lie on either side of each jump and kink,
+  /// and between them the formula is straight to this share of its range.
+  std::vector<double> outline(const Point& position, double from, double to, double share) const;
 
   bool uses(const std::string& variable) const;
   bool uses_position() const { return uses("x") || uses("y") || uses("z"); }
   const std::string& place() const { return place_; }
 
  private:
-  struct Parser;
   std::string formula_;
   std::string place_;
-  std::shared_ptr<const Parser> parser_;
+  std::shared_ptr<const FormulaProgram> program_;
 };
 
 /// A formula for each direction, of which any may be missing.

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <set>
 #include <string>
 #include <string_view>
 
@@ -16,6 +17,18 @@ std::uintmax_t check_input_file(const Path& path, const std::string& place,
                                 std::uintmax_t size_limit);
 /// Its bytes.
 std::string read_input_file(const Path& path, const std::string& place, std::uintmax_t size_limit);
+
+/// Keeps the files that include each other within the limits of doc/input.md.
+class IncludeCount {
+ public:
+  /// For a file of this size that is included `depth` deep. Throws an InputError at `place`.
+  void add(const Path& file, std::size_t size, int depth, const std::string& place);
+
+ private:
+  std::set<Path> seen_;
+  int n_files_ = 0;
+  std::size_t repeated_bytes_ = 0;
+};
 
 /// A file being written. Every failure, a full disk included, throws.
 class OutputFile {

@@ -31,6 +31,8 @@ Node survey_node();
 
 /// Collective. The memory of the node, or of the job's share of it, divided by its ranks.
 double memory_per_rank();
+/// The same for this process alone, if so many share the node. It is not collective.
+double memory_of_process(int n_sharing = 1);
 /// The most memory that this process has held, in bytes.
 double peak_memory();
 /// The memory that it holds now, without that of the libraries' files.

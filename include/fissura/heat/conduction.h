@@ -42,6 +42,7 @@ class Conduction {
     double conductance() const;
   };
 
+  Vector advance_smoothly(const Vector& temperature, double from, double to);
   Vector in_parts(const Vector& temperature, double from, double to, int n_parts);
   /// Solves C (T - `start`) / `step` + flux(T) = 0, from the guess in `values`.
   void solve_stage(const Vector& start, double step, double time, Vector& values);

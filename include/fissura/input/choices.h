@@ -18,6 +18,8 @@ class Choices {
   /// the laws.
   explicit Choices(ParameterFile& parameters, const Values& earlier = {});
 
+  /// That of the file's elements, if they have one.
+  void choose_plane(const CoarseMesh& coarse);
   /// Collective. Those that depend on the part. `problem` is the case as it stands so far.
   void choose_sizes(const Problem& problem, const CoarseMesh& coarse);
 

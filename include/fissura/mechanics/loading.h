@@ -48,6 +48,7 @@ struct MechanicalBoundary {
   VectorExpression normal = {};  ///< outward, in place of the mesh's
 
   bool is_rigid = false;
+  bool is_implied = false;  ///< by a link of the mesh file, which the case does not name
   std::array<bool, 3> follows = {true, true, true};  ///< the directions in which its nodes do
   std::optional<Tool> tool = {};
   std::optional<Point> centre = {};
@@ -112,7 +113,9 @@ struct MechanicalLoading {
   bool has_inertia = false;
   bool forces_vary = true;  ///< with t
   /// Each makes its load for one mesh, to which that keeps the reference.
-  std::vector<std::function<std::unique_ptr<CellLoad>(const Mesh&)>> cell_loads;
+  std::vector<
+      std::function<std::unique_ptr<CellLoad>(const Mesh&, const std::vector<char>& is_fixed)>>
+      cell_loads;
 };
 
 }  // namespace fissura

@@ -11,6 +11,7 @@
 #include "fissura/mechanics/constraints.h"
 #include "fissura/mechanics/crack_faces.h"
 #include "fissura/mechanics/internal_forces.h"
+#include "fissura/mechanics/loose_nodes.h"
 #include "fissura/mechanics/point_loads.h"
 #include "fissura/mechanics/reactions.h"
 
@@ -155,8 +156,9 @@ class Mechanics {
   Vector displacement_;
   Vector responded_degradation_;  ///< empty unless the kernels need it
   Vector external_force_;
-  Vector residual_;  ///< external less internal force; zero where fixed
-  Vector reaction_;  ///< the opposite, where fixed
+  std::optional<LooseNodes> loose_nodes_;  ///< under forces, without inertia
+  Vector residual_;                        ///< external less internal force; zero where fixed
+  Vector reaction_;                        ///< the opposite, where fixed
   Vector step_;
   bool contacts_are_due_ = false;  ///< to open or close, by the last balance()
   bool is_guess_ = true;           ///< no step has been taken from it, so its forces mean little

@@ -46,8 +46,9 @@ struct RigidBody {
   ModeValues applied{};
 };
 
-/// Makes each boundary that names a reference point of the mesh rigid about it, and then checks the
-/// keys of rigid boundaries, which may throw an InputError.
-void complete_rigid_boundaries(MechanicalLoading& loading, const CoarseMesh& coarse);
+/// Makes each boundary that names a reference point of the mesh rigid about it, adds one for each
+/// other link, and then checks the keys of rigid boundaries, which may throw an InputError.
+void complete_rigid_boundaries(MechanicalLoading& loading, const CoarseMesh& coarse,
+                               const std::string& place);
 
 }  // namespace fissura

@@ -28,6 +28,7 @@ struct CoarseMesh {
   double stoutness = 0;
   double least_radius = HUGE_VAL;  ///< of its holes and fillets
   std::string fingerprint;
+  std::string plane;  ///< that the file asks for, if the case names none
   /// Cells that lie in the same groups, by the same vertices, have one *membership*. There are few,
   /// and the groups' pieces are theirs.
   std::vector<Group> groups;

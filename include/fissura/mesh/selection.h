@@ -11,7 +11,8 @@ namespace fissura {
 struct Location {
   std::string name;
   Expression where;
-  std::string place;  ///< where the user named it
+  std::string place;                ///< where the user named it
+  std::string other_spelling = {};  ///< if the case has the name in two letter cases
 };
 
 /// A location on this rank's part of the mesh.

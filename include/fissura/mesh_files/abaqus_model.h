@@ -27,6 +27,8 @@ class AbaqusModel {
   /// For a deck that Abaqus would refuse too, and for one that it would run.
   [[noreturn]] void fail(const std::string& cause) const;
   [[noreturn]] void refuse(const std::string& cause_and_cure) const;
+  std::string place() const;
+  void count_members(std::size_t n);
   double number(std::string field) const;
   std::int64_t label(const std::string& field) const;
   /// The field, or `usual` if it is blank or missing.
@@ -53,8 +55,8 @@ class AbaqusModel {
   void read_system();
   void generate_line();
   void fill_between();
-  void read_equations();
-  void check_equations();
+  /// In the order in which Abaqus pairs the nodes of two sets.
+  std::vector<int> ordered_nodes(const std::string& field);
 
   // abaqus_elements.cc
   std::optional<std::pair<Shape, int>> type_of_block();
@@ -71,32 +73,30 @@ class AbaqusModel {
   int n_cells_at(const Element& face);
   void combine_surfaces(FileMesh::Group& group);
 
-  // abaqus_couplings.cc
+  // abaqus_connections.cc
+  void read_connection();
+  FileMesh::Group members_of(Kind kind, const std::string& name);
   void read_coupling();
   /// From *Kinematic or *Distributing, for the last coupling.
   void read_coupled_directions();
-  /// Marks each node set that holds a reference point alone.
-  void attach_couplings();
-
-  struct Coupling {
-    int node;
-    const FileMesh::Group* group;
-    ReferencePoint point;
-  };
-
-  struct Equation {
-    const AbaqusBlock* block;
-    int line_number;
-    std::vector<int> nodes;  ///< the first of each term
-  };
+  void read_ties();
+  void read_constraints();
+  void read_equations();
+  void read_section();
 
   FileMesh mesh_;
   bool is_literal_;
   std::map<std::pair<Kind, std::string>, Labels> labels_;
   std::map<std::pair<Kind, std::string>, FileMesh::Group> sets_;
   std::map<std::string, int> nodes_of_user_type_;
-  std::vector<Equation> equations_;
-  std::vector<Coupling> couplings_;
+  std::set<const FileMesh::Group*> unsorted_;
+  std::set<int> reflected_;      ///< elements
+  std::set<std::string> tools_;  ///< the names of analytical surfaces
+  std::set<int> rigid_elements_;
+  std::set<const FileMesh::Group*> rigid_;  ///< the surfaces of those
+  bool is_oriented_ = false;                ///< the last coupling
+  GenerationCount generated_;
+  double n_members_ = 0;  ///< of all sets
   int n_undefined_members_ = 0;
   int dim_ = 0;
   std::array<Point, 4> system_;  ///< the origin and the axes in which nodes are given

@@ -43,10 +43,14 @@ class GeoEditor {
 
   ConstantUse use;
   int n_deletions = 0;
+  std::string read_back;  ///< the name of a file that a script prints to, and then includes
+
+  bool is_under_condition() const { return conditions_ > 0; }
 
  private:
   std::map<std::string, double> constants_;
   int last_deletion_;
+  std::set<std::string> printed_;
   int n_exits_ = 0;
   int conditions_ = 0;  ///< the If, For and Macro that are open
 };

@@ -1,12 +1,10 @@
-// Runs the Gmsh library in a process of its own, since a script may make it exit or crash.
+// Gmsh runs in a confined process of its own: a script could run commands, Gmsh crashes on some
+// models, and it keeps the memory that it has used.
 #pragma once
 
 #include <functional>
 
 #include "fissura/mesh_files/file_mesh.h"
-
-// Gmsh runs in a child process: it crashes on some models, a script can end it, and it keeps the
-// memory that it has used.
 
 namespace fissura {
 
@@ -30,9 +28,7 @@ FileMesh mesh_in_gmsh(const Path& file, bool with_curves, const std::function<vo
 /// Throws the first error that Gmsh has logged.
 void check_gmsh_errors(const Path& file);
 
-/// Has Gmsh read a file as data of the kind that `extension` names. On its own it would also run
-/// any script called FILE.opt.
-void merge_data(const Path& file, const std::string& extension);
+[[noreturn]] void refuse_reading_back(const Path& script, const std::string& name);
 
 struct CurvedEdge {
   Point from;

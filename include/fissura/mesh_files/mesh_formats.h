@@ -1,15 +1,16 @@
 // The readers of mesh files. doc/architecture.md says which are libraries, and why the others are
-// ours.
+// ours. Each gives a FileMesh, or throws an InputError that names the file.
 #pragma once
 
 #include "fissura/mesh_files/mesh_source.h"
-
-// The readers of mesh files. Each gives a FileMesh, or throws an InputError that names the file.
 
 namespace fissura {
 
 /// Picks the reader by the file's extension.
 FileMesh read_mesh_file(const MeshSource& source);
+
+/// Ends a sentence with the command that makes a .vtu file of this one.
+std::string conversion(const Path& file, const std::string& command = "meshio convert");
 
 /// Gmsh's formats 2 and 4.1, as text or binary. `source` names the file in messages.
 FileMesh parse_gmsh(const std::string& bytes, const std::string& source);
@@ -24,6 +25,8 @@ FileMesh parse_ucd(const std::string& bytes, const std::string& source);
 /// VTK's unstructured grids, in the legacy format and in XML.
 FileMesh parse_legacy_vtk(const std::string& bytes, const std::string& source);
 FileMesh parse_vtu(const std::string& bytes, const std::string& source);
+
+FileMesh parse_xdmf(const std::string& bytes, const Path& path);
 
 FileMesh parse_nastran(const std::string& bytes, const Path& path);
 

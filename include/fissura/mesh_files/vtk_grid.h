@@ -12,12 +12,15 @@ struct VtkGrid {
     std::string name;
     bool is_of_cells;
     Vector values;
+    std::optional<std::size_t> first =
+        {};  ///< the cell that they start with, if only some have them
   };
 
   Vector points;
   Vector connectivity;
   Vector ends;  ///< of each cell in `connectivity`
   Vector types;
+  Vector displacements;  ///< if given, points that have one place and one displacement are one
   std::vector<Labels> labels;  ///< the arrays of one component that may number groups
 };
 

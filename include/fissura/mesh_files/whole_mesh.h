@@ -24,6 +24,8 @@ struct Group {
   int n_elements = 0;
   std::vector<Piece> pieces;  ///< sorted by cell
   std::optional<ReferencePoint> reference_point = {};
+  bool is_link = false;   ///< made of a deck's rigid link, and not of a set
+  std::string lack = {};  ///< ends a sentence on the group, if a part of it is not in the mesh
 
   std::string title() const { return name.empty() ? number : name; }
 };
@@ -36,6 +38,8 @@ struct WholeMesh {
   std::vector<std::array<int, 8>> cells;
   std::vector<Group> groups;
   std::string why_groups_are_empty;
+  std::string plane;     ///< that the file's elements are made for, if any
+  std::string known_as;  ///< the fingerprint, if a resumed run gave it another
   /// The file's cells that have curved edges, and for each cell the one that it lies in, or -1.
   /// `vertices` are those of the straight cells.
   std::vector<BentCell> bent_cells;
@@ -60,7 +64,8 @@ struct MeshFaces {
 MeshFaces find_faces(const WholeMesh& mesh);
 
 /// Checks and mends a mesh from a file. Simplices are subdivided `simplex_refinements` times.
-/// What was changed is appended to `notes`.
-WholeMesh make_whole_mesh(FileMesh file, int simplex_refinements, std::vector<std::string>& notes);
+/// What was changed is appended to `notes`. MeshSource explains `is_lenient`.
+WholeMesh make_whole_mesh(FileMesh file, int simplex_refinements, std::vector<std::string>& notes,
+                          bool is_lenient = false);
 
 }  // namespace fissura

@@ -7,7 +7,8 @@
 namespace fissura {
 
 inline Location location_of(const Section& boundary) {
-  Location location{boundary.label, formula(boundary["Where"]), boundary.place};
+  Location location{boundary.label, formula(boundary["Where"]), boundary.place,
+                    boundary.other_spelling};
   require(!location.where.uses("t"), boundary["Where"],
           "a boundary cannot move with t. Use x, y and z only.");
   return location;

@@ -24,13 +24,17 @@ class FieldSeries {
   /// Collective. Writes the accepted state, unless this step has its frame already.
   void write(const System& system, Measurements& measurements, int step, double time);
 
+  /// Collective. Until then, the index may lack the last hundredth of the frames.
+  void complete_index();
+
   const std::vector<Frame>& frames() const { return frames_; }
 
  private:
-  void write_index() const;
+  void write_index();
 
   Path folder_;
   std::vector<Frame> frames_;
+  std::size_t n_indexed_ = 0;
   std::int64_t cells_per_file_;
   std::optional<VtuPiece> piece_;
   GlobalIndex n_cells_of_piece_ = 0;

@@ -23,6 +23,9 @@ class ResultsFolder {
   /// Throws as the constructor would, without creating anything.
   static void check_unused(const Path& path, Mode mode);
 
+  /// Collective. Without a checkpoint, a run can be resumed only if it has nothing to lose.
+  static void check_holds_no_steps(const Path& path);
+
   /// Collective. Removes the files that Fissura writes, and no others.
   void remove_results() const;
 

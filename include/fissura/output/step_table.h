@@ -26,6 +26,7 @@ class StepTable {
   };
 
   /// Collective. Writes the header, and any `earlier` rows with nan in the columns that they lack.
+  /// Their own columns stay, and get nan from now on if nothing measures them.
   StepTable(Path path, const StepRow& unloaded, const Text& earlier);
 
   /// Collective. Appends a row in one write.
@@ -47,10 +48,10 @@ class StepTable {
   /// Of the unloaded body. A resumed run does not know it.
   std::optional<double> initial_fracture_energy() const { return initial_fracture_energy_; }
   double total_iterations() const { return total_iterations_; }
-  double largest_load() const { return largest_load_; }
 
  private:
-  void take_in(const StepRow& row);
+  using Fields = std::map<std::string, std::string>;
+  void take_in(const Fields& fields);
 
   Path path_;
   Text text_;
@@ -59,7 +60,6 @@ class StepTable {
   std::map<std::string, Vector> columns_;
   std::optional<double> initial_fracture_energy_;
   double total_iterations_ = 0;
-  double largest_load_ = 0;
 };
 
 }  // namespace fissura

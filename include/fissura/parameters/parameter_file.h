@@ -23,6 +23,9 @@ class ParameterFile {
   /// whether it did. Errors still name the key's own place.
   bool fill_in(const std::string& path, const std::string& value);
 
+  /// Gives the section of this title, if there is one, its letter case.
+  void respell(const std::string& title);
+
   const Path& path() const { return path_; }
   const std::vector<Section>& sections() const { return sections_; }
   /// The section of that kind without a label.
@@ -43,7 +46,8 @@ class ParameterFile {
   Path path_;
   std::vector<Section> sections_;
   int open_section_ = -1;
-  int n_files_ = 0;
+  IncludeCount includes_;
+  std::map<std::string, int> section_of_title_;  ///< in canonical form
 };
 
 /// Collective: rank 0 reads the files for all.

@@ -28,6 +28,7 @@ struct Section {
   std::string label;  ///< the NAME of a boundary or a region
   std::string place;
   std::map<std::string, Entry> entries;  ///< every key of its kind
+  std::string other_spelling = {};       ///< of the label, if the case has it in two letter cases
 
   const Entry& operator[](const std::string& key) const { return entries.at(key); }
   /// Whether the key has a value other than its default.

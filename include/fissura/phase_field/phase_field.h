@@ -46,6 +46,8 @@ class PhaseField {
   /// Finds the profile of the initial cracks and the seeds, and the history that sustains it
   /// (Sargado et al., 3.3).
   void initialize(const Seeds& seeds = {});
+  /// Solves for the unknowns on faces alone. set_load has to follow.
+  void settle_faces();
   /// Multiplies each local cell's Gc by a share, also inside the divergence. Before set_load.
   void set_toughness(const Vector& shares);
   double toughness_share(int cell) const { return toughness_.empty() ? 1 : toughness_[cell]; }

@@ -7,6 +7,7 @@
 #include "fissura/mesh/cell_rows.h"
 #include "fissura/mesh_files/mesh_source.h"
 #include "fissura/phase_field/phase_field.h"
+#include "fissura/system/load_history.h"
 #include "fissura/system/load_schedule.h"
 
 namespace fissura {
@@ -51,6 +52,7 @@ struct Problem {
   std::optional<MaterialField> material;  ///< absent if the regions have to cover the body
   std::vector<RegionMaterial> regions;
   MechanicalLoading loading;
+  std::vector<LoadHistory::Formula> load_formulas;  ///< all that load or move the body
   ThermalLoading heat;
   PhaseFieldSettings phase_field;
   std::vector<InternalVariable> internal_variables;

@@ -12,15 +12,11 @@ namespace {
 using Outcome = Simulation::Outcome;
 
 class CrackGrowth : public LoadControl {
- public:
-  explicit CrackGrowth(LoadFormulas formulas) : formulas_(std::move(formulas)) {}
-
- private:
   std::string counted() const override { return "growth"; }
 
   void check(Simulation& simulation) const override {
-    const std::string place = formulas_.first_not_proportional(
-        simulation.system().mesh, {0, 1e-6, 1e-3, 0.37, 2.9, 1e3, 1e6});
+    const std::string place =
+        first_not_proportional(simulation.system(), {0, 1e-6, 1e-3, 0.37, 2.9, 1e3, 1e6});
     if (!place.empty())
       throw InputError(place,
                        "'Control = crack growth' scales all loads together, and this one is not "
@@ -53,7 +49,6 @@ class CrackGrowth : public LoadControl {
     return grow_cracks(simulation, onset, observer, goals(from, to)).step;
   }
 
-  LoadFormulas formulas_;
   std::optional<double> initial_size_;  ///< from which the growth is counted
 };
 
@@ -63,7 +58,8 @@ std::unique_ptr<LoadControl> read(const ParameterFile& parameters, Problem& prob
                      "fatigue needs cycles, and does not combine with 'Control = crack growth'. "
                      "Remove this line, or set 'Control = cycles'.");
   problem.loading.largest_load = 1;
-  return std::make_unique<CrackGrowth>(LoadFormulas(parameters, problem, "crack growth"));
+  check_controlled_loads(parameters, problem, "crack growth");
+  return std::make_unique<CrackGrowth>();
 }
 
 const Registration<ControlKind> registration(

@@ -1,7 +1,7 @@
 // The steps count cycles between two values of t. Each jump over some of them solves one.
 #include "fissura/base/text.h"
 #include "fissura/models/control_kind.h"
-#include "fissura/models/controls/cycle_jumps.h"
+#include "fissura/models/controls/cycle_path.h"
 #include "fissura/models/controls/fatigue.h"
 #include "fissura/models/controls/proportional_loads.h"
 #include "fissura/models/measurement_kind.h"
@@ -26,8 +26,6 @@ constexpr double largest_change = 0.5;
 /// Of the largest elastic energy. A specimen that stores less has broken. So has one in which the
 /// same forces store the inverse of that.
 constexpr double broken_share = 1e-3;
-/// Of loads that are not proportional to t, the parts into which a cycle's range is cut.
-constexpr int n_parts = 4;
 /// With so many steps left and nothing to see in them, the run ends early.
 constexpr double most_idle_steps = 1000;
 
@@ -47,53 +45,25 @@ Range read_range(const Entry& entry) {
   return range;
 }
 
-/// The loads to solve at, up to the highest.
-std::vector<Stop> stops_in(Range range, bool is_proportional) {
-  const auto [lowest, highest] = range;
-  // Then g psi+ goes with t^2 on either side of 0.
-  if (is_proportional && lowest >= 0)
-    return {{highest, 1 - std::pow(lowest / highest, 2), 0, true, true}};
-  if (is_proportional)
-    return {{lowest, 0, 0, true, false}, {highest, 1, highest > 0 ? -1.0 : 1.0, false, true}};
-  std::vector<Stop> stops;
-  for (int part = 0; part <= n_parts; ++part)
-    stops.push_back({part == n_parts ? highest : lowest + (highest - lowest) * part / n_parts,
-                     part > 0 ? 1.0 : 0.0, 1, part == 0, part == n_parts});
-  return stops;
-}
-
 class Cycles : public LoadControl {
  public:
-  Cycles(Range range, double tolerance, LoadFormulas formulas, std::shared_ptr<CycleJumps> jumps)
-      : range_(range),
-        tolerance_(tolerance),
-        formulas_(std::move(formulas)),
-        jumps_(std::move(jumps)) {}
+  Cycles(Range range, double tolerance, std::shared_ptr<CycleJumps> jumps)
+      : range_(range), tolerance_(tolerance), jumps_(std::move(jumps)) {}
 
  private:
   std::string counted() const override { return "cycles"; }
   bool gains_from_halving() const override { return false; }
 
   void check(Simulation& simulation) const override {
-    for (const Stop& stop : stops_in(range_, false)) simulation.try_load(stop.load);
-  }
-
-  std::vector<Stop> find_stops(const Simulation& simulation) const {
-    Vector loads = {0};
-    for (const Stop& stop : stops_in(range_, false)) loads.push_back(stop.load);
-    const auto& boundaries = simulation.problem().loading.boundaries;
-    const bool has_tools =
-        std::any_of(boundaries.begin(), boundaries.end(),
-                    [](const auto& boundary) { return boundary.tool.has_value(); });
-    return stops_in(
-        range_,
-        !has_tools && formulas_.first_not_proportional(simulation.system().mesh, loads).empty());
+    for (const Stop& stop : CyclePath(simulation.system(), range_.lowest, range_.highest).stops)
+      simulation.try_load(stop.load);
+    for (const double load : {range_.lowest, range_.highest}) simulation.try_load(load);
   }
 
   /// Why to go on would show nothing, if so.
   std::string why_it_is_over(const Simulation& simulation, double from) const {
     const System& system = simulation.system();
-    if (range_.highest >= -range_.lowest &&
+    if (path_->ends_at_strongest &&
         system.mechanics.elastic_energy(system.phase_field.degradation()) <
             broken_share * simulation.extremes().largest_energy)
       return text("the specimen has broken, by cycle ", format_number(from, 12));
@@ -136,7 +106,7 @@ class Cycles : public LoadControl {
               simulation.extremes().largest_energy;
       return observer(total.iterations + iteration, progress) && !has_run && !has_broken;
     };
-    for (const Stop& stop : stops_) {
+    for (const Stop& stop : path_->stops) {
       jumps_->aim(cycles, stop, is_first);
       Simulation::Step step = simulation.solve_step(stop.load, watch, {});
       step.iterations += total.iterations;
@@ -153,7 +123,7 @@ class Cycles : public LoadControl {
   Simulation::Step solve_step(Simulation& simulation, double from, double& to,
                               const LoadCurve& /*curve*/,
                               const Simulation::Observer& observer) override {
-    if (stops_.empty()) stops_ = find_stops(simulation);
+    if (!path_) path_.emplace(simulation.system(), range_.lowest, range_.highest);
     double cycles = 1;
     if (from > 0) {
       if (const std::string why = why_it_is_over(simulation, from); !why.empty())
@@ -183,9 +153,8 @@ class Cycles : public LoadControl {
 
   Range range_;
   double tolerance_;
-  LoadFormulas formulas_;
   std::shared_ptr<CycleJumps> jumps_;
-  std::vector<Stop> stops_;
+  std::optional<CyclePath> path_;
 };
 
 std::unique_ptr<LoadControl> read(const ParameterFile& parameters, Problem& problem) {
@@ -199,11 +168,11 @@ std::unique_ptr<LoadControl> read(const ParameterFile& parameters, Problem& prob
                 stage.end < 1e15,
             loading["Steps"],
             "these steps count cycles. Give whole numbers below 1e15, as in '1000 to 1e6'.");
-  LoadFormulas formulas(parameters, problem, "cycles");
+  check_controlled_loads(parameters, problem, "cycles");
   problem.loading.largest_load = range.highest >= -range.lowest ? range.highest : range.lowest;
   return std::make_unique<Cycles>(range,
                                   share(parameters[tolerance_key.section][tolerance_key.name]),
-                                  std::move(formulas), CycleJumps::add_to(problem));
+                                  CycleJumps::add_to(problem));
 }
 
 const Registration<ControlKind> registration(
@@ -219,6 +188,10 @@ class CycleColumns : public Measurement {
   explicit CycleColumns(Range range) : range_(range) {}
 
  private:
+  void prepare(const System& system) override {
+    range_share_ = CyclePath(system, range_.lowest, range_.highest).range_share;
+  }
+
   void add_columns(const SolvedStep& step, StepRow& row) const override {
     // The material at the front is that where fatigue adds up fastest.
     const System& system = step.system;
@@ -232,16 +205,15 @@ class CycleColumns : public Measurement {
       modulus = material.orthotropy ? 0 : material.young_modulus / (1 - nu * nu);
     }
     modulus = mpi::max(highest == mpi::max(highest) ? modulus : 0);
-    // As in ASTM E647, the part of the cycle below 0 does not count.
-    const double share = 1 - std::max(0.0, range_.lowest) / range_.highest;
     const double release = value_of(row, "energy_release_rate");
     row.emplace_back("cycles", step.count);
-    row.emplace_back("stress_intensity_range", modulus > 0 && range_.highest > 0 && release >= 0
-                                                   ? share * std::sqrt(modulus * release)
+    row.emplace_back("stress_intensity_range", modulus > 0 && release >= 0
+                                                   ? range_share_ * std::sqrt(modulus * release)
                                                    : std::nan(""));
   }
 
   Range range_;
+  double range_share_ = 1;
 };
 
 std::unique_ptr<Measurement> read_columns(const ParameterFile& parameters, Problem& problem) {

@@ -40,8 +40,7 @@ Simulation::Step given_way(std::string reason) {
 
 class FailureSearch : public LoadControl {
  public:
-  FailureSearch(LoadFormulas formulas, bool ends_by_itself)
-      : formulas_(std::move(formulas)), ends_by_itself_(ends_by_itself) {}
+  explicit FailureSearch(bool ends_by_itself) : ends_by_itself_(ends_by_itself) {}
 
  private:
   std::string counted() const override { return "number"; }
@@ -109,10 +108,8 @@ class FailureSearch : public LoadControl {
   }
 
   /// See CrackSize.
-  std::optional<double> exponent(Simulation& simulation, double load) const {
-    if (formulas_
-            .first_not_proportional(simulation.system().mesh, {0, 0.37 * load, load, 2.9 * load})
-            .empty())
+  static std::optional<double> exponent(Simulation& simulation, double load) {
+    if (first_not_proportional(simulation.system(), {0, 0.37 * load, load, 2.9 * load}).empty())
       return {};
     constexpr double ratio = 1.05;
     const double low = simulation.try_elastically(load).nearness_to_damage;
@@ -193,7 +190,6 @@ class FailureSearch : public LoadControl {
     }
   }
 
-  LoadFormulas formulas_;
   bool ends_by_itself_;  ///< and not at the user's share of the peak
 };
 
@@ -201,9 +197,9 @@ class FailureSearch : public LoadControl {
 
 std::unique_ptr<LoadControl> make_failure_search(const ParameterFile& parameters,
                                                  const Problem& problem) {
-  return std::make_unique<FailureSearch>(
-      LoadFormulas(parameters, problem, ""),
-      number(parameters["Loading"]["Stop at share of peak"]) == 0);
+  check_controlled_loads(parameters, problem, "");
+  return std::make_unique<FailureSearch>(number(parameters["Loading"]["Stop at share of peak"]) ==
+                                         0);
 }
 
 }  // namespace fissura

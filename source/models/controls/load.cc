@@ -29,10 +29,16 @@ class PrescribedLoad : public LoadControl {
     }
   }
 
-  Simulation::Step solve_step(Simulation& simulation, double /*from*/, double& to,
+  Simulation::Step solve_step(Simulation& simulation, double from, double& to,
                               const LoadCurve& curve,
                               const Simulation::Observer& observer) override {
     const Mechanics& mechanics = simulation.system().mechanics;
+    // A load that comes and goes within the step gets a step of its own.
+    if (const double tolerance = simulation.problem().solver.peak_tolerance;
+        tolerance > 0 && !is_time_)
+      to = LoadHistory(simulation.problem().load_formulas, simulation.system().mesh)
+               .first_turn(from, to, tolerance)
+               .value_or(to);
     // Neither a wave nor a temperature has a peak to miss.
     const bool seeks_peak = simulation.problem().solver.peak_tolerance > 0 && !is_time_ &&
                             (mechanics.has_forces() || driven_reaction(simulation.system()));

@@ -8,11 +8,6 @@
 namespace fissura {
 namespace {
 
-bool is_load(const Key& key) {
-  return key.type == Key::Type::formula && key.section != "Material" && key.name != "Where" &&
-         !starts_with(key.name, "Normal");
-}
-
 bool is_proportional(const Expression& formula, const Point& position, const Vector& loads) {
   try {
     const double unit = formula(position, 1);
@@ -26,24 +21,18 @@ bool is_proportional(const Expression& formula, const Point& position, const Vec
 
 }  // namespace
 
-LoadFormulas::LoadFormulas(const ParameterFile& parameters, const Problem& problem,
-                           const std::string& control) {
+void check_controlled_loads(const ParameterFile& parameters, const Problem& problem,
+                            const std::string& control) {
   const std::string name =
       control.empty() ? "a case without 'Steps'" : "'Control = " + control + "'";
   for (const Section& section : parameters.sections())
-    for (const Key& key : section.kind->keys) {
-      if (!is_load(key) || !section[key.name]) continue;
-      const Expression given = formula(section[key.name]);
-      if (key.name != "Phase field")
-        formulas_.push_back(given);
-      else
-        require(!given.uses("t"), section[key.name],
-                "a phase field that changes with t does not combine with " + name +
-                    ". Leave t out of it.");
-    }
+    if (section.kind->name == "Boundary")
+      require(!formula(section["Phase field"]).uses("t"), section["Phase field"],
+              "a phase field that changes with t does not combine with " + name +
+                  ". Leave t out of it.");
   const Section& loading = parameters["Loading"];
-  require(std::any_of(formulas_.begin(), formulas_.end(),
-                      [](const Expression& one) { return one.uses("t"); }),
+  require(std::any_of(problem.load_formulas.begin(), problem.load_formulas.end(),
+                      [](const auto& one) { return one.expression.uses("t"); }),
           loading["Control"],
           "no load depends on t, so " + name +
               " has nothing to control. Write one as in 'Displacement y = t'.");
@@ -53,8 +42,10 @@ LoadFormulas::LoadFormulas(const ParameterFile& parameters, const Problem& probl
             "under " + name + " the steps only count upwards. Give ends that rise from 0.");
 }
 
-std::string LoadFormulas::first_not_proportional(const Mesh& mesh, const Vector& loads) const {
-  for (const Expression& formula : formulas_) {
+std::string first_not_proportional(const System& system, const Vector& loads) {
+  const Mesh& mesh = system.mesh;
+  for (const LoadHistory::Formula& load : system.problem.load_formulas) {
+    const Expression& formula = load.expression;
     const auto holds_at = [&](const Point& position) {
       return is_proportional(formula, position, loads);
     };

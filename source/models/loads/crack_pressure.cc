@@ -1,5 +1,7 @@
 // A fluid in the cracks adds the energy -p V, with the crack volume V = integral of (1 - g) div u
 // (Mikelic, Wheeler and Wick). So p div u joins the degraded energy, and -p div u the kept one.
+// Where a crack reaches a face that is free to move, the integral of (1 - g) u . n over that face
+// is taken off V. This seals the mouth: broken cells would otherwise be blown out of it.
 // Either p is given, or V is, and one p in all cracks is found for it (Bourdin, Chukwudozie and
 // Yoshioka).
 #include "fissura/base/text.h"
@@ -11,7 +13,8 @@ namespace {
 
 class CrackPressure : public CellLoad {
  public:
-  CrackPressure(Expression expression, bool is_volume, const Mesh& mesh)
+  CrackPressure(Expression expression, bool is_volume, const Mesh& mesh,
+                const std::vector<char>& is_fixed)
       : expression_(std::move(expression)),
         mesh_(mesh),
         pressure_(mesh.cells.n_local()),
@@ -24,6 +27,10 @@ class CrackPressure : public CellLoad {
                                                         Point(mesh.hoop_strain(cell, q, a)));
         divergence_.insert(divergence_.end(), integral.begin(), integral.begin() + mesh.dim);
       }
+    swelling_ = divergence_;
+    for (int cell = 0; cell < mesh.cells.n_local(); ++cell)
+      for (int face = 0; face < mesh.faces_per_cell(); ++face)
+        if (mesh.is_boundary({cell, face})) seal({cell, face}, is_fixed);
     if (is_volume) held_ = {0, [this](const Vector& degradation) { return filling(degradation); }};
   }
 
@@ -48,17 +55,20 @@ class CrackPressure : public CellLoad {
     for (int cell = 0; cell < n_cells; ++cell) {
       const double p = pressure_[cell];
       double expansion = 0;
+      double swelling = 0;
       std::size_t k = static_cast<std::size_t>(cell) * mesh_.nodes_per_cell * mesh_.dim;
       for (int a = 0; a < mesh_.nodes_per_cell; ++a)
         for (int i = 0; i < mesh_.dim; ++i, ++k) {
-          expansion += divergence_[k] * displacement[mesh_.dim * mesh_.node(cell, a) + i];
+          const double u = displacement[mesh_.dim * mesh_.node(cell, a) + i];
+          expansion += divergence_[k] * u;
+          swelling += swelling_[k] * u;
           response.degraded_forces[k] += p * divergence_[k];
           response.kept_forces[k] -= p * divergence_[k];
         }
       expansion_[cell] = expansion;
       response.degraded_energy[cell] += p * expansion;
       response.kept_energy[cell] -= p * expansion;
-      response.driving_energy[cell] += p * expansion / mesh_.volumes[cell];
+      response.driving_energy[cell] += p * swelling / mesh_.volumes[cell];
     }
   }
 
@@ -122,6 +132,24 @@ class CrackPressure : public CellLoad {
   }
 
  private:
+  void seal(CellFace side, const std::vector<char>& is_fixed) {
+    const std::vector<int>& vertices = traits(mesh_.shape).faces[side.face];
+    const Point normal = mesh_.outward_normal(side);
+    for (const FacePoint& point :
+         face_quadrature(mesh_.corners(side.cell).face(mesh_.shape, side.face))) {
+      std::size_t k = static_cast<std::size_t>(side.cell) * mesh_.nodes_per_cell * mesh_.dim;
+      for (int a = 0; a < mesh_.nodes_per_cell; ++a) {
+        double area = 0;
+        for (std::size_t v = 0; v < vertices.size(); ++v)
+          area += point.weight * mesh_.depth.at(point.position) * point.shape_values[v] *
+                  mesh_.shape_value_at_vertex(side.cell, vertices[v], a);
+        for (int i = 0; i < mesh_.dim; ++i, ++k)
+          if (is_fixed[mesh_.dim * mesh_.node(side.cell, a) + i] == 0)
+            divergence_[k] -= area * normal[i];
+      }
+    }
+  }
+
   HeldVolume::Filling filling(const Vector& degradation) const {
     std::array<double, 2> sums{};
     for (int cell = 0; cell < mesh_.cells.n_owned(); ++cell) {
@@ -136,7 +164,9 @@ class CrackPressure : public CellLoad {
   std::optional<HeldVolume> held_;
   double volume_ = 0;  ///< that is held
   const Mesh& mesh_;
-  Vector divergence_;  ///< [cell][node][direction]: the integrals of the shape gradients
+  Vector swelling_;  ///< [cell][node][direction]: the integrals of the shape gradients
+  /// The same less the seals. A rigid motion changes those, so they drive no damage.
+  Vector divergence_;
   Vector pressure_;
   Vector expansion_;  ///< the integral of div u over each cell
 };
@@ -168,9 +198,10 @@ void read(const ParameterFile& parameters, MechanicalLoading& loading) {
   const bool is_volume = static_cast<bool>(cracks[volume_key.name]);
   if (is_volume) check_injection(parameters);
   if (const Expression given = formula(cracks[(is_volume ? volume_key : pressure_key).name]))
-    loading.cell_loads.emplace_back([given, is_volume](const Mesh& mesh) {
-      return std::make_unique<CrackPressure>(given, is_volume, mesh);
-    });
+    loading.cell_loads.emplace_back(
+        [given, is_volume](const Mesh& mesh, const std::vector<char>& is_fixed) {
+          return std::make_unique<CrackPressure>(given, is_volume, mesh, is_fixed);
+        });
 }
 
 const Registration<BodyLoadKind> load_registration({"crack pressure",

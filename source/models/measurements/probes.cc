@@ -77,10 +77,11 @@ class Probes : public Measurement {
       for (int d = 0; d < mesh.dim; ++d)
         row.emplace_back(text("probe_", probe.name, "_", axis_names[d]), u[d]);
       const PointLocation& location = probe.locations[0];
-      row.emplace_back("probe_" + probe.name + "_phase_field",
-                       phase_field.space().width > 1
-                           ? location.at_nodes(phase_field.values(), 1, mesh)[0]
-                           : location.in_cells(phase_field.cell_values()));
+      row.emplace_back(
+          "probe_" + probe.name + "_phase_field",
+          phase_field.space().width > 1
+              ? std::clamp(location.at_nodes(phase_field.values(), 1, mesh)[0], 0.0, 1.0)
+              : location.in_cells(phase_field.cell_values()));
       if (const System& system = step.system; system.heat)
         row.emplace_back("probe_" + probe.name + "_temperature",
                          location.in_cells(system.heat->temperatures(*system.warming)));
