@@ -5,7 +5,7 @@ if(NOT deal.II_FOUND)
   message(FATAL_ERROR "deal.II 9.4 or later was not found. Pass -DDEAL_II_DIR=..., "
                       "or run scripts/install-dependencies on Debian.")
 endif()
-foreach(feature MPI P4EST PETSC MUPARSER LAPACK)
+foreach(feature MPI P4EST PETSC LAPACK)
   if(NOT DEAL_II_WITH_${feature})
     message(FATAL_ERROR "Fissura needs a deal.II built with DEAL_II_WITH_${feature}=ON.")
   endif()

@@ -57,7 +57,7 @@ void match_names(Checkpoint& checkpoint, ParameterFile& parameters) {
     add_columns(read_parameter_file(parameter_table(),
                                     checkpoint.folder.parent_path() / "parameters.prm", {}),
                 definition);
-  } catch (const InputError&) {
+  } catch (const Error&) {
     // That file is for the user, who may have removed it.
   }
   for (const std::string& title : split(definition[order_key], ',')) parameters.respell(title);

@@ -17,6 +17,8 @@ constexpr double spring_across = 1e-8;  // a slender beam is soft in this direct
 /// A smaller share of an extension's energy may stay in error. The iteration makes up for it.
 constexpr double extension_tolerance = 0.05;
 constexpr int most_improvements = 5;
+/// Conjugate gradients take about as many solves.
+constexpr std::size_t most_extensions = 40;
 
 const Tensor identity = {Point(1, 0, 0), Point(0, 1, 0), Point(0, 0, 1)};
 
@@ -41,8 +43,12 @@ ConstrainedSolve::ConstrainedSolve(const Ties& ties, const std::vector<char>& is
                     [&](int other) { return ties.at(other) != nullptr; }))
       rows_.push_back({node, Vector(static_cast<std::size_t>(mesh.dim) * matrix.row_length(node))});
   for (int body = 0; body < static_cast<int>(ties.bodies.size()); ++body)
-    for (const int mode : ties.bodies[body].free_modes)
-      extensions_.push_back({body, mode, Vector(matrix.n_columns()), Vector(matrix.n_rows())});
+    for (const int mode : ties.bodies[body].free_modes) extensions_.push_back({body, mode});
+  if (extensions_.size() > most_extensions) return;
+  for (Extension& extension : extensions_) {
+    extension.shape.resize(matrix.n_columns());
+    extension.forces.resize(matrix.n_rows());
+  }
 }
 
 void ConstrainedSolve::take_assembled_rows() {
@@ -104,19 +110,23 @@ void ConstrainedSolve::keep_free_part(Vector& field) const {
                       tied.free_part(nodal_value(field, tied.node, mesh_.dim)));
 }
 
-void ConstrainedSolve::multiply(Extension& extension) const {
+void ConstrainedSolve::multiply_rows(const Vector& displacement, Vector& forces) const {
   const int dim = mesh_.dim;
-  matrix_.multiply(extension.shape, extension.forces);
   for (const auto& [node, assembled] : rows_) {
     const int* const columns = &matrix_.columns[matrix_.row_start[node]];
     const int length = matrix_.row_length(node);
     for (int i = 0; i < dim; ++i) {
       double sum = 0;
       for (int k = 0; k < length; ++k)
-        sum += assembled[i * length + k] * extension.shape[dim * columns[k / dim] + k % dim];
-      extension.forces[dim * node + i] = sum;
+        sum += assembled[i * length + k] * displacement[dim * columns[k / dim] + k % dim];
+      forces[dim * node + i] = sum;
     }
   }
+}
+
+void ConstrainedSolve::multiply(Extension& extension) const {
+  matrix_.multiply(extension.shape, extension.forces);
+  multiply_rows(extension.shape, extension.forces);
 }
 
 void ConstrainedSolve::improve(LinearSolver& solver, Extension& extension) const {
@@ -144,9 +154,13 @@ void ConstrainedSolve::improve(LinearSolver& solver, Extension& extension) const
   }
 }
 
-std::vector<ModeValues> ConstrainedSolve::solve(LinearSolver& solver, const Vector& residual,
-                                                const Vector& reaction, double stiffness,
-                                                Vector& step) {
+double ConstrainedSolve::least_share_of_stiffness(int body) const {
+  return ties_.bodies[body].boundary->tool ? spring_across : 1e-13;
+}
+
+Vector ConstrainedSolve::solve_by_extensions(LinearSolver& solver, const Vector& residual,
+                                             const Vector& reaction, double stiffness,
+                                             Vector& step) {
   const bool is_new = !extensions_.empty() && has_changed(matrix_);
   solver.solve(residual, step);
   keep_free_part(step);
@@ -163,16 +177,23 @@ std::vector<ModeValues> ConstrainedSolve::solve(LinearSolver& solver, const Vect
                  dot(shape, reaction, n) - dot(forces, step, n);
     for (std::size_t j = 0; j <= i; ++j)
       schur[i * m + j] = schur[j * m + i] = dot(shape, extensions_[j].forces, n);
-    // Rounding in K W is all that holds a piece that has broken off, and an open tool has nothing.
-    schur[i * m + i] += (body.boundary->tool ? spring_across : 1e-13) * stiffness;
+    schur[i * m + i] += least_share_of_stiffness(index) * stiffness;
   }
   solve_semidefinite(schur, amounts, 0);
+  for (std::size_t i = 0; i < m; ++i) add(step, amounts[i], extensions_[i].shape, n);
+  return amounts;
+}
+
+std::vector<ModeValues> ConstrainedSolve::solve(LinearSolver& solver, const Vector& residual,
+                                                const Vector& reaction, double stiffness,
+                                                Vector& step) {
+  const Vector amounts = extensions_.size() > most_extensions
+                             ? solve_iteratively(solver, residual, reaction, stiffness, step)
+                             : solve_by_extensions(solver, residual, reaction, stiffness, step);
   std::vector<ModeValues> steps(ties_.bodies.size());
-  for (std::size_t i = 0; i < m; ++i) {
-    const Extension& extension = extensions_[i];
-    add(step, amounts[i], extension.shape, n);
-    steps[extension.body][extension.mode] =
-        ties_.bodies[extension.body].scale(extension.mode) * amounts[i];
+  for (std::size_t i = 0; i < amounts.size(); ++i) {
+    const auto& [body, mode, shape, forces] = extensions_[i];
+    steps[body][mode] = ties_.bodies[body].scale(mode) * amounts[i];
   }
   return steps;
 }

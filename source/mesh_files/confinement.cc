@@ -7,6 +7,10 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <cstdint>
+#include <vector>
+
+#include "fissura/base/text.h"
 
 namespace fissura {
 
@@ -20,59 +24,15 @@ bool confine_process() {
       is_whole &=
           seccomp_rule_add_array(filter, action, number, conditions.size(), conditions.data()) == 0;
   };
-  for (const char* call : {"read",
-                           "readv",
-                           "pread64",
-                           "write",
-                           "writev",
-                           "lseek",
-                           "dup2",
-                           "dup3",
-                           "fcntl",
-                           "stat",
-                           "lstat",
-                           "fstat",
-                           "newfstatat",
-                           "statx",
-                           "access",
-                           "faccessat",
-                           "faccessat2",
-                           "readlink",
-                           "readlinkat",
-                           "getdents64",
-                           "getcwd",
-                           "brk",
-                           "mmap",
-                           "munmap",
-                           "mremap",
-                           "mprotect",
-                           "madvise",
-                           "futex",
-                           "rseq",
-                           "set_robust_list",
-                           "sched_yield",
-                           "sched_getaffinity",
-                           "rt_sigaction",
-                           "rt_sigprocmask",
-                           "rt_sigreturn",
-                           "clock_gettime",
-                           "gettimeofday",
-                           "time",
-                           "times",
-                           "nanosleep",
-                           "clock_nanosleep",
-                           "getrusage",
-                           "prlimit64",
-                           "sysinfo",
-                           "uname",
-                           "getpid",
-                           "gettid",
-                           "getuid",
-                           "geteuid",
-                           "getrandom",
-                           "exit",
-                           "exit_group"})
-    add(SCMP_ACT_ALLOW, call);
+  for (const std::string& call :
+       split("read readv pread64 write writev lseek dup2 dup3 fcntl stat lstat fstat newfstatat "
+             "statx access faccessat faccessat2 readlink readlinkat getdents64 getcwd brk mmap "
+             "munmap mremap mprotect madvise futex rseq set_robust_list sched_yield "
+             "sched_getaffinity rt_sigaction rt_sigprocmask rt_sigreturn clock_gettime "
+             "gettimeofday time times nanosleep clock_nanosleep getrusage prlimit64 sysinfo uname "
+             "getpid gettid getuid geteuid getrandom exit exit_group",
+             ' '))
+    add(SCMP_ACT_ALLOW, call.c_str());
   for (const char* call : {"fork", "vfork", "execve", "execveat", "pipe", "pipe2", "socket"})
     add(SCMP_ACT_KILL_PROCESS, call);
   add(SCMP_ACT_ALLOW, "clone", {{0, SCMP_CMP_MASKED_EQ, CLONE_THREAD, CLONE_THREAD}});

@@ -144,7 +144,7 @@ class Refinement(RunTest):
             if more:
                 free.update({"Boundary back/Where": "z < 1e-6", "Boundary back/Displacement z": 0})
             settings = {**ELASTIC, **HOLE, **free, "Model/Plane": "", ADAPTIVE: 0}
-            self.solve(BAR, {**settings, "Mesh/File": self.write("a.geo", script + more + saving)})
+            self.run_gmsh("a.geo", script + more + saving)
             run = self.solve(BAR, {**settings, "Mesh/File": mesh, "Mesh/Global refinements": 2})
             points = run.frame().points
             # A chord of 22.5 degrees lies 1.9% inside.

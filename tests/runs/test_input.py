@@ -54,7 +54,7 @@ class Meshes(RunTest):
                 'Mesh.SaveGroupsOfNodes = 1; Save "a.inp"; Mesh.MshFileVersion = 4.1; Save "b.msh";'
                 'Mesh.MshFileVersion = 2.2; Mesh.Binary = 1; Save "c.msh";\n'
             )
-            script = self.write("block.geo", BLOCK % shape + saved)
+            script = self.run_gmsh("block.geo", BLOCK % shape + saved)
             for file in (script, *(self.folder / name for name in ("a.inp", "b.msh", "c.msh"))):
                 check_plate(self, {"Mesh/File": file, **HELD, "Mesh/Global refinements": 1})
 

@@ -54,6 +54,24 @@ class Limits(RunTest):
             self.assert_refused(PLATE, {"Mesh/File": self.write(name, text)}, "limit")
         self.assert_refused(SQUARE, {"Mesh/Cells": "3000, 3000"}, "memory holds at most")
 
+    def test_hundreds_of_rigid_boundaries(self):
+        # Each is a section of a bar, and passes on its own force and those of all beyond it.
+        n = 200
+        nodes = "".join(f"{2 * x + y + 1}, {x}, {y}\n" for x in range(n + 1) for y in (0, 1))
+        cells = "".join(f"{i}, {i}, {i + 2}, {i + 3}, {i + 1}\n" for i in range(1, 2 * n, 2))
+        deck = f"*Node\n{nodes}*Element, type=CPE4\n{cells}*Nset, nset=left\n1, 2\n"
+        settings = {"Mesh/Global refinements": 1, "Boundary left/Displacement y": 0}
+        for x in range(1, n + 1):
+            deck += f"*Nset, nset=s{x}\n{2 * x + 1}, {2 * x + 2}\n"
+            settings.update({f"Boundary s{x}/Rigid": "true", f"Boundary s{x}/Force x": 1e-3})
+        case = PLATE.read_text().split("subsection Boundary bottom")[0]
+        settings.update({"Mesh/File": self.write("bar.inp", deck), "Loading/Steps": "1 to 1"})
+        for ranks, solver in ((1, "direct"), (2, "trilinos amg")):
+            settings["Solver/Linear solver"] = solver
+            run = self.solve(self.write("case.prm", case), settings, ranks=ranks)
+            energy = sum((1e-3 * k) ** 2 / 2000 for k in range(1, n + 1))
+            self.assert_close(run.steps["elastic_energy"], energy, 1e-3)
+
     def test_formulas(self):
         for formula in ("(" * 50000 + "t" + ")" * 50000, "-" * 50000 + "t", "t" + "+t" * 600000):
             self.assert_refused(self.with_load(formula), {}, "limit")

@@ -1,8 +1,7 @@
 """Verifications that take minutes."""
-import subprocess
-
 import itertools
 import random
+import subprocess
 
 import numpy as np
 

@@ -18,7 +18,7 @@ std::string rows_after_resuming(const StepTable::Text& earlier) {
 
 TEST(StepTable, EarlierRowsFindTheirColumnsByName) {
   EXPECT_EQ(rows_after_resuming({{"load", "work", "gone", "iterations"}, "0.5,7,8,3\n"}),
-            "0.5,3,nan,7\n");
+            "0.5,3,8,nan,7\n");
 }
 
 TEST(StepTable, EarlierRowsWithoutNamesFillTheFirstColumns) {

@@ -7,6 +7,9 @@
 //   z + W q,   (W' K W) q = applied force + W' (residual - K z),
 //
 // where z is the step with the bodies held. It lowers the energy even if z and W are inexact.
+//
+// That takes a solve for each mode, and a product for each pair. With many modes, conjugate
+// gradients find z and q together instead (many_bodies.cc).
 #pragma once
 
 #include "fissura/linear/linear_solver.h"
@@ -39,14 +42,23 @@ class ConstrainedSolve {
   struct Extension {
     int body;
     int mode;
-    Vector shape;   ///< W, with its ghosts
-    Vector forces;  ///< K W
+    Vector shape = {};   ///< W, with its ghosts. Empty if there are many
+    Vector forces = {};  ///< K W
   };
 
   void constrain_row(const Row& row);
   void keep_free_part(Vector& field) const;
+  /// Sets the forces on the tied nodes and their neighbours to K times a local displacement.
+  void multiply_rows(const Vector& displacement, Vector& forces) const;
   void multiply(Extension& extension) const;
   void improve(LinearSolver& solver, Extension& extension) const;
+  /// Both return q.
+  Vector solve_by_extensions(LinearSolver& solver, const Vector& residual, const Vector& reaction,
+                             double stiffness, Vector& step);
+  Vector solve_iteratively(LinearSolver& solver, const Vector& residual, const Vector& reaction,
+                           double stiffness, Vector& step) const;
+  /// Rounding in K W is all that holds a piece that has broken off, and an open tool has nothing.
+  double least_share_of_stiffness(int body) const;
 
   const Ties& ties_;
   const std::vector<char>& is_fixed_;
