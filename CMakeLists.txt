@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(Fissura VERSION 0.1.0 LANGUAGES C CXX
+project(Fissura VERSION 0.2.0 LANGUAGES C CXX
   DESCRIPTION "Phase-field fracture with finite elements and finite volumes")
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -32,7 +32,7 @@ if(FISSURA_NATIVE)
 endif()
 
 file(GLOB sources CONFIGURE_DEPENDS source/*/*.cc)
-list(FILTER sources EXCLUDE REGEX "/app/(main|allocation|single_thread).cc$")
+list(FILTER sources EXCLUDE REGEX "/app/(main|single_thread).cc$")
 add_library(fissura_library STATIC ${sources} ${CMAKE_BINARY_DIR}/version.cc)
 set_target_properties(fissura_library PROPERTIES OUTPUT_NAME fissura)
 target_link_libraries(fissura_library PUBLIC fissura_options)
@@ -42,7 +42,7 @@ target_precompile_headers(fissura_library PRIVATE <algorithm> <cmath> <filesyste
   <functional> <map> <memory> <numeric> <optional> <set> <sstream> <string> <vector> <mpi.h>)
 
 # Models register themselves, and nothing else names them. A linker would leave them out of an archive.
-file(GLOB models CONFIGURE_DEPENDS source/models/*/*.cc)
+file(GLOB models CONFIGURE_DEPENDS source/models/*/*.cc source/physics/*/*.cc)
 add_library(fissura_models OBJECT ${models})
 target_link_libraries(fissura_models PUBLIC fissura_library)
 target_precompile_headers(fissura_models REUSE_FROM fissura_library)
@@ -53,7 +53,7 @@ add_custom_target(fissura_version
   BYPRODUCTS ${CMAKE_BINARY_DIR}/version.cc)
 add_dependencies(fissura_library fissura_version)
 
-add_executable(fissura source/app/main.cc source/app/allocation.cc)
+add_executable(fissura source/app/main.cc)
 target_link_libraries(fissura PRIVATE fissura_models)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_SYSTEM_NAME STREQUAL "Linux")
   target_sources(fissura PRIVATE source/app/single_thread.cc)

@@ -11,11 +11,14 @@ find_path(CHOLMOD_INCLUDE_DIR cholmod.h HINTS ${DEAL_II_INCLUDE_DIRS} ${hints}
 find_library(CHOLMOD_LIBRARY cholmod HINTS ${hints} PATH_SUFFIXES lib lib64 REQUIRED)
 find_path(GMSH_INCLUDE_DIR gmsh.h HINTS ${GMSH_DIR} $ENV{GMSH_DIR} PATH_SUFFIXES include)
 find_library(GMSH_LIBRARY gmsh HINTS ${GMSH_DIR} $ENV{GMSH_DIR} PATH_SUFFIXES lib lib64)
+find_path(CLI11_INCLUDE_DIR CLI/CLI.hpp HINTS ${CLI11_DIR} $ENV{CLI11_DIR} PATH_SUFFIXES include REQUIRED)
+find_path(JSON_INCLUDE_DIR nlohmann/json.hpp HINTS ${JSON_DIR} $ENV{JSON_DIR} PATH_SUFFIXES include REQUIRED)
 find_path(SECCOMP_INCLUDE_DIR seccomp.h PATH_SUFFIXES libseccomp)
 find_library(SECCOMP_LIBRARY seccomp)
 
 add_library(fissura_dependencies INTERFACE)
-target_include_directories(fissura_dependencies SYSTEM INTERFACE ${CHOLMOD_INCLUDE_DIR})
+target_include_directories(fissura_dependencies SYSTEM INTERFACE
+  ${CHOLMOD_INCLUDE_DIR} ${CLI11_INCLUDE_DIR} ${JSON_INCLUDE_DIR})
 target_compile_definitions(fissura_dependencies INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 target_link_libraries(fissura_dependencies INTERFACE
   fissura_deal_ii ${CHOLMOD_LIBRARY} OpenMP::OpenMP_CXX MPI::MPI_C ZLIB::ZLIB ${CMAKE_DL_LIBS})

@@ -6,10 +6,8 @@ install(PROGRAMS scripts/fissura-plot TYPE BIN)
 install(DIRECTORY prm meshes DESTINATION ${CMAKE_INSTALL_DATADIR}/fissura)
 install(DIRECTORY scripts/fissura_plot DESTINATION ${CMAKE_INSTALL_DATADIR}/fissura/python
   PATTERN __pycache__ EXCLUDE)
-# fissura-plot needs none of it, but released installations had it, and users' scripts may import it.
-install(DIRECTORY scripts/fissura_tools DESTINATION ${CMAKE_INSTALL_DATADIR}/fissura/python
-  PATTERN __pycache__ EXCLUDE)
-install(FILES README.md CHANGELOG.md CONTRIBUTING.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/fissura)
+install(FILES README.md CHANGELOG.md CONTRIBUTING.md CITATION.cff
+  DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/fissura)
 install(DIRECTORY doc DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/fissura)
 
 set(CPACK_GENERATOR DEB)

@@ -49,7 +49,7 @@ endif()
 
 # The program with the models of the manual's walk-through. Its test builds it.
 set(page ${PROJECT_SOURCE_DIR}/doc/architecture.md)
-set(examples deviatoric.cc broken_volume.cc)
+set(examples deviatoric.cc creep.cc curing.cc broken_volume.cc)
 list(TRANSFORM examples PREPEND ${CMAKE_CURRENT_BINARY_DIR}/)
 add_custom_command(OUTPUT ${examples} DEPENDS ${page} extract_examples.cmake VERBATIM
   COMMAND ${CMAKE_COMMAND} -DPAGE=${page} -P ${CMAKE_CURRENT_SOURCE_DIR}/extract_examples.cmake)
@@ -58,6 +58,7 @@ add_executable(fissura_walk_through EXCLUDE_FROM_ALL ${examples}
 target_link_libraries(fissura_walk_through PRIVATE fissura_models)
 
 # Each class in runs/test_*.py is a test. Those in test_paper.py and test_long.py take minutes.
+# scripts/test leaves those out, and the ones marked as thorough, which .ci/run adds.
 file(GLOB modules CONFIGURE_DEPENDS runs/test_*.py)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${modules})
 foreach(path ${modules})
@@ -75,6 +76,8 @@ foreach(path ${modules})
     endif()
     if(topic MATCHES "^(paper|long)$")
       set_tests_properties(${topic}.${class} PROPERTIES LABELS ${topic} TIMEOUT 7200)
+    elseif(line MATCHES "# thorough$")
+      set_tests_properties(${topic}.${class} PROPERTIES LABELS thorough)
     endif()
   endforeach()
 endforeach()

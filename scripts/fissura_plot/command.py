@@ -32,9 +32,7 @@ def parse(arguments: Optional[List[str]]) -> argparse.Namespace:
         "folder)",
     )
     parser.add_argument("--animate", action="store_true", help="write a GIF of one run's crack")
-    # --m and --me have stood for it since before there was --measured.
     parser.add_argument("--mesh", action="store_true", help="show the cells' edges")
-    parser.add_argument("--m", "--me", dest="mesh", action="store_true", help=argparse.SUPPRESS)
     parser.add_argument("-x", metavar="COLUMN", help="of steps.csv, across (default: load)")
     for flag, metavar, text in (
         ("-y", "COLUMN", "of steps.csv, upwards (default: the main reaction)"),

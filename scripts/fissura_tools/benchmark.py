@@ -42,9 +42,9 @@ def outside_solver(run: TimedResults) -> float:
 
 def methods(study: Study) -> None:
     cases: Dict[str, Any] = {
-        "shear, triangles, 1": (REFERENCE / "shear.prm", {}, 30),
-        "tension, squares, 4": (CASES / "tension.prm", {**SQUARES, "Mesh/Constants": ""}, 15),
-        "tension, triangles, 2": (REFERENCE / "tension.prm", {}, 12),
+        "shear, triangles, 1": (REFERENCE / "shear.prm", {}),
+        "tension, squares, 4": (CASES / "tension.prm", {**SQUARES, "Mesh/Constants": ""}),
+        "tension, triangles, 2": (REFERENCE / "tension.prm", {}),
     }
     runs = study.each(
         lambda key: study.cases.run(
@@ -59,7 +59,7 @@ def methods(study: Study) -> None:
         [(name, method) for method in ("plain", "accelerated") for name in cases],
     )
     rows = []
-    for name, (_, _, target) in cases.items():
+    for name in cases:
         plain, fast = runs[name, "plain"], runs[name, "accelerated"]
         same = (
             f"mean distance {mean_distance(fast.reaction, plain.reaction):.3%}"
@@ -72,7 +72,6 @@ def methods(study: Study) -> None:
                 f"{plain.seconds:.0f}",
                 f"{fast.seconds:.1f}",
                 f"{plain.seconds / fast.seconds:.1f}",
-                target,
                 same,
                 f"{outside_solver(plain):.0%}",
             ]
@@ -83,7 +82,6 @@ def methods(study: Study) -> None:
             "plain, s",
             "accelerated, s",
             "ratio",
-            "target",
             "same answer",
             "plain iteration outside the linear solver",
         ],

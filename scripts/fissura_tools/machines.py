@@ -30,7 +30,7 @@ SPEED_SET = {
     "twisting crack": CASES / "twisting_crack.prm",
     "L-shaped panel": CASES / "l_panel.prm",
 }
-# The release has none of these keys, and works as they say.
+# These fix the work that the set does, whatever the defaults are.
 SAME_WORK: Settings = {
     "Model/Flux": "two-point",
     "Model/Open cracks": "stiff",

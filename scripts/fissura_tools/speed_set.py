@@ -1,20 +1,17 @@
-"""The cases that people run, against a release, on two cores, and as the crack gets longer."""
-import io
-import subprocess
-import tarfile
+"""The cases that people run: against another build, on two cores, and with a longer crack."""
+import os
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import median
 from typing import Dict, List, Tuple
 
 from fissura_plot.figures import draw
 
-from .machines import SAME_WORK, SPEED_SET, build_from
+from .machines import SAME_WORK, SPEED_SET
 from .measures import failure_step
-from .runs import CASES, ROOT, Settings, TimedResults, run
+from .runs import CASES, Settings, TimedResults, run
 from .study import Study
 
-RELEASE = "abce259"
 ROUNDS = range(3)
 # The set's cases of over 10 s, and finer relatives: the case, and what is changed in it.
 LONG_CASES: Dict[str, Tuple[str, Settings]] = {
@@ -24,44 +21,33 @@ LONG_CASES: Dict[str, Tuple[str, Settings]] = {
 }
 
 
-def build_release(folder: Path) -> Path:
-    done = subprocess.run(["git", "-C", str(ROOT), "archive", RELEASE], capture_output=True)
-    if done.returncode != 0:
-        raise RuntimeError(f"this checkout lacks the commit {RELEASE}. Use a full clone.")
-    with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
-        archive.extractall(folder)
-    return build_from(folder, folder / "build", ["-DFISSURA_NATIVE=ON"])
-
-
 def ours(study: Study, name: str, repeat: int) -> TimedResults:
     return study.cases.run(f"speed {name} {repeat}", SPEED_SET[name], SAME_WORK)
 
 
 def speed_set(study: Study) -> None:
-    release = study.cases.folder / "release"
-    program = build_release(release)
+    """FISSURA_OTHER may name another build of the program, such as that before a change."""
+    other = os.environ.get("FISSURA_OTHER")
 
-    def pairs_of(name: str) -> List[Tuple[TimedResults, TimedResults]]:
-        case = release / "prm" / "shear.prm" if name == "shear" else SPEED_SET[name]
-        folders = (study.cases.folder / f"release-{case.stem}-{k}" for k in ROUNDS)
-        olds = (run(case, folder, reuse=study.cases.reuse, program=program) for folder in folders)
-        return [(old, ours(study, name, repeat=k)) for k, old in enumerate(olds)]
+    def row_of(name: str) -> List[str]:
+        runs, ratios = [], []
+        for k in ROUNDS:
+            runs.append(ours(study, name, k))
+            if other:
+                folder = study.cases.folder / f"other-{SPEED_SET[name].stem}-{k}"
+                theirs = run(SPEED_SET[name], folder, SAME_WORK, program=Path(other))
+                ratios.append(runs[-1].seconds / theirs.seconds)
+        row = [name, *(runs[0].summary[key] for key in ("cells", "iterations"))]
+        row.append(f"{median(one.seconds for one in runs):.1f}")
+        if other:
+            row += [f"{median(ratios):.2f}", f"{runs[-1].peak[0] / theirs.peak[0] - 1:+.2%}"]
+            row.append(f"{failure_step(runs[-1])}, {failure_step(theirs)}")
+        return row
 
-    pairs = study.each(pairs_of, SPEED_SET)
-    ratios = {name: median(a.seconds / b.seconds for a, b in pairs[name]) for name in pairs}
-    rows = [
-        [
-            name,
-            *(f"{median(run.seconds for run in runs):.1f}" for runs in zip(*pairs[name])),
-            f"{ratios[name]:.2f}",
-            f"{new.peak[0] / old.peak[0] - 1:+.2%}",
-            f"{failure_step(old)}, {failure_step(new)}",
-        ]
-        for name, [(old, new), *_] in pairs.items()
-    ]
+    compared = ["time over the other's", "peak against it", "steps of the largest fall"]
     study.table(
-        ["case", "release, s", "today, s", "ratio", "peak", "step of the largest fall"],
-        [*rows, ["geometric mean", "", "", f"{geometric_mean(ratios.values()):.2f}", "", ""]],
+        ["case", "cells", "iterations", "seconds", *(compared if other else [])],
+        study.each(row_of, SPEED_SET).values(),
     )
 
 

@@ -53,13 +53,13 @@ void MeshAdaptor::refine_anew(const Flagger& flag) {
 }
 
 void MeshAdaptor::carry_over(const Flagger& flag, const State& present) {
-  system_->mechanics.drop_solver();  // which makes room for the rows
+  system_->mechanics.stiffness().drop_solver();  // which makes room for the rows
   const int n_cells = system_->mesh.cells.n_owned();
   release_free_memory_if_large(n_cells);
   const System& old = *system_;
   const std::array loads = {old.accepted.load, old.earlier.load, present.load};
   const PhaseField::CrackMeasures seed_measures = old.seed_measures;
-  const bool keeps_symmetry = old.mechanics.keeps_symmetry();
+  const bool keeps_symmetry = old.mechanics.stiffness().keeps_symmetry();
   CellRows rows =
       pack(old.mesh, joined(old.stored_fields(), old.fields_of(present, present_prefix)));
   rebuild(flag, rows, cells_that_fit(coarse_.shape));

@@ -36,9 +36,6 @@ constexpr double stress_per_error = 3;
 /// near to being due. Lower values make more cells, and higher ones a new mesh in every step.
 constexpr std::array<double, 2> aimed_share_of_error = {0.6, 0.8};
 constexpr std::array<double, 2> nearly_due = {0.7, 0.9};
-/// Of the restrained energy. A body that is free to expand has none of its own to measure against.
-constexpr double least_thermal_share = 0.2;
-
 /// For its stiffness, a wall may get so many cells across it, however long l is.
 double size_for_bending(const System& system) { return system.coarse.stoutness / 24; }
 
@@ -93,11 +90,8 @@ std::optional<Vector> StressRefinement::wanted_sizes(double load, double energy)
   const Mesh& mesh = system_.mesh;
   Vector errors;
   mpi::collectively([&] { errors = error_.estimate(load, system_.phase_field.degradation()); });
-  if (system_.heat) {
-    system_.heat->add_errors(*system_.warming, load, may_split_, errors);
-    energy =
-        std::max(energy, least_thermal_share * system_.heat->restrained_energy(*system_.warming));
-  }
+  for (const auto& physics : system_.physics)
+    energy = std::max(energy, physics->add_errors(load, may_split_, errors));
   Vector sizes(mesh.sizes.begin(), mesh.sizes.begin() + mesh.cells.n_owned());
   Vector of_stiffness = errors;
   const Vector& degradation = system_.phase_field.degradation();
@@ -199,12 +193,13 @@ double StressRefinement::urgency(int cell, double error_energy, double onset) co
 
 bool StressRefinement::anticipate_damage(const Vector& errors, Vector& sizes) const {
   const Mesh& mesh = system_.mesh;
-  // Fatigue adds up a cell's error from the first cycle on, so the worst place counts as due.
-  const double worst = problem_.toughness ? system_.nearness_to_damage() : 1;
+  // A toughness that changes adds up a cell's error from the start, so the worst place counts as
+  // due.
+  const double worst = problem_.has(Trait::weakening) ? system_.nearness_to_damage() : 1;
   const double weakest = weakest_onset();
   bool is_due = false;
   std::vector<std::pair<int, double>>
-      heats;  // each cell that goes along, and its share of the stress
+      candidates;  // each cell that goes along, and its share of the stress
   for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
     const MaterialMap::Contrast& contrast = contrasts_[cell];
     if ((errors[cell] == 0 && contrast.largest == 0) ||
@@ -219,27 +214,28 @@ bool StressRefinement::anticipate_damage(const Vector& errors, Vector& sizes) co
                 onset * std::min(system_.phase_field.toughness_share(cell), worst > 0 ? worst : 1));
     is_due |= need > 1;
     if (need > nearly_due[mesh.dim - 2])
-      heats.emplace_back(
+      candidates.emplace_back(
           cell, std::sqrt(std::max(0.0, system_.mechanics.driving_energy()[cell]) / onset));
   }
   if (!mpi::any(is_due)) return false;
 
-  // Where a solid's whole surface is about as hot, a crack needs only one place to start.
-  double least_heat = 0;
+  // Where a solid's whole surface is stressed about alike, a crack needs only one place to start.
+  double least_share = 0;
   if (mesh.dim == 3 && !problem_.loading.has_inertia) {
     const double most =
         (cells_for_stress_in_solid - static_cast<double>(mesh.cells.n_global())) / 20;
     if (most < 1000) return false;
-    const auto count_above = [&](double heat) {
-      return mpi::sum(static_cast<double>(std::count_if(
-          heats.begin(), heats.end(), [&](const auto& one) { return one.second >= heat; })));
+    const auto count_above = [&](double share) {
+      return mpi::sum(
+          static_cast<double>(std::count_if(candidates.begin(), candidates.end(),
+                                            [&](const auto& one) { return one.second >= share; })));
     };
     for (int halving = 0; halving < 10; ++halving)
-      if (const double heat = least_heat + std::ldexp(1.0, -halving); count_above(heat) > most)
-        least_heat = heat;
+      if (const double share = least_share + std::ldexp(1.0, -halving); count_above(share) > most)
+        least_share = share;
   }
-  for (const auto& [cell, heat] : heats)
-    if (heat >= least_heat) sizes[cell] = std::min(sizes[cell], least_sizes_[cell]);
+  for (const auto& [cell, share] : candidates)
+    if (share >= least_share) sizes[cell] = std::min(sizes[cell], least_sizes_[cell]);
   return true;
 }
 

@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "fissura/app/resume.h"
 #include "fissura/app/steps.h"
 #include "fissura/base/log.h"
 #include "fissura/base/machine.h"
@@ -12,6 +11,8 @@
 #include "fissura/input/case.h"
 #include "fissura/input/choices.h"
 #include "fissura/output/mesh_report.h"
+#include "fissura/restart/migrations.h"
+#include "fissura/restart/resume.h"
 
 namespace fissura {
 
@@ -31,6 +32,7 @@ ExitStatus run(const CommandLine& command) {
                : ResultsFolder::check_holds_no_steps(command.output);
   }
   Choices choices(parameters, checkpoint ? checkpoint->record.choices : Choices::Values());
+  refuse_pairs(parameters, checkpoint.has_value());
 
   // The case is read three times: for its mesh, for the sizes that suit that, and with those.
   const Problem draft = make_problem(parameters, 0);
@@ -39,10 +41,11 @@ ExitStatus run(const CommandLine& command) {
   if (!command.check_only) ResultsFolder::check_unused(command.output, command.mode);
   log::line(text("Fissura ", version(), " ", revision(), ": ", command.case_file.string(),
                  ", ranks: ", mpi::size(), ", threads per rank: ", threads));
-  if (checkpoint) keep_mesh(*checkpoint, source);
+  if (checkpoint) keep_mesh(checkpoint->record, source);
   CoarseMesh coarse = load_coarse_mesh(source, draft.is_adaptive());
   check_dimension(parameters, coarse.dim());
   choices.choose_plane(coarse);
+  refuse_pairs(parameters, checkpoint.has_value());
   const Problem unsized = make_problem(parameters, coarse.dim());
   if (coarse.dim() == 2) coarse.depth = unsized.mesh.depth;
   choices.choose_sizes(unsized, coarse);
@@ -79,6 +82,7 @@ ExitStatus run(const CommandLine& command) {
     release_free_memory();
     checkpoint->record.definition.merge(record.definition);
     record = checkpoint->record;
+    name_columns(record.steps, measurements.row({simulation.system()}));
     log::line(text("Resuming after step ", record.step, " at ", control->counted(), " = ",
                    record.position.load, ", from ", checkpoint->folder.string()));
     warnings.recall(record.warnings);

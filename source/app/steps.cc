@@ -159,7 +159,8 @@ class Run {
 
   std::optional<double> failure_load() const {
     const Problem& problem = simulation_.problem();
-    if (problem.loading.has_inertia || problem.jumps_over_cycles || curve_.rows.empty()) return {};
+    if (problem.loading.has_inertia || problem.has(Trait::skips_steps) || curve_.rows.empty())
+      return {};
     // Under prescribed forces nothing has fallen, and the last step is the last that held.
     if (has_given_way_ && control_.counts_load()) return curve_.back().load;
     const bool has_fallen = control_.counts_load()
@@ -178,13 +179,13 @@ class Run {
     if (const Timer timer(Phase::output); !is_stopped && record_.step > 0)
       series_.write(simulation_.system(), measurements_, record_.step, record_.travel);
     if (!is_stopped) {
-      // Neither a wave nor a free body's temperature has a peak load to miss.
+      // Neither a wave nor a body that swells freely has a peak load to miss.
       const Problem& problem = simulation_.problem();
       if (control_.counts_load() && !problem.loading.has_inertia &&
           problem.solver.peak_tolerance == 0 &&
-          !(problem.heat.exists() && peak_of(main_reaction()).value == 0))
+          !(problem.has(Trait::self_strained) && peak_of(main_reaction()).value == 0))
         warnings_.check_peak(table_, main_reaction());
-      if (!control_.counts_load() && !problem.jumps_over_cycles && !problem.seeks_failure)
+      if (!control_.counts_load() && !problem.has(Trait::skips_steps) && !problem.seeks_failure)
         warnings_.check_first_step(table_, main_reaction());
       warnings_.add("verdict", control_.verdict(simulation_, record_.position.load));
     }

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <fstream>
 
-#include "fissura/base/text.h"
-
 namespace fissura {
 namespace {
 
@@ -27,37 +25,16 @@ void apply_limits(const Path& group, Allowance& allowance) {
     allowance.cores = std::min(allowance.cores, quota_and_period[0] / quota_and_period[1]);
 }
 
-/// The process's group under a mount of this type and with these options.
-std::optional<Path> own_group(const Path& root, const std::string& type,
-                              const std::vector<std::string>& options) {
-  std::ifstream file(root / "proc/self/cgroup");
-  for (std::string line; std::getline(file, line);) {
-    const std::vector<std::string> fields = split(line, ':');  // number, controllers, group
-    if (fields.size() < 3) continue;
-    const std::string controller = split(fields[1], ',')[0];
-    if (type == "cgroup2" ? controller.empty()
-                          : std::count(options.begin(), options.end(), controller) != 0)
-      return line.substr(line.find(':', line.find(':') + 1) + 1);
-  }
-  return {};
-}
-
 }  // namespace
 
 Allowance read_allowance(const Path& root) {
   Allowance allowance;
-  std::ifstream mounts(root / "proc/self/mountinfo");
-  for (std::string line; std::getline(mounts, line);) {
-    const std::vector<std::string> fields = split(line, ' ');
-    if (fields.size() < 10 || !starts_with(fields.end()[-3], "cgroup")) continue;
-    const std::optional<Path> group = own_group(root, fields.end()[-3], split(fields.back(), ','));
-    Path folder = root / Path(fields[4]).relative_path();
-    apply_limits(folder, allowance);
-    // A container mounts its own group as the top.
-    for (const Path& part : group ? group->lexically_relative(fields[3]) : Path()) {
-      if (part == "..") break;
-      apply_limits(folder /= part, allowance);
-    }
+  std::ifstream groups(root / "proc/self/cgroup");
+  for (std::string controllers, group;
+       std::getline(groups.ignore(9, ':'), controllers, ':') && std::getline(groups, group);) {
+    // A container has its own group at the top, and nothing below it.
+    Path folder = root / "sys/fs/cgroup" / controllers;
+    for (const Path& part : Path(group)) apply_limits(folder /= part.relative_path(), allowance);
   }
   return allowance;
 }

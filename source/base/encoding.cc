@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <boost/algorithm/string/replace.hpp>
 #include <boost/locale/encoding_utf.hpp>
-#include <iomanip>
 
 #include "fissura/base/text.h"
 
@@ -67,18 +66,6 @@ std::string csv_field(const std::string& text) {
 std::string shell_word(const std::string& path) {
   return (starts_with(path, "-") ? "'./" : "'") +
          boost::algorithm::replace_all_copy(path, "'", R"('\'')") + "'";
-}
-
-std::string json_string(const std::string& value) {
-  std::string result = "\"";
-  for (const char c : to_utf8(value)) {
-    if (c == '"' || c == '\\') result += '\\';
-    if (static_cast<unsigned char>(c) < ' ')
-      result += text("\\u", std::hex, std::setw(4), std::setfill('0'), static_cast<int>(c));
-    else
-      result += c;
-  }
-  return result + '"';
 }
 
 }  // namespace fissura

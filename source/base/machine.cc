@@ -65,7 +65,7 @@ std::vector<int> allowed_cores() {
 
 Node survey_node() {
   MPI_Comm node = MPI_COMM_NULL;
-  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  MPI_Comm_split_type(mpi::communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
   Node result;
   MPI_Comm_size(node, &result.ranks);
   cpu_set_t cores;

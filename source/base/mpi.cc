@@ -9,7 +9,7 @@ namespace {
 
 template <typename T>
 T reduce(T value, MPI_Datatype type, MPI_Op operation) {
-  MPI_Allreduce(MPI_IN_PLACE, &value, 1, type, operation, MPI_COMM_WORLD);
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, type, operation, communicator);
   return value;
 }
 
@@ -17,13 +17,13 @@ T reduce(T value, MPI_Datatype type, MPI_Op operation) {
 
 int rank() {
   int value = 0;
-  MPI_Comm_rank(MPI_COMM_WORLD, &value);
+  MPI_Comm_rank(communicator, &value);
   return value;
 }
 
 int size() {
   int value = 1;
-  MPI_Comm_size(MPI_COMM_WORLD, &value);
+  MPI_Comm_size(communicator, &value);
   return value;
 }
 
@@ -34,11 +34,11 @@ bool any(bool value) { return reduce(value ? 1 : 0, MPI_INT, MPI_MAX) != 0; }
 std::int64_t count(std::int64_t local_count) { return reduce(local_count, MPI_INT64_T, MPI_SUM); }
 
 void min_in_place(double* values, std::size_t n) {
-  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(n), MPI_DOUBLE, MPI_MIN, MPI_COMM_WORLD);
+  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(n), MPI_DOUBLE, MPI_MIN, communicator);
 }
 
 void sum_in_place(double* values, std::size_t n) {
-  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(n), MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(n), MPI_DOUBLE, MPI_SUM, communicator);
 }
 
 void collectively(const std::function<void()>& work) {

@@ -55,14 +55,14 @@ void Partition::update_bytes(char* data, std::size_t bytes) const {
   MPI_Request* request = requests_.data();
   for (const Neighbour& neighbour : neighbours_) {
     MPI_Irecv(data + neighbour.first_ghost * bytes, static_cast<int>(neighbour.n_ghosts * bytes),
-              MPI_BYTE, neighbour.rank, tag, MPI_COMM_WORLD, request++);
+              MPI_BYTE, neighbour.rank, tag, mpi::communicator, request++);
     char* const begin = packed;
     for (const int i : neighbour.exported) {
       std::memcpy(packed, data + i * bytes, bytes);
       packed += bytes;
     }
     MPI_Isend(begin, static_cast<int>(packed - begin), MPI_BYTE, neighbour.rank, tag,
-              MPI_COMM_WORLD, request++);
+              mpi::communicator, request++);
   }
   MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
 }

@@ -2,6 +2,7 @@
 
 #include "fissura/input/topics.h"
 #include "fissura/models/measurement_kind.h"
+#include "fissura/models/physics_kind.h"
 
 namespace fissura {
 namespace {
@@ -55,6 +56,21 @@ Keys run_keys() {
   return keys;
 }
 
+/// With a tolerance of 0 no peak is sought, which is so in any run.
+Feature peak_tolerance() {
+  Feature feature = idle_key("Solver/Peak tolerance", {Trait::dynamic, Trait::counts_no_load});
+  feature.counts = [](const Entry& entry, const ParameterFile& /*parameters*/) {
+    return number(entry) != 0 && number(entry) != SolverSettings().peak_tolerance;
+  };
+  return feature;
+}
+
+const std::array<Registration<Feature>, 4> solver_features = {
+    Registration(idle_key("Solver/Method", {Trait::dynamic})),
+    Registration(idle_key("Solver/Linear solver", {Trait::dynamic})),
+    Registration(idle_key("Solver/Step halvings", {Trait::dynamic, Trait::skips_steps})),
+    Registration(peak_tolerance())};
+
 SolverSettings read_solver(const Section& section) {
   return {method.in(section),
           linear_solver.in(section),
@@ -90,8 +106,9 @@ const ParameterTable& parameter_table() {
        {"Loading", Names::never, "The load parameter t starts at 0."},
        {"Solver", Names::never, "The defaults need no tuning."},
        {"Output", Names::never, "steps.csv gets every step."}},
-      {mesh_keys(), material_keys(), loading_keys(), heat_keys(), inertia_keys(),
-       phase_field_keys(), run_keys(), Registration<MeasurementKind>::keys()});
+      {mesh_keys(), material_keys(), loading_keys(), Registration<LawWithStateKind>::keys(),
+       Registration<PhysicsKind>::keys(), inertia_keys(), phase_field_keys(), run_keys(),
+       Registration<MeasurementKind>::keys()});
   return table;
 }
 
@@ -99,13 +116,17 @@ Problem make_problem(const ParameterFile& parameters, int dim) {
   Problem problem;
   problem.place = parameters.path();
   read_mesh(parameters, problem);
-  read_heat(parameters, problem);
+  problem.traits = traits_of(parameters);
+  for (const PhysicsKind* kind : Registration<PhysicsKind>::all()) kind->read(parameters, problem);
+  for (const LawWithStateKind* kind : Registration<LawWithStateKind>::all())
+    kind->read(parameters, problem);
+  for (const StoredField& field : problem.elasticity.state) problem.state_fields.push_back(field);
+  problem.elasticity.has_free_strains = problem.has(Trait::self_strained);
+  problem.phase_field.toughness_changes = problem.has(Trait::weakening);
   read_inertia(parameters, problem);
   read_materials(parameters, dim, problem);
   read_phase_field(parameters, problem);
   read_loading(parameters, problem);
-  if (problem.heat.conducts) check_time_rises(parameters, problem, "the conduction of heat");
-  if (problem.loading.has_inertia) check_time_rises(parameters, problem, "'Inertia = true'");
   problem.solver = read_solver(parameters["Solver"]);
   return problem;
 }

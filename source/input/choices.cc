@@ -88,7 +88,7 @@ void Choices::choose_laws() {
   if (!model["Irreversibility threshold"].is_given &&
       parameters_["Initial cracks"]["Method"].value != "history")
     choose("Model/Irreversibility", "bounds", "");
-  if (model["Inertia"].value == "false") choose("Model/Shielding", "true", "");
+  if (traits_of(parameters_).count(Trait::dynamic) == 0) choose("Model/Shielding", "true", "");
 }
 
 void Choices::choose_plane(const CoarseMesh& coarse) {
@@ -149,9 +149,10 @@ void Choices::choose_length_scale(const Problem& problem, const CoarseMesh& coar
     choose("Model/Softening", is_quasi_brittle ? "concrete" : "linear",
            against + (is_quasi_brittle ? ", as in concrete or rock" : ", so the part is brittle"));
 
-  // Damage from heat or fatigue spreads at the true strength, which a shield would smear.
+  // Damage from within, or from a falling toughness, spreads at the true strength, which a shield
+  // would smear.
   const bool may_shield = parameters_["Model"]["Shielding"].value == "true" &&
-                          !problem.heat.exists() && !any_material(parameters_, "Fatigue threshold");
+                          !problem.has(Trait::self_strained) && !problem.has(Trait::weakening);
   double affordable = std::isfinite(room)
                           ? std::min(room, 4 * coarse.stoutness) / most_lengths_at_tips[index]
                           : coarse.stoutness / most_lengths_in_section[index];

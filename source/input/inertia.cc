@@ -14,6 +14,12 @@ const Choice<bool> inertia = {
     "With it, t is the time, and the body starts at rest. The program picks its own time steps, "
     "and `Steps` only says when to report."};
 
+const Registration<Feature> inertia_feature({"`Inertia = true`",
+                                             {"Model/Inertia"},
+                                             {Trait::counts_time, Trait::dynamic},
+                                             {Trait::weakening, Trait::inelastic},
+                                             "Remove one of them."});
+
 bool forces_use_time(const ParameterFile& parameters) {
   for (const Section& section : parameters.sections())
     for (const Key& key : section.kind->keys)
@@ -32,26 +38,12 @@ void read_inertia(const ParameterFile& parameters, Problem& problem) {
   if (!inertia.in(model)) return;
   problem.loading.has_inertia = true;
   problem.loading.forces_vary = forces_use_time(parameters);
-  const std::string name = "'Inertia = true'";
-  require(!problem.heat.exists(), model[inertia.name],
-          name + " does not combine with a temperature. Remove one of them.");
-  for (const char* key : {"Rigid", "Contact", "Displacement normal"})
-    refuse_with(parameters, "Boundary", key, name,
-                "Prescribe the motion of the faces with 'Displacement x', 'y' or 'z'.");
-  refuse_with(parameters, "Boundary", "J integral", name, "Remove this line.");
-  refuse_with(parameters, "Material", "Fatigue threshold", name, "Remove this line.");
-  for (const char* key : {"Pressure", "Volume"})
-    refuse_with(parameters, "Initial cracks", key, name,
-                "Cut the crack into the mesh, and set 'Pressure' on its faces.");
+  problem.material_needs.emplace_back("Density", "'Inertia = true'");
 }
 
 void check_time_steps(const ParameterFile& parameters, const System& system) {
   const Problem& problem = system.problem;
   if (!problem.loading.has_inertia) return;
-  for (const MechanicalBoundary& boundary : problem.loading.boundaries)
-    if (boundary.moves_rigidly())
-      throw InputError(boundary.location.place,
-                       "a rigid coupling does not combine with 'Inertia = true'. Name its faces.");
   double crossing = std::numeric_limits<double>::infinity();
   for (int cell = 0; cell < system.mesh.cells.n_owned(); ++cell) {
     const Material& material = system.materials[cell];

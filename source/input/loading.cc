@@ -11,6 +11,14 @@ namespace {
 
 const Alternatives<ControlKind> controls = {"Loading", "Control", "What the steps count."};
 
+const Registration<Feature> without_steps(
+    {"a case without `Steps`",
+     {"Loading/Steps"},
+     {Trait::finds_load},
+     {Trait::counts_time, Trait::inelastic},
+     "Add, for example, 'set Steps = 1e-4 to 0.01' to subsection Loading.",
+     [](const Entry& steps, const ParameterFile& /*parameters*/) { return !steps; }});
+
 std::vector<LoadStage> parse_stages(const Entry& entry) {
   constexpr double step_limit = 1e6;
   std::vector<LoadStage> stages;
@@ -110,12 +118,9 @@ void read_loading(const ParameterFile& parameters, Problem& problem) {
   problem.load_formulas = load_formulas(parameters);
   const Section& loading = parameters["Loading"];
   if (!loading["Steps"]) {
-    require(
-        loading["Control"].value == "load" && !problem.heat.conducts &&
-            !problem.loading.has_inertia,
-        loading["Steps"],
-        "the load steps are missing, which times, cycles and 'Control = crack growth' need. Add, "
-        "for example, 'set Steps = 1e-4 to 0.01' to subsection Loading.");
+    require(loading["Control"].value == "load", loading["Steps"],
+            "the load steps are missing, which cycles and 'Control = crack growth' need. Add, "
+            "for example, 'set Steps = 1e-4 to 0.01' to subsection Loading.");
     constexpr double most_steps = 1000;
     problem.seeks_failure = true;
     problem.stages = {{1, most_steps}};
@@ -124,20 +129,12 @@ void read_loading(const ParameterFile& parameters, Problem& problem) {
   }
   problem.stages = parse_stages(loading["Steps"]);
   problem.loading.largest_load = largest_load(problem);
-}
-
-void check_time_rises(const ParameterFile& parameters, const Problem& problem,
-                      const std::string& reason) {
-  const Section& loading = parameters["Loading"];
-  require(loading["Control"].value == "load", loading["Control"],
-          text("with ", reason, " t is the time, so that does not combine with 'Control = ",
-               loading["Control"].value, "'. Set 'Control = load'."));
   double start = 0;
   for (const LoadStage& stage : problem.stages)
-    require(std::exchange(start, stage.end) < stage.end, loading["Steps"],
-            "with " + reason +
-                " t is the time, and only rises. Give ends that rise from 0, and write an "
-                "unloading into the formulas.");
+    require(std::exchange(start, stage.end) < stage.end || !problem.has(Trait::counts_time),
+            loading["Steps"],
+            "in this case t is the time, and only rises. Give ends that rise from 0, and write an "
+            "unloading into the formulas.");
 }
 
 std::unique_ptr<LoadControl> make_load_control(const ParameterFile& parameters, Problem& problem) {

@@ -5,6 +5,7 @@
 #include "fissura/base/text.h"
 #include "fissura/material/orthotropy.h"
 #include "fissura/material/random_field.h"
+#include "fissura/models/physics_kind.h"
 
 namespace fissura {
 namespace {
@@ -25,33 +26,29 @@ Key option(const std::string& name, const std::vector<std::string>& choices,
 }
 
 Keys basic_keys() {
-  return {property("Young modulus", "E, above 0. Along axis 1 if orthotropic."),
-          property("Poisson ratio",
-                   "Above -1 and below 0.5. If orthotropic, nu12: the contraction along axis 2 for "
-                   "a stretch along axis 1."),
-          property(toughness, "Gc, the energy per area of crack, above 0."),
-          property(fracture_toughness,
-                   "KIc, in place of Gc. A long crack runs when K reaches it, in any `Plane`. With "
-                   "N and mm, 1 MPa sqrt(m) is 31.62."),
-          property(length,
-                   "l, the width over which a crack is smeared, above 0. With a `Tensile strength` "
-                   "it may be left out.")};
-}
-
-Keys fatigue_keys() {
-  return {property("Fatigue threshold",
-                   "The energy per volume that may add up over the cycles before Gc starts to "
-                   "fall. Gc / (12 l) is usual. Without it the material does not tire.")};
-}
-
-Keys physical_keys() {
   return {
-      property("Density",
-               "Mass per volume, for inertia and conduction. With N, mm and s it is in t/mm^3: "
-               "7.85e-9 for steel."),
-      property("Thermal expansion", "Strain per degree, the same in all directions."),
-      property("Thermal conductivity", "With N, mm and s it has the same number as in W/(m K)."),
-      property("Specific heat", "Per mass. With N, mm and s it is 1e6 times that in J/(kg K).")};
+      property("Young modulus", "E, above 0. Along axis 1 if orthotropic."),
+      property("Poisson ratio",
+               "Above -1 and below 0.5. If orthotropic, nu12: the contraction along axis 2 for "
+               "a stretch along axis 1."),
+      property(toughness, "Gc, the energy per area of crack, above 0."),
+      property(fracture_toughness,
+               "KIc, in place of Gc. A long crack runs when K reaches it, in any `Plane`. With "
+               "N and mm, 1 MPa sqrt(m) is 31.62."),
+      property(length,
+               "l, the width over which a crack is smeared, above 0. With a `Tensile strength` "
+               "it may be left out."),
+      property("Density", "Mass per volume. With N, mm and s it is in t/mm^3: 7.85e-9 for steel.")};
+}
+
+/// Those of the further physics and the laws with a state.
+Keys added_keys() {
+  Keys keys;
+  for (const Keys& more :
+       {Registration<LawWithStateKind>::keys(), Registration<PhysicsKind>::keys()})
+    std::copy_if(more.begin(), more.end(), std::back_inserter(keys),
+                 [](const Key& key) { return key.section == "Material"; });
+  return keys;
 }
 
 Keys orthotropic_keys() {
@@ -142,17 +139,16 @@ class MaterialFormulas {
         demands_(std::move(demands)),
         is_orthotropic_(is_orthotropic(section_)) {
     using Range = Property::Range;
-    for (const Keys& keys : {basic_keys(), fatigue_keys(), physical_keys(), toughness_keys(),
-                             angle_keys(), is_orthotropic_ ? orthotropic_keys() : Keys()})
+    for (const Keys& keys : {basic_keys(), added_keys_, toughness_keys(), angle_keys(),
+                             is_orthotropic_ ? orthotropic_keys() : Keys()})
       for (const Key& key : keys) {
         const bool is_ratio = starts_with(key.name, "Poisson");
         if (section_[key.name])
-          properties_.try_emplace(
-              key.name, section_[key.name],
-              is_ratio && !is_orthotropic_ ? Range::isotropic_poisson_ratio
-              : is_ratio || is_angle(key.name) || key.name == "Thermal expansion"
-                  ? Range::any
-                  : Range::positive);
+          properties_.try_emplace(key.name, section_[key.name],
+                                  is_ratio && !is_orthotropic_ ? Range::isotropic_poisson_ratio
+                                  : is_ratio || is_angle(key.name) || key.has_any_sign
+                                      ? Range::any
+                                      : Range::positive);
       }
     for (const Key& key : demands_.keys)
       if (key.section == "Material" && section_[key.name])
@@ -183,11 +179,10 @@ class MaterialFormulas {
     for (const Key& key : demands_.keys)
       if (key.section == "Material") material.properties[key.name] = value(key.name, position);
     material.is_breakable = section_["Breakable"].value != "false";
-    material.fatigue_threshold = value("Fatigue threshold", position, material.fatigue_threshold);
     material.density = value("Density", position);
-    material.thermal_expansion = value("Thermal expansion", position);
-    material.thermal_conductivity = value("Thermal conductivity", position);
-    material.specific_heat = value("Specific heat", position);
+    for (const Key& key : added_keys_)
+      if (properties_.count(key.name) != 0)
+        material.properties[key.name] = value(key.name, position);
     add_directions(position, material);
     for (const auto& complete : demands_.completions) complete(material, section_);
     for (const auto check : demands_.checks) check(material, section_);
@@ -266,6 +261,7 @@ class MaterialFormulas {
 
   Section section_;
   MaterialDemands demands_;
+  Keys added_keys_ = added_keys();
   bool is_orthotropic_;
   std::map<std::string, Property> properties_;
   std::string random_property_;
@@ -290,7 +286,7 @@ Keys material_section_keys() {
   Keys keys = {property(
       "Where", "Picks the cells by their centres, as in `x < 0.5`. NAME is then only a label.")};
   for (const Keys& more :
-       {basic_keys(), fatigue_keys(), physical_keys(),
+       {basic_keys(),
         Keys{option("Breakable", {"true", "false"},
                     "True unless set. Where it is false, the phase field stays 0."),
              option("Elasticity", {"isotropic", "orthotropic"},

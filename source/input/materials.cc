@@ -41,14 +41,27 @@ const Key thickness = {"Model", "Thickness", Key::Type::number, "1",
                        "For plane strain and plane stress. Forces, energies and volumes are those "
                        "of a body so thick."};
 
+const std::array<Registration<Feature>, 5> material_features = {
+    Registration<Feature>(
+        {"`Plane = axisymmetric`", {"Model/Plane=axisymmetric"}, {Trait::axisymmetric}}),
+    Registration<Feature>({"`Thickness`", {"Model/Thickness"}, {}, {Trait::axisymmetric}}),
+    Registration<Feature>({"`Shielding`", {"Model/Shielding"}, {}, {Trait::dynamic}}),
+    Registration<Feature>(
+        {"`Elasticity = orthotropic`", {"Material/Elasticity=orthotropic"}, {Trait::anisotropic}}),
+    Registration<Feature>({"any `Energy split` but `none`",
+                           {"Model/Energy split"},
+                           {},
+                           {Trait::anisotropic},
+                           "Set 'Energy split = none'.",
+                           [](const Entry& split, const ParameterFile& /*parameters*/) {
+                             return split.value != "none";
+                           }})};
+
 void read_plane(const Section& model, Problem& problem) {
   problem.elasticity.plane_stress = plane.in(model) == Plane::stress;
   problem.mesh.depth = {positive(model[thickness.name]), plane.in(model) == Plane::axisymmetric};
   problem.mesh.names_plane = model[plane.name].is_given;
   problem.mesh.depth_place = model[plane.name].place;
-  require(!(problem.mesh.depth.is_axisymmetric && model.sets(thickness)), model[thickness.name],
-          "a thickness does not combine with 'Plane = axisymmetric', which is for the whole ring. "
-          "Remove this line.");
 }
 
 template <typename Kind, typename Model>
@@ -133,15 +146,13 @@ void read_materials(const ParameterFile& parameters, int dim, Problem& problem) 
             "two points cannot carry a toughness that depends on the direction, so this does not "
             "combine with a 'Toughness ratio'. Set 'Flux = automatic'.");
   }
-  MaterialDemands demands{{}, {}, problem.elasticity.plane_stress};
+  MaterialDemands demands{{}, {}, problem.elasticity.plane_stress, {}, problem.material_needs};
   read_law(splits.picked(parameters), model, problem.elasticity, demands);
   read_law(degradations.picked(parameters), model, problem.fracture, demands);
   read_law(densities.picked(parameters), model, problem.fracture, demands);
   const bool shields = model[shielding.name].value == "true";
   require(!shields || problem.fracture.longest_length_scale, model[shielding.name],
           "only 'Crack density = cohesive' has a strength to shield. Remove this line.");
-  require(!shields || !problem.loading.has_inertia, model[shielding.name],
-          "'Shielding' does not combine with 'Inertia = true'. Remove this line.");
   // A law that is set from two strengths states them for a solid.
   const bool is_solid =
       problem.mesh.depth.is_axisymmetric || splits.picked(parameters).complete_material != nullptr;
@@ -156,17 +167,6 @@ void read_materials(const ParameterFile& parameters, int dim, Problem& problem) 
         [complete, fracture = problem.fracture](Material& material, const Section& section) {
           complete(material, section, fracture);
         });
-  if (problem.elasticity.has_driving_fall) {
-    const std::string split = "'Energy split = " + model[splits.name].value + "'";
-    const std::string cure = "Set 'Energy split = star-convex'.";
-    refuse_with(parameters, "Material", "Fatigue threshold", split, cure);
-    for (const char* key : {"Pressure", "Volume"})
-      refuse_with(parameters, "Initial cracks", key, split, cure);
-  }
-  if (problem.loading.has_inertia) demands.needs.emplace_back("Density", "'Inertia = true'");
-  if (problem.heat.exists()) demands.needs.emplace_back("Thermal expansion", "a temperature");
-  for (const char* name : {"Thermal conductivity", "Density", "Specific heat"})
-    if (problem.heat.conducts) demands.needs.emplace_back(name, "the conduction of heat");
   splits.refuse_others(parameters, demands.keys);
   degradations.refuse_others(parameters, demands.keys);
   densities.refuse_others(parameters, demands.keys);

@@ -35,6 +35,22 @@ const Choice<bool> slit_tips = {
     "Griffith's load. A bare one starts up to 30% later. Those of AT2 and of `strength surface` "
     "are always bare."};
 
+const std::array<Registration<Feature>, 4> phase_field_features = {
+    Registration<Feature>({"a `Phase field` that changes with t",
+                           {"Boundary/Phase field"},
+                           {},
+                           {Trait::finds_load, Trait::counts_no_load},
+                           "Leave t out of it.",
+                           [](const Entry& entry, const ParameterFile& /*parameters*/) {
+                             return formula(entry).uses("t");
+                           }}),
+    Registration<Feature>(
+        {"an initial crack",
+         {"Initial cracks/Segments", "Initial cracks/Discs", "Initial cracks/Polygons"},
+         {Trait::cracked}}),
+    Registration(idle_key("Initial cracks/Peak phase field", {}, Trait::cracked)),
+    Registration(idle_key("Initial cracks/Method", {}, Trait::cracked))};
+
 Crack checked(Crack crack, const Entry& entry, const std::string& item) {
   crack.place = entry.place;
   const Point normal = crack.normal();

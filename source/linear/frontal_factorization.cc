@@ -162,7 +162,8 @@ class FactorizationIn : public FrontalFactorization {
     team.wait();
     if (team.member == 0)
       MPI_Allreduce(MPI_IN_PLACE, numbers, size * dense::pack_size,
-                    std::is_same_v<Real, float> ? MPI_FLOAT : MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+                    std::is_same_v<Real, float> ? MPI_FLOAT : MPI_DOUBLE, MPI_SUM,
+                    mpi::communicator);
     team.wait();
   }
 

@@ -109,7 +109,7 @@ void FrontalSolves::backward(Share& share, const char* is_done) {
 
 void FrontalSolves::sum_interface() {
   if (const int n = tree_.fronts.back().n_pivots; n > 0)
-    MPI_Allreduce(MPI_IN_PLACE, &x_[tree_.n_places - n], n, MPI_FLOAT, MPI_SUM, MPI_COMM_WORLD);
+    MPI_Allreduce(MPI_IN_PLACE, &x_[tree_.n_places - n], n, MPI_FLOAT, MPI_SUM, mpi::communicator);
 }
 
 void FrontalSolves::collect_shared(const Plan& plan) {

@@ -30,6 +30,51 @@ class DirectSolver : public LinearSolver {
   std::unique_ptr<Preconditioner> factor_;
 };
 
+/// The solvers that there are for one matrix. It is copied into those that make another later.
+struct Solvers {
+  /// Looser solves cost iterations of the coupling. On prm/tension.prm, 0.1% takes 60% longer than
+  /// 3%, and 20% takes 16% more iterations.
+  double tolerance() const { return settings.inexact ? 3e-2 : 1e-7; }
+
+  /// A factor in full precision, by a library.
+  std::unique_ptr<LinearSolver> exact_factor() const {
+    return std::make_unique<DirectSolver>(
+        matrix, mpi::size() == 1 ? make_cholmod(matrix) : make_mumps(matrix));
+  }
+
+  /// Our factor, which redoes only what has changed.
+  std::unique_ptr<LinearSolver> frontal_factor() const {
+    auto factor = make_frontal_cholesky(
+        matrix, positions, settings.may_break_symmetry ? Precision::single : Precision::full);
+    if (!factor)  // the ranks share too many unknowns for it
+      return settings.is_automatic
+                 ? multigrid(make_trilinos_amg)
+                 : make_conjugate_gradient(matrix, make_mumps(matrix), tolerance());
+    if (settings.may_age) return make_mended_factor(matrix, std::move(factor));
+    return std::make_unique<DirectSolver>(matrix, std::move(factor));
+  }
+
+  std::unique_ptr<LinearSolver> multigrid(MakeCoarseLevels coarse_levels) const {
+    const auto make = [*this, coarse_levels] {
+      return make_conjugate_gradient(matrix, make_multigrid(matrix, positions, coarse_levels),
+                                     tolerance());
+    };
+    return settings.inexact && matrix.block == 1 ? diagonal_before(make) : make();
+  }
+
+  /// A phase field decays within l, so the diagonal mostly does. Once it does not, the other
+  /// solver takes over.
+  std::unique_ptr<LinearSolver> diagonal_before(const MakeLinearSolver& other) const {
+    return make_diagonal_solver(matrix, tolerance(), settings.may_break_symmetry, other,
+                                make_nodes);
+  }
+
+  SparseMatrix& matrix;
+  const std::vector<Point>& positions;
+  LinearSolverSettings settings;
+  MakeNodalSpace make_nodes;
+};
+
 }  // namespace
 
 LinearSolverKind choose_linear_solver(LinearSolverKind kind, int dim, double n_unknowns) {
@@ -44,45 +89,15 @@ std::unique_ptr<LinearSolver> make_linear_solver(SparseMatrix& matrix,
                                                  const LinearSolverSettings& settings, int dim,
                                                  const std::vector<Point>& positions,
                                                  const MakeNodalSpace& make_nodes) {
-  // Looser solves cost iterations of the coupling. On prm/tension.prm, 0.1% takes 60% longer than
-  // 3%, and 20% takes 16% more iterations.
-  const double tolerance = settings.inexact ? 3e-2 : 1e-7;
-  const bool has_red = settings.may_break_symmetry;
-  const Precision precision = settings.may_break_symmetry ? Precision::single : Precision::full;
-  const auto with_multigrid = [&](MakeCoarseLevels make_coarse_levels) {
-    const auto make = [&matrix, &positions, make_coarse_levels, tolerance] {
-      return make_conjugate_gradient(matrix, make_multigrid(matrix, positions, make_coarse_levels),
-                                     tolerance);
-    };
-    return settings.inexact && matrix.block == 1
-               ? make_diagonal_solver(matrix, tolerance, has_red, make, make_nodes)
-               : make();
-  };
-  switch (choose_linear_solver(settings.kind, dim,
-                               static_cast<double>(matrix.block * matrix.partition.n_global()))) {
-    case LinearSolverKind::trilinos_amg:
-      return with_multigrid(make_trilinos_amg);
-    case LinearSolverKind::petsc_amg:
-      return with_multigrid(make_petsc_amg);
-    default:
-      if (!settings.inexact)
-        return std::make_unique<DirectSolver>(
-            matrix, mpi::size() == 1 ? make_cholmod(matrix) : make_mumps(matrix));
-      if (settings.has_active_set && settings.is_automatic) {
-        LinearSolverSettings direct = settings;
-        direct.has_active_set = false;
-        const MakeLinearSolver make_direct = [&matrix, &positions, direct, dim] {
-          return make_linear_solver(matrix, direct, dim, positions);
-        };
-        return make_diagonal_solver(matrix, tolerance, has_red, make_direct, make_nodes);
-      }
-      if (auto frontal = make_frontal_cholesky(matrix, positions, precision)) {
-        if (settings.may_age) return make_mended_factor(matrix, std::move(frontal));
-        return std::make_unique<DirectSolver>(matrix, std::move(frontal));
-      }
-      return settings.is_automatic ? with_multigrid(make_trilinos_amg)
-                                   : make_conjugate_gradient(matrix, make_mumps(matrix), tolerance);
-  }
+  const Solvers solvers{matrix, positions, settings, make_nodes};
+  const LinearSolverKind kind = choose_linear_solver(
+      settings.kind, dim, static_cast<double>(matrix.block * matrix.partition.n_global()));
+  if (kind == LinearSolverKind::trilinos_amg) return solvers.multigrid(make_trilinos_amg);
+  if (kind == LinearSolverKind::petsc_amg) return solvers.multigrid(make_petsc_amg);
+  if (!settings.inexact) return solvers.exact_factor();
+  if (settings.has_active_set && settings.is_automatic)
+    return solvers.diagonal_before([solvers] { return solvers.frontal_factor(); });
+  return solvers.frontal_factor();
 }
 
 }  // namespace fissura

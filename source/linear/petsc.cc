@@ -23,7 +23,7 @@ class PetscPreconditioner : public Preconditioner {
     for (int entity = 0; entity < matrix.partition.n_owned(); ++entity)
       for (int k = matrix.row_start[entity]; k < matrix.row_start[entity + 1]; ++k)
         ++(matrix.columns[k] < matrix.partition.n_owned() ? owned : ghost)[entity];
-    check(MatCreate(MPI_COMM_WORLD, &copy_));
+    check(MatCreate(mpi::communicator, &copy_));
     check(MatSetSizes(copy_, n, n, PETSC_DETERMINE, PETSC_DETERMINE));
     check(MatSetBlockSize(copy_, matrix.block));
     check(MatSetType(copy_, MATAIJ));
@@ -35,7 +35,7 @@ class PetscPreconditioner : public Preconditioner {
     check(MatSetOption(copy_, MAT_SPD_ETERNAL, PETSC_TRUE));
 #endif
     check(MatCreateVecs(copy_, &solution_, &rhs_));
-    check(PCCreate(MPI_COMM_WORLD, &pc_));
+    check(PCCreate(mpi::communicator, &pc_));
   }
   ~PetscPreconditioner() override {
     PCDestroy(&pc_);
@@ -152,7 +152,7 @@ class PetscAmg : public PetscPreconditioner {
         check(VecDestroy(&vector));
     }
     MatNullSpace space = nullptr;
-    check(MatNullSpaceCreate(MPI_COMM_WORLD, PETSC_FALSE, static_cast<PetscInt>(basis.size()),
+    check(MatNullSpaceCreate(mpi::communicator, PETSC_FALSE, static_cast<PetscInt>(basis.size()),
                              basis.data(), &space));
     check(MatSetNearNullSpace(copy_, space));
     check(MatNullSpaceDestroy(&space));

@@ -99,7 +99,7 @@ class TrilinosAmg : public Preconditioner {
   std::string name() const override { return "Trilinos ML"; }
 
  private:
-  Epetra_MpiComm communicator_{MPI_COMM_WORLD};
+  Epetra_MpiComm communicator_{mpi::communicator};
   ScalarPattern pattern_;
   Epetra_Map rows_;
   Epetra_Map columns_;

@@ -15,6 +15,7 @@ Constraints::Constraints(const MechanicalLoading& loading, const Loads& loads,
     : mesh_(mesh),
       rounding_(1e-14 * coarse.extent),
       has_forces_(loads.has_forces()),
+      has_inertia_(loading.has_inertia),
       ties_(loading, loads, coarse, mesh),
       is_held_(loads.is_fixed()) {
   for (const RigidBody& body : ties_.bodies) {
@@ -32,12 +33,15 @@ double Constraints::clearance(int node, const Condition& condition,
                                                           mesh_.positions[node]));
 }
 
-void Constraints::fit_rigid_body(int index, const Vector& displacement) {
+void Constraints::fit_body(int index, const Vector& displacement, const Vector& masses,
+                           double way_per_force) {
   RigidBody& body = ties_.bodies[index];
   auto [gram, step] =
-      normal_equations(ties_, index, mesh_, [&](int node, const Condition& condition) {
+      normal_equations(ties_, index, mesh_, masses, [&](int node, const Condition& condition) {
         return clearance(node, condition, displacement);
       });
+  for (std::size_t i = 0; i < step.size(); ++i)
+    step[i] += way_per_force * body.scale(body.free_modes[i]) * body.applied[body.free_modes[i]];
   solve_semidefinite(gram, step, 0);
   for (std::size_t i = 0; i < step.size(); ++i)
     body.motion[body.free_modes[i]] += body.scale(body.free_modes[i]) * step[i];
@@ -66,16 +70,51 @@ void Constraints::set_state(double load, Vector& displacement) {
     if (ties_.bodies[index].boundary->tool)
       bring_tool_near(index, displacement);
     else
-      fit_rigid_body(index, displacement);
+      fit_body(index, displacement);
   }
   // A body under forces would fall through a gap, so then each tool starts with its nearest node.
-  Vector reach(n_bodies, has_forces_ ? std::numeric_limits<double>::infinity() : 0);
+  Vector reach(n_bodies,
+               has_forces_ && !has_inertia_ ? std::numeric_limits<double>::infinity() : 0);
   for (const auto& [node, conditions] : ties_.nodes)
     for (const Condition& condition : conditions)
       if (condition.kind == Kind::contact)
         reach[condition.body] =
             std::min(reach[condition.body], clearance(node, condition, displacement));
   for (double& value : reach) value = std::max(0.0, mpi::min(value)) + 100 * rounding_;
+  choose_conditions(load, reach, displacement);
+  project(displacement);
+  check_agreement(load, displacement);
+}
+
+void Constraints::catch_nodes(double load, const Vector& masses, double way_per_force,
+                              Vector& displacement) {
+  if (!ties_.exist) return;
+  const int n_bodies = static_cast<int>(ties_.bodies.size());
+  bool has_free_tool = false;
+  for (int index = 0; index < n_bodies; ++index) {
+    RigidBody& body = ties_.bodies[index];
+    // Like all forces of a central difference, its own act at the start of the step.
+    const ModeValues applied = body.applied;
+    body.set_load(load);
+    body.applied = applied;
+    if (!body.boundary->tool || body.free_modes.empty()) continue;
+    bring_tool_near(index, displacement);
+    has_free_tool = true;
+  }
+  // A tool under a force goes in until the nodes that it meets take that force. Each round is a
+  // step of Newton's method on this piecewise linear condition.
+  const Vector reach(n_bodies, 100 * rounding_);
+  for (int round = has_free_tool ? 8 : 1; round > 0; --round) {
+    choose_conditions(load, reach, displacement);
+    for (int index = 0; index < n_bodies; ++index)
+      if (!ties_.bodies[index].free_modes.empty())
+        fit_body(index, displacement, masses, way_per_force);
+  }
+  for (RigidBody& body : ties_.bodies) body.set_load(load);
+  project(displacement);
+}
+
+void Constraints::choose_conditions(double load, const Vector& reach, const Vector& displacement) {
   mpi::collectively([&] {
     for (TiedNode& tied : ties_.nodes) {
       for (Condition& condition : tied.conditions) {
@@ -92,8 +131,6 @@ void Constraints::set_state(double load, Vector& displacement) {
       tied.update_basis();
     }
   });
-  project(displacement);
-  check_agreement(load, displacement);
 }
 
 void Constraints::scale_load(double load, double factor, Vector& displacement) {

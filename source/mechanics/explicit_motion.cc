@@ -43,11 +43,12 @@ ExplicitMotion::ExplicitMotion(Mechanics& mechanics, const ElasticModel& model,
     : mechanics_(mechanics),
       mesh_(mechanics.mesh_),
       loading_(loading),
+      is_bare_(!model.has_free_strains && loading.cell_loads.empty()),
       velocity_(velocity),
       masses_(lumped_masses(mesh_, materials)),
       inverse_masses_(mesh_.dim * masses_.size()),
       forces_(velocity.size()),
-      degradation_(mechanics.response_.driving_energy.size(), 1) {
+      degradation_(mechanics.response().driving_energy.size(), 1) {
   for (std::size_t row = 0; row < inverse_masses_.size(); ++row)
     if (const double mass = masses_[row / mesh_.dim];
         mass > 0 && mechanics.loads_.is_fixed()[row] == 0)
@@ -57,7 +58,9 @@ ExplicitMotion::ExplicitMotion(Mechanics& mechanics, const ElasticModel& model,
   double stiffening = 1;
   for (const Material& kind : materials.kinds)
     if (model.stiffening) stiffening = std::max(stiffening, model.stiffening(kind));
+  CellInputs inputs = std::exchange(mechanics.body_.kernels->inputs, {});
   stable_step_ = safety * 2 / (highest_frequency() * std::sqrt(mpi::max(stiffening)));
+  mechanics.body_.kernels->inputs = std::move(inputs);
 }
 
 void ExplicitMotion::share_out_batches() {
@@ -87,8 +90,7 @@ void ExplicitMotion::list_outer_rows() {
       for (int a = 0; a < mesh_.nodes_per_cell; ++a) is_loaded[mesh_.node(face.side.cell, a)] = 1;
   }
   for (int row = 0; row < mesh_.dim * mesh_.nodes.n_owned(); ++row)
-    if (is_loaded[row / mesh_.dim] != 0 || mechanics_.loads_.is_fixed()[row] != 0)
-      outer_rows_.push_back(row);
+    if (is_loaded[row / mesh_.dim] != 0 || is_held(row)) outer_rows_.push_back(row);
   outer_forces_.resize(outer_rows_.size());
 }
 
@@ -108,7 +110,7 @@ double ExplicitMotion::highest_frequency() {
   for (int round = 0; round < power_rounds; ++round) {
     mesh_.nodes.update_ghosts(mode, mesh_.dim);
     std::fill(forces_.begin(), forces_.end(), 0);
-    add_internal_forces(mode);
+    add_bare_forces(mode);
     const double energy = dot(mode, forces_, n);
     // With every node held, any step is stable.
     if (!(energy > 0)) return 0;
@@ -120,24 +122,34 @@ double ExplicitMotion::highest_frequency() {
   return std::sqrt(square);
 }
 
-void ExplicitMotion::add_internal_forces(const Vector& displacement) {
+void ExplicitMotion::add_bare_forces(const Vector& displacement) {
   const Timer timer(Phase::mechanics_assembly);
   const auto add_part = [&](int part) {
     [[maybe_unused]] const FlushSubnormals flush;
-    mechanics_.kernels_->add_forces(displacement, degradation_, 1, Indices(parts_[part]), forces_,
-                                    mechanics_.response_);
+    mechanics_.kernels().add_forces(displacement, degradation_, 1, Indices(parts_[part]), forces_,
+                                    mechanics_.body_.cells);
   };
   const int n_parts = static_cast<int>(parts_.size()) - 1;
 #pragma omp parallel for
   for (int part = 0; part < n_parts; ++part) add_part(part);
   add_part(n_parts);
-  if (mechanics_.point_loads_) mechanics_.point_loads_->shield(mechanics_.response_.driving_energy);
+  if (mechanics_.body_.point_loads)
+    mechanics_.body_.point_loads->shield(mechanics_.body_.cells.driving_energy);
+}
+
+void ExplicitMotion::find_internal_forces() {
+  if (is_bare_) return add_bare_forces(mechanics_.displacement_);
+  const Timer timer(Phase::mechanics_assembly);
+  mechanics_.body_.set_degradation(degradation_, Indices(mesh_.cells.n_local()));
+  mechanics_.respond();
+  assign(forces_, mechanics_.internal_forces_.sum(mechanics_.response(), degradation_),
+         mechanics_.n_rows());
 }
 
 void ExplicitMotion::start(const Vector& degradation) {
   std::copy(degradation.begin(), degradation.end(), degradation_.begin());
   std::fill(forces_.begin(), forces_.end(), 0);
-  add_internal_forces(mechanics_.displacement_);
+  find_internal_forces();
   moves_.assign(outer_rows_.size(), 0);
   last_step_ = 0;
   work_ = -kinetic_energy_of_supports();
@@ -146,9 +158,8 @@ void ExplicitMotion::start(const Vector& degradation) {
 void ExplicitMotion::apply_loads() {
   for (std::size_t k = 0; k < outer_rows_.size(); ++k) {
     const int row = outer_rows_[k];
-    const bool is_fixed = mechanics_.loads_.is_fixed()[row] != 0;
-    outer_forces_[k] = is_fixed ? forces_[row] : mechanics_.external_force_[row];
-    forces_[row] -= outer_forces_[k];
+    outer_forces_[k] = is_held(row) ? forces_[row] : mechanics_.external_force_[row];
+    forces_[row] -= mechanics_.external_force_[row];
     work_ += outer_forces_[k] * moves_[k] / 2;
   }
 }
@@ -178,20 +189,24 @@ void ExplicitMotion::advance_to(double time) {
   const double step = time - mechanics_.load_;
   apply_loads();
   for (std::size_t k = 0; k < outer_rows_.size(); ++k) moves_[k] = -displacement[outer_rows_[k]];
-  kick_and_drift((last_step_ + step) / 2, step);
+  const double kick = (last_step_ + step) / 2;
+  kick_and_drift(kick, step);
   last_step_ = step;
   mechanics_.load_ = time;
   mpi::collectively([&] {
     mechanics_.loads_.prescribe(time, displacement);
     if (loading_.forces_vary)
       mechanics_.loads_.assemble_external_force(time, mechanics_.external_force_);
+    for (const auto& load : mechanics_.cell_loads()) load->set_load(time);
   });
   mesh_.nodes.update_ghosts(displacement, mesh_.dim);
+  mechanics_.constraints_.catch_nodes(time, masses_, kick * step, displacement);
   for (std::size_t k = 0; k < outer_rows_.size(); ++k) {
     moves_[k] += displacement[outer_rows_[k]];
     work_ += outer_forces_[k] * moves_[k] / 2;
+    if (is_held(outer_rows_[k])) velocity_[outer_rows_[k]] = moves_[k] / step;
   }
-  add_internal_forces(displacement);
+  find_internal_forces();
 }
 
 void ExplicitMotion::degrade(const std::vector<int>& cells, const Vector& degradation) {
@@ -202,12 +217,12 @@ void ExplicitMotion::degrade(const std::vector<int>& cells, const Vector& degrad
         (batches.empty() || batches.back() != cell / n_lanes))
       batches.push_back(cell / n_lanes);
   const auto add = [&](double sign) {
-    mechanics_.kernels_->add_forces(mechanics_.displacement_, degradation_, sign, Indices(batches),
-                                    forces_, mechanics_.response_);
+    mechanics_.kernels().add_forces(mechanics_.displacement_, degradation_, sign, Indices(batches),
+                                    forces_, mechanics_.body_.cells);
   };
-  add(-1);
+  if (is_bare_) add(-1);
   for (const int cell : cells) degradation_[cell] = degradation[cell];
-  add(1);
+  is_bare_ ? add(1) : find_internal_forces();
 }
 
 ForceBalance ExplicitMotion::finish(double& work) {
@@ -223,24 +238,34 @@ ForceBalance ExplicitMotion::finish(double& work) {
 }
 
 void ExplicitMotion::follow_supports() {
+  // Where the next step would take the held nodes tells their velocity and their acceleration.
   const Vector& displacement = mechanics_.displacement_;
+  const double time = mechanics_.load_ + last_step_;
   Vector next = displacement;
-  mpi::collectively([&] { mechanics_.loads_.prescribe(mechanics_.load_ + last_step_, next); });
+  for (std::size_t k = 0; k < outer_rows_.size(); ++k)
+    next[outer_rows_[k]] += 2 * last_step_ * velocity_[outer_rows_[k]] - moves_[k];
+  mpi::collectively([&] { mechanics_.loads_.prescribe(time, next); });
+  mesh_.nodes.update_ghosts(next, mesh_.dim);
+  Constraints& constraints = mechanics_.constraints_;
+  const std::vector<RigidBody> bodies = constraints.ties().bodies;
+  constraints.catch_nodes(time, masses_, last_step_ * last_step_, next);
+  constraints.set_bodies(bodies);
   for (std::size_t k = 0; k < outer_rows_.size(); ++k) {
     const int row = outer_rows_[k];
-    if (mechanics_.loads_.is_fixed()[row] == 0) continue;
+    if (!is_held(row)) continue;
     const double next_move = next[row] - displacement[row];
     velocity_[row] = (next_move + moves_[k]) / (2 * last_step_);
     mechanics_.reaction_[row] +=
-        masses_[row / mesh_.dim] * (next_move - moves_[k]) / (last_step_ * last_step_);
+        masses_[row / mesh_.dim] * (next_move - moves_[k]) / (last_step_ * last_step_) -
+        mechanics_.residual_[row];
   }
+  constraints.balance(displacement, 0, mechanics_.reaction_, mechanics_.residual_);
 }
 
 double ExplicitMotion::kinetic_energy_of_supports() const {
   double energy = 0;
   for (const int row : outer_rows_)
-    if (mechanics_.loads_.is_fixed()[row] != 0)
-      energy += masses_[row / mesh_.dim] * velocity_[row] * velocity_[row] / 2;
+    if (is_held(row)) energy += masses_[row / mesh_.dim] * velocity_[row] * velocity_[row] / 2;
   return energy;
 }
 

@@ -54,7 +54,7 @@ void add_unnamed_links(MechanicalLoading& loading, const CoarseMesh& coarse,
       named.insert(point->coupled_group);
   for (const Group& group : coarse.groups)
     if (const auto& point = group.reference_point; group.is_link && !group.pieces.empty() &&
-                                                   point->is_applied && !point->is_distributing &&
+                                                   !point->is_distributing &&
                                                    named.insert(point->coupled_group).second)
       loading.boundaries.emplace_back(MechanicalBoundary{{group.name, {}, place}}).is_implied =
           true;
@@ -116,11 +116,6 @@ void complete_rigid_boundaries(MechanicalLoading& loading, const CoarseMesh& coa
       if (!boundary.centre) boundary.centre = point->position;
     }
     check_keys(boundary, coarse);
-    if (point && loading.has_inertia)
-      throw InputError(
-          boundary.location.place,
-          "the mesh has the rigid link " + quoted(boundary.location.name) +
-              ", which does not combine with 'Inertia = true'. Remove it from the deck.");
     for (int d = 0; point && !point->turns && d < 3; ++d)
       if (!boundary.rotation[d] && !boundary.moment[d])
         boundary.rotation[d] = Expression("0", boundary.location.place);

@@ -33,21 +33,23 @@ Tensor strained_gradient(const Mechanics& mechanics, const Mesh& mesh, int cell,
 }
 
 double energy_of_variation(const Mechanics& mechanics, const Mesh& mesh, int cell) {
-  const auto energy = [&](const Tensor& gradient) {
-    const Tensor stress = mechanics.kernels().stress(cell, gradient, 1);
-    return (dot(stress[0], gradient[0]) + dot(stress[1], gradient[1]) +
-            dot(stress[2], gradient[2])) /
-           2;
+  const auto work = [](const Tensor& stress, const Tensor& gradient) {
+    return dot(stress[0], gradient[0]) + dot(stress[1], gradient[1]) + dot(stress[2], gradient[2]);
   };
-  Tensor mean;
+  Tensor mean_stress;
+  Tensor mean_gradient;
   double sum = 0;
   for (int q = 0; q < mesh.points_per_cell; ++q) {
     const Tensor gradient = strained_gradient(mechanics, mesh, cell, q);
-    sum += mesh.weight(cell, q) * energy(gradient);
-    for (int i = 0; i < 3; ++i)
-      mean[i] = mean[i] + mesh.weight(cell, q) / mesh.volumes[cell] * gradient[i];
+    const Tensor stress = mechanics.kernels().stress(cell, q, gradient, 1);
+    const double share = mesh.weight(cell, q) / mesh.volumes[cell];
+    sum += share * work(stress, gradient);
+    for (int i = 0; i < 3; ++i) {
+      mean_stress[i] = mean_stress[i] + share * stress[i];
+      mean_gradient[i] = mean_gradient[i] + share * gradient[i];
+    }
   }
-  return sum - mesh.volumes[cell] * energy(mean);
+  return mesh.volumes[cell] * (sum - work(mean_stress, mean_gradient)) / 2;
 }
 
 Vector cell_stresses(const Mechanics& mechanics, const Mesh& mesh, const Vector& degradation) {
@@ -57,7 +59,7 @@ Vector cell_stresses(const Mechanics& mechanics, const Mesh& mesh, const Vector&
   for (int cell = 0; cell < n; ++cell)
     for (int q = 0; q < mesh.points_per_cell; ++q) {
       const Tensor gradient = strained_gradient(mechanics, mesh, cell, q);
-      const Tensor s = mechanics.kernels().stress(cell, gradient, degradation[cell]);
+      const Tensor s = mechanics.kernels().stress(cell, q, gradient, degradation[cell]);
       const std::array components = {s[0][0], s[1][1], s[2][2], s[0][1], s[1][2], s[0][2]};
       for (int i = 0; i < 6; ++i)
         result[6 * cell + i] += mesh.weight(cell, q) / mesh.volumes[cell] * components[i];

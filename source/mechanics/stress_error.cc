@@ -59,8 +59,8 @@ Vector StressError::estimate(double load, const Vector& degradation) const {
   const int dim = mesh_.dim;
   const bool is_simplex = mesh_.points_per_cell == 1;
   const bool is_hookean =
-      !mesh_.depth.is_axisymmetric && !mechanics_.kernels().needs_degradation() &&
-      (is_plane_stress_ || dim == 3 || mechanics_.kernels().thermal_strains.empty());
+      !mechanics_.kernels().is_plain() &&
+      (is_plane_stress_ || dim == 3 || mechanics_.kernels().inputs.free_strains.empty());
   const auto lame = [&](int cell) { return moduli_[materials_.kind_of_cell[cell]]; };
   Vector errors(mesh_.cells.n_local());
   std::vector<Tensor> stresses(mesh_.cells.n_local());

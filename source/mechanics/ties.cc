@@ -99,7 +99,7 @@ RigidBody add_tool(const MechanicalBoundary& boundary, int body, const CoarseMes
 void hold_idle_modes(Ties& ties, int index, const Mesh& mesh) {
   RigidBody& body = ties.bodies[index];
   auto [gram, nothing] =
-      normal_equations(ties, index, mesh, [](int, const Condition&) { return 0.0; });
+      normal_equations(ties, index, mesh, {}, [](int, const Condition&) { return 0.0; });
   const std::vector<int> idle = solve_semidefinite(gram, nothing, 1e-9);
   for (auto i = idle.rbegin(); i != idle.rend(); ++i) {
     if (const Expression& force = applied_force(*body.boundary, body.free_modes[*i]))
@@ -167,7 +167,7 @@ Ties::Ties(const MechanicalLoading& loading, const Loads& loads, const CoarseMes
 }
 
 std::pair<Vector, Vector> normal_equations(
-    const Ties& ties, int body, const Mesh& mesh,
+    const Ties& ties, int body, const Mesh& mesh, const Vector& weights,
     const std::function<double(int node, const Condition&)>& value) {
   const std::vector<int>& modes = ties.bodies[body].free_modes;
   const std::size_t n = modes.size();
@@ -175,14 +175,15 @@ std::pair<Vector, Vector> normal_equations(
   Vector rhs(n);
   for (const auto& [node, conditions] : ties.nodes)
     for (const Condition& condition : conditions) {
-      if (condition.body != body || node >= mesh.nodes.n_owned()) continue;
+      if (condition.body != body || !condition.is_active || node >= mesh.nodes.n_owned()) continue;
+      const double weight = weights.empty() ? 1 : weights[node];
       ModeValues along{};
       for (std::size_t i = 0; i < n; ++i)
         along[i] =
             dot(condition.direction, ties.bodies[body].scaled_mode(modes[i], mesh.positions[node]));
       for (std::size_t i = 0; i < n; ++i) {
-        rhs[i] += along[i] * value(node, condition);
-        for (std::size_t j = 0; j < n; ++j) gram[i * n + j] += along[i] * along[j];
+        rhs[i] += weight * along[i] * value(node, condition);
+        for (std::size_t j = 0; j < n; ++j) gram[i * n + j] += weight * along[i] * along[j];
       }
     }
   mpi::sum_in_place(gram.data(), gram.size());

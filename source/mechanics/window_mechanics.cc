@@ -14,12 +14,16 @@ constexpr double shortest_step = 0.1;
 }  // namespace
 
 bool WindowMechanics::can_serve(const Mechanics& whole) {
-  return !whole.ties().exist && whole.cell_loads().empty() && whole.solver_ &&
-         whole.solver_->focus() != nullptr;
+  LinearSolver* const solver = whole.stiffness_.solver();
+  return !whole.ties().exist && whole.cell_loads().empty() && solver != nullptr &&
+         solver->focus() != nullptr;
 }
 
 WindowMechanics::WindowMechanics(Mechanics& whole, const Window& window)
-    : whole_(whole), mesh_(whole.mesh_), window_(window), focus_(*whole.solver_->focus()) {
+    : whole_(whole),
+      mesh_(whole.mesh_),
+      window_(window),
+      focus_(*whole.stiffness_.solver()->focus()) {
   const Timer timer(Phase::mechanics_assembly);
   std::vector<int> n_inside(mesh_.nodes.n_local());
   for (const int cell : window.cells)
@@ -66,13 +70,11 @@ void WindowMechanics::for_each_row(const Action& action) const {
 }
 
 void WindowMechanics::respond() {
-  const Indices batches(window_.batches);
-  whole_.respond_in(batches, whole_.displacement_, whole_.responded_degradation_, whole_.response_);
-  whole_.shield(batches);
+  whole_.body_.respond(whole_.displacement_, Indices(window_.batches));
 }
 
 void WindowMechanics::gather_forces(const Vector& degradation, int first) {
-  const CellResponse& response = whole_.response_;
+  const CellResponse& response = whole_.response();
   const bool keeps = !response.kept_forces.empty();
   const int n = static_cast<int>(nodes_.size());
   with_shape(mesh_, [&](auto dim, auto n_nodes) {
@@ -122,7 +124,7 @@ void WindowMechanics::displace(const Vector& change, double length) {
 }
 
 double WindowMechanics::energy(const Vector& degradation) const {
-  return whole_.cell_energy(degradation, Indices(window_.cells, window_.n_owned_cells));
+  return whole_.body_.energy(degradation, Indices(window_.cells, window_.n_owned_cells));
 }
 
 double WindowMechanics::rim_work(const Vector& step) const {
@@ -134,10 +136,7 @@ double WindowMechanics::rim_work(const Vector& step) const {
 
 bool WindowMechanics::newton_step(const Vector& degradation, Lag lag) {
   const Timer timer(Phase::mechanics_assembly);
-  if (whole_.kernels_->needs_degradation()) {
-    for (const int cell : window_.cells) whole_.responded_degradation_[cell] = degradation[cell];
-    respond();
-  }
+  if (whole_.body_.set_degradation(degradation, Indices(window_.cells))) respond();
   gather_forces(degradation, 0);
   const std::vector<char>& is_fixed = whole_.loads_.is_fixed();
   const Vector& external = whole_.external_force_;
@@ -145,10 +144,11 @@ bool WindowMechanics::newton_step(const Vector& degradation, Lag lag) {
 #pragma omp parallel for
   for (int i = 0; i < n_inner_rows; ++i)
     whole_.residual_[rows_[i]] = is_fixed[rows_[i]] != 0 ? 0 : external[rows_[i]] - forces_[i];
-  whole_.update_matrix(degradation, lag, Indices(window_.cells));
+  whole_.stiffness_.update(whole_.body_, whole_.displacement_, degradation, lag,
+                           Indices(window_.cells));
   whole_.solve(whole_.step_);
   for_each_row([&](auto i, auto row) { step_[i] = is_fixed[row] != 0 ? 0 : whole_.step_[row]; });
-  if (whole_.kernels_->is_linear()) {
+  if (whole_.kernels().is_linear()) {
     displace(step_);
     return true;
   }

@@ -11,8 +11,8 @@ void RowLayout::add(const StoredField& field) {
   fields_.push_back(field);
   starts_.push_back(width_);
   for (int i = 0; i < field.n_components; ++i) {
-    if (field.place == Place::node) nodal_starts_.push_back(width_);
-    width_ += field.place == Place::node ? n_vertices_ : 1;
+    if (field.place != Place::cell) nodal_starts_.push_back(width_);
+    width_ += field.place != Place::cell ? n_vertices_ : 1;
   }
 }
 

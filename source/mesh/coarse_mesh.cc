@@ -68,7 +68,7 @@ void find_memberships(WholeMesh& whole, std::vector<Origin>& origins, CoarseMesh
 std::vector<Origin> survey(WholeMesh& whole, CoarseMesh& coarse) {
   coarse.shape = whole.shape;
   coarse.extent = whole.extent();
-  coarse.fingerprint = whole.fingerprint();
+  coarse.fingerprint = whole.fingerprint;
   coarse.plane = whole.plane;
   coarse.why_groups_are_empty = whole.why_groups_are_empty;
   const std::vector<char> is_poor = find_poor_patches(whole);

@@ -81,7 +81,7 @@ class DealForest : public Forest {
   static std::unique_ptr<Triangulation> make_triangulation() {
     if (mpi::size() == 1)
       return std::make_unique<Triangulation>(Triangulation::limit_level_difference_at_vertices);
-    return std::make_unique<Distributed>(MPI_COMM_WORLD, Triangulation::none,
+    return std::make_unique<Distributed>(mpi::communicator, Triangulation::none,
                                          Distributed::no_automatic_repartitioning);
   }
   Distributed& distributed() const { return dynamic_cast<Distributed&>(*triangulation_); }

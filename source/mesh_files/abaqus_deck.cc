@@ -62,8 +62,7 @@ std::string spelt_out(const std::string& word, const std::vector<std::string>& w
 
 class BlockReader {
  public:
-  BlockReader(const Path& deck, bool is_literal)
-      : job_folder_(deck.parent_path()), is_literal_(is_literal) {}
+  explicit BlockReader(const Path& deck) : job_folder_(deck.parent_path()) {}
 
   void append(const std::string& bytes, const Path& path, int depth) {
     std::vector<std::string> lines = split(decode_text(bytes), '\n');
@@ -105,7 +104,7 @@ class BlockReader {
   std::vector<AbaqusBlock> blocks;
 
  private:
-  AbaqusBlock keyword_line(const std::string& line) const {
+  static AbaqusBlock keyword_line(const std::string& line) {
     const std::vector<std::string> fields = abaqus_fields(line);
     AbaqusBlock block;
     block.keyword = squeezed(fields[0].substr(1));
@@ -113,8 +112,8 @@ class BlockReader {
     names.reserve(keywords.size());
     for (const auto& entry : keywords) names.push_back(entry.first);
     // A shorter start would also be that of a keyword which we pass over.
-    if (!is_literal_ && block.keyword.size() >= 3) block.keyword = spelt_out(block.keyword, names);
-    const auto known = is_literal_ ? keywords.end() : keywords.find(block.keyword);
+    if (block.keyword.size() >= 3) block.keyword = spelt_out(block.keyword, names);
+    const auto known = keywords.find(block.keyword);
     for (std::size_t i = 1; i < fields.size(); ++i) {
       const std::size_t equals = fields[i].find('=');
       const std::string name = squeezed(fields[i].substr(0, equals));
@@ -125,7 +124,7 @@ class BlockReader {
   }
 
   /// Programs also end a keyword line with a comma when data follow.
-  bool continues(const std::string& line, const std::string& next) const {
+  static bool continues(const std::string& line, const std::string& next) {
     if (next[0] == '*') return false;
     if (next.find('=') != std::string::npos) return true;
     const auto known = keywords.find(keyword_line(line).keyword);
@@ -137,7 +136,7 @@ class BlockReader {
 
   /// Abaqus looks from the job's folder. A deck from Windows has its own slashes and letter case.
   Path locate(std::string name, const Path& own_folder) {
-    for (const Path& folder : {is_literal_ ? own_folder : job_folder_, own_folder})
+    for (const Path& folder : {job_folder_, own_folder})
       if (std::filesystem::exists(folder / name, ignored_)) return folder / name;
     std::replace(name.begin(), name.end(), '\\', '/');
     for (const Path& relative : {Path(name), Path(name).filename()})
@@ -151,7 +150,6 @@ class BlockReader {
   }
 
   Path job_folder_;
-  bool is_literal_;
   IncludeCount includes_;
   std::error_code ignored_;
 };
@@ -174,9 +172,8 @@ std::vector<std::string> abaqus_fields(const std::string& line) {
   return fields;
 }
 
-std::vector<AbaqusBlock> read_abaqus_blocks(const std::string& bytes, const Path& path,
-                                            bool is_literal) {
-  BlockReader reader(path, is_literal);
+std::vector<AbaqusBlock> read_abaqus_blocks(const std::string& bytes, const Path& path) {
+  BlockReader reader(path);
   reader.append(bytes, path, 0);
   return std::move(reader.blocks);
 }

@@ -42,12 +42,11 @@ void check_size_of_instances(const std::vector<AbaqusBlock>& blocks) {
 
 }  // namespace
 
-FileMesh parse_abaqus(const std::string& bytes, const Path& path, bool is_literal) {
-  return AbaqusModel(path, is_literal).build(read_abaqus_blocks(bytes, path, is_literal));
+FileMesh parse_abaqus(const std::string& bytes, const Path& path) {
+  return AbaqusModel(path).build(read_abaqus_blocks(bytes, path));
 }
 
-AbaqusModel::AbaqusModel(const Path& path, bool is_literal)
-    : is_literal_(is_literal), system_(global_system) {
+AbaqusModel::AbaqusModel(const Path& path) : system_(global_system) {
   mesh_.source = path;
   mesh_.why_no_cells =
       "It needs an *Element block of plane or solid elements, and a part needs an *Instance.";
@@ -99,7 +98,7 @@ FileMesh AbaqusModel::build(const std::vector<AbaqusBlock>& blocks) {
 }
 
 void AbaqusModel::read_all(Blocks blocks) {
-  if (!is_literal_ && std::none_of(blocks.begin(), blocks.end(), generates))
+  if (std::none_of(blocks.begin(), blocks.end(), generates))
     std::stable_sort(blocks.begin(), blocks.end(),
                      [](auto a, auto b) { return turn_of(a) < turn_of(b); });
   for (const AbaqusBlock* block : blocks) read(*block);

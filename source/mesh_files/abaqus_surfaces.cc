@@ -56,7 +56,7 @@ void AbaqusModel::add_sides(int member, const std::string& side, FileMesh::Group
     if (index >= faces->second.size())
       fail(text("element ", cell.label, " has no face ", quoted(side)));
     group.elements.push_back(mesh_.add_face(member, faces->second[index]));
-  } else if (!is_literal_ && cell.dim() == dim_ && dim_ > 1 &&
+  } else if (cell.dim() == dim_ && dim_ > 1 &&
              (side.empty() || side == "interior" || side == "edge")) {
     for (const int face : faces->second)
       if (n_cells_at(face_of(cell, face)) == (side == "interior" ? 2 : 1))

@@ -21,13 +21,13 @@ class Scripts {
  public:
   Scripts(const MeshSource& source, int last_deletion)
       : source_(source), editor_(source.constants, last_deletion) {
-    main_ = source.is_literal ? source.file : prepare(source.file, 0);
+    main_ = prepare(source.file, 0);
   }
 
   int n_deletions() const { return editor_.n_deletions; }
 
   FileMesh mesh() {
-    if (!before_computed_name_ && !source_.is_literal) check_constants();
+    if (!before_computed_name_) check_constants();
     replace_file(scratch_.path / "constants.geo", assignments(source_.constants) + "\n");
     try {
       return mesh_in_gmsh(source_.file, source_.follows_curves, [&] { run(); });

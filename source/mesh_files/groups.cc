@@ -35,7 +35,7 @@ struct ElementsAtNodes {
 };
 
 void add_node_set(const std::set<int>& members, const ElementsAtNodes& cells,
-                  const ElementsAtNodes& outer_faces, bool is_lenient, std::vector<Element>& list) {
+                  const ElementsAtNodes& outer_faces, std::vector<Element>& list) {
   std::set<int> left;  // the members that are corners of cells, and of nothing in the list
   std::copy_if(members.begin(), members.end(), std::inserter(left, left.end()),
                [&](int node) { return cells.places[node].begin() != cells.places[node].end(); });
@@ -64,18 +64,16 @@ void add_node_set(const std::set<int>& members, const ElementsAtNodes& cells,
         return outer_faces.places[node].begin() == outer_faces.places[node].end();
       });
   add(covered(outer_faces.touching(members)));
-  if (is_region && !is_lenient) add(region);
+  if (is_region) add(region);
   std::array<std::vector<Element>, 2> faces_and_edges;
   for (const Element& cell : near) {
     const ShapeTraits& shape = traits(cell.shape);
-    for (int face = 0; !is_lenient && shape.dim == 3 && face < static_cast<int>(shape.faces.size());
-         ++face)
+    for (int face = 0; shape.dim == 3 && face < static_cast<int>(shape.faces.size()); ++face)
       faces_and_edges[0].push_back(face_of(cell, face));
     for (const auto& [a, b] : shape.edges)
       faces_and_edges[1].push_back({Shape::line, {cell.corners[a], cell.corners[b]}});
   }
-  for (const std::vector<Element>& candidates : faces_and_edges)
-    if (!is_lenient || list.empty()) add(covered(candidates));
+  for (const std::vector<Element>& candidates : faces_and_edges) add(covered(candidates));
   for (const int node : members) list.push_back({Shape::point, {node}});
 }
 
@@ -123,7 +121,7 @@ std::string why_missed(const Element& element, const std::set<int>& nodes, const
 
 std::vector<std::vector<Element>> elements_of_groups(FileMesh& file,
                                                      const std::vector<Element>& cells,
-                                                     const MeshFaces& faces, bool is_lenient) {
+                                                     const MeshFaces& faces) {
   std::optional<ElementsAtNodes> cells_at;
   std::optional<ElementsAtNodes> faces_at;
   std::vector<std::vector<Element>> lists;
@@ -137,8 +135,7 @@ std::vector<std::vector<Element>> elements_of_groups(FileMesh& file,
       faces_at.emplace(outer, file.nodes.size());
     }
     if (!group->nodes.empty())
-      add_node_set({group->nodes.begin(), group->nodes.end()}, *cells_at, *faces_at, is_lenient,
-                   list);
+      add_node_set({group->nodes.begin(), group->nodes.end()}, *cells_at, *faces_at, list);
     remove_repeats(list);
     if (traits(cells[0].shape).is_simplex()) split_quadrilaterals(list, file.nodes);
   }

@@ -44,8 +44,7 @@ FileMesh after_trial(const MeshSource& source) {
 
 FileMesh read_inp(const MeshSource& source) {
   const std::string bytes = bytes_of(source);
-  return is_ucd(bytes) ? parse_ucd(bytes, source.file)
-                       : parse_abaqus(bytes, source.file, source.is_literal);
+  return is_ucd(bytes) ? parse_ucd(bytes, source.file) : parse_abaqus(bytes, source.file);
 }
 
 const std::vector<Format> formats = {

@@ -72,63 +72,22 @@ WholeMesh read_whole_mesh(const MeshSource& source, const std::array<double, 2>&
     const int dim = counts[3] > 0 ? 3 : 2;
     check_size(counts[dim], dim);
   }
-  const std::string plane = source.is_lenient ? "" : plane_of(file, source, notes);
-  WholeMesh mesh =
-      make_whole_mesh(std::move(file), source.global_refinements, notes, source.is_lenient);
+  const std::string plane = plane_of(file, source, notes);
+  WholeMesh mesh = make_whole_mesh(std::move(file), source.global_refinements, notes);
+  if (mesh.fault) throw InputError(*mesh.fault);
   mesh.plane = plane;
-  if ((source.depth.is_axisymmetric || plane == "axisymmetric") && mesh.dim() == 2)
-    check_radii(source, mesh);
   return mesh;
-}
-
-/// A run goes on with the mesh that an earlier release made of its file, even if that was misread.
-WholeMesh read_as_before(MeshSource source, const std::array<double, 2>& limits,
-                         std::vector<std::string>& notes) {
-  std::optional<WholeMesh> mesh;
-  std::exception_ptr refusal;
-  try {
-    mesh = read_whole_mesh(source, limits, notes);
-    if (mesh->fingerprint() == source.earlier_fingerprint) return std::move(*mesh);
-  } catch (const InputError&) {
-    refusal = std::current_exception();
-  }
-  source.is_literal = true;
-  try {
-    std::vector<std::string> literal_notes;
-    if (WholeMesh literal = read_whole_mesh(source, limits, literal_notes);
-        literal.fingerprint() == source.earlier_fingerprint) {
-      log::warning("an earlier Fissura began this run, and passed over part of " +
-                   source.file.string() +
-                   " or of its constants. The run goes on with that mesh. For the mesh that the "
-                   "file means, start again.");
-      notes = std::move(literal_notes);
-      return literal;
-    }
-  } catch (const InputError&) {
-    // What the present reading gives or says is the better message.
-  }
-  if (refusal) std::rethrow_exception(refusal);
-  // Those releases also missed or misplaced some groups. The stored fields need only the cells.
-  const std::string extension = lower_case(source.file.extension().string());
-  const std::size_t n_of_cells = source.earlier_fingerprint.find("checksum");
-  if (source.is_lenient && !extension.empty() && !starts_with(extension, ".geo") &&
-      extension != ".msh" &&
-      starts_with(mesh->fingerprint(), source.earlier_fingerprint.substr(0, n_of_cells))) {
-    log::warning("an earlier Fissura began this run, and read other groups or nodes from " +
-                 source.file.string() +
-                 ". The run goes on with those that the file has now. If that changes a support, "
-                 "or if the file has changed, start again.");
-    mesh->known_as = source.earlier_fingerprint;
-  }
-  return std::move(*mesh);
 }
 
 }  // namespace
 
 WholeMesh load_whole_mesh(const MeshSource& source, const std::array<double, 2>& limits) {
   std::vector<std::string> notes;
-  WholeMesh mesh = source.earlier_fingerprint.empty() ? read_whole_mesh(source, limits, notes)
-                                                      : read_as_before(source, limits, notes);
+  WholeMesh mesh =
+      source.read_instead ? source.read_instead(source) : read_whole_mesh(source, limits, notes);
+  if ((source.depth.is_axisymmetric || mesh.plane == "axisymmetric") && mesh.dim() == 2)
+    check_radii(source, mesh);
+  if (mesh.fingerprint.empty()) mesh.fingerprint = fingerprint_of(mesh, mesh.groups.size());
   for (const std::string& note : notes) log::line("Note: " + note);
   return mesh;
 }

@@ -159,16 +159,18 @@ MeshFaces faces_of(const WholeMesh& mesh, const FileMesh& file) try {
   throw InputError(file.source, error.what());
 }
 
-void check_is_one_body(const WholeMesh& mesh, const MeshFaces& faces, const FileMesh& file) {
+std::optional<InputError> why_it_is_no_body(const WholeMesh& mesh, const MeshFaces& faces,
+                                            const FileMesh& file) {
   if (const std::optional<Point> place = find_overlap(mesh, faces))
-    throw InputError(file.source,
-                     text("pieces of the mesh overlap at ", *place,
-                          ". Cut one out of the other, in Gmsh with BooleanFragments. Layers of "
-                          "elements have to share their nodes."));
+    return InputError(file.source,
+                      text("pieces of the mesh overlap at ", *place,
+                           ". Cut one out of the other, in Gmsh with BooleanFragments. Layers of "
+                           "elements have to share their nodes."));
   if (const std::optional<Point> place = find_hanging_vertex(mesh, faces))
-    throw InputError(file.source,
-                     text("the mesh has hanging nodes, as at ", *place,
-                          ", and would be slit there. Give the mesh that it was refined from."));
+    return InputError(file.source,
+                      text("the mesh has hanging nodes, as at ", *place,
+                           ", and would be slit there. Give the mesh that it was refined from."));
+  return {};
 }
 
 /// The file's cells, all of one shape and oriented alike.
@@ -215,24 +217,23 @@ Corners WholeMesh::corners(int cell) const { return corners_of({shape, cells[cel
 
 double WholeMesh::extent() const { return norm(spread(vertices)); }
 
-std::string WholeMesh::fingerprint() const {
-  if (!known_as.empty()) return known_as;
+std::string fingerprint_of(const WholeMesh& mesh, std::size_t n_groups) {
   uLong sum = 0;
   const auto add = [&](std::int64_t value) {
     sum = crc32(sum, reinterpret_cast<const unsigned char*>(&value), sizeof(value));
   };
-  const double size = extent();
-  for (const Point& vertex : vertices)
+  const double size = mesh.extent();
+  for (const Point& vertex : mesh.vertices)
     for (const double x : vertex) add(std::llround(x / size * 1e8 + 0.1234));
-  for (const auto& cell : cells)
-    for (int v = 0; v < traits(shape).n_vertices; ++v) add(cell[v]);
-  for (const Group& group : groups) {
-    if (group.is_link && !group.reference_point->is_applied) continue;
+  for (const auto& cell : mesh.cells)
+    for (int v = 0; v < traits(mesh.shape).n_vertices; ++v) add(cell[v]);
+  for (std::size_t i = 0; i < n_groups; ++i) {
+    const Group& group = mesh.groups[i];
     for (const char c : group.title()) add(static_cast<unsigned char>(c));
     for (const Group::Piece& piece : group.pieces)
       add(std::int64_t{256} * piece.cell + piece.vertices);
   }
-  return text(n_cells(), " ", traits(shape).plural, " over ", format_number(size, 9),
+  return text(mesh.n_cells(), " ", traits(mesh.shape).plural, " over ", format_number(size, 9),
               " with checksum ", sum);
 }
 
@@ -271,16 +272,9 @@ MeshFaces find_faces(const WholeMesh& mesh) {
   return found;
 }
 
-WholeMesh make_whole_mesh(FileMesh file, int simplex_refinements, std::vector<std::string>& notes,
-                          bool is_lenient) {
-  if (is_lenient) {
-    file.ties.clear();
-    for (FileMesh::Link& link : file.links) link.point.is_applied = false;
-    mark_reference_points(file);
-  } else {
-    resolve_connections(file);
-    if (file.fault) throw InputError(*file.fault);
-  }
+WholeMesh make_whole_mesh(FileMesh file, int simplex_refinements, std::vector<std::string>& notes) {
+  resolve_connections(file);
+  if (file.fault) throw InputError(*file.fault);
   std::vector<Element> cells;
   std::vector<std::vector<Element>> groups;
   std::vector<int> vertex_of_node;
@@ -293,11 +287,11 @@ WholeMesh make_whole_mesh(FileMesh file, int simplex_refinements, std::vector<st
   for (const bool as_simplices : {false, true}) {
     cells = sound_cells(file, as_simplices);
     survey();
-    groups = elements_of_groups(file, cells, faces, is_lenient);
+    groups = elements_of_groups(file, cells, faces);
     if (file.ties.empty() || join_tied_surfaces(file, cells, groups)) break;
   }
   if (!file.ties.empty()) survey();
-  if (!is_lenient) check_is_one_body(mesh, faces, file);
+  const std::optional<InputError> fault = why_it_is_no_body(mesh, faces, file);
   notes.insert(notes.end(), file.notes.begin(), file.notes.end());
   if (file.has_higher_order_cells)
     notes.emplace_back("The mesh has higher-order cells. Only their corners have unknowns.");
@@ -325,10 +319,7 @@ WholeMesh make_whole_mesh(FileMesh file, int simplex_refinements, std::vector<st
   if (!mesh.bent_cells.empty())
     for (const Element& cell : cells) mesh.bent_cell_of.push_back(cell.bent_cell);
   locate_groups(mesh, file, groups, vertex_of_node, notes);
-  for (Group& group : mesh.groups) {
-    if (is_lenient) group.lack.clear();
-    if (is_lenient && !group.is_link && !group.pieces.empty()) group.reference_point.reset();
-  }
+  mesh.fault = fault;
   return mesh;
 }
 

@@ -12,12 +12,16 @@ std::vector<VtuField> collect_fields(const System& system, Measurements& measure
                                      const VtuPiece& piece) {
   const Mesh& mesh = system.mesh;
   std::vector<VtuField> fields;
-  for (const auto& [field, values, is_shown, complete] : system.stored_fields()) {
-    if (!is_shown) continue;
+  for (const auto& [field, values, complete] : system.stored_fields()) {
+    if (!field.is_shown) continue;
     const int width = field.n_components;
-    if (field.place == Place::cell) {
-      const auto end = values->begin() + static_cast<std::ptrdiff_t>(width) * mesh.cells.n_owned();
-      fields.push_back({field.name, width, false, {values->begin(), end}});
+    if (field.place != Place::node) {
+      const int n_points = width_of(field, mesh) / width;
+      std::vector<float> means(static_cast<std::size_t>(width) * mesh.cells.n_owned());
+      for (std::size_t k = 0; k < means.size() * n_points; ++k)
+        means[k / width / n_points * width + k % width] +=
+            static_cast<float>((*values)[k] / n_points);
+      fields.push_back({field.name, width, false, std::move(means)});
     } else {
       const int padded = width == 2 ? 3 : width;  // ParaView's vectors have three components
       fields.push_back({field.name, padded, true, piece.at_points(mesh, *values, width, padded)});
@@ -26,6 +30,9 @@ std::vector<VtuField> collect_fields(const System& system, Measurements& measure
     if (field.name == "phase_field")
       for (auto& value : fields.back().values) value = value < 0 ? 0 : value > 1 ? 1 : value;
   }
+  for (const auto& physics : system.physics)
+    for (const auto& [name, values] : physics->shown())
+      fields.push_back({name, 1, false, {values.begin(), values.begin() + mesh.cells.n_owned()}});
   for (const auto& [name, n_components, values] : measurements.fields())
     fields.push_back({name, n_components, false, {values.begin(), values.end()}});
   return fields;
@@ -65,7 +72,7 @@ void FieldSeries::write(const System& system, Measurements& measurements, int st
   piece_->write(folder_ / "fields" / pieces[piece_->file()], fields);
   frames_.push_back({step, time, "fields/" + stem + (is_whole ? ".vtu" : ".pvtu")});
   mpi::on_root([&] {
-    if (mpi::size() > 1)
+    if (!is_whole)
       replace_file(folder_ / "fields" / (stem + ".pvtu"), pvtu_document(fields, pieces));
     // Writing a long index anew for every frame would take time with the square of their number.
     if (100 * (frames_.size() - n_indexed_) >= frames_.size()) write_index();

@@ -9,11 +9,11 @@ constexpr int tag = 7102;
 
 std::string receive(int rank) {
   MPI_Status status;
-  MPI_Probe(rank, tag, MPI_COMM_WORLD, &status);
+  MPI_Probe(rank, tag, mpi::communicator, &status);
   int size = 0;
   MPI_Get_count(&status, MPI_CHAR, &size);
   std::string bytes(size, '\0');
-  MPI_Recv(bytes.data(), size, MPI_CHAR, rank, tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  MPI_Recv(bytes.data(), size, MPI_CHAR, rank, tag, mpi::communicator, MPI_STATUS_IGNORE);
   return bytes;
 }
 
@@ -57,7 +57,7 @@ void replace_joint_file(const Path& path, Team team, const std::vector<std::stri
     if (mpi::rank() == team.first) return write_for_team(path, team, passages);
     for (const std::string& passage : passages)
       MPI_Ssend(passage.data(), static_cast<int>(passage.size()), MPI_CHAR, team.first, tag,
-                MPI_COMM_WORLD);
+                mpi::communicator);
   });
 }
 

@@ -2,6 +2,8 @@
 
 #include <zlib.h>
 
+#include <boost/beast/core/detail/base64.hpp>
+
 #include <array>
 
 #include "fissura/base/error.h"
@@ -21,19 +23,10 @@ struct Sizes {
   std::uint64_t checksum = 1;  ///< Adler's
 };
 
-/// Boost's iterators go bit by bit, and take half as long as the compression.
 std::string base64(const void* data, std::size_t size) {
-  constexpr std::string_view alphabet =
-      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  const auto* const bytes = static_cast<const unsigned char*>(data);
-  const auto byte = [&](std::size_t i) -> unsigned { return i < size ? bytes[i] : 0; };
-  std::string letters((size + 2) / 3 * 4, '=');
-  char* next = letters.data();
-  for (std::size_t i = 0; i < size; i += 3) {
-    const unsigned group = byte(i) << 16U | byte(i + 1) << 8U | byte(i + 2);
-    for (const unsigned shift : {18, 12, 6, 0}) *next++ = alphabet[group >> shift & 63U];
-  }
-  std::fill_n(letters.rbegin(), (3 - size % 3) % 3, '=');
+  namespace boost64 = boost::beast::detail::base64;
+  std::string letters(boost64::encoded_size(size), '\0');
+  boost64::encode(letters.data(), data, size);
   return letters;
 }
 

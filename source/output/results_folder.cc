@@ -12,7 +12,6 @@
 #include "fissura/base/error.h"
 #include "fissura/base/mpi.h"
 #include "fissura/base/text.h"
-#include "fissura/output/checkpoint.h"
 #include "fissura/output/field_series.h"
 
 namespace fissura {
@@ -34,6 +33,18 @@ std::vector<Path> entries_matching(const Path& folder, const std::string& patter
       entries.push_back(entry.path());
   std::sort(entries.begin(), entries.end());
   return entries;
+}
+
+std::vector<Path> checkpoint_folders(const Path& results) {
+  return entries_matching(results, R"(checkpoint-\d{6})");
+}
+
+void remove_checkpoint(const Path& folder) {
+  std::error_code ignored;  // the folder stays if it holds a user's files
+  std::filesystem::remove(folder / "manifest.txt", ignored);
+  for (const Path& file : entries_matching(folder, R"(cells-\d+\.bin|manifest\.txt\.partial)"))
+    std::filesystem::remove(file, ignored);
+  std::filesystem::remove(folder, ignored);
 }
 
 void ResultsFolder::check_unused(const Path& path, Mode mode) {

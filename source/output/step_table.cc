@@ -31,17 +31,16 @@ std::vector<std::string> driven_reactions(const Simulation& simulation) {
 
 StepTable::StepTable(Path path, const StepRow& unloaded, const Text& earlier)
     : path_(std::move(path)) {
+  const std::vector<std::string>& names = earlier.columns;
+  if (earlier.rows.empty())
+    initial_fracture_energy_ = value_of(unloaded, "fracture_energy");
+  else
+    text_.columns = names;
   for (const auto& [name, value] : unloaded) {
     if (!columns_.emplace(name, Vector()).second) throw Error("two columns are named " + name);
-    text_.columns.push_back(name);
+    if (std::count(text_.columns.begin(), text_.columns.end(), name) == 0)
+      text_.columns.push_back(name);
   }
-  if (earlier.rows.empty()) initial_fracture_energy_ = value_of(unloaded, "fracture_energy");
-  const std::vector<std::string> names = earlier.columns.empty() ? text_.columns : earlier.columns;
-  for (std::size_t i = 0; i < names.size() && !earlier.rows.empty(); ++i)
-    if (columns_.emplace(names[i], Vector()).second)
-      text_.columns.insert(
-          text_.columns.begin() + static_cast<std::ptrdiff_t>(std::min(i, text_.columns.size())),
-          names[i]);
   for (const std::string& line : split(earlier.rows, '\n')) {
     if (line.empty()) continue;
     const std::vector<std::string> stored = split(line, ',');

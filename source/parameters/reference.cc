@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "fissura/base/text.h"
+#include "fissura/parameters/features.h"
 
 namespace fissura {
 namespace {
@@ -70,7 +71,11 @@ std::string parameter_reference(const ParameterTable& table) {
               (key.default_value.empty() ? "" : "`" + key.default_value + "`") + " | " +
               key.meaning + " |\n";
   }
-  return page;
+  return page +
+         "\n## What does not combine\n\nAll other features work together. A case that has one of "
+         "these pairs is refused before any solving. So is a key that the run would ignore, unless "
+         "it is a property of a material.\n\n" +
+         table_of_pairs();
 }
 
 }  // namespace fissura

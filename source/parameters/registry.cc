@@ -18,13 +18,4 @@ void refuse_keys(const ParameterFile& parameters, const Keys& keys, const Keys& 
   }
 }
 
-void refuse_with(const ParameterFile& parameters, const std::string& section,
-                 const std::string& name, const std::string& other, const std::string& cure) {
-  for (const Section& given : parameters.sections())
-    for (const Key& key : given.kind->keys)
-      if (key.section == section && key.name == name && given.sets(key))
-        throw InputError(given[name].place,
-                         text(quoted(name), " does not combine with ", other, ". ", cure));
-}
-
 }  // namespace fissura

@@ -147,8 +147,8 @@ void PhaseField::solve(const Vector& rhs, Vector& solution) {
   const Timer timer(Phase::phase_field_solve);
   if (!solver_) {
     MakeNodalSpace make_nodes;
-    // Fatigue would change the diffusion.
-    if (space_.has_nodal_space && !settings_.has_fatigue)
+    // A changing toughness would change the diffusion.
+    if (space_.has_nodal_space && !settings_.toughness_changes)
       make_nodes = [this] { return make_nodal_space(space_.sites, mesh_, density_, materials_); };
     solver_ = make_linear_solver(*space_.matrix, solver_settings_, mesh_.dim, space_.positions,
                                  make_nodes);

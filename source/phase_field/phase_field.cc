@@ -30,11 +30,11 @@ PhaseField::PhaseField(const Mesh& mesh, const CoarseMesh& coarse, const Fractur
       density_(model.density),
       law_(model.make_degradation(materials.kinds)),
       held_(select_held(settings, coarse, mesh)),
-      space_(
-          settings.discretization == Discretization::finite_volume
-              ? make_finite_volume_space(mesh, density_, materials, held_, settings.flux,
-                                         settings.has_fatigue)
-              : make_finite_element_space(mesh, density_, materials, held_, settings.has_fatigue)),
+      space_(settings.discretization == Discretization::finite_volume
+                 ? make_finite_volume_space(mesh, density_, materials, held_, settings.flux,
+                                            settings.toughness_changes)
+                 : make_finite_element_space(mesh, density_, materials, held_,
+                                             settings.toughness_changes)),
       first_face_unknown_(space_.partition->n_owned() -
                           static_cast<int>(space_.cells_of_face_unknowns.size())),
       is_cellwise_(space_.width == 1 && (space_.partition->n_global() == mesh.cells.n_global() ||
@@ -89,18 +89,7 @@ void PhaseField::set_toughness(const Vector& shares) {
   toughness_ = shares;
   for (int cell = 0; cell < mesh_.cells.n_local(); ++cell)
     resistance_[cell] = shares[cell] * density_.resistance(materials_[cell]);
-  Vector diffusion = space_.diffusion;
-  for (const PhaseFieldSpace::Term& term : space_.terms) diffusion[term.position] = 0;
-  for (const auto& [position, source, value] : space_.terms) {
-    const double share = source.share_of_other;
-    diffusion[position] +=
-        value / ((1 - share) / shares[source.cell] + share / shares[source.other]);
-  }
-  SparseMatrix& matrix = *space_.matrix;
-  for (int row = 0; row < matrix.n_rows(); ++row)
-    for (int k = matrix.row_start[row]; k < matrix.row_start[row + 1]; ++k)
-      if (diffusion[k] != space_.diffusion[k]) matrix.changed[row] = 1;
-  space_.diffusion = std::move(diffusion);
+  space_.scale_cells(shares);
 }
 
 void PhaseField::set_load(double load, const Vector& accepted) {

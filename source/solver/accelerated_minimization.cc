@@ -11,7 +11,7 @@ namespace {
 constexpr double largest_extrapolated_change = 0.05;
 constexpr double longest_extrapolation = 2.5;
 
-/// Alternate minimization with cheaper iterations, and fewer of them. doc/theory.md explains it.
+/// Alternate minimization with cheaper iterations, and fewer of them. doc/solvers.md explains it.
 class AcceleratedMinimization : public Coupling {
  public:
   AcceleratedMinimization(System& system, const ConvergenceTest& test, const CrackGoal& goal)
@@ -21,7 +21,8 @@ class AcceleratedMinimization : public Coupling {
         test_(test),
         goal_(goal),
         n_(phase_field_.space().partition->n_owned()),
-        steps_(n_, mechanics_.can_age() ? system.mesh.dim * system.mesh.nodes.n_owned() : 0),
+        steps_(n_, mechanics_.stiffness().can_age() ? system.mesh.dim * system.mesh.nodes.n_owned()
+                                                    : 0),
         windows_(system),
         before_(n_) {}
 
@@ -58,7 +59,7 @@ class AcceleratedMinimization : public Coupling {
   Progress iterate() override {
     // Rounding decides when a symmetric state tips. In single precision the factor's is 20 times as
     // large, and the body would fail early.
-    if (mechanics_.keeps_symmetry() && has_broken_a_cell()) {
+    if (mechanics_.stiffness().keeps_symmetry() && has_broken_a_cell()) {
       windows_.drop_window();
       system_.give_up_symmetry();
     }

@@ -14,7 +14,7 @@ Simulation::Trial Simulation::solve_elastically(double load) {
   State guess = system().state(load);
   const double before = system().mechanics.load();
   for (double& value : guess.displacement) value *= before != 0 ? load / before : 0;
-  guess.warming.reset();
+  guess.fields.clear();
   adaptor_.system().set_state(guess);
   constexpr int most_rounds = 20;
   int round = 0;

@@ -19,16 +19,6 @@ constexpr double momentum = 0.5;
 /// is a share of what is left to solve, and would steer the crack too.
 constexpr double continued_share = 0.8;
 
-// The rest are safeguards, set by judgement. The test solvers.Acceleration holds them to the
-// failure steps of plain iteration.
-
-/// Mixing that reaches further than this many plain steps shows a state close to instability. A
-/// lower limit, or more probing, costs iterations in stable steps. Less lets a failure come late.
-constexpr double near_instability = 4;
-constexpr int n_probing_steps = 4;
-/// A shorter period takes a crack that only pauses for a stall, and a longer one wastes iterations.
-constexpr int stall_period = 30;
-
 }  // namespace
 
 void keep_from_breaking(Vector& guess, const Vector& safe, int n) {
@@ -37,21 +27,12 @@ void keep_from_breaking(Vector& guess, const Vector& safe, int n) {
 }
 
 LongSteps::LongSteps(int n, int n_follower)
-    : n_(n),
-      follows_(mpi::any(n_follower > 0)),
-      mixing_(n, n_follower),
-      next_(n),
-      previous_(n),
-      landmark_(n) {}
+    : n_(n), follows_(mpi::any(n_follower > 0)), mixing_(n, n_follower), next_(n), previous_(n) {}
 
 void LongSteps::start() {
   interrupt();
-  iteration_ = 0;
-  plain_until_ = 0;
-  n_stalls_ = 0;
-  furthest_reach_ = 0;
-  probing_steps_left_ = 0;
-  has_probed_ = false;
+  stalls_.start();
+  probing_ = {};
   is_careful_ = false;
 }
 
@@ -64,33 +45,22 @@ void LongSteps::interrupt() {
 
 bool LongSteps::runs_with_care(double change) const { return is_careful_ && change > fast_update; }
 
-bool LongSteps::is_probing() {
-  if (furthest_reach_ > near_instability && !has_probed_) {
-    // Mixing gets here in so few steps that an unstable mode has had no time to grow, as it
-    // would under plain iteration. The state has to survive steps that amplify such modes.
-    has_probed_ = true;
-    probing_steps_left_ = n_probing_steps;
-  }
-  return probing_steps_left_ > 0;
-}
-
 void LongSteps::record(const Vector& before, const Vector& image, const Vector& follower) {
   const double update = mixing_.record(before, image);
   if (follows_) mixing_.record_follower(follower);
   ++n_recorded_;
   is_shrinking_ = update < last_update_;
   last_update_ = update;
-  is_plain_ = has_stalled(before, update);
+  is_plain_ = stalls_.record(before, update, n_);
 }
 
 LongSteps::Step LongSteps::lengthen(const Vector& before, const Vector& image, double change) {
   // In the hybrid form plain steps can swing between two states for ever. Half steps cannot.
-  if (is_plain_) return plain_step(before, image, n_stalls_ < 3 ? 0 : 0.5);
+  if (is_plain_) return plain_step(before, image, n_stalls() < 3 ? 0 : 0.5);
   const bool is_fast = change > fast_update;
-  const bool probes = !is_fast && probing_steps_left_ > 0;
-  if (probes) --probing_steps_left_;
+  const bool probes = !is_fast && probing_.take_step();
   const double along = is_shrinking_ && !is_fast && !probes ? mixing_.mix(before, next_) : 0;
-  furthest_reach_ = std::max(furthest_reach_, along);
+  probing_.record(along);
   const bool is_running = !(along > 0);
   if (is_running && is_careful_ && !probes) return plain_step(before, image, 0);
   const Vector* follower_change = nullptr;
@@ -118,26 +88,6 @@ LongSteps::Step LongSteps::plain_step(const Vector& before, const Vector& image,
 #pragma omp parallel for simd
   for (int i = 0; i < n_; ++i) next_[i] = kept * before[i] + (1 - kept) * image[i];
   return {next_, nullptr};
-}
-
-/// The iteration has stalled if, over a period, the update has not fallen and the phase field has
-/// moved less than plain steps would have taken it.
-bool LongSteps::has_stalled(const Vector& before, double update) {
-  if (iteration_ % stall_period == 0) {
-    add(landmark_, -1, before, n_);
-    const double moved = std::sqrt(dot(landmark_, landmark_, n_));
-    if (iteration_ > plain_until_ && smallest_ > 0.5 * smallest_before_ && moved < 0.3 * path_) {
-      plain_until_ = iteration_ + std::max(stall_period, iteration_ / 4);
-      ++n_stalls_;
-    }
-    smallest_before_ = iteration_ == 0 ? update : smallest_;
-    smallest_ = update;
-    path_ = 0;
-    assign(landmark_, before, n_);
-  }
-  path_ += update;
-  smallest_ = std::min(smallest_, update);
-  return iteration_++ < plain_until_;
 }
 
 }  // namespace fissura

@@ -37,13 +37,36 @@ TimeStepping::TimeStepping(System& system)
       between_solves_(way_between_solves * time_to_cross_length_scale(system)) {}
 
 void TimeStepping::start() {
-  solved_at_ = time();
+  ahead_.load = solved_at_ = time();
   motion_.start(system_.phase_field.degradation());
+}
+
+void TimeStepping::follow_physics(double next, double end) {
+  const auto& physics = system_.physics;
+  if (physics.empty()) return;
+  if (next > ahead_.load) {
+    // A diffusion is far slower than a wave, and far dearer to step.
+    constexpr int steps_with_memory = 20;
+    const bool has_memory =
+        std::any_of(physics.begin(), physics.end(), [](auto& one) { return one->has_memory(); });
+    behind_ = system_.state(time());
+    ahead_.load = has_memory ? std::min(end, time() + steps_with_memory * (next - time())) : next;
+    ahead_.fields = system_.step_physics(behind_, ahead_.load);
+  }
+  const double share = (next - behind_.load) / (ahead_.load - behind_.load);
+  for (auto& [name, values] : system_.fields) {
+    const Vector& from = behind_.fields.at(name);
+    const Vector& to = ahead_.fields.at(name);
+    for (std::size_t k = 0; k < values.size(); ++k) values[k] = from[k] + share * (to[k] - from[k]);
+  }
+  system_.mechanics.set_inputs(system_.cell_inputs(system_.fields, system_.accepted, next));
 }
 
 bool TimeStepping::step_towards(double end) {
   const double n_steps = std::ceil((end - time()) / motion_.stable_step() - 1e-6);
-  motion_.advance_to(n_steps <= 1 ? end : time() + (end - time()) / n_steps);
+  const double next = n_steps <= 1 ? end : time() + (end - time()) / n_steps;
+  follow_physics(next, end);
+  motion_.advance_to(next);
   if (n_steps > 1 && time() + motion_.stable_step() < solved_at_ + between_solves_) return true;
   solved_at_ = time();
   if (!relaxation_.solve(time(), system_.mechanics.driving_energy(),

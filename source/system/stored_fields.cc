@@ -43,7 +43,9 @@ CellRows pack(const Mesh& mesh, const FieldsToRead& fields) {
           continue;
         }
         for (int v = 0; v < mesh.nodes_per_cell; ++v)
-          *row++ = at_vertex(mesh, cell, v, *entry.values, width, i);
+          *row++ = entry.field.place == Place::node
+                       ? at_vertex(mesh, cell, v, *entry.values, width, i)
+                       : (*entry.values)[width * (mesh.nodes_per_cell * cell + v) + i];
       }
     }
   }
@@ -53,12 +55,12 @@ CellRows pack(const Mesh& mesh, const FieldsToRead& fields) {
 void unpack(const Mesh& mesh, const CellRows& rows, const FieldsToWrite& fields) {
   const std::size_t width = rows.layout.width();
   const std::vector<int> places = last_places(mesh);
-  for (const auto& [field, values, is_shown, complete] : fields) {
+  for (const auto& [field, values, complete] : fields) {
     const std::optional<int> start = rows.layout.start_of(field);
     if (!start) continue;
-    const bool is_nodal = field.place != Place::cell;
-    const int n = is_nodal ? mesh.nodes.n_local() : mesh.cells.n_owned();
-    const int per_cell = is_nodal ? mesh.nodes_per_cell : 1;
+    const bool is_nodal = field.place == Place::node;
+    const int per_cell = field.place == Place::cell ? 1 : mesh.nodes_per_cell;
+    const int n = is_nodal ? mesh.nodes.n_local() : per_cell * mesh.cells.n_owned();
     const int n_components = field.n_components;
     Vector& target = *values;
 #pragma omp parallel for
@@ -70,7 +72,7 @@ void unpack(const Mesh& mesh, const CellRows& rows, const FieldsToWrite& fields)
     if (complete)
       complete(*values);
     else
-      partition_at(mesh, field.place).update_ghosts(*values, field.n_components);
+      partition_at(mesh, field.place).update_ghosts(*values, width_of(field, mesh));
   }
 }
 

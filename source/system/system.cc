@@ -1,11 +1,12 @@
 #include "fissura/system/system.h"
 
 #include <utility>
+#include "fissura/base/timer.h"
 
 namespace fissura {
 namespace {
 
-LinearSolverSettings linear_settings(const Problem& problem, const Mesh& mesh) {
+LinearSolverSettings settings_for(const Problem& problem, const Mesh& mesh) {
   const SolverSettings& settings = problem.solver;
   return {choose_linear_solver(settings.linear_solver, mesh.dim,
                                static_cast<double>(mesh.dim * mesh.nodes.n_global())),
@@ -19,14 +20,32 @@ std::vector<FieldOn<Values>> state_fields(const System& system, AnyState& state,
                                           const std::string& prefix) {
   const bool is_shown = prefix.empty();
   const PhaseField& phase_field = system.phase_field;
+  const Place of_phase_field = phase_field.space().width > 1 ? Place::node : Place::cell;
   std::vector<FieldOn<Values>> fields = {
-      {{prefix + "displacement", Place::node, system.mesh.dim}, &state.displacement, is_shown},
-      {{prefix + "phase_field", phase_field.space().width > 1 ? Place::node : Place::cell},
+      {{prefix + "displacement", Place::node, system.mesh.dim, is_shown}, &state.displacement},
+      {{prefix + "phase_field", of_phase_field, 1, is_shown},
        &state.phase_field,
-       is_shown,
        [&phase_field](Vector& values) { phase_field.complete(values); }}};
-  if (state.warming) fields.push_back({{prefix + "warming"}, &*state.warming});
+  for (const auto& [name, place, n_components, shows] : system.problem.state_fields) {
+    const bool has_one_point = place == Place::point && system.mesh.points_per_cell == 1;
+    fields.push_back(
+        {{prefix + name, has_one_point ? Place::cell : place, n_components, shows && is_shown},
+         &state.fields.at(name)});
+  }
   return fields;
+}
+
+/// Calls `action(value, place)` for each value in the fields of a law's state, with its place
+/// among CellInputs::states.
+template <typename Fields, typename Action>
+void for_each_of_law(const ElasticModel& model, Fields& fields, const Action& action) {
+  const std::size_t size = model.state_size();
+  std::size_t first = 0;
+  for (const auto& [name, place, n, is_shown] : model.state) {
+    auto& values = fields.at(name);
+    for (std::size_t k = 0; k < values.size(); ++k) action(values[k], k / n * size + first + k % n);
+    first += n;
+  }
 }
 
 template <typename Values, typename AnySystem>
@@ -36,10 +55,9 @@ std::vector<FieldOn<Values>> all_fields(AnySystem& system) {
     fields.push_back(std::move(field));
   fields.push_back({{"history"}, &system.phase_field.history()});
   if (system.problem.loading.has_inertia)
-    fields.push_back({{"velocity", Place::node, system.mesh.dim}, &system.velocity, true});
+    fields.push_back({{"velocity", Place::node, system.mesh.dim, true}, &system.velocity});
   for (const InternalVariable& variable : system.problem.internal_variables)
-    fields.push_back(
-        {variable.field, &system.internal_variables.at(variable.field.name), variable.is_shown});
+    fields.push_back({variable.field, &system.internal_variables.at(variable.field.name)});
   return fields;
 }
 
@@ -52,36 +70,54 @@ System::System(const Problem& problem, const CoarseMesh& coarse, Mesh new_mesh,
       mesh(std::move(new_mesh)),
       materials(std::move(new_materials)),
       onsets(damage_onsets(problem.fracture, materials.kinds)),
-      mechanics(mesh, coarse, problem.elasticity, materials, problem.loading,
-                linear_settings(problem, mesh), lets_cracks_close),
-      phase_field(mesh, coarse, problem.fracture, materials, problem.phase_field,
-                  linear_settings(problem, mesh)) {
+      linear_settings(settings_for(problem, mesh)),
+      mechanics(mesh, coarse, problem.elasticity, materials, problem.loading, linear_settings,
+                lets_cracks_close),
+      phase_field(mesh, coarse, problem.fracture, materials, problem.phase_field, linear_settings) {
   if (problem.elasticity.has_driving_fall)
     phase_field.let_drive_fall(mechanics.response().driving_fall);
-  if (problem.heat.exists()) {
-    heat.emplace(mesh, coarse, materials, problem.heat, problem.phase_field.flux,
-                 linear_settings(problem, mesh));
-    warming = Vector(mesh.cells.n_local());
-  }
   if (problem.loading.has_inertia) velocity.resize(mechanics.displacement().size());
+  const auto zeros_for = [&](const StoredField& field) {
+    return Vector(static_cast<std::size_t>(width_of(field, mesh)) *
+                  partition_at(mesh, field.place).n_local());
+  };
+  for (const StoredField& field : problem.state_fields) fields[field.name] = zeros_for(field);
+  for (const auto& [field, update] : problem.internal_variables)
+    internal_variables[field.name] = zeros_for(field);
   accepted = earlier = state(0);
-  for (const auto& [field, update, is_shown] : problem.internal_variables)
-    internal_variables[field.name].resize(static_cast<std::size_t>(field.n_components) *
-                                          partition_at(mesh, field.place).n_local());
+  for (const auto& make : problem.physics) physics.push_back(make(*this));
+}
+
+NamedFields System::step_physics(const State& from, double to) {
+  const Timer timer(Phase::further_physics);
+  NamedFields next = from.fields;
+  for (const auto& one : physics) one->step(from, to, next);
+  return next;
+}
+
+CellInputs System::cell_inputs(const NamedFields& present, const State& from, double load) const {
+  CellInputs inputs{Vector(problem.has(Trait::self_strained) ? mesh.cells.n_local() : 0),
+                    Vector(static_cast<std::size_t>(mesh.cells.n_local()) * mesh.points_per_cell *
+                           problem.elasticity.state_size()),
+                    load - from.load};
+  for (const auto& one : physics)
+    if (!inputs.free_strains.empty()) one->add_free_strains(present, inputs.free_strains);
+  for_each_of_law(problem.elasticity, from.fields,
+                  [&](double value, std::size_t place) { inputs.states[place] = value; });
+  return inputs;
 }
 
 void System::set_state(const State& guess) {
-  if (heat) {
-    // The unloaded body is at its initial temperature, whatever a formula gives at t = 0.
-    const bool is_known = guess.warming && (heat->conducts() || guess.load == accepted.load);
-    warming =
-        is_known ? *guess.warming : heat->warming(*accepted.warming, accepted.load, guess.load);
-    mechanics.set_thermal_strains(heat->strains(*warming));
-  }
+  fields = guess.fields.empty() ? step_physics(accepted, guess.load) : guess.fields;
+  // The unloaded body keeps its fields at zero, whatever a formula gives at t = 0.
+  for (const auto& one : physics)
+    if (!guess.fields.empty() && !one->has_memory() && guess.load != accepted.load)
+      one->step(accepted, guess.load, fields);
+  mechanics.set_inputs(cell_inputs(fields, accepted, guess.load));
   mechanics.set_state(guess.load, guess.displacement);
-  if (problem.toughness) {
-    Vector shares(mesh.cells.n_local());
-    problem.toughness(*this, shares);
+  if (problem.has(Trait::weakening)) {
+    Vector shares(mesh.cells.n_local(), 1);
+    for (const auto& one : physics) one->scale_toughness(fields, shares);
     phase_field.set_toughness(shares);
   }
   phase_field.set_load(guess.load, accepted.phase_field);
@@ -122,13 +158,20 @@ double System::shortest_length_scale() const {
 
 void System::accept(double load) {
   phase_field.store_history(mechanics.driving_energy());
-  if (heat && !heat->conducts()) warming = heat->warming({}, load, load);  // t may have been found
+  for (const auto& one : physics)
+    if (!one->has_memory()) one->step(accepted, load, fields);  // t may have been found
+  if (!problem.elasticity.state.empty()) {
+    const Vector states =
+        mechanics.kernels().new_states(mechanics.displacement(), phase_field.degradation());
+    for_each_of_law(problem.elasticity, fields,
+                    [&](double& value, std::size_t place) { value = states[place]; });
+  }
   std::swap(earlier, accepted);
   accepted.load = load;
   assign(accepted.displacement, mechanics.displacement());
   assign(accepted.phase_field, phase_field.values());
-  accepted.warming = warming;
-  for (const auto& [field, update, is_shown] : problem.internal_variables) {
+  accepted.fields = fields;
+  for (const auto& [field, update] : problem.internal_variables) {
     Vector& values = internal_variables.at(field.name);
     update(*this, values);
     partition_at(mesh, field.place).update_ghosts(values, field.n_components);

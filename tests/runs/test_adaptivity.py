@@ -96,7 +96,7 @@ class ThreeDimensions(RunTest):
         self.assertLess(solid.reaction[-1], 0.1 * solid.peak[0])
 
 
-class ShippedCases(RunTest):
+class ShippedCases(RunTest):  # thorough
     def test_all_pass_the_check(self):
         for case in sorted(CASES.rglob("*.prm")):
             if case.stem != "many_cracks":  # its mesh takes long, and the coarse one includes it

@@ -47,6 +47,36 @@ subsection Output
 end
 """
 
+# Held all round and sheared. With nu = 0 and E = 2, mu is 1 and the bulk modulus is 2 / 3.
+RESIN = """
+subsection Mesh
+  set Box                             = 0, 0 : 1, 1
+  set Cells                           = 2, 2
+  set Adaptive cells per length scale = 0
+end
+subsection Material
+  set Young modulus                = 2
+  set Poisson ratio                = 0
+  set Critical energy release rate = 1
+  set Length scale                 = 0.5
+  set Relaxation time              = 1
+end
+subsection Model
+  set Crack density = AT1
+end
+subsection Boundary all
+  set Where          = 1
+  set Displacement x = 0.01 * y
+  set Displacement y = 0
+end
+subsection Loading
+  set Steps = 0.1 to 1
+end
+subsection Output
+  set Fields every = 1
+end
+"""
+
 
 class Layout(TestCase):
     def test_a_folder_uses_only_those_above_it(self):
@@ -59,14 +89,21 @@ class Layout(TestCase):
                 for used in re.findall(r'#include "fissura/(\w+)/', file.read_text()):
                     self.assertIn(used, order[: order.index(folder) + 1], file)
 
+    def test_no_other_folder_names_a_further_physics(self):
+        words = re.compile(r"\bheat\b|thermal|temperature|fatigue", re.I)
+        for file in [*HEADERS.glob("**/*.h"), *SOURCES.glob("**/*.cc")]:
+            # Migrations have to name what earlier releases stored.
+            if file.parent.parent.name != "physics" and file.name != "migrations.cc":
+                self.assertIsNone(words.search(re.sub("//.*", "", file.read_text())), file)
+
     def test_each_header_opens_with_what_it_is_for(self):
         headers = list(HEADERS.glob("**/*.h"))
         self.assertTrue(headers)
-        for header in headers:
+        for header in headers + list(SOURCES.glob("**/*.h")):
             self.assertTrue(header.read_text().startswith("// "), header)
 
 
-class WalkThrough(ParallelTest):
+class WalkThrough(ParallelTest):  # thorough
     def setUp(self):
         super().setUp()
         build = runs.PROGRAM.parent
@@ -105,3 +142,64 @@ class WalkThrough(ParallelTest):
         self.assert_status(self.attempt(self.case, {"Output/Broken above": 2}), 2, "Broken above")
         reference = subprocess.check_output([runs.PROGRAM, "--print-reference"], text=True)
         self.assertIn("`deviatoric`: that of shear.", reference)
+
+    def stresses(self, run, component):
+        frames = [run.frame(index) for index in range(len(run.load))]
+        for frame in frames:
+            self.assertLess(np.ptp(frame.cell_data["stress"][:, component]), 1e-5)
+        return [frame.cell_data["stress"][0, component] for frame in frames]
+
+    def test_creep_relaxes_a_shear_in_every_kind_of_body(self):
+        """The implicit Euler method divides the stress by 1 + dt / tau in each step."""
+        case = self.write("resin.prm", RESIN)
+        triangles = {"Mesh/Box": "", "Mesh/Cells": "", "Mesh/Constants": "size = 0.4"}
+        for settings in (
+            {},
+            {"Model/Plane": "stress"},
+            {"Model/Energy split": "volumetric-deviatoric"},
+            {"Solver/Method": "alternate minimization"},
+            {**triangles, "Mesh/File": runs.ROOT / "meshes" / "unit_square.geo"},
+            {
+                "Mesh/Box": "0, 0, 0 : 1, 1, 1",
+                "Mesh/Cells": "2, 2, 2",
+                "Boundary all/Displacement z": 0,
+            },
+        ):
+            with self.subTest(settings=settings):
+                run = self.solve(case, settings)
+                self.assert_close(self.stresses(run, 3), 0.01 / 1.1 ** np.arange(1, 11), 1e-4)
+
+    def test_the_state_goes_through_refinement_a_checkpoint_and_other_ranks(self):
+        case = self.write("resin.prm", RESIN)
+        self.assert_status(self.attempt(case, {"Loading/Steps": "0.1 to 0.5"}, ranks=2), 0)
+        self.assert_status(self.attempt(case, {}, "--resume", ranks=3), 0, "after step 5")
+        run = Results(self.folder / "out")
+        self.assert_close(self.stresses(run, 3), 0.01 / 1.1 ** np.arange(1, 11), 1e-4)
+
+        # A shear that grows until it damages, which refines every cell.
+        growing = {"Boundary all/Displacement x": "2 * t * y", "Model/Energy split": "none"}
+        growing["Loading/Steps"] = "0.1 to 0.9"
+        run = self.solve(case, {**growing, "Mesh/Adaptive cells per length scale": 4})
+        self.assertLess(run.steps["cells"][2], run.steps["cells"][-1])
+        viscous = 0
+        for t, step in zip(run.load, np.diff(run.load, prepend=0)):
+            viscous += step / (1 + step) * (t - viscous)
+        self.assert_close(run.frame().cell_data["viscous_strain"][:, 3], viscous, 1e-3)
+
+    def test_a_held_resin_cures_and_creeps(self):
+        case = self.write("resin.prm", RESIN)
+        curing = {"Material/Curing time": 0.5, "Material/Shrinkage": 0.01}
+        for settings, ranks in ((curing, 2), ({**curing, "Material/Relaxation time": ""}, 1)):
+            run = self.solve(case, settings, ranks=ranks)
+            cure = 1 - np.exp(-2 * run.load)
+            self.assert_close(run.frame().cell_data["cure"], cure[-1], 1e-6)
+            self.assert_close(self.stresses(run, 0), 2 * 0.01 * cure, 1e-4)
+
+    def test_traits_refuse_pairs_that_no_model_names(self):
+        case = self.write("resin.prm", RESIN)
+        for settings, phrase in (
+            ({"Model/Energy split": "spectral"}, "stiffness in shear"),
+            ({"Model/Inertia": "true", "Material/Density": 1}, "path of the load"),
+            ({"Loading/Control": "crack growth"}, "'Control = crack growth'"),
+        ):
+            self.assert_status(self.attempt(case, settings), 2, "'Relaxation time'", phrase)

@@ -18,7 +18,7 @@ def check_same_curve(test, settings, ranks):
         run = test.solve(TENSION, settings, ranks=ranks)
         test.assert_same_curve(run, test.solve(TENSION, settings), 1e-3)
         test.assertEqual(len(run.frame().cells), run.summary["cells"])
-        test.assertEqual(len(list((run.folder / "fields").iterdir())), 2 * len(run.frame_files))
+        test.assertEqual(len(list((run.folder / "fields").iterdir())), len(run.frame_files))
 
 
 def check_empty_ranks(test, ranks):
@@ -38,7 +38,7 @@ def check_empty_ranks(test, ranks):
         test.assert_close(run.reaction, [0.5, 1], 1e-4)
 
 
-class SixteenRanks(ParallelTest):
+class SixteenRanks(ParallelTest):  # thorough
     def test_the_curve_is_that_of_one(self):
         for settings in (SQUARES, TRIANGLES, {**SMALL, **STEPS}):
             check_same_curve(self, settings, 16)
@@ -47,7 +47,7 @@ class SixteenRanks(ParallelTest):
         check_empty_ranks(self, 16)
 
 
-class Shares(ParallelTest):
+class Shares(ParallelTest):  # thorough
     def test_a_rank_reads_its_share_of_a_checkpoint(self):
         fine = {**SQUARES, "Mesh/Global refinements": 6, "Mesh/Adaptive cells per length scale": 20}
         for settings, writers in ((LARGE, 1), ({**fine, "Loading/Steps": "1e-3 to 1e-3"}, 3)):

@@ -27,7 +27,7 @@ def check_specimens(test, *words, ranks=1):
             test.assert_quiet(coarse)
 
 
-class Supports(RunTest):
+class Supports(RunTest):  # thorough
     def test_a_tip_on_a_symmetry_plane(self):
         for density, peak in (("AT1", 788), ("AT2", 665)):
             run = self.solve(ANSWERS / "half_model.prm", {"Model/Crack density": density})
@@ -49,7 +49,7 @@ class Supports(RunTest):
         self.assertLess(frame.centres[frame.phase_field > 0.95, 1].min(), 0.02)
 
 
-class HolesAndInclusions(RunTest):
+class HolesAndInclusions(RunTest):  # thorough
     def test_quadrilaterals(self):
         self.assert_close(self.solve(ANSWERS / "hole.prm").peak[0], 296, 0.02)
 
@@ -68,7 +68,7 @@ class HolesAndInclusions(RunTest):
         check_specimens(self, "hole, triangles", "hole, quadrilaterals", "inclusion")
 
 
-class Solids(ParallelTest):
+class Solids(ParallelTest):  # thorough
     def test_hexahedra(self):
         check_specimens(self, "hexahedra, AT1", ranks=2)
 
@@ -97,7 +97,7 @@ def radii_on_hole(frame):
     return radii[radii < 0.2501]
 
 
-class RefinedMeshes(ParallelTest):
+class RefinedMeshes(ParallelTest):  # thorough
     def test_new_nodes_lie_on_the_true_curve(self):
         start = {"Loading/Steps": "0.003 to 0.003"}
         for mesh in (

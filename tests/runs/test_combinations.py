@@ -72,7 +72,7 @@ SPECIMENS = {
 EFFORT = ("iterations", "linear_iterations", "seconds", "cells")
 
 
-class Together(ParallelTest):
+class Together(ParallelTest):  # thorough
     def assert_same_table(self, run, reference):
         """Each column to 0.5% of the largest of its kind."""
         self.assertEqual(list(run.steps), list(reference.steps))

@@ -46,7 +46,7 @@ def stretch(test, deck, dim, **resources):
     return test.solve(PLATE, {"Mesh/File": test.write("job.inp", deck), **settings}, **resources)
 
 
-class Ties(ParallelTest):
+class Ties(ParallelTest):  # thorough
     def check(self, dim, *scripts, tie=TIE):
         with self.subTest(scripts=scripts, tie=tie):
             run = stretch(self, deck_of(self, dim, *scripts) + tie, dim, ranks=1 + self.count % 2)

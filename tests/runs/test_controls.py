@@ -79,7 +79,7 @@ class CrackGrowth(RunTest):
             ({"Boundary top/Traction y": "5 + t"}, "not proportional to t"),
             ({"Loading/Body force y": -1}, "not proportional to t"),
             ({"Boundary top/Traction y": 1}, "no load depends on t"),
-            ({"Material/Fatigue threshold": 1}, "fatigue needs cycles"),
+            ({"Material/Fatigue threshold": 1}, "does not combine with a 'Fatigue threshold'"),
             ({"Loading/Steps": "0.1 to 0.2, 0.1 to 0"}, "only count upwards"),
             ({"Loading/Cycle": "0 : 1"}, "Cycle"),
         ):
@@ -177,7 +177,7 @@ class Fatigue(RunTest):
                 self.assert_status(self.attempt(TIRING_SQUARE, settings), 2, phrase)
 
 
-class Resuming(ParallelTest):
+class Resuming(ParallelTest):  # thorough
     def test_adaptive_runs_go_on_along_the_same_curve_on_other_ranks(self):
         tiring = {"Mesh/Cells": "4, 2", "Mesh/Adaptive cells per length scale": 3}
         for case, settings, stage, ends, column in (

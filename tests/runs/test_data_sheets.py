@@ -17,7 +17,7 @@ BAR = SHEETS / "bar.prm"
 BEAM = SHEETS / "beam.prm"
 
 
-class KnownLoads(RunTest):
+class KnownLoads(RunTest):  # thorough
     def test_bars_cracks_holes_beams_and_a_disc(self):
         for name, sheet in QUICK.items():
             with self.subTest(name):
@@ -51,7 +51,7 @@ class KnownLoads(RunTest):
             self.assertIsNone(run.summary["failure_load"])
 
 
-class Search(ParallelTest):
+class Search(ParallelTest):  # thorough
     def test_under_a_displacement_and_with_a_preload(self):
         pulled = {"Boundary head/Traction y": "", "Boundary head/Rigid": "true"}
         run = self.solve(STRIP, {**pulled, "Boundary head/Displacement y": "t"}, ranks=3)

@@ -24,7 +24,7 @@ SLAB = {
 }
 
 
-class Law(ParallelTest):
+class Law(ParallelTest):  # thorough
     def test_in_tension_it_is_the_one_without_a_split(self):
         for more in ({}, {"Model/Plane": "stress"}, {"Model/Plane": "axisymmetric"}, SOLID):
             pulled = {
@@ -89,7 +89,7 @@ class Slits(RunTest):
                 self.assert_close(run.summary["failure_load"], edge_crack(), 0.04)
 
 
-class Peaks(ParallelTest):
+class Peaks(ParallelTest):  # thorough
     def test_one_between_long_steps_is_found(self):
         plain = {"Solver/Method": "alternate minimization", STEPS: "1e-3 to 0.004, 1e-5 to 0.0065"}
         fine = self.solve(TENSION, {**SMALL, **plain})

@@ -87,13 +87,79 @@ class Waves(RunTest):
         for settings, *phrases in (
             ({"Material/Density": ""}, "'Density' is missing", "Inertia"),
             ({"Material/Density": 1e-20}, "time steps", "Check the units"),
-            ({"Boundary right/Rigid": "true"}, "does not combine"),
-            ({"Boundary right/Displacement normal": 0}, "does not combine"),
+            ({"Solver/Method": "alternate minimization"}, "Method", "would ignore"),
+            ({"Solver/Linear solver": "direct"}, "Linear solver", "would ignore"),
+            ({"Material/Fatigue threshold": 1}, "does not combine"),
             ({"Loading/Control": "crack growth"}, "does not combine"),
             ({"Loading/Steps": "1 to 2, 1 to 0"}, "only rises"),
         ):
             with self.subTest(phrases[0]):
                 self.assert_status(self.attempt(WAVE_BAR, settings), 2, *phrases)
+
+
+class WithOtherFeatures(ParallelTest):
+    """The bar has the impedance 4 and the section 0.01."""
+
+    def test_a_pin_sends_the_pulse_and_a_slide_or_a_held_pin_returns_it(self):
+        pin = {
+            "Boundary pushed/Traction x": "",
+            "Boundary pushed/Rigid": "true",
+            "Boundary pushed/Force x": "0.01 * if(t < 0.4, sin(pi * t / 0.4)^2, 0)",
+        }
+        slide = {"Boundary right/Displacement normal": 0}
+        held_pin = {"Boundary right/Rigid": "true", "Boundary right/Displacement x": 0}
+        for settings, sign, ranks in ((pin, 1, 1), ({**pin, **slide}, -1, 3), (held_pin, -1, 2)):
+            with self.subTest(settings=settings):
+                run = self.solve(WAVE_BAR, settings, ranks=ranks)
+                exact = pushed(run.load - 0.5) + sign * pushed(run.load - 1.5)
+                np.testing.assert_allclose(run.steps["probe_middle_x"], exact, rtol=0, atol=1e-4)
+                self.assertLess(imbalance(run), 2e-3)
+
+    def test_a_platen_strikes_the_bar_which_leaves_it_at_twice_the_speed(self):
+        platen = {
+            "Boundary pushed/Traction x": "",
+            "Boundary pushed/Contact": "platen",
+            "Boundary pushed/Displacement x": "1e-3 * t",
+            "Loading/Steps": "0.05 to 6.5",
+        }
+        for ranks in (1, 2):
+            run = self.solve(WAVE_BAR, platen, ranks=ranks)
+            force = run.steps["reaction_pushed_x"]
+            self.assert_close(force[run.load < 1.9].mean(), 4 * 0.01 * 1e-3, 0.02)
+            np.testing.assert_array_equal(force[run.load > 2.3], 0)
+            self.assert_close(run.steps["probe_middle_x"][-1], 1e-3 * (2 * 6.5 - 2), 0.02)
+
+    def test_the_end_of_a_heated_bar_moves_at_the_wave_speed_times_the_strain(self):
+        """That holds until the wave from the other end arrives."""
+        heated = {
+            "Boundary pushed/Traction x": 0,
+            "Material/Thermal expansion": 1e-3,
+            "Model/Plane": "stress",
+            "Probe middle/At": "1, 0.005",
+            "Loading/Steps": "0.05 to 0.9",
+        }
+        conducted = {
+            "Boundary top/Temperature": "t",
+            "Material/Thermal conductivity": 1e3,
+            "Material/Specific heat": 1,
+        }
+        for source, ranks in (({"Loading/Temperature": "t"}, 1), (conducted, 2)):
+            with self.subTest(source=source):
+                run = self.solve(WAVE_BAR, {**heated, **source}, ranks=ranks)
+                exact = 1e-3 * run.load**2 / 2
+                np.testing.assert_allclose(run.steps["probe_middle_x"], exact, rtol=0, atol=4e-6)
+
+    def test_a_pressure_in_a_crack_pushes_the_halves_apart(self):
+        cut = {
+            "Boundary pushed/Traction x": 0,
+            "Initial cracks/Segments": "0.5025, -1 : 0.5025, 1",
+            "Initial cracks/Pressure": "1e-3 * if(t < 0.4, sin(pi * t / 0.4)^2, 0)",
+            "Material/Length scale": 0.005,
+            "Probe middle/At": "0.755, 0.005",
+            "Loading/Steps": "0.05 to 0.7",
+        }
+        run = self.solve(WAVE_BAR, cut)
+        self.assert_close(run.steps["probe_middle_x"][-1], 1e-3 * pushed(0.4), 0.03)
 
 
 class Cracks(ParallelTest):

@@ -8,7 +8,7 @@ AUTOMATIC = {"Model/Flux": "automatic"}
 CONSISTENT = {"Model/Flux": "consistent"}
 
 
-class PlaneCrack(RunTest):
+class PlaneCrack(RunTest):  # thorough
     def test_automatic_is_within_a_percent_on_every_cell(self):
         for kind, name in enumerate(CELL_KINDS):
             with self.subTest(name):
@@ -33,7 +33,7 @@ class PlaneCrack(RunTest):
         self.assertLess(run.summary["phase_field_unknowns"], 1.1 * run.summary["cells"])
 
 
-class ConsistentFlux(ParallelTest):
+class ConsistentFlux(ParallelTest):  # thorough
     def test_every_solver_gives_the_plain_answer(self):
         bounds = {
             "Model/Crack density": "AT1",

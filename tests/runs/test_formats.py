@@ -92,7 +92,7 @@ class Shapes(RunTest):
             self.assert_close(outer_area(run.frame()), 10, 1e-9)
 
 
-class Formats(RunTest):
+class Formats(RunTest):  # thorough
     def test_the_samples(self):
         for name in (
             *("ucd", "universal", "vtk", "node_twice", "noise_in_z"),
@@ -181,7 +181,8 @@ class Formats(RunTest):
 
             grids = f'<Grid Name="mesh">{topology("Triangle", "cells")}'
             grids += f'<Geometry GeometryType="XY">{item("points")}</Geometry></Grid>'
-            for kind, cells, tags in (("Triangle", "stiff", "two"), ("PolyLine", "facets", "sides")):
+            groups = (("Triangle", "stiff", "two"), ("PolyLine", "facets", "sides"))
+            for kind, cells, tags in groups:
                 grids += '<Grid><xi:include xpointer="xpointer(/Xdmf/Domain/Grid/Geometry)"/>'
                 grids += f'{topology(kind, cells)}<Attribute Name="{tags}" Center="Cell">'
                 grids += f"{item(tags)}</Attribute></Grid>"
@@ -299,7 +300,7 @@ class Formats(RunTest):
             self.assert_status(self.attempt(PLATE, {"Mesh/File": self.folder / name}), 2, phrase)
 
 
-class Damaged(RunTest):
+class Damaged(RunTest):  # thorough
     def test_files_that_libraries_read_are_solved_or_refused(self):
         mesh = mixed_solid()[0]
         for name in ("a.med", "a.exo", "a.xdmf"):

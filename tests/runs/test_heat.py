@@ -167,11 +167,39 @@ class ThermalStrain(RunTest):
             ({**fluid, "Boundary top/Heat transfer coefficient": -1}, "0 or above"),
             ({"Loading/Steps": "1 to 2, 1 to 0"}, "only rises"),
             ({"Loading/Control": "crack growth"}, "does not combine"),
-            ({"Model/Inertia": "true"}, "does not combine"),
+            ({"Boundary bottom/Temperature": ""}, "Initial temperature", "would ignore"),
             ({"Boundary top/J integral": "true"}, "does not combine"),
         ):
             with self.subTest(phrases[0]):
                 self.assert_status(self.attempt(QUENCHED, settings), 2, *phrases)
+
+
+class AcrossACrack(ParallelTest):
+    def steady_temperatures(self, gap, more=None, ranks=1):
+        """Of a strip between 300 and 400 degrees, whose ends are moved apart by `gap`."""
+        strip = {
+            "Mesh/Cells": "1, 100",
+            "Material/Length scale": 0.004,
+            "Material/Thermal expansion": 1e-12,
+            "Model/Energy split": "automatic",
+            "Initial cracks/Segments": "-1, 0.202 : 1, 0.202",
+            "Boundary top/Temperature": 400,
+            "Boundary bottom/Displacement y": -gap,
+            "Loading/Steps": "1e-6 to 1e-6, 0.1 to 1",
+        }
+        frame = self.solve(QUENCHED, {**strip, **(more or {})}, ranks=ranks).frame()
+        return frame.centres[:, 1], frame.cell_data["temperature"]
+
+    def test_an_open_crack_insulates(self):
+        for ranks in (1, 3):
+            y, temperature = self.steady_temperatures(1e-4, ranks=ranks)
+            np.testing.assert_allclose(temperature[y < 0.19], 300, atol=0.1)
+            np.testing.assert_allclose(temperature[y > 0.21], 400, atol=0.1)
+
+    def test_a_shut_crack_conducts_and_so_does_any_if_the_case_says_so(self):
+        for gap, more in ((-1e-5, {}), (1e-4, {"Model/Cracks hinder heat": "false"})):
+            y, temperature = self.steady_temperatures(gap, more)
+            np.testing.assert_allclose(temperature, 300 + 250 * y, atol=0.1)
 
 
 class FromCoarseCells(ParallelTest):

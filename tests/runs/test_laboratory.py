@@ -198,7 +198,7 @@ class Tools(RunTest):
             self.assert_warns(run, "healed again and again")
 
 
-class Cracks(RunTest):
+class Cracks(RunTest):  # thorough
     def test_a_penny_crack_extrapolated_in_l(self):
         (wide, exact), (narrow, _) = (laboratory.penny_stress(self.cases, 1 / n) for n in (16, 32))
         self.assert_close(2 * narrow - wide, exact, 0.05)

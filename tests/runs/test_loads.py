@@ -61,7 +61,7 @@ class Histories(RunTest):
             self.assert_close(run.steps["cycles"][-1], life, 0.02)
 
 
-class Kinds(ParallelTest):
+class Kinds(ParallelTest):  # thorough
     def test_a_crack_that_is_open_to_a_face_holds_its_fluid(self):
         case = LOADS / "fluid_at_free_face.prm"
         # With the faces at its mouth held, no cell can be blown out.

@@ -17,7 +17,7 @@ def stiffness(run):
     return run.reaction[0] / run.load[0]
 
 
-class PrescribedCracks(ParallelTest):
+class PrescribedCracks(ParallelTest):  # thorough
     def test_are_as_open_as_segments(self):
         for name, ranks in (("segments", 1), ("line", 2), ("position", 3)):
             run = self.solve(ANSWERS / f"precrack_by_{name}.prm", ranks=ranks)

@@ -113,7 +113,8 @@ def sweep(test, combinations, chance):
         with test.subTest(combination):
             settings = settings_of(test, *combination)
             done = test.attempt(case, settings, "--overwrite", output="whole")
-            if done.returncode == 2 and re.search("combine|steps are missing|only rises", done.stderr):
+            refusals = "combine|steps are missing|only rises"
+            if done.returncode == 2 and re.search(refusals, done.stderr):
                 continue
             test.assert_status(done, 0)
             whole = Results(test.folder / "whole")
@@ -157,7 +158,7 @@ def assert_same_table(test, run, whole):
         np.testing.assert_allclose(found, expected, rtol=0, atol=0.02 * scale, err_msg=name)
 
 
-class Sweep(ParallelTest):
+class Sweep(ParallelTest):  # thorough
     def test_each_control_physics_and_shape(self):
         chance = random.Random(33)
         lists = [chance.sample(list(kind), len(kind)) for kind in (SHAPES, CONTROLS, PHYSICS)]

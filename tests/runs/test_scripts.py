@@ -97,7 +97,7 @@ class Scripts(RunTest):
         self.assert_status(done, 2, "plate.geo', line 7")
 
 
-class Confinement(ParallelTest):
+class Confinement(ParallelTest):  # thorough
     """What a stranger's script may not do. Each aims at a file in the test's own folder."""
 
     def attempt_script(self, lines, *options, ranks=1):

@@ -8,7 +8,7 @@ from fissura_tools.same_answer import HYBRID, SPECTRAL, beam, many_cracks, pulle
 from support import SMALL, SMALL_SQUARES, TENSION, ParallelTest, RunTest
 
 
-class LinearSolvers(ParallelTest):
+class LinearSolvers(ParallelTest):  # thorough
     def test_one_curve_through_the_failure(self):
         for mesh, method in ((SMALL, PLAIN), (SMALL_SQUARES, {})):
             reference = self.solve(TENSION, {**mesh, **PLAIN})
@@ -53,7 +53,7 @@ class Memory(RunTest):
                     )
 
 
-class Acceleration(RunTest):
+class Acceleration(RunTest):  # thorough
     def test_tension_fails_in_the_same_step_or_the_next(self):
         for length, mesh in (
             (0.06, SMALL),

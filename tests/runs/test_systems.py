@@ -19,7 +19,7 @@ CUBE = {
 }
 
 
-class Threads(ParallelTest):
+class Threads(ParallelTest):  # thorough
     def test_openblas_on_openmp_does_not_hang(self):
         library = next(Path("/usr/lib").glob("*/openblas-openmp"), None)
         if library is None:
@@ -42,7 +42,7 @@ class Threads(ParallelTest):
         self.assertEqual(first_line(OMP_PROC_BIND="true"), first_line())
 
 
-class Quota(ParallelTest):
+class Quota(ParallelTest):  # thorough
     def test_a_write_that_fails_when_it_is_closed_is_no_checkpoint_and_no_frame(self):
         library = self.folder / "over_quota.so"
         subprocess.run(["cc", "-shared", "-fPIC", "-o", library, DATA / "over_quota.c"], check=True)

@@ -19,7 +19,7 @@ def values(data, name):
     return vtk_to_numpy(data.GetArray(name))
 
 
-class Vtk(ParallelTest):
+class Vtk(ParallelTest):  # thorough
     def frames(self, folder, measure):
         """The time and the grid of each frame, whose cells must fill a body of this size."""
         complaints = vtkStringOutputWindow()
@@ -61,13 +61,13 @@ class Vtk(ParallelTest):
         tetrahedra = {"Mesh/File": self.write("block.geo", BLOCK % ("", 1, "")), **HELD}
         kinds = set()
         for mesh in ({}, {"Mesh/File": "opposite_quads.msh"}, bricks, tetrahedra):
-            for ranks, most, n_files in ((1, 1, 1), (3, 10**7, 2), (3, 1, 4)):
+            for ranks, most, n_files in ((1, 1, 1), (3, 10**7, 1), (3, 1, 4)):
                 settings = {**mesh, "Output/Cells per field file": most}
                 settings["Mesh/Global refinements"] = 2
                 run = self.solve(PLATE, settings, ranks=ranks)
                 self.check_stretched(run.folder)
                 self.assertEqual(len(list((run.folder / "fields").iterdir())), n_files)
-                self.assertEqual(run.frame_files[0].suffix, ".pvtu" if n_files > 2 else ".vtu")
+                self.assertEqual(run.frame_files[0].suffix, ".pvtu" if n_files > 1 else ".vtu")
                 kinds.add(run.summary["cell_type"])
         self.assertEqual(len(kinds), 4)
 

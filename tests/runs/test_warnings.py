@@ -13,7 +13,7 @@ SLAB = {
 PRESSED = {"Boundary top/Displacement y": "-t", "Loading/Steps": "1e-3 to 0.003"}
 
 
-class Warnings(ParallelTest):
+class Warnings(ParallelTest):  # thorough
     def test_damage_in_coarse_cells(self):
         for density in ("AT1", "AT2"):
             settings = {
@@ -105,7 +105,7 @@ class Warnings(ParallelTest):
         self.assertEqual(len(Results(self.folder / "out").summary["warnings"]), 1)
 
 
-class ShippedCases(RunTest):
+class ShippedCases(RunTest):  # thorough
     def test_the_quick_ones_are_quiet(self):
         for name in (
             "bar_at1",

@@ -23,15 +23,9 @@ Allowance allowance_with(const std::map<std::string, std::string>& files) {
   return allowance;
 }
 
-const std::string version_2 = "35 24 0:30 / /sys/fs/cgroup rw shared:9 - cgroup2 cgroup2 rw\n";
-
 TEST(ControlGroups, SlurmLimitsTheJobAboveTheTaskInVersion1) {
   const Allowance allowance = allowance_with(
-      {{"proc/self/mountinfo",
-        "22 1 8:1 / / rw - ext4 /dev/sda1 rw\n"
-        "40 30 0:35 / /sys/fs/cgroup/memory rw shared:17 - cgroup cgroup rw,memory\n"
-        "41 30 0:36 / /sys/fs/cgroup/cpu,cpuacct rw shared:18 - cgroup cgroup rw,cpu,cpuacct\n"},
-       {"proc/self/cgroup", "7:cpu,cpuacct:/batch\n5:memory:/slurm/job_7/task_0\n"},
+      {{"proc/self/cgroup", "7:cpu,cpuacct:/batch\n5:memory:/slurm/job_7/task_0\n"},
        {"sys/fs/cgroup/memory/memory.limit_in_bytes", "9223372036854771712\n"},
        {"sys/fs/cgroup/memory/slurm/job_7/memory.limit_in_bytes", "4000000000\n"},
        {"sys/fs/cgroup/memory/slurm/job_7/task_0/memory.limit_in_bytes", "9223372036854771712\n"},
@@ -45,18 +39,15 @@ TEST(ControlGroups, SlurmLimitsTheJobAboveTheTaskInVersion1) {
 }
 
 TEST(ControlGroups, AContainerMountsItsOwnGroup) {
-  const Allowance allowance = allowance_with(
-      {{"proc/self/mountinfo",
-        "40 30 0:35 /docker/ab /sys/fs/cgroup/memory ro - cgroup cgroup rw,memory\n"},
-       {"proc/self/cgroup", "5:memory:/docker/ab\n"},
-       {"sys/fs/cgroup/memory/memory.limit_in_bytes", "2000000000\n"}});
+  const Allowance allowance =
+      allowance_with({{"proc/self/cgroup", "5:memory:/docker/ab\n"},
+                      {"sys/fs/cgroup/memory/memory.limit_in_bytes", "2000000000\n"}});
   EXPECT_EQ(allowance.memory, 2e9);
   EXPECT_TRUE(std::isinf(allowance.cores));
 }
 
 TEST(ControlGroups, TheTightestLimitHoldsInVersion2) {
-  const Allowance allowance = allowance_with({{"proc/self/mountinfo", version_2},
-                                              {"proc/self/cgroup", "0::/pod/app\n"},
+  const Allowance allowance = allowance_with({{"proc/self/cgroup", "0::/pod/app\n"},
                                               {"sys/fs/cgroup/pod/memory.max", "3000000000\n"},
                                               {"sys/fs/cgroup/pod/cpu.max", "400000 100000\n"},
                                               {"sys/fs/cgroup/pod/app/memory.max", "max\n"},
@@ -66,8 +57,7 @@ TEST(ControlGroups, TheTightestLimitHoldsInVersion2) {
 }
 
 TEST(ControlGroups, MaxIsNoLimit) {
-  const Allowance allowance = allowance_with({{"proc/self/mountinfo", version_2},
-                                              {"proc/self/cgroup", "0::/\n"},
+  const Allowance allowance = allowance_with({{"proc/self/cgroup", "0::/\n"},
                                               {"sys/fs/cgroup/memory.max", "max\n"},
                                               {"sys/fs/cgroup/cpu.max", "max 100000\n"}});
   EXPECT_TRUE(std::isinf(allowance.memory));

@@ -43,7 +43,7 @@ TEST(Mechanics, PassesThePatchTestWithHangingNodesAndEverySolver) {
         double error = 0;
         for (std::size_t i = 0; i < stress.size(); ++i)
           error = std::max(error, std::abs(stress[i] - expected[i % 6]));
-        EXPECT_LT(error, 1e-7) << mechanics.solver()->name();
+        EXPECT_LT(error, 1e-7) << mechanics.stiffness().solver()->name();
       }
   }
 }
@@ -64,10 +64,9 @@ void compare_modes_with_points(const std::vector<int>& cells) {
                     norm(mesh.positions[i / mesh.dim]));
   for (const std::string split : {"none", "principal stress"}) {
     const auto response = [&](bool by_modes) {
-      Mechanics mechanics(mesh, grid.coarse,
-                          problem_with({"Model/Energy split=" + split}).elasticity, materials,
-                          loading, {});
-      if (!by_modes) mechanics.set_thermal_strains({});  // zeros, taken at each point
+      ElasticModel model = problem_with({"Model/Energy split=" + split}).elasticity;
+      model.has_free_strains = !by_modes;  // zeros, taken at each point
+      Mechanics mechanics(mesh, grid.coarse, model, materials, loading, {});
       mechanics.set_state(1, u);
       return mechanics.response();
     };
@@ -115,13 +114,14 @@ void compare_amended_with_new(const std::vector<int>& cells, const std::vector<s
   loading.boundaries.push_back(
       {whole_boundary(), {formula("x * y"), formula("0.3 * x - y * y"), formula("x * z")}});
   const CellMaterials materials = grid.uniform({1, poisson_ratio, 1, 1});
-  const ElasticModel model = problem_with(law).elasticity;
+  ElasticModel model = problem_with(law).elasticity;
+  model.has_free_strains = is_heated;
   Mechanics amended(mesh, grid.coarse, model, materials, loading, {LinearSolverKind::direct});
   Mechanics fresh(mesh, grid.coarse, model, materials, loading, {LinearSolverKind::direct});
   Vector degradation(mesh.cells.n_local(), 1);
   Vector thermal_strains(mesh.cells.n_local());
   const auto heat = [&](Mechanics& mechanics) {
-    if (is_heated) mechanics.set_thermal_strains(thermal_strains);
+    if (is_heated) mechanics.set_inputs({thermal_strains});
   };
   heat(amended);
   for (const double g : {0.3, 0.01}) {

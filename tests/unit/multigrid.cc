@@ -31,7 +31,7 @@ SparseMatrix stiffness(const TestMesh& grid, IsFixed is_fixed, IsBroken is_broke
   for (int i = 0; i < matrix.n_columns(); ++i)
     fixed[i] = static_cast<char>(is_fixed(mesh.positions[i / mesh.dim], i % mesh.dim));
   problem_with({})
-      .elasticity.make_kernels(mesh, false, grid.uniform({1, 0.3, 1, 1}), matrix)
+      .elasticity.split.make_kernels(mesh, false, grid.uniform({1, 0.3, 1, 1}), matrix)
       ->assemble(state, {}, fixed, matrix);
   return matrix;
 }

@@ -16,13 +16,9 @@ std::string rows_after_resuming(const StepTable::Text& earlier) {
   return rows;
 }
 
-TEST(StepTable, EarlierRowsFindTheirColumnsByName) {
+TEST(StepTable, EarlierColumnsKeepTheirPlacesAndNewOnesFollow) {
   EXPECT_EQ(rows_after_resuming({{"load", "work", "gone", "iterations"}, "0.5,7,8,3\n"}),
-            "0.5,3,8,nan,7\n");
-}
-
-TEST(StepTable, EarlierRowsWithoutNamesFillTheFirstColumns) {
-  EXPECT_EQ(rows_after_resuming({{}, "0.5,3\n1,4\n"}), "0.5,3,nan,nan\n1,4,nan,nan\n");
+            "0.5,7,8,3,nan\n");
 }
 
 }  // namespace

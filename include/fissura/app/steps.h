@@ -2,8 +2,8 @@
 #pragma once
 
 #include "fissura/input/case.h"
-#include "fissura/output/checkpoint.h"
 #include "fissura/output/results_folder.h"
+#include "fissura/restart/checkpoint.h"
 
 namespace fissura {
 

@@ -13,9 +13,8 @@ std::string to_utf8(std::string_view bytes);
 /// any line ends) as UTF-8 with '\n', and with plain spaces and minus signs.
 std::string decode_text(std::string_view bytes);
 
-/// A user's text as one CSV field, or as a JSON string.
+/// A user's text as one CSV field.
 std::string csv_field(const std::string& text);
-std::string json_string(const std::string& text);
 /// A path as one word of a shell's command.
 std::string shell_word(const std::string& path);
 

@@ -15,7 +15,7 @@ enum class Phase {
   coupling,
   refinement,
   output,
-  heat
+  further_physics
 };
 inline constexpr std::array<const char*, 9> phase_names = {"setup",
                                                            "mechanics_assembly",
@@ -25,7 +25,7 @@ inline constexpr std::array<const char*, 9> phase_names = {"setup",
                                                            "coupling",
                                                            "refinement",
                                                            "output",
-                                                           "heat"};
+                                                           "further_physics"};
 
 /// Wall-clock seconds since the first call.
 inline double wall_time() {

@@ -16,17 +16,8 @@ void read_materials(const ParameterFile& parameters, int dim, Problem& problem);
 Keys phase_field_keys();
 void read_phase_field(const ParameterFile& parameters, Problem& problem);
 
-/// Temperatures, and where heat comes in.
-Keys heat_keys();
-void read_heat(const ParameterFile& parameters, Problem& problem);
-
 Keys inertia_keys();
-/// After the heat.
 void read_inertia(const ParameterFile& parameters, Problem& problem);
-
-/// For a case in which t is the time, because of `reason`. After the loading.
-void check_time_rises(const ParameterFile& parameters, const Problem& problem,
-                      const std::string& reason);
 
 /// Supports, loads and load steps.
 Keys loading_keys();

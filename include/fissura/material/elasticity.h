@@ -126,6 +126,13 @@ inline constexpr bool is_law_of_plane = false;
 template <typename Split>
 inline constexpr bool is_law_of_plane<Hybrid<Split>> = is_law_of_plane<Split>;
 
+/// A split without `strain_across_plane` takes plane stress as a law of the plane.
+template <typename Split, typename = void>
+inline constexpr bool finds_strain_across_plane = false;
+template <typename Split>
+inline constexpr bool
+    finds_strain_across_plane<Split, std::void_t<decltype(&Split::strain_across_plane)>> = true;
+
 /// A law may have `driving_fall(stress)`: by how much its driving energy falls for each unit of
 /// phi.
 template <typename Split>

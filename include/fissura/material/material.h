@@ -46,15 +46,10 @@ struct Material {
   double poisson_ratio = 0;
   double critical_energy_release_rate = 0;  ///< the least, if it depends on the direction
   double length_scale = 0;
-  /// By key, the further numbers that the chosen laws have declared in subsection Material.
+  /// By key, the further numbers that laws and physics have declared in subsection Material.
   std::map<std::string, double> properties = {};
   bool is_breakable = true;
-  double fatigue_threshold = std::numeric_limits<double>::infinity();
-  // These are 0 unless the case gives them.
-  double density = 0;
-  double thermal_expansion = 0;
-  double thermal_conductivity = 0;
-  double specific_heat = 0;
+  double density = 0;  ///< unless the case gives it
   std::shared_ptr<const Orthotropy> orthotropy = {};
   std::shared_ptr<const DirectionalToughness> directional_toughness = {};
 
@@ -97,6 +92,18 @@ struct CellMaterials {
   std::vector<int> kind_of_cell;
 
   const Material& operator[](int cell) const { return kinds[kind_of_cell[cell]]; }
+
+  /// One of Material::properties for each cell, with `usual` where it is not set.
+  std::vector<double> values_of(const std::string& key, double usual = 0) const {
+    std::vector<double> values(kind_of_cell.size());
+    for (std::size_t cell = 0; cell < values.size(); ++cell) {
+      const auto& properties = kinds[kind_of_cell[cell]].properties;
+      values[cell] = cell > 0 && kind_of_cell[cell] == kind_of_cell[cell - 1] ? values[cell - 1]
+                     : properties.count(key) != 0                             ? properties.at(key)
+                                                                              : usual;
+    }
+    return values;
+  }
 };
 
 }  // namespace fissura

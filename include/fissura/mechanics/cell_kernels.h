@@ -24,6 +24,16 @@ struct CellResponse {
   Vector driving_energy;     ///< the cell's mean, per volume
   Vector branch;             ///< the sum of its points' branches
   Vector driving_fall = {};  ///< what a unit of phi takes from the driving energy; mostly empty
+  Vector dissipation =
+      {};  ///< in this step and before degradation; empty unless the law has a state
+};
+
+/// What the response of the cells depends on besides the displacement and the damage.
+struct CellInputs {
+  /// What each normal strain would be if nothing held the cell, as when it swells. Mostly empty.
+  Vector free_strains;
+  Vector states = {};   ///< the law's at the start of the step: [cell][point][number]
+  double duration = 0;  ///< of the step, in t
 };
 
 /// In that sum. No two sets of points have the same weight.
@@ -33,7 +43,7 @@ inline double branch_weight(int point) { return std::sqrt(1.0 + point); }
 struct CellState {
   double degradation;
   const double* displacements;  ///< [node][direction]; null for a linear law
-  double thermal_strain;
+  double free_strain;
   bool is_open;  ///< see CellKernels::open_cells
 };
 
@@ -42,13 +52,13 @@ struct CellStates {
   CellState at(std::size_t index, int n_unknowns) const {
     return {degradation[index],
             displacements.empty() ? nullptr : &displacements[index * n_unknowns],
-            thermal_strains.empty() ? 0 : thermal_strains[index],
+            free_strains.empty() ? 0 : free_strains[index],
             !open_cells.empty() && open_cells[index] != 0};
   }
 
   Vector degradation;
-  Vector displacements = {};    ///< empty for a linear law
-  Vector thermal_strains = {};  ///< empty without heat
+  Vector displacements = {};  ///< empty for a linear law
+  Vector free_strains = {};
   std::vector<char> open_cells = {};
 };
 
@@ -70,6 +80,8 @@ class CellKernels {
   virtual bool averages_dilatation(int cell) const = 0;
   /// Whether the parts of the response depend on g, as the strain across a thin plate may.
   virtual bool needs_degradation() const { return false; }
+  /// Whether its law is that of a solid, whatever the mesh. See plain_kernels.h.
+  virtual bool is_plain() const { return false; }
   /// `degradation` may be empty unless it is needed.
   virtual void respond(const Vector& displacement, const Vector& degradation, Indices batches,
                        CellResponse& response) const = 0;
@@ -81,46 +93,18 @@ class CellKernels {
   /// that are marked as changed. Fixed unknowns keep only their diagonal.
   virtual void assemble(const CellStates& states, const std::optional<Amendment>& amendment,
                         const std::vector<char>& is_fixed, SparseMatrix& matrix) const = 0;
-  /// The stress for a displacement gradient.
-  virtual Tensor stress(int cell, const Tensor& gradient, double degradation) const = 0;
+  /// The stress for a displacement gradient at point `q`.
+  virtual Tensor stress(int cell, int q, const Tensor& gradient, double degradation) const = 0;
+  /// The law's states if the step ends here, laid out as in the inputs.
+  virtual Vector new_states(const Vector& /*displacement*/, const Vector& /*degradation*/) const {
+    return {};
+  }
 
-  /// What the temperature adds to each normal strain, for whole batches. Empty without heat.
-  Vector thermal_strains;
+  CellInputs inputs;  ///< its free strains cover whole batches
   /// The cells in which the kept part is degraded too, or empty. See CrackFaces. The response
   /// still has the two parts apart.
   std::vector<char> open_cells;
   bool is_open(int cell) const { return !open_cells.empty() && open_cells[cell] != 0; }
-};
-
-/// The kernels keep the reference to the mesh.
-using MakeKernels = std::function<std::unique_ptr<CellKernels>(
-    const Mesh&, bool plane_stress, const CellMaterials&, const SparseMatrix&)>;
-
-/// Where a law keeps stiffness in broken cells. See CrackFaces.
-enum class Keeping { everywhere, unless_open, only_if_shut };
-
-/// Which point loads drive no damage around them. See PointLoads.
-enum class SparedPoints { none, pressing, all };
-
-/// The elastic law, the same in the whole body.
-struct ElasticModel {
-  bool plane_stress = false;
-  bool is_orthotropic = false;  ///< anywhere
-  bool is_hybrid = false;       ///< what drives the crack is not the energy that it releases
-  bool has_driving_fall = false;
-  /// If a damaged cell can be stiffer than an intact one, by what factor at most.
-  std::function<double(const Material&)> stiffening;
-  /// If the strengths differ from those that the user gave, a sentence that says how.
-  std::function<std::string(const Material&)> describe;
-  /// The square of a uniaxial tension over twice its driving energy, in a body of this dimension.
-  std::function<double(const Material&, int dim)> bar_modulus;
-  MakeKernels make_kernels;
-  /// If it is set, it takes over from the linear law above once a crack is pressed shut.
-  MakeKernels make_closing_kernels;
-  Keeping keeping = Keeping::everywhere;
-  SparedPoints spared_points = SparedPoints::none;
-  /// If an open crack may still carry load under this split: why, and the cure.
-  std::string why_open_cracks_carry_load;
 };
 
 }  // namespace fissura

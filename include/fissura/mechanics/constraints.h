@@ -28,6 +28,12 @@ class Constraints {
   /// The same after t and the displacement have been multiplied. The contacts stay as they are.
   void scale_load(double load, double factor, Vector& displacement);
 
+  /// In an explicit step. Brings nodes that have flown freely onto their conditions, with the least
+  /// change of momentum. Rigid bodies have no mass of their own. `masses` are those of the owned
+  /// nodes, and a force moves a unit of mass by `way_per_force` in this step.
+  void catch_nodes(double load, const Vector& masses, double way_per_force, Vector& displacement);
+  void set_bodies(std::vector<RigidBody> bodies) { ties_.bodies = std::move(bodies); }
+
   /// Sums of squares, over all ranks.
   struct Balance {
     double residual = 0;
@@ -49,7 +55,12 @@ class Constraints {
   double work() const;
 
  private:
-  void fit_rigid_body(int index, const Vector& displacement);
+  /// Moves a body so that its conditions need the least change, weighted by the masses, to meet
+  /// its forces. Without masses, all nodes count alike.
+  void fit_body(int index, const Vector& displacement, const Vector& masses = {},
+                double way_per_force = 0);
+  /// Sets the targets of supports and slides. A contact is active up to its body's `reach`.
+  void choose_conditions(double load, const Vector& reach, const Vector& displacement);
   void bring_tool_near(int index, const Vector& displacement);
   /// Of a condition that follows a body: by how much the node is ahead of it.
   double clearance(int node, const Condition& condition, const Vector& displacement) const;
@@ -60,6 +71,7 @@ class Constraints {
   double rounding_;  ///< of a position
   bool has_forces_;
   bool has_tools_ = false;
+  bool has_inertia_;
   Ties ties_;
   std::vector<char> is_held_;
 };

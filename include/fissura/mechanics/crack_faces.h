@@ -6,7 +6,7 @@
 // nodes. The choice is no part of a Newton step, which so stays a convex minimization.
 #pragma once
 
-#include "fissura/mechanics/cell_kernels.h"
+#include "fissura/mechanics/elastic_model.h"
 
 namespace fissura {
 
@@ -28,11 +28,11 @@ class CrackFaces {
   bool sort(const CellResponse& response, const Vector& degradation, Moment moment,
             std::vector<char>& open_cells);
 
- private:
   /// For each local cell with a g below `damaged`, from about -1 where it is pressed shut to about
   /// 1 where it opens. It is not a number in the others.
   Vector openings(const CellResponse& response, const Vector& degradation, double damaged) const;
 
+ private:
   const Mesh& mesh_;
   const CellMaterials& materials_;
   Keeping keeping_;

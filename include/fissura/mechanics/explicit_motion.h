@@ -3,6 +3,7 @@
 //   v(n + 1/2) = v(n - 1/2) + dt a(n),   u(n + 1) = u(n) + dt v(n + 1/2).
 //
 // It needs no matrix, and is stable for dt below 2 over the highest frequency of the mesh.
+// Nodes on slides, rigid boundaries and tools first fly freely, and are then caught (Constraints).
 #pragma once
 
 #include "fissura/mechanics/mechanics.h"
@@ -33,7 +34,11 @@ class ExplicitMotion {
   void share_out_batches();
   void list_outer_rows();
   double highest_frequency();
-  void add_internal_forces(const Vector& displacement);
+  bool is_held(int row) const { return mechanics_.constraints_.is_held()[row] != 0; }
+  /// Those of the law alone, by the kernels' fast way.
+  void add_bare_forces(const Vector& displacement);
+  /// Into forces_, which have to be zero.
+  void find_internal_forces();
   /// Adds the work of the outer forces over half of the last move, and takes them into forces_.
   void apply_loads();
   /// Kicks the velocity by `kick` times the acceleration, moves on, and clears the forces.
@@ -45,6 +50,7 @@ class ExplicitMotion {
   Mechanics& mechanics_;
   const Mesh& mesh_;
   const MechanicalLoading& loading_;
+  bool is_bare_;  ///< no free strain and no cell load adds to the forces
   Vector& velocity_;
   Vector masses_;          ///< of the owned nodes
   Vector inverse_masses_;  ///< of the owned unknowns; 0 where fixed
@@ -53,7 +59,8 @@ class ExplicitMotion {
   /// The batches of one part share no node with those of another, but for the last part's.
   std::vector<std::vector<int>> parts_;
 
-  // For the owned unknowns that are fixed or may carry a load.
+  // For the owned unknowns that are held or may carry a load. In the work, a held node counts as
+  // a part of its support.
   std::vector<int> outer_rows_;
   Vector outer_forces_;
   Vector moves_;

@@ -72,7 +72,7 @@ struct LoadedState {
   const Vector& degradation;
   bool is_unloaded;     ///< before the first step no load acts, whatever its formula is at t = 0
   double pressure = 0;  ///< that was found for a HeldVolume
-  Vector thermal_strains = {};
+  CellInputs inputs = {};
 };
 
 /// A fluid whose volume is given. Its pressure is the multiplier of that condition, which the

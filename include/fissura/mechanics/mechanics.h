@@ -1,19 +1,15 @@
 // The displacement at a given phase field: for all v,
 //
 //   integral of (g sigma+ + sigma-) : grad v  =  integral of b . v  +  boundary integral of t . v.
+//
+// This class balances the forces, and takes Newton steps. It has the outer ones from Loads and
+// Constraints, the inner ones from BodyResponse, and the matrix from Stiffness.
 #pragma once
 
-#include <optional>
-
-#include "fissura/linear/lag.h"
-#include "fissura/linear/linear_solver.h"
-#include "fissura/mechanics/constrained_solve.h"
 #include "fissura/mechanics/constraints.h"
-#include "fissura/mechanics/crack_faces.h"
-#include "fissura/mechanics/internal_forces.h"
 #include "fissura/mechanics/loose_nodes.h"
-#include "fissura/mechanics/point_loads.h"
 #include "fissura/mechanics/reactions.h"
+#include "fissura/mechanics/stiffness.h"
 
 namespace fissura {
 
@@ -33,8 +29,8 @@ class Mechanics {
             const CellMaterials& materials, const MechanicalLoading& loading,
             const LinearSolverSettings& solver_settings, bool lets_cracks_close = false);
 
-  /// For each local cell. They act from the next set_state() on.
-  void set_thermal_strains(Vector strains);
+  /// They act from the next set_state() on.
+  void set_inputs(CellInputs inputs) { body_.set_inputs(std::move(inputs)); }
 
   /// Moves to a load, from a guess with its ghosts, to which the supports are applied.
   void set_state(double load, const Vector& displacement);
@@ -48,18 +44,8 @@ class Mechanics {
   bool sort_crack_faces(const Vector& degradation, CrackFaces::Moment moment);
   /// See CrackFaces. It is zero unless closing kernels would prevent it.
   double overlap_energy(const Vector& degradation) const;
-  /// Frees its memory. The next step builds another.
-  void drop_solver() {
-    solver_.reset();
-    std::fill(matrix_.changed.begin(), matrix_.changed.end(), 1);
-  }
-
-  /// The factor is made in double until symmetry is given up. That drops the present one.
-  bool keeps_symmetry() const { return !solver_settings_.may_break_symmetry; }
-  void give_up_symmetry() {
-    solver_settings_.may_break_symmetry = true;
-    if (solver_ && solver_->focus() != nullptr) drop_solver();
-  }
+  /// See CrackFaces. For any state, and not only the present one.
+  Vector crack_openings(const LoadedState& state, double damaged) const;
 
   /// Evaluates the residual.
   ForceBalance balance(const Vector& degradation);
@@ -72,29 +58,23 @@ class Mechanics {
   /// Adds a multiple of `change` to the owned unknowns that are not fixed. It has to keep the ties.
   void displace(const Vector& change, double length = 1);
 
-  /// Whether it has a factor that can age, and whether that does under this lag. It then gains from
-  /// being displace()d along with the phase field. Multigrid makes a guess of its own.
-  bool can_age() const { return solver_settings_.may_age; }
-  bool ages(Lag lag) const {
-    return can_age() &&
-           (kernels_->is_linear() ? lag.ageing == Ageing::always : lag.ageing != Ageing::never);
-  }
-
+  /// If its factor ages under this lag, it gains from being displace()d along with the phase field.
+  bool ages(Lag lag) const { return stiffness_.ages(lag, kernels().is_linear()); }
   /// Whether the line search shortened the last Newton step, and whether to less than a fifth.
   bool was_cut() const { return last_length_ < 1; }
   bool was_cut_short() const { return last_length_ < 0.2; }
   double load() const { return load_; }
   const Vector& displacement() const { return displacement_; }
-  const Vector& driving_energy() const { return response_.driving_energy; }
-  const CellResponse& response() const { return response_; }
-  bool has_forces() const { return constraints_.has_forces() || !cell_loads_.empty(); }
+  const Vector& driving_energy() const { return body_.cells.driving_energy; }
+  const CellResponse& response() const { return body_.cells; }
+  bool has_forces() const { return constraints_.has_forces() || !cell_loads().empty(); }
   const Loads& loads() const { return loads_; }
   const Ties& ties() const { return constraints_.ties(); }
   const std::vector<Reactions::Entry>& supports() const { return reactions_.entries(); }
-  const std::vector<std::unique_ptr<CellLoad>>& cell_loads() const { return cell_loads_; }
-  const CellKernels& kernels() const { return *kernels_; }
-  /// Null until the first step.
-  const LinearSolver* solver() const { return solver_.get(); }
+  const std::vector<std::unique_ptr<CellLoad>>& cell_loads() const { return body_.cell_loads; }
+  const CellKernels& kernels() const { return *body_.kernels; }
+  Stiffness& stiffness() { return stiffness_; }
+  const Stiffness& stiffness() const { return stiffness_; }
 
   /// The force or the moment on the body from each of supports(), at the last balance().
   Vector reactions() const { return reactions_.values(reaction_); }
@@ -111,62 +91,43 @@ class Mechanics {
   friend class ExplicitMotion;
   friend class WindowMechanics;
 
+  int n_rows() const { return stiffness_.matrix().n_rows(); }
+  void respond() { body_.respond(displacement_); }
   ForceBalance gather_forces(const Vector& degradation);
-  void respond();
-  /// For the cells of some batches, and without the cell loads.
-  void respond_in(Indices batches, const Vector& displacement, const Vector& degradation,
-                  CellResponse& response) const;
-  void shield(Indices batches);
-  /// The 2-norm of the nodal forces that would keep the intact body from expanding.
-  double restraining_force();
+  /// The 2-norm of the nodal forces that would keep the intact body from its free strain.
+  double restraining_force() const;
   void descend(const Vector& degradation, Lag lag);
   /// For the last balance(). Returns the steps of the rigid bodies.
-  std::vector<ModeValues> solve(Vector& step);
+  std::vector<ModeValues> solve(Vector& step) {
+    return stiffness_.solve(residual_, reaction_, cell_stiffness_, step);
+  }
   /// Finds the pressure at which the step makes room for the held volume.
   void add_pressure_step(const Vector& degradation, std::vector<ModeValues>& body_steps);
-  void update_matrix(const Vector& degradation, Lag lag, Indices cells);
-  /// Those among `cells` whose stiffness the matrix has to take anew, if any is due on any rank.
-  std::optional<std::vector<int>> drifted_cells(const Vector& degradation, Lag lag, Indices cells);
-  /// Of some owned cells, or of all.
-  double cell_energy(const Vector& degradation, Indices cells) const;
-  double cell_energy(const Vector& degradation) const {
-    return cell_energy(degradation, Indices(mesh_.cells.n_owned()));
-  }
 
   const Mesh& mesh_;
-  LinearSolverSettings solver_settings_;
   Loads loads_;
   Constraints constraints_;
   Reactions reactions_;
-  SparseMatrix matrix_;
-  std::optional<ConstrainedSolve> constrained_solve_;  ///< only if nodes are tied
-  std::unique_ptr<CellKernels> kernels_;
-  std::vector<std::unique_ptr<CellLoad>> cell_loads_;
-  HeldVolume* held_volume_ = nullptr;  ///< of one of those
-  std::optional<PointLoads> point_loads_;
-  CrackFaces crack_faces_;
-  bool could_close_;
-  Vector drive_shares_;  ///< mostly empty
-  std::unique_ptr<LinearSolver> solver_;
-  CellResponse response_;
+  Stiffness stiffness_;
+  BodyResponse body_;
   InternalForces internal_forces_{mesh_};
-  CellStates assembled_;  ///< for which the matrix holds each cell's stiffness
-  Vector assembled_branch_;
-  std::vector<char> is_renewed_;  ///< for each cell that drifted_cells() last looked at
-  Vector displacement_;
-  Vector responded_degradation_;  ///< empty unless the kernels need it
-  Vector external_force_;
   std::optional<LooseNodes> loose_nodes_;  ///< under forces, without inertia
-  Vector residual_;                        ///< external less internal force; zero where fixed
-  Vector reaction_;                        ///< the opposite, where fixed
-  Vector step_;
-  bool contacts_are_due_ = false;  ///< to open or close, by the last balance()
-  bool is_guess_ = true;           ///< no step has been taken from it, so its forces mean little
-  double violation_ = 0;           ///< of the contacts
+
   double load_ = 0;
-  double last_length_ = 1;
+  Vector displacement_;
+  Vector external_force_;
+  Vector residual_;  ///< external less internal force; zero where fixed
+  Vector reaction_;  ///< the opposite, where fixed
+  Vector step_;
+  double last_length_ = 1;  ///< the share of it that the line search left
+
+  double violation_ = 0;           ///< of the contacts, at the last balance()
+  bool contacts_are_due_ = false;  ///< to open or close
+  bool is_guess_ = true;           ///< no step has been taken from it, so its forces mean little
+
+  // What forces and moduli are measured against.
   double rounding_force_ = 0;
-  double thermal_force_ = 0;
+  double restraining_force_ = 0;
   double cell_stiffness_ = 0;
   double largest_modulus_ = 0;
 };

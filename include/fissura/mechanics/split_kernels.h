@@ -12,6 +12,7 @@
 #include "fissura/material/orthotropy.h"
 #include "fissura/mechanics/batch_nodes.h"
 #include "fissura/mechanics/cell_kernels.h"
+#include "fissura/mechanics/mean_dilatation.h"
 #include "fissura/mechanics/parallelotope.h"
 #include "fissura/mechanics/point_strains.h"
 #include "fissura/mechanics/stiffness_assembly.h"
@@ -86,13 +87,13 @@ class SplitKernels : public CellKernels {
     }
   }
 
-  Tensor stress(int cell, const Tensor& gradient, double degradation) const override {
+  Tensor stress(int cell, int /*q*/, const Tensor& gradient, double degradation) const override {
     Symmetric<dim> strain;
     for (int i = 0; i < dim; ++i)
       for (int j = i; j < dim; ++j)
         strain[component<dim>(i, j)] = (gradient[i][j] + gradient[j][i]) / 2;
-    const double thermal = thermal_strains.empty() ? 0 : thermal_strains[cell];
-    for (int i = 0; i < dim; ++i) strain[i] -= (1 + restraint(lame(cell))) * thermal;
+    const double free_strain = inputs.free_strains.empty() ? 0 : inputs.free_strains[cell];
+    for (int i = 0; i < dim; ++i) strain[i] -= (1 + restraint(lame(cell))) * free_strain;
     const SplitStress<dim> split = law(cell).template stress<dim>(strain, lame(cell));
     const double keeping = is_open(cell) ? degradation : 1;
     Tensor stress;
@@ -105,7 +106,7 @@ class SplitKernels : public CellKernels {
         const double degraded = law(cell).degraded_across_plane(strain, lame(cell));
         const double whole = Split::is_linear ? degraded : lame(cell).lambda * trace<2>(strain);
         stress[2][2] = degradation * degraded + keeping * (whole - degraded) -
-                       degradation * young_modulus(lame(cell)) * thermal;
+                       degradation * young_modulus(lame(cell)) * free_strain;
       }
     return stress;
   }
@@ -134,83 +135,29 @@ class SplitKernels : public CellKernels {
     return batch;
   }
 
-  /// Hughes's B-bar method: each point takes the cell's mean dilatation, and so the pressures at
-  /// all points act through the mean gradients.
-  class MeanDilatation {
-   public:
-    [[gnu::noinline]] void start(const SplitKernels& kernels, int first, const NodalLanes& u) {
-      averages_ = &kernels.averages_[first];
-      gradient_ = {};
-      dilatation_ = pressures_[0] = pressures_[1] = {};
-      const Lanes& inverse_volume = kernels.batches_[first / n_lanes].inverse_volume;
-      for (int q = 0; q < Gradients::n_points; ++q) {
-        NodalLanes gradient;
-        Gradients::in_batch(kernels.mesh_, first, q, gradient);
-        for (int k = 0; k < n_unknowns; ++k)
-          for (int lane = 0; lane < n_lanes; ++lane)
-            gradient_[k][lane] +=
-                kernels.mesh_.weight(first + lane, q) * inverse_volume[lane] * gradient[k][lane];
-      }
-      for (int k = 0; k < n_unknowns; ++k)
-        for (int lane = 0; lane < n_lanes; ++lane)
-          dilatation_[lane] += gradient_[k][lane] * u[k][lane];
-    }
-
-    [[gnu::noinline]] void adjust(TensorLanes& strain) const { replace_trace(strain, dilatation_); }
-
-    /// Takes the pressure out of the degraded stress (0) or the kept one (1), and puts it aside.
-    [[gnu::noinline]] void collect(int part, TensorLanes& stress) {
-      const Lanes taken = replace_trace(stress, {});
-      for (int lane = 0; lane < n_lanes; ++lane) pressures_[part][lane] += taken[lane];
-    }
-
-    [[gnu::noinline]] void add_forces(int part, NodalLanes& forces) const {
-      for (int k = 0; k < n_unknowns; ++k)
-        for (int lane = 0; lane < n_lanes; ++lane)
-          forces[k][lane] += pressures_[part][lane] * gradient_[k][lane];
-    }
-
-   private:
-    /// Returns what it took from each normal component.
-    Lanes replace_trace(TensorLanes& tensor, const Lanes& trace) const {
-      Lanes taken;
-      for (int lane = 0; lane < n_lanes; ++lane) {
-        double excess = -trace[lane];
-        for (int i = 0; i < dim; ++i) excess += tensor[i][lane];
-        taken[lane] = averages_[lane] * excess / dim;
-        for (int i = 0; i < dim; ++i) tensor[i][lane] -= taken[lane];
-      }
-      return taken;
-    }
-
-    const char* averages_;
-    NodalLanes gradient_;
-    Lanes dilatation_;
-    std::array<Lanes, 2> pressures_;
-  };
-
   const Split& law(int cell) const { return batches_[cell / n_lanes].laws[cell % n_lanes]; }
   Lame lame(int cell) const {
     return {batches_[cell / n_lanes].lambda[cell % n_lanes],
             batches_[cell / n_lanes].mu[cell % n_lanes]};
   }
 
-  /// In plane strain a thermal strain acts on the plane as 1 + nu times itself. This is that nu.
+  /// In plane strain a free strain acts on the plane as 1 + nu times itself. This is that nu.
   double restraint(const Lame& of) const {
     return dim == 2 && !plane_stress_ ? of.lambda / (2 * (of.lambda + of.mu) + 1e-300) : 0;
   }
   double young_modulus(const Lame& of) const { return 2 * of.mu * (1 + restraint(of)); }
 
-  /// `energy` gets that of the strain across the plane.
-  [[gnu::noinline]] void take_thermal_strain(int first, const double* weight, TensorLanes& strain,
-                                             Lanes& energy) const {
+  /// Returns `energy` with that of the strain across the plane.
+  [[gnu::noinline]] Lanes take_free_strain(int first, const double* weight, TensorLanes& strain,
+                                           Lanes energy) const {
     for (int lane = 0; lane < n_lanes; ++lane) {
       const Lame of = lame(first + lane);
-      const double thermal = thermal_strains[first + lane];
-      for (int i = 0; i < dim; ++i) strain[i][lane] -= (1 + restraint(of)) * thermal;
+      const double free_strain = inputs.free_strains[first + lane];
+      for (int i = 0; i < dim; ++i) strain[i][lane] -= (1 + restraint(of)) * free_strain;
       if (dim == 2 && !plane_stress_)
-        energy[lane] += weight[lane] / 2 * young_modulus(of) * thermal * thermal;
+        energy[lane] += weight[lane] / 2 * young_modulus(of) * free_strain * free_strain;
     }
+    return energy;
   }
 
   static constexpr int batches_ahead = 4;
@@ -245,8 +192,10 @@ class SplitKernels : public CellKernels {
   /// See Parallelotope. It gives no driving fall.
   static constexpr bool has_modes =
       !Gradients::is_simplex && Split::is_linear && !has_driving_fall<Split>;
-  bool uses_modes() const { return has_modes && mesh_.is_affine && thermal_strains.empty(); }
+  bool uses_modes() const { return has_modes && mesh_.is_affine && inputs.free_strains.empty(); }
 
+  /// `bytes` is the width of the registers. One that `scatters` adds its forces to the nodes at
+  /// once, as an explicit step wants, and does not store them by cell.
   template <int bytes, bool scatters = false>
   void respond_in_batch(int index, const double* displacement, CellResponse& response,
                         Scatter scatter = {}) const {
@@ -273,6 +222,7 @@ class SplitKernels : public CellKernels {
     std::copy_n(energy.begin(), n_lanes, &response.degraded_energy[first]);
   }
 
+  /// The short way for a linear law, in cells whose strain is a sum of a few modes.
   template <bool scatters>
   void respond_in_parallelotopes(const Batch& batch, int first, NodalLanes& u,
                                  CellResponse& response, Scatter scatter) const {
@@ -321,79 +271,99 @@ class SplitKernels : public CellKernels {
     hand_over<scatters>(batch, first, forces, energy, driving_energy, response, scatter);
   }
 
+  /// The integrals over each cell of a batch. With floats among them, GCC takes all lanes at once,
+  /// so the square roots of several registers overlap.
+  template <int bytes>
+  struct Integrals {
+    using Branch = std::conditional_t<(dim == 3 && bytes < sizeof(Lanes)), float, double>;
+    Lanes degraded_energy{};
+    Lanes kept_energy{};
+    Lanes driving_energy{};
+    Lanes driving_fall{};
+    std::array<Branch, n_lanes> branch{};
+  };
+
+  /// Runs the law at point `q` of all cells, and gives both stresses times the point's weight. An
+  /// explicit step needs only their sum, and gets it as the degraded one.
+  template <int bytes, bool scatters>
+  [[gnu::always_inline]] void apply_law(const Batch& batch, int first, int q, const double* weight,
+                                        const TensorLanes& strain, Scatter scatter,
+                                        TensorLanes& degraded, TensorLanes& kept,
+                                        Integrals<bytes>& sums) const {
+#pragma GCC unroll 1
+    for (int lane = 0; lane < n_lanes; ++lane) {
+      Symmetric<dim> e;
+#pragma GCC unroll 6
+      for (int i = 0; i < n_components<dim>; ++i) e[i] = strain[i][lane];
+      const SplitStress<dim> split =
+          batch.laws[lane].template stress<dim>(e, {batch.lambda[lane], batch.mu[lane]});
+#pragma GCC unroll 6
+      for (int i = 0; i < n_components<dim>; ++i) {
+        double stress = split.degraded[i];
+        if constexpr (scatters)
+          stress = scatter.sign * (scatter.degradation[first + lane] * stress + split.kept[i]);
+        degraded[i][lane] = weight[lane] * stress;
+        kept[i][lane] = weight[lane] * split.kept[i];
+      }
+      const double share = weight[lane] * batch.inverse_volume[lane];
+      sums.driving_energy[lane] += share * split.driving_energy;
+      if constexpr (has_driving_fall<Split>)
+        sums.driving_fall[lane] +=
+            share * batch.laws[lane].template driving_fall<dim>(split.degraded);
+      sums.degraded_energy[lane] += weight[lane] / 2 * contract<dim>(split.degraded, e);
+      sums.kept_energy[lane] += weight[lane] / 2 * contract<dim>(split.kept, e);
+      sums.branch[lane] +=
+          static_cast<typename Integrals<bytes>::Branch>(branch_weight(q) * split.branch);
+    }
+  }
+
+  /// The general way: from the displacement to the strain at each point, through the law, and from
+  /// the stresses back to the nodes.
   template <int bytes, bool scatters>
   void respond_at_points(const Batch& batch, int first, NodalLanes& u, CellResponse& response,
                          Scatter scatter) const {
     constexpr bool keeps = !Split::is_linear && !scatters;
+    const bool averages = !Gradients::is_simplex && batch.averages;
+    using Mean = MeanDilatation<dim, n_nodes>;
+    Mean mean;
+    if (averages) mean.start(mesh_, first, &averages_[first], batch.inverse_volume, u);
     typename Strains::Slopes slopes;
+    strains_.differentiate(first, u, slopes);
+
+    Integrals<bytes> sums;
     typename Strains::Slopes degraded_fluxes;
     typename Strains::Slopes kept_fluxes;
-    Lanes degraded_energy{};
-    Lanes kept_energy{};
-    Lanes driving_energy{};
-    // With floats in the loop, GCC takes all lanes at once, so the registers' roots overlap.
-    std::array<std::conditional_t<(dim == 3 && bytes < sizeof(Lanes)), float, double>, n_lanes>
-        branch{};
-    Lanes driving_fall{};
-    const bool averages = !Gradients::is_simplex && batch.averages;
-    MeanDilatation mean;
-    if (averages) mean.start(*this, first, u);
-    strains_.differentiate(first, u, slopes);
 #pragma GCC unroll 4
     for (int q = 0; q < Gradients::n_points; ++q) {
       const double* const weight = &mesh_.weights[mesh_.point_index(first, q) * n_lanes];
       TensorLanes strain;
-      TensorLanes degraded;
-      TensorLanes kept;
       strains_.strain_at(first, q, slopes, strain);
       if (averages) mean.adjust(strain);
-      if (!scatters && !thermal_strains.empty())
-        take_thermal_strain(first, weight, strain, degraded_energy);
-#pragma GCC unroll 1
-      for (int lane = 0; lane < n_lanes; ++lane) {
-        Symmetric<dim> e;
-#pragma GCC unroll 6
-        for (int i = 0; i < n_components<dim>; ++i) e[i] = strain[i][lane];
-        const SplitStress<dim> split =
-            batch.laws[lane].template stress<dim>(e, {batch.lambda[lane], batch.mu[lane]});
-#pragma GCC unroll 6
-        for (int i = 0; i < n_components<dim>; ++i) {
-          double stress = split.degraded[i];
-          if constexpr (scatters)
-            stress = scatter.sign * (scatter.degradation[first + lane] * stress + split.kept[i]);
-          degraded[i][lane] = weight[lane] * stress;
-          kept[i][lane] = weight[lane] * split.kept[i];
-        }
-        driving_energy[lane] += weight[lane] * batch.inverse_volume[lane] * split.driving_energy;
-        if constexpr (has_driving_fall<Split>)
-          driving_fall[lane] += weight[lane] * batch.inverse_volume[lane] *
-                                batch.laws[lane].template driving_fall<dim>(split.degraded);
-        degraded_energy[lane] += weight[lane] / 2 * contract<dim>(split.degraded, e);
-        kept_energy[lane] += weight[lane] / 2 * contract<dim>(split.kept, e);
-        branch[lane] +=
-            static_cast<typename decltype(branch)::value_type>(branch_weight(q) * split.branch);
-      }
-      if (averages) mean.collect(0, degraded);
-      if (averages && keeps) mean.collect(1, kept);
+      if (!scatters && !inputs.free_strains.empty())
+        sums.degraded_energy = take_free_strain(first, weight, strain, sums.degraded_energy);
+      TensorLanes degraded;
+      TensorLanes kept;
+      apply_law<bytes, scatters>(batch, first, q, weight, strain, scatter, degraded, kept, sums);
+      if (averages) mean.collect(Mean::degraded, degraded);
+      if (averages && keeps) mean.collect(Mean::kept, kept);
       strains_.add_stress(first, q, degraded, degraded_fluxes);
       if constexpr (keeps) strains_.add_stress(first, q, kept, kept_fluxes);
     }
-    NodalLanes degraded_forces;
-    NodalLanes kept_forces;
-    strains_.integrate(first, degraded_fluxes, degraded_forces);
-    if constexpr (keeps) strains_.integrate(first, kept_fluxes, kept_forces);
-    if (averages) mean.add_forces(0, degraded_forces);
-    if (averages && keeps) mean.add_forces(1, kept_forces);
 
-    hand_over<scatters>(batch, first, degraded_forces, degraded_energy, driving_energy, response,
+    NodalLanes forces;
+    strains_.integrate(first, degraded_fluxes, forces);
+    if (averages) mean.add_forces(Mean::degraded, forces);
+    hand_over<scatters>(batch, first, forces, sums.degraded_energy, sums.driving_energy, response,
                         scatter);
     if constexpr (has_driving_fall<Split>)
-      std::copy_n(driving_fall.begin(), n_lanes, &response.driving_fall[first]);
+      std::copy_n(sums.driving_fall.begin(), n_lanes, &response.driving_fall[first]);
     if constexpr (keeps) {
+      strains_.integrate(first, kept_fluxes, forces);
+      if (averages) mean.add_forces(Mean::kept, forces);
       batch.nodes.store_by_cell(
-          kept_forces, &response.kept_forces[static_cast<std::size_t>(first) * n_unknowns]);
-      std::copy_n(kept_energy.begin(), n_lanes, &response.kept_energy[first]);
-      std::copy_n(branch.begin(), n_lanes, &response.branch[first]);
+          forces, &response.kept_forces[static_cast<std::size_t>(first) * n_unknowns]);
+      std::copy_n(sums.kept_energy.begin(), n_lanes, &response.kept_energy[first]);
+      std::copy_n(sums.branch.begin(), n_lanes, &response.branch[first]);
     }
   }
 
@@ -417,8 +387,8 @@ class SplitKernels : public CellKernels {
           strain[component<dim>(i, j)] += (i == j ? 1 : 0.5) * u[a * dim + i] * gradient[j][a];
     for (int k = 0; swelling != nullptr && k < n_unknowns; ++k)
       for (int i = 0; i < dim; ++i) strain[i] += u[k] * (*swelling)[k % dim][k / dim];
-    for (int i = 0; i < dim && state.thermal_strain != 0; ++i)
-      strain[i] -= (1 + restraint(lame(cell))) * state.thermal_strain;
+    for (int i = 0; i < dim && state.free_strain != 0; ++i)
+      strain[i] -= (1 + restraint(lame(cell))) * state.free_strain;
     Modulus<dim> modulus = elastic_modulus<dim>(lame(cell));
     const Modulus<dim> degraded = law(cell).template tangent<dim>(strain, lame(cell));
     for (int i = 0; i < n_components<dim>; ++i)

@@ -24,10 +24,11 @@ struct Ties {
   std::vector<int> index_of_node;
 };
 
-/// Collective. The sums, over a rigid boundary's conditions, of the products of its free modes, and
-/// of those with `value(node, condition)`. The modes are scaled.
+/// Collective. The sums, over a body's active conditions, of the products of its free modes, and
+/// of those with `value(node, condition)`. The modes are scaled. `weights` of the owned nodes may
+/// be left out.
 std::pair<Vector, Vector> normal_equations(
-    const Ties& ties, int body, const Mesh& mesh,
+    const Ties& ties, int body, const Mesh& mesh, const Vector& weights,
     const std::function<double(int node, const Condition&)>& value);
 
 /// Collective. Throws an InputError if a tool faces no node, or lies inside the body. Logs a gap.

@@ -9,18 +9,21 @@
 
 namespace fissura {
 
-/// Where a field lives, which also sets its rule for children: they inherit the value of a cell,
-/// and interpolate those of the nodes.
-enum class Place { cell, node };
+/// Where a field lives, which also sets its rule for children. They inherit the value of a cell,
+/// and interpolate those of the nodes. Each quadrature point of a quadrilateral or a hexahedron
+/// lies near one vertex, and is interpolated as if it lay on it. That keeps the mean, and makes no
+/// new extremes, so that a law's state stays one that it can have.
+enum class Place { cell, node, point };
 
 struct StoredField {
   std::string name;  ///< without blanks
   Place place = Place::cell;
   int n_components = 1;
+  bool is_shown = false;  ///< in the field files
 };
 
-/// A row has one field after the other. A nodal field has its first component at all the cell's
-/// vertices, then its second, and so on.
+/// A row has one field after the other. A field at nodes or points has its first component at all
+/// the cell's vertices, then its second, and so on.
 class RowLayout {
  public:
   explicit RowLayout(int n_vertices = 0) : n_vertices_(n_vertices) {}

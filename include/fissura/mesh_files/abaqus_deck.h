@@ -29,9 +29,8 @@ struct AbaqusBlock {
 };
 
 /// Splits a deck into its blocks, without comments and with included files in their place.
-/// Unless `is_literal`, the keywords and parameters that describe a mesh are spelt out.
-std::vector<AbaqusBlock> read_abaqus_blocks(const std::string& bytes, const Path& path,
-                                            bool is_literal);
+/// The keywords and parameters that describe a mesh are spelt out.
+std::vector<AbaqusBlock> read_abaqus_blocks(const std::string& bytes, const Path& path);
 
 /// The fields of a line, without quotes, and without the empty one after a final comma.
 std::vector<std::string> abaqus_fields(const std::string& line);

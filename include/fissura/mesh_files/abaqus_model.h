@@ -11,7 +11,7 @@ namespace fissura {
 
 class AbaqusModel {
  public:
-  AbaqusModel(const Path& path, bool is_literal);
+  explicit AbaqusModel(const Path& path);
   FileMesh build(const std::vector<AbaqusBlock>& blocks);
 
  private:
@@ -85,7 +85,6 @@ class AbaqusModel {
   void read_section();
 
   FileMesh mesh_;
-  bool is_literal_;
   std::map<std::pair<Kind, std::string>, Labels> labels_;
   std::map<std::pair<Kind, std::string>, FileMesh::Group> sets_;
   std::map<std::string, int> nodes_of_user_type_;

@@ -10,7 +10,7 @@ namespace fissura {
 /// `point`, and so has each set that holds just its node. Whatever else is stiff is a fault.
 void resolve_connections(FileMesh& mesh);
 
-/// Only marks the sets, for a run that began before links were applied by themselves.
+/// The last part of that: it gives the links and the sets their points.
 void mark_reference_points(FileMesh& mesh);
 
 }  // namespace fissura

@@ -53,7 +53,6 @@ struct ReferencePoint {
   std::array<bool, 3> follows = {true, true, true};  ///< the directions in which it does
   bool turns = true;
   bool is_distributing = false;  ///< it follows only in the mean, which Fissura cannot do
-  bool is_applied = true;        ///< even if the case does not name it
 };
 
 /// A mesh as its file has it, before any checks.

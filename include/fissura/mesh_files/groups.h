@@ -6,11 +6,10 @@
 namespace fissura {
 
 /// The elements of each of the file's all_groups(). A node set stands for its nodes and for the
-/// cells, faces and edges that it covers. If `is_lenient`, those are only outer faces or else
-/// edges.
+/// cells, faces and edges that it covers.
 std::vector<std::vector<Element>> elements_of_groups(FileMesh& file,
                                                      const std::vector<Element>& cells,
-                                                     const MeshFaces& faces, bool is_lenient);
+                                                     const MeshFaces& faces);
 
 /// Adds the file's groups and those of its links to the mesh, and says in each what it lacks.
 void locate_groups(WholeMesh& mesh, FileMesh& file, const std::vector<std::vector<Element>>& lists,

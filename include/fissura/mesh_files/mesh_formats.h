@@ -15,8 +15,8 @@ std::string conversion(const Path& file, const std::string& command = "meshio co
 /// Gmsh's formats 2 and 4.1, as text or binary. `source` names the file in messages.
 FileMesh parse_gmsh(const std::string& bytes, const std::string& source);
 
-/// An Abaqus input deck. Included files are relative to `path`. MeshSource explains `is_literal`.
-FileMesh parse_abaqus(const std::string& bytes, const Path& path, bool is_literal = false);
+/// An Abaqus input deck. Included files are relative to `path`.
+FileMesh parse_abaqus(const std::string& bytes, const Path& path);
 
 /// AVS's and deal.II's UCD, which shares the extension .inp with Abaqus.
 bool is_ucd(const std::string& bytes);

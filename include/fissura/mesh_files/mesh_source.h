@@ -19,14 +19,9 @@ struct MeshSource {
   bool names_plane = false;
   bool follows_curves = false;  ///< refined cells follow the curves of a .geo script
   bool smooths_files = true;    ///< and then also those of a mesh file
-  /// Reads scripts and decks as Fissura did before it mended their text, shortened keywords and
-  /// surfaces without faces. Only a checkpoint of such a mesh asks for it.
-  bool is_literal = false;
-  /// Applies no tie, link or plane of the file, and refuses none of its faults. So did the releases
-  /// that wrote checkpoints of up to format 3.
-  bool is_lenient = false;
-  std::string earlier_fingerprint;  ///< of the mesh of the run that is resumed
-  std::string place;                ///< where the user gave it
+  /// If it is set, it stands in for reading the file and checking its mesh.
+  std::function<WholeMesh(const MeshSource&)> read_instead;
+  std::string place;  ///< where the user gave it
 };
 
 /// Reads, checks and mends the mesh, and logs what was changed. Simplices come back refined;

@@ -1,5 +1,5 @@
 // Makes one body of parts whose surfaces a deck ties. Their cells are split until they share their
-// faces, so forces, cracks and heat pass as anywhere else, and no solver knows of the tie.
+// faces, so forces, cracks and fluxes pass as anywhere else, and no solver knows of the tie.
 #pragma once
 
 #include "fissura/mesh_files/file_mesh.h"

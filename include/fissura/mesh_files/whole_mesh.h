@@ -38,8 +38,9 @@ struct WholeMesh {
   std::vector<std::array<int, 8>> cells;
   std::vector<Group> groups;
   std::string why_groups_are_empty;
-  std::string plane;     ///< that the file's elements are made for, if any
-  std::string known_as;  ///< the fingerprint, if a resumed run gave it another
+  std::string plane;  ///< that the file's elements are made for, if any
+  std::string fingerprint;
+  std::optional<InputError> fault;  ///< if its cells are sound, and still make no body
   /// The file's cells that have curved edges, and for each cell the one that it lies in, or -1.
   /// `vertices` are those of the straight cells.
   std::vector<BentCell> bent_cells;
@@ -50,10 +51,11 @@ struct WholeMesh {
   Corners corners(int cell) const;
   /// The diagonal of the bounding box.
   double extent() const;
-  /// A checksum of what the cell keys and the groups refer to. It leaves out the last digits of
-  /// the coordinates, which another compiler may round otherwise.
-  std::string fingerprint() const;
 };
+
+/// A checksum of what the cell keys and the first groups refer to. It leaves out the last digits of
+/// the coordinates, which another compiler may round otherwise.
+std::string fingerprint_of(const WholeMesh& mesh, std::size_t n_groups);
 
 struct MeshFaces {
   std::vector<std::pair<int, int>> boundary;    ///< the cell and its face
@@ -64,8 +66,7 @@ struct MeshFaces {
 MeshFaces find_faces(const WholeMesh& mesh);
 
 /// Checks and mends a mesh from a file. Simplices are subdivided `simplex_refinements` times.
-/// What was changed is appended to `notes`. MeshSource explains `is_lenient`.
-WholeMesh make_whole_mesh(FileMesh file, int simplex_refinements, std::vector<std::string>& notes,
-                          bool is_lenient = false);
+/// What was changed is appended to `notes`.
+WholeMesh make_whole_mesh(FileMesh file, int simplex_refinements, std::vector<std::string>& notes);
 
 }  // namespace fissura

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "fissura/material/degradation.h"
-#include "fissura/mechanics/cell_kernels.h"
-#include "fissura/parameters/registry.h"
+#include "fissura/mechanics/elastic_model.h"
+#include "fissura/parameters/features.h"
 
 namespace fissura {
 

@@ -40,4 +40,8 @@ class ResultsFolder {
 /// The entries of a folder whose whole names match a regular expression, sorted.
 std::vector<Path> entries_matching(const Path& folder, const std::string& pattern);
 
+/// The checkpoints in a results folder, oldest first, whole or not.
+std::vector<Path> checkpoint_folders(const Path& results);
+void remove_checkpoint(const Path& folder);
+
 }  // namespace fissura

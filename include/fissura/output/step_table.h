@@ -20,13 +20,12 @@ std::vector<std::string> driven_reactions(const Simulation& simulation);
 class StepTable {
  public:
   struct Text {
-    /// If there are none, the rows start with the columns of today's table.
     std::vector<std::string> columns;
     std::string rows;  ///< the lines below the header
   };
 
   /// Collective. Writes the header, and any `earlier` rows with nan in the columns that they lack.
-  /// Their own columns stay, and get nan from now on if nothing measures them.
+  /// Their own columns stay where they were, and get nan from now on if nothing measures them.
   StepTable(Path path, const StepRow& unloaded, const Text& earlier);
 
   /// Collective. Appends a row in one write.

@@ -21,6 +21,8 @@ struct Key {
   bool may_change_on_resume = false;
   bool is_optional = false;  ///< of a law's keys in subsection Material
   bool may_be_picked = false;
+  bool has_any_sign =
+      false;  ///< of a physics's keys in subsection Material, which are else positive
 
   /// `cure` follows "the mesh is two-dimensional", and so starts with its punctuation.
   Key only_in(int dimension, const std::string& cure) const {
@@ -34,6 +36,12 @@ struct Key {
     key.is_optional = true;
     return key;
   }
+  Key of_any_sign() const {
+    Key key = *this;
+    key.has_any_sign = true;
+    return key;
+  }
+
   /// For a key whose default the program may replace, unless the case gives it.
   Key picked_unless_given() const {
     Key key = *this;

@@ -49,11 +49,6 @@ class Registration {
 void refuse_keys(const ParameterFile& parameters, const Keys& keys, const Keys& allowed,
                  const std::string& owner);
 
-/// Throws an InputError at the first line that sets this key to other than its default. The message
-/// is that it does not combine with `other`, and the cure.
-void refuse_with(const ParameterFile& parameters, const std::string& section,
-                 const std::string& name, const std::string& other, const std::string& cure);
-
 /// A key that picks one of the registered kinds, which also have a `meaning`. The first is the
 /// default.
 template <typename Kind>

@@ -26,7 +26,7 @@ struct PhaseFieldSettings {
   InitialCracks initial_cracks;
   bool seeds_slits = false;
   bool trims_cracks = false;  ///< initial ones, by what their profile adds
-  bool has_fatigue = false;   ///< so the toughness changes
+  bool toughness_changes = false;
 };
 
 /// How the unloaded body differs from what the case says. Each is empty, or for the local cells.
@@ -99,7 +99,7 @@ class PhaseField {
     double area;
     double length;  ///< in the plane, of a 2D body
   };
-  /// With Gc as it was before any fatigue.
+  /// With Gc as it was at the start.
   CrackMeasures measure() const;
   /// The length in 2D, and the area in 3D.
   double crack_size() const;
@@ -171,10 +171,10 @@ class PhaseField {
   std::vector<int> unbreakable_;                       ///< owned unknowns
   std::vector<std::vector<OpenedCell>> opened_cells_;  ///< for each of held_
 
-  Vector fresh_diffusion_;  ///< before any fatigue; empty without
+  Vector fresh_diffusion_;  ///< with the first toughness; empty unless that changes
 
   // For each local cell.
-  Vector toughness_;  ///< empty without fatigue
+  Vector toughness_;  ///< empty unless it changes
   Vector resistance_;
   Vector history_;
   const double* driving_fall_ = nullptr;

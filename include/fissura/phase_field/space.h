@@ -47,7 +47,10 @@ struct PhaseFieldSpace {
     if (keeps_terms) terms.push_back({position, source, value});
   }
 
-  bool keeps_terms = false;  ///< so that the toughness may change
+  /// Gives each local cell this share of its first diffusivity. It needs the terms.
+  void scale_cells(const Vector& shares);
+
+  bool keeps_terms = false;
   std::vector<Term> terms;
   std::unique_ptr<Partition> partition;
   std::vector<Point> positions;  ///< of the local unknowns

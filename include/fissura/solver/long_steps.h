@@ -1,9 +1,11 @@
 // Turns the plain steps of alternate minimization into longer ones: by mixing while the iteration
-// converges, and by momentum while a crack sets off. doc/theory.md explains it.
+// converges, and by momentum while a crack sets off. doc/solvers.md explains it.
 #pragma once
 
 #include "fissura/linear/lag.h"
 #include "fissura/solver/anderson_mixing.h"
+#include "fissura/solver/probing.h"
+#include "fissura/solver/stall_watch.h"
 
 namespace fissura {
 
@@ -48,38 +50,28 @@ class LongSteps {
   /// What to take in place of the recorded step, whose largest entry is `change`.
   Step lengthen(const Vector& before, const Vector& image, double change);
 
-  /// To be asked of each state that seems to have converged: whether it has yet to prove stable.
-  bool is_probing();
+  bool is_probing() { return probing_.is_due(); }
   /// Whether plain steps are to be taken, since long ones have led nowhere.
-  bool is_stalled() const { return iteration_ < plain_until_; }
-  int n_stalls() const { return n_stalls_; }
+  bool is_stalled() const { return stalls_.is_stalled(); }
+  int n_stalls() const { return stalls_.n_stalls(); }
 
  private:
   Step plain_step(const Vector& before, const Vector& image, double kept);
-  bool has_stalled(const Vector& before, double update);
 
   int n_;
   bool follows_;
   AndersonMixing mixing_;
+  StallWatch stalls_;
+  Probing probing_;
+  bool is_careful_ = false;
   Vector next_;
-  Vector previous_;
+  Vector previous_;  ///< the iterate before, for the momentum
+  bool was_running_ = false;
+  // Of the recorded steps.
   int n_recorded_ = 0;
+  double last_update_ = 0;
   bool is_shrinking_ = false;
   bool is_plain_ = false;
-  bool is_careful_ = false;
-  bool was_running_ = false;
-  double furthest_reach_ = 0;
-  int probing_steps_left_ = 0;
-  bool has_probed_ = false;
-  double last_update_ = 0;
-
-  Vector landmark_;
-  double path_ = 0;
-  double smallest_ = 0;
-  double smallest_before_ = 0;
-  int iteration_ = 0;
-  int plain_until_ = 0;
-  int n_stalls_ = 0;
 };
 
 }  // namespace fissura

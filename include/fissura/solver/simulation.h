@@ -95,11 +95,8 @@ class Simulation {
   const Extremes& extremes() const { return extremes_; }
 
  private:
-  Step iterate(double load, const Observer& observer, const Guidance& guidance);
+  class Attempt;
   Step march(double end, const Observer& observer);
-  /// Each refines where the present iterate asks for it, and returns whether it did.
-  bool follow_crack(double load);
-  bool follow_stress(double load, const Progress& progress, bool is_first);
   /// Returns whether cracks have shut or opened.
   bool follow_faces(double load, bool has_converged);
   /// It leaves the mechanics at that load, and starts from its present displacement, scaled.

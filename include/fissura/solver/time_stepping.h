@@ -25,11 +25,17 @@ class TimeStepping {
   ForceBalance finish(double& work);
 
  private:
+  /// Gives the cells the fields of the further physics at this time, which is at most `end`.
+  void follow_physics(double next, double end);
+
   System& system_;
   ExplicitMotion motion_;
   Relaxation relaxation_;
   double between_solves_;  ///< of the phase field
   double solved_at_ = 0;
+  // The further physics at two times, between which their fields are interpolated.
+  State behind_;
+  State ahead_;
 };
 
 }  // namespace fissura

@@ -1,14 +1,15 @@
 // A case as plain settings, with nothing left of its text. input/ makes it.
 #pragma once
 
-#include "fissura/heat/thermal_loading.h"
-#include "fissura/mechanics/cell_kernels.h"
+#include "fissura/mechanics/elastic_model.h"
 #include "fissura/mechanics/loads.h"
 #include "fissura/mesh/cell_rows.h"
 #include "fissura/mesh_files/mesh_source.h"
+#include "fissura/parameters/features.h"
 #include "fissura/phase_field/phase_field.h"
 #include "fissura/system/load_history.h"
 #include "fissura/system/load_schedule.h"
+#include "fissura/system/physics.h"
 
 namespace fissura {
 
@@ -37,7 +38,6 @@ struct InternalVariable {
   /// Collective, after each step that has converged. It sets the values of the owned cells or
   /// nodes.
   std::function<void(const System& system, Vector& values)> update;
-  bool is_shown = true;  ///< in field files
 };
 
 struct Problem {
@@ -53,16 +53,20 @@ struct Problem {
   std::vector<RegionMaterial> regions;
   MechanicalLoading loading;
   std::vector<LoadHistory::Formula> load_formulas;  ///< all that load or move the body
-  ThermalLoading heat;
   PhaseFieldSettings phase_field;
+  /// Each makes its physics for one system, to which that keeps the reference.
+  std::vector<std::function<std::unique_ptr<Physics>(const System&)>> physics;
+  /// The fields of State. Unlike internal variables they have a trial value within a step.
+  std::vector<StoredField> state_fields;
   std::vector<InternalVariable> internal_variables;
-  /// With fatigue, it sets the share of its Gc that each local cell has in the coming step.
-  std::function<void(const System& system, Vector& shares)> toughness;
-  bool jumps_over_cycles = false;
+  /// Keys that every material has to set, each with the feature that needs it.
+  std::vector<std::pair<std::string, std::string>> material_needs;
+  Traits traits;
   bool seeks_failure = false;  ///< the case gives no steps, and the stages only number them
   std::vector<LoadStage> stages;
   SolverSettings solver;
 
+  bool has(Trait trait) const { return traits.count(trait) != 0; }
   bool is_adaptive() const { return adaptive_cells_per_length_scale > 0; }
   /// The cell size that adaptivity has to reach.
   double finest_size(double length_scale) const {

@@ -13,7 +13,6 @@ template <typename Values>
 struct FieldOn {
   StoredField field;
   Values* values;
-  bool is_shown = false;  ///< in the field files
   /// Collective. If ghosts are not all that the owned values lack, it fills in the rest.
   std::function<void(Vector&)> complete = {};
 };
@@ -22,7 +21,11 @@ using FieldsToRead = std::vector<FieldOn<const Vector>>;
 using FieldsToWrite = std::vector<FieldOn<Vector>>;
 
 inline const Partition& partition_at(const Mesh& mesh, Place place) {
-  return place == Place::cell ? mesh.cells : mesh.nodes;
+  return place == Place::node ? mesh.nodes : mesh.cells;
+}
+/// The numbers for each of those. At points they stand as [cell][point][component].
+inline int width_of(const StoredField& field, const Mesh& mesh) {
+  return field.n_components * (field.place == Place::point ? mesh.points_per_cell : 1);
 }
 
 CellRows pack(const Mesh& mesh, const FieldsToRead& fields);

@@ -1,9 +1,8 @@
-// The mechanics and the phase field on one mesh, with all that is remembered of earlier steps.
-// A system never changes its mesh: refinement and resuming build a new one, and its fields cross
-// over by name.
+// The mechanics, the phase field and any further physics on one mesh, with all that is remembered
+// of earlier steps. A system never changes its mesh: refinement and resuming build a new one, and
+// its fields cross over by name.
 #pragma once
 
-#include "fissura/heat/heat.h"
 #include "fissura/material/damage_onset.h"
 #include "fissura/mechanics/mechanics.h"
 #include "fissura/system/problem.h"
@@ -12,25 +11,20 @@
 
 namespace fissura {
 
-/// A solution at one load, with its ghosts.
-struct State {
-  double load = 0;
-  Vector displacement;
-  Vector phase_field;
-  /// See Heat. A guess may leave it out, and then gets that of its load.
-  std::optional<Vector> warming = {};
-};
-
 struct System {
   /// Collective. Keeps the references.
   System(const Problem& problem, const CoarseMesh& coarse, Mesh new_mesh,
          CellMaterials new_materials, bool lets_cracks_close = false);
 
-  /// Moves both sub-problems to a guess.
+  /// Moves all sub-problems to a guess.
   void set_state(const State& guess);
   State state(double load) const {
-    return {load, mechanics.displacement(), phase_field.values(), warming};
+    return {load, mechanics.displacement(), phase_field.values(), fields};
   }
+  /// Collective. The fields of all further physics after a step to this load.
+  NamedFields step_physics(const State& from, double to);
+  /// What the cells get from these fields, and from a step that starts at `from`.
+  CellInputs cell_inputs(const NamedFields& present, const State& from, double load) const;
   /// Collective. Makes the present state the accepted one, and updates what is remembered.
   void accept(double load);
 
@@ -41,7 +35,7 @@ struct System {
   bool lift_shield();
   /// Lets both sub-problems' linear solvers take shortcuts that would tip a symmetric state.
   void give_up_symmetry() {
-    mechanics.give_up_symmetry();
+    mechanics.stiffness().give_up_symmetry();
     phase_field.give_up_symmetry();
   }
 
@@ -66,16 +60,17 @@ struct System {
   const Mesh mesh;
   const CellMaterials materials;
   const std::vector<DamageOnset> onsets;  ///< for each kind of material
+  const LinearSolverSettings linear_settings;
   Mechanics mechanics;
   PhaseField phase_field;
   Shield shield{mesh, coarse, materials, problem.loading};
-  std::optional<Heat> heat;
-  std::optional<Vector> warming;  ///< with heat
-  Vector velocity;                ///< with inertia, in the accepted state
-  double work_in_step = 0;        ///< with inertia, that of the loads since the last row of results
-  State accepted;                 ///< the last step that converged
-  State earlier;                  ///< the one before it
-  std::map<std::string, Vector> internal_variables;
+  std::vector<std::unique_ptr<Physics>> physics;
+  NamedFields fields;       ///< the trial values of Problem::state_fields
+  Vector velocity;          ///< with inertia, in the accepted state
+  double work_in_step = 0;  ///< with inertia, that of the loads since the last row of results
+  State accepted;           ///< the last step that converged
+  State earlier;            ///< the one before it
+  NamedFields internal_variables;
   /// Of the seeds, which stand for slits and so do not count as crack.
   PhaseField::CrackMeasures seed_measures{};
 };

@@ -2,7 +2,6 @@
 // all along the load curve, so the run follows that through a snap-back.
 #include "fissura/base/text.h"
 #include "fissura/models/control_kind.h"
-#include "fissura/models/controls/fatigue.h"
 #include "fissura/models/controls/growth_step.h"
 #include "fissura/models/controls/proportional_loads.h"
 
@@ -53,14 +52,16 @@ class CrackGrowth : public LoadControl {
 };
 
 std::unique_ptr<LoadControl> read(const ParameterFile& parameters, Problem& problem) {
-  if (const Entry* const fatigue = fatigue_entry(parameters))
-    throw InputError(fatigue->place,
-                     "fatigue needs cycles, and does not combine with 'Control = crack growth'. "
-                     "Remove this line, or set 'Control = cycles'.");
   problem.loading.largest_load = 1;
   check_controlled_loads(parameters, problem, "crack growth");
   return std::make_unique<CrackGrowth>();
 }
+
+const Registration<Feature> feature({"`Control = crack growth`",
+                                     {"Loading/Control=crack growth"},
+                                     {Trait::finds_load, Trait::counts_no_load},
+                                     {Trait::counts_time, Trait::weakening, Trait::inelastic},
+                                     "Set 'Control = load'."});
 
 const Registration<ControlKind> registration(
     {"crack growth",

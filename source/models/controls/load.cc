@@ -1,7 +1,6 @@
 // The steps prescribe the load parameter t itself, and so every formula that depends on it.
 #include "fissura/models/control_kind.h"
 #include "fissura/models/controls/failure_search.h"
-#include "fissura/models/controls/fatigue.h"
 #include "fissura/models/controls/peak_search.h"
 
 namespace fissura {
@@ -39,7 +38,7 @@ class PrescribedLoad : public LoadControl {
       to = LoadHistory(simulation.problem().load_formulas, simulation.system().mesh)
                .first_turn(from, to, tolerance)
                .value_or(to);
-    // Neither a wave nor a temperature has a peak to miss.
+    // Neither a wave nor a free strain has a peak to miss.
     const bool seeks_peak = simulation.problem().solver.peak_tolerance > 0 && !is_time_ &&
                             (mechanics.has_forces() || driven_reaction(simulation.system()));
     Simulation::Step step = seeks_peak ? step_without_missing_peak(simulation, to, curve, observer)
@@ -52,7 +51,6 @@ class PrescribedLoad : public LoadControl {
 };
 
 std::unique_ptr<LoadControl> read(const ParameterFile& parameters, Problem& problem) {
-  if (fatigue_entry(parameters) != nullptr) add_fatigue_by_steps(problem);
   if (problem.seeks_failure) return make_failure_search(parameters, problem);
   problem.phase_field.last_load = problem.stages.back().end;
   return std::make_unique<PrescribedLoad>(problem.loading.has_inertia);

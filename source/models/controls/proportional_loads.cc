@@ -25,11 +25,6 @@ void check_controlled_loads(const ParameterFile& parameters, const Problem& prob
                             const std::string& control) {
   const std::string name =
       control.empty() ? "a case without 'Steps'" : "'Control = " + control + "'";
-  for (const Section& section : parameters.sections())
-    if (section.kind->name == "Boundary")
-      require(!formula(section["Phase field"]).uses("t"), section["Phase field"],
-              "a phase field that changes with t does not combine with " + name +
-                  ". Leave t out of it.");
   const Section& loading = parameters["Loading"];
   require(std::any_of(problem.load_formulas.begin(), problem.load_formulas.end(),
                       [](const auto& one) { return one.expression.uses("t"); }),

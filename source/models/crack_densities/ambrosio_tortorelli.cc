@@ -23,5 +23,9 @@ const Registration<CrackDensityKind> at1({"AT1",
                                           }},
                                          1);
 
+const Registration<Feature> feature({"`Crack density = AT1`",
+                                     {"Model/Crack density=AT1"},
+                                     {Trait::elastic_limit}});
+
 }  // namespace
 }  // namespace fissura

@@ -19,9 +19,6 @@ const Choice<Softening> softening = {
     "unless the part is over four times Irwin's length."};
 
 void read(const Section& section, FractureModel& model) {
-  require(section["Degradation"].value == "quadratic", section["Degradation"],
-          "the cohesive crack density brings its own degradation, and does not combine with "
-          "another. Remove one of them.");
   model.density = {2, pi};
   model.degrade_by([shape = softening.in(section)](const Material& material) {
     return CohesiveDegradation(material, shape);
@@ -34,10 +31,6 @@ void read(const Section& section, FractureModel& model) {
 }
 
 void check_material(const Material& material, const Section& section) {
-  if (material.orthotropy)
-    throw InputError(section["Elasticity"].place,
-                     "the cohesive crack density has one strength and one modulus, and does not "
-                     "combine with 'Elasticity = orthotropic'. Set 'Crack density = AT1'.");
   checked_strength(material, section, tensile_strength_key);
   // Wu's bound a1 >= 3/2, below which the energy is not convex where damage starts.
   Material bar = material;
@@ -49,6 +42,12 @@ void check_material(const Material& material, const Section& section) {
         text("the cohesive model needs a length scale below 0.85 E Gc / strength^2. Give at most ",
              format_number(longest, 3), ", or remove this line."));
 }
+
+const Registration<Feature> feature({"`Crack density = cohesive`",
+                                     {"Model/Crack density=cohesive"},
+                                     {Trait::elastic_limit},
+                                     {Trait::anisotropic},
+                                     "Set 'Crack density = AT1'."});
 
 const Registration<CrackDensityKind> registration(
     {"cohesive",

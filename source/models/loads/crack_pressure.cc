@@ -204,6 +204,17 @@ void read(const ParameterFile& parameters, MechanicalLoading& loading) {
         });
 }
 
+const Registration<Feature> pressure_feature({"a `Pressure` in the cracks",
+                                              {"Initial cracks/Pressure"},
+                                              {},
+                                              {Trait::without_energy},
+                                              "Set 'Energy split = star-convex'."});
+const Registration<Feature> volume_feature({"a `Volume` in the cracks",
+                                            {"Initial cracks/Volume"},
+                                            {},
+                                            {Trait::without_energy, Trait::dynamic},
+                                            "Remove one of them."});
+
 const Registration<BodyLoadKind> load_registration({"crack pressure",
                                                     {pressure_key, volume_key},
                                                     read});

@@ -10,20 +10,12 @@ class Effort : public Measurement {
                            {"load", step.system.accepted.load},
                            {"iterations", step.iterations},
                            {"cells", step.system.mesh.cells.n_global()},
-                           {"seconds", step.seconds}});
+                           {"seconds", step.seconds},
+                           {"linear_iterations", step.linear_iterations}});
   }
 };
 
-class LinearEffort : public Measurement {
-  void add_columns(const SolvedStep& step, StepRow& row) const override {
-    row.emplace_back("linear_iterations", step.linear_iterations);
-  }
-};
-
-// Scripts, and checkpoints before format 3, count columns. So new ones go after the second of
-// these.
-const Registration<MeasurementKind> first({"effort", {}, always<Effort>}, -1);
-const Registration<MeasurementKind> second({"linear effort", {}, always<LinearEffort>}, 4);
+const Registration<MeasurementKind> registration({"effort", {}, always<Effort>}, -1);
 
 }  // namespace
 }  // namespace fissura

@@ -15,10 +15,6 @@ class ExternalWork : public Measurement {
     const Mechanics& mechanics = system.mechanics;
     const bool is_first = step.last_row.empty();
     const double before_step = is_first ? 0 : value_of(step.last_row, column);
-    if (system.problem.loading.has_inertia) {
-      work_ = before_step + system.work_in_step;
-      return;
-    }
     const Vector degradation = has_forces_ && mechanics.cell_loads().empty()
                                    ? Vector()
                                    : system.phase_field.degradation_of(system.earlier.phase_field);
@@ -28,11 +24,13 @@ class ExternalWork : public Measurement {
         degradation,
         is_first,
         has_column(step.last_row, pressure_column) ? value_of(step.last_row, pressure_column) : 0,
-        system.heat && !has_forces_ ? system.heat->strains(*system.earlier.warming) : Vector()};
+        system.cell_inputs(system.earlier.fields, system.earlier, system.earlier.load)};
     // Forces do not carry over to another mesh, or into a checkpoint.
-    if (!has_forces_) forces_ = mechanics.outer_forces(before);
+    const bool is_static = !system.problem.loading.has_inertia;
+    if (is_static && !has_forces_) forces_ = mechanics.outer_forces(before);
     has_forces_ = true;
-    double work = mechanics.work_since(before.displacement, forces_);
+    double work =
+        is_static ? mechanics.work_since(before.displacement, forces_) : system.work_in_step;
     for (const auto& load : mechanics.cell_loads())
       work += load->work(before, {system.accepted.load, mechanics.displacement(),
                                   system.phase_field.degradation(), false});
@@ -49,7 +47,7 @@ class ExternalWork : public Measurement {
 };
 
 std::unique_ptr<Measurement> read(const ParameterFile& /*parameters*/, Problem& problem) {
-  return problem.jumps_over_cycles ? nullptr : std::make_unique<ExternalWork>();
+  return problem.has(Trait::skips_steps) ? nullptr : std::make_unique<ExternalWork>();
 }
 
 const Registration<MeasurementKind> registration({"external work", {}, read}, 6);

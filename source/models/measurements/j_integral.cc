@@ -33,7 +33,7 @@ class JIntegral : public Measurement {
         if (is_on_contour_[mesh.node(cell, a)] == 0) continue;
         for (int q = 0; q < mesh.points_per_cell; ++q) {
           const Tensor gradient = strained_gradient(mechanics, mesh, cell, q);
-          const Tensor stress = mechanics.kernels().stress(cell, gradient, degradation[cell]);
+          const Tensor stress = mechanics.kernels().stress(cell, q, gradient, degradation[cell]);
           const Point normal =
               mesh.weight(cell, q) / mesh.depth.thickness * mesh.gradient(cell, q, a);
           for (int i = 0; i < mesh.dim; ++i)
@@ -56,17 +56,21 @@ const Choice<bool> is_contour = {
     {{"false", false}, {"true", true}},
     "Whether this boundary is part of the contour of the J-integral in steps.csv."};
 
-std::unique_ptr<Measurement> read(const ParameterFile& parameters, Problem& problem) {
+std::unique_ptr<Measurement> read(const ParameterFile& parameters, Problem& /*problem*/) {
   std::vector<Location> contour;
   for (const Section& section : parameters.sections()) {
     if (section.kind->name != "Boundary" || !is_contour.in(section)) continue;
-    require(!problem.mesh.depth.is_axisymmetric, section[is_contour.name],
-            "the J integral does not combine with 'Plane = axisymmetric', where it depends on its "
-            "contour. Remove this line.");
     contour.push_back(location_of(section));
   }
   return contour.empty() ? nullptr : std::make_unique<JIntegral>(std::move(contour));
 }
+
+// Under any of these, it would depend on its contour.
+const Registration<Feature> feature({"the `J integral`",
+                                     {"Boundary/J integral"},
+                                     {},
+                                     {Trait::dynamic, Trait::self_strained, Trait::axisymmetric,
+                                      Trait::inelastic}});
 
 const Registration<MeasurementKind> registration({"J integral", {is_contour.key()}, read}, 2);
 

@@ -82,9 +82,9 @@ class Probes : public Measurement {
           phase_field.space().width > 1
               ? std::clamp(location.at_nodes(phase_field.values(), 1, mesh)[0], 0.0, 1.0)
               : location.in_cells(phase_field.cell_values()));
-      if (const System& system = step.system; system.heat)
-        row.emplace_back("probe_" + probe.name + "_temperature",
-                         location.in_cells(system.heat->temperatures(*system.warming)));
+      for (const auto& physics : step.system.physics)
+        for (const auto& [name, values] : physics->shown())
+          row.emplace_back(text("probe_", probe.name, "_", name), location.in_cells(values));
     }
   }
 

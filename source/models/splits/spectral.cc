@@ -18,6 +18,16 @@ void read(const Section& section, ElasticModel& model) {
         "Set 'Energy split = automatic'.";
 }
 
+const Registration<Feature> feature({"the variational `spectral` split",
+                                     {"Model/Energy split"},
+                                     {Trait::keeps_shear},
+                                     {},
+                                     "",
+                                     [](const Entry& split, const ParameterFile& parameters) {
+                                       return split.value == "spectral" &&
+                                              !is_hybrid(parameters["Model"]);
+                                     }});
+
 const Registration<SplitKind> registration(
     {"spectral", "that of the principal strains that stretch.", {}, read}, 2);
 

@@ -54,6 +54,10 @@ void read(const Section& section, ElasticModel& model) {
   model.describe = describe;
 }
 
+const Registration<Feature> feature({"`Energy split = strength surface`",
+                                     {"Model/Energy split=strength surface"},
+                                     {Trait::without_energy}});
+
 const Registration<SplitKind> registration(
     {"strength surface",
      "damage starts at the two strengths, whatever l is in tension. It is hybrid, and implies AT1 "

@@ -6,7 +6,7 @@
 
 namespace fissura {
 
-/// Throws an InputError if no load uses t, if a prescribed phase field does, or if the steps do not
+/// Throws an InputError if no load uses t, or if the steps do not
 /// count upwards. `control` is its name, or empty for a case without steps.
 void check_controlled_loads(const ParameterFile& parameters, const Problem& problem,
                             const std::string& control);

@@ -92,7 +92,7 @@ void read_tension_law(const Section& section, ElasticModel& model) {
   model.spared_points = SparedPoints::all;
   if (is_hybrid(section)) return;
   model.keeping = Keeping::only_if_shut;
-  model.make_closing_kernels = compile_kernels([make_drive](const Material& material) {
+  model.closing_split = compile_split([make_drive](const Material& material) {
     return Closing<Drive>{{}, make_drive(material)};
   });
 }

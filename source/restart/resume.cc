@@ -1,4 +1,4 @@
-#include "fissura/app/resume.h"
+#include "fissura/restart/resume.h"
 
 #include <algorithm>
 #include <boost/algorithm/string/replace.hpp>
@@ -9,7 +9,6 @@
 namespace fissura {
 namespace {
 
-const std::string mesh_key = "the mesh";
 const std::string order_key = "the order of the subsections";
 /// Starts the keys of subsections that may come and go, but whose columns mean one thing.
 const std::string of_columns = "the columns of ";
@@ -65,13 +64,6 @@ void match_names(Checkpoint& checkpoint, ParameterFile& parameters) {
     const std::size_t start = starts_with(key, of_columns) ? of_columns.size() : 0;
     parameters.respell(key.substr(start, key.rfind('/') - start));
   }
-}
-
-void keep_mesh(const Checkpoint& checkpoint, MeshSource& source) {
-  if (const auto& definition = checkpoint.record.definition; definition.count(mesh_key) != 0)
-    source.earlier_fingerprint = definition.at(mesh_key);
-  source.is_lenient = checkpoint.record.first_version <= 3;
-  if (checkpoint.record.first_version == 1) source.follows_curves = false;
 }
 
 void check_continues(const Checkpoint& checkpoint, const Definition& definition,

@@ -1,8 +1,8 @@
-#include "fissura/models/controls/cycle_jumps.h"
+#include "cycle_jumps.h"
 
 #include <limits>
 
-#include "fissura/models/controls/fatigue.h"
+#include "fatigue.h"
 
 namespace fissura {
 namespace {
@@ -37,12 +37,12 @@ struct Fields {
 template <typename Cycles>
 double fewest(const System& system, const Cycles& cycles) {
   const Fields fields(system);
+  const Vector thresholds = fatigue_thresholds(system);
   double least = infinity;
   for (int cell = 0; cell < system.mesh.cells.n_owned(); ++cell)
-    if (const Material& material = system.materials[cell];
-        material.is_breakable && std::isfinite(material.fatigue_threshold) &&
+    if (system.materials[cell].is_breakable && std::isfinite(thresholds[cell]) &&
         fields.rate[cell] > 0 && system.phase_field.cell_values()[cell] < broken)
-      least = std::min(least, cycles(fields, cell, material.fatigue_threshold));
+      least = std::min(least, cycles(fields, cell, thresholds[cell]));
   return mpi::min(least);
 }
 
@@ -58,8 +58,8 @@ std::shared_ptr<CycleJumps> CycleJumps::add_to(Problem& problem) {
       for (int cell = 0; cell < system.mesh.cells.n_owned(); ++cell)
         values[cell] = update(*jumps, fields, fatigue_energy(system, cell), cell);
     };
-    const StoredField field{name};
-    problem.internal_variables.push_back({field, update_all, is_shown});
+    const StoredField field{name, Place::cell, 1, is_shown};
+    problem.internal_variables.push_back({field, update_all});
   };
   // Each reads the old values of those after it.
   add(path_field, false, false,
@@ -89,16 +89,15 @@ std::shared_ptr<CycleJumps> CycleJumps::add_to(Problem& problem) {
       });
   problem.internal_variables.push_back(fatigue_energy_variable());
 
-  problem.phase_field.has_fatigue = true;
-  problem.jumps_over_cycles = true;
-  problem.toughness = [jumps](const System& system, Vector& shares) {
+  const auto expected = [jumps](const System& system) {
     const Fields at(system);
     const double n = jumps->cycles_ - 1;
-    for (int cell = 0; cell < system.mesh.cells.n_local(); ++cell)
-      shares[cell] = toughness_after(
-          at.fatigue[cell] + n * std::max(0.0, at.rate[cell] + (n + 1) / 2 * at.trend[cell]),
-          system.materials[cell].fatigue_threshold);
+    Vector sums = at.fatigue;
+    for (std::size_t cell = 0; cell < sums.size(); ++cell)
+      sums[cell] += n * std::max(0.0, at.rate[cell] + (n + 1) / 2 * at.trend[cell]);
+    return sums;
   };
+  weaken_by(expected, problem);
   return jumps;
 }
 

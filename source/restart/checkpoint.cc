@@ -1,4 +1,4 @@
-#include "fissura/output/checkpoint.h"
+#include "fissura/restart/checkpoint.h"
 
 #include <zlib.h>
 
@@ -9,11 +9,14 @@
 #include "fissura/base/log.h"
 #include "fissura/base/text.h"
 #include "fissura/output/results_folder.h"
+#include "fissura/restart/migrations.h"
 
 namespace fissura {
 namespace {
 
 const std::string signature = "fissura-checkpoint";
+
+const std::array<std::string, 3> place_names = {"cell", "node", "point"};
 
 struct Piece {
   std::uint64_t size = 0;
@@ -64,7 +67,7 @@ std::string manifest_text(const RunRecord& record, const Snapshot& snapshot,
   out << "began " << record.first_version << '\n';
   out << "vertices " << snapshot.rows.layout.n_vertices() << '\n';
   for (const StoredField& field : snapshot.rows.layout.fields())
-    out << "field " << field.name << (field.place == Place::cell ? " cell " : " node ")
+    out << "field " << field.name << ' ' << place_names.at(static_cast<int>(field.place)) << ' '
         << field.n_components << '\n';
   for (const Piece& piece : pieces) out << "piece " << piece.size << ' ' << piece.checksum << '\n';
   for (const double end : record.stage_ends) out << "stage " << end << '\n';
@@ -87,51 +90,6 @@ bool is_whole(const std::string& manifest) {
   return end != std::string::npos &&
          manifest.substr(end) ==
              text("checksum ", crc(std::string_view(manifest).substr(0, end)), '\n');
-}
-
-/// Formats 1 and 2 only count their fields, which always stand in this order.
-RowLayout read_unnamed_layout(std::istream& in) {
-  int n_of_cells = 0;
-  int n_of_vertices = 0;
-  int n_vertices = 0;
-  in >> n_of_cells >> n_of_vertices >> n_vertices;
-  const bool is_nodal = n_of_cells == 1;
-  const int dim = n_of_vertices / 2 - (is_nodal ? 1 : 0);
-  const std::array<std::string, 2> prefixes = {"", "earlier_"};
-  RowLayout layout(n_vertices);
-  layout.add({"history"});
-  for (const std::string& prefix : prefixes)
-    if (!is_nodal) layout.add({prefix + "phase_field"});
-  for (const std::string& prefix : prefixes) {
-    layout.add({prefix + "displacement", Place::node, dim});
-    if (is_nodal) layout.add({prefix + "phase_field", Place::node});
-  }
-  return layout;
-}
-
-/// Adds what format 1 does not say.
-void upgrade_format_1(Checkpoint& checkpoint) {
-  checkpoint.record.definition["Model/Flux"] = "two-point";  // there was no other
-  constexpr std::size_t elastic_energy = 5;                  // its column
-  double& largest = checkpoint.snapshot.extremes.largest_energy;
-  for (const std::string& row : split(checkpoint.record.steps.rows, '\n'))
-    if (const std::vector<std::string> fields = split(row, ','); fields.size() > elastic_energy)
-      largest = std::max(largest, to_number(fields[elastic_energy]).value_or(0));
-}
-
-/// Up to format 3 these were the defaults, and so were left out.
-void upgrade_format_3(RunRecord& record) {
-  record.choices = {{"Solver/Peak tolerance", "0"}};
-  if (record.first_version == 1) record.choices["Model/Flux"] = "two-point";
-  for (const auto& [key, value] :
-       std::map<std::string, std::string>{{"Mesh/Adaptive cells per length scale", "0"},
-                                          {"Mesh/Curves of files", "straight"},
-                                          {"Model/Crack density", "AT2"},
-                                          {"Model/Energy split", "none"},
-                                          {"Model/Open cracks", "stiff"},
-                                          {"Model/Slit tips", "bare"},
-                                          {"Model/Strength modulus", "Young"}})
-    if (record.definition.emplace(key, lower_case(value)).second) record.choices[key] = value;
 }
 
 std::vector<Piece> parse_manifest(const std::string& manifest, Checkpoint& checkpoint) {
@@ -168,7 +126,8 @@ std::vector<Piece> parse_manifest(const std::string& manifest, Checkpoint& check
     } else if (word == "field") {
       StoredField field;
       in >> field.name >> word >> field.n_components;
-      field.place = word == "cell" ? Place::cell : Place::node;
+      field.place = static_cast<Place>(std::find(place_names.begin(), place_names.end(), word) -
+                                       place_names.begin());
       snapshot.rows.layout.add(field);
     } else if (word == "frame") {
       Frame& frame = record.frames.emplace_back();
@@ -182,8 +141,7 @@ std::vector<Piece> parse_manifest(const std::string& manifest, Checkpoint& check
       in >> std::quoted(values[word]);
     }
   }
-  if (version == 1) upgrade_format_1(checkpoint);
-  if (version <= 3) upgrade_format_3(record);
+  upgrade(checkpoint, version);
   return pieces;
 }
 
@@ -243,18 +201,6 @@ std::optional<StoredCells> read_cells(const Path& folder, const std::vector<Piec
 }
 
 }  // namespace
-
-std::vector<Path> checkpoint_folders(const Path& results) {
-  return entries_matching(results, R"(checkpoint-\d{6})");
-}
-
-void remove_checkpoint(const Path& folder) {
-  std::error_code ignored;  // the folder stays if it holds a user's files
-  std::filesystem::remove(folder / "manifest.txt", ignored);
-  for (const Path& file : entries_matching(folder, R"(cells-\d+\.bin|manifest\.txt\.partial)"))
-    std::filesystem::remove(file, ignored);
-  std::filesystem::remove(folder, ignored);
-}
 
 Path write_checkpoint(const Path& results, const RunRecord& record, const Snapshot& snapshot,
                       const Path& previous) {

@@ -2,7 +2,7 @@
 // If the loads are then what they were, that was the cycle; otherwise t runs back.
 #pragma once
 
-#include "fissura/models/controls/cycle_jumps.h"
+#include "cycle_jumps.h"
 
 namespace fissura {
 

@@ -4,7 +4,6 @@
 //   f = 1 up to the threshold aT,   f = (2 aT / (A + aT))^2 beyond.
 #pragma once
 
-#include "fissura/parameters/parameter_file.h"
 #include "fissura/system/system.h"
 
 namespace fissura {
@@ -13,9 +12,8 @@ namespace fissura {
 inline const std::string fatigue_field = "fatigue";
 inline const std::string fatigue_energy_field = "fatigue_energy";
 
-inline double toughness_after(double fatigue, double threshold) {
-  return fatigue <= threshold ? 1 : std::pow(2 * threshold / (fatigue + threshold), 2);
-}
+/// aT of each local cell. It is infinite where the material does not tire.
+Vector fatigue_thresholds(const System& system);
 
 /// g psi+ of a cell, in the present state.
 inline double fatigue_energy(const System& system, int cell) {
@@ -23,13 +21,18 @@ inline double fatigue_energy(const System& system, int cell) {
          std::max(0.0, system.mechanics.driving_energy()[cell]);
 }
 
-/// The first 'Fatigue threshold' that the case sets, or null.
-const Entry* fatigue_entry(const ParameterFile& parameters);
-
 /// The variable for g psi+. It goes after those that read its old value.
 InternalVariable fatigue_energy_variable();
 
-/// For a history in t. A step has the toughness that the steps before it have left.
-void add_fatigue_by_steps(Problem& problem);
+/// Lowers the toughness for the A that `expected(system)` gives each local cell in the coming step.
+void weaken_by(std::function<Vector(const System&)> expected, Problem& problem);
+
+inline const Key threshold_key = {
+    "Material", "Fatigue threshold", Key::Type::formula, "",
+    "The energy per volume that may add up over the cycles before Gc starts to fall. Gc / (12 l) "
+    "is usual. Without it the material does not tire."};
+
+/// Whether any material has a threshold.
+bool has_fatigue(const ParameterFile& parameters);
 
 }  // namespace fissura

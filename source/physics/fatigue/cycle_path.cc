@@ -1,4 +1,4 @@
-#include "fissura/models/controls/cycle_path.h"
+#include "cycle_path.h"
 
 #include <algorithm>
 

@@ -44,8 +44,4 @@ struct Checkpoint {
 /// Collective. The newest checkpoint that is whole, with a warning for each damaged one.
 std::optional<Checkpoint> read_checkpoint(const Path& results);
 
-/// The checkpoints in a results folder, oldest first, whole or not.
-std::vector<Path> checkpoint_folders(const Path& results);
-void remove_checkpoint(const Path& folder);
-
 }  // namespace fissura

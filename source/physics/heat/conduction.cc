@@ -1,4 +1,4 @@
-#include "fissura/heat/conduction.h"
+#include "conduction.h"
 
 #include <algorithm>
 #include <limits>
@@ -19,10 +19,11 @@ constexpr double rounding = 1e-11;
 
 PhaseFieldSpace isotropic_space(const Mesh& mesh, const CellMaterials& materials, Flux flux) {
   const CellMaterials isotropic{{Material()}, std::vector<int>(mesh.cells.n_local())};
+  const Vector conductivities = materials.values_of(conductivity_key);
   // The errors of two points cancel along a crack, but not in one cell's temperature.
   return make_finite_volume_space(
-      mesh, [&](int cell) { return materials[cell].thermal_conductivity; }, isotropic, {},
-      flux == Flux::two_point ? flux : Flux::consistent);
+      mesh, [&](int cell) { return conductivities[cell]; }, isotropic, {},
+      flux == Flux::two_point ? flux : Flux::consistent, true);
 }
 
 }  // namespace
@@ -33,18 +34,21 @@ double Conduction::OuterFace::conductance() const {
 }
 
 Conduction::Conduction(const Mesh& mesh, const CoarseMesh& coarse, const CellMaterials& materials,
-                       const ThermalLoading& loading, Flux flux,
+                       const std::vector<ThermalBoundary>& boundaries, Flux flux,
                        const LinearSolverSettings& settings)
-    : mesh_(mesh), settings_(settings), space_(isotropic_space(mesh, materials, flux)) {
+    : mesh_(mesh),
+      settings_(settings),
+      space_(isotropic_space(mesh, materials, flux)),
+      shares_(mesh.cells.n_local(), 1) {
   const int n_cells = mesh.cells.n_owned();
   for (int cell = 0; cell < n_cells; ++cell)
     capacities_.push_back(mesh.volumes[cell] * materials[cell].density *
-                          materials[cell].specific_heat);
+                          materials[cell].properties.at(specific_heat_key));
   for (int row = 0; row < space_.matrix->n_rows(); ++row)
     diagonals_.push_back(space_.matrix->position(row, row));
   const Incidence faces_of(space_.cells_of_face_unknowns, mesh.cells.n_local());
   std::map<std::pair<int, int>, OuterFace> faces;  // where boundaries overlap, the later holds
-  for (const ThermalBoundary& boundary : loading.boundaries) {
+  for (const ThermalBoundary& boundary : boundaries) {
     const Selection selection = select(boundary.location, coarse, mesh);
     const bool is_inside = std::any_of(selection.faces.begin(), selection.faces.end(),
                                        [&](CellFace side) { return !mesh.is_boundary(side); });
@@ -62,10 +66,14 @@ Conduction::Conduction(const Mesh& mesh, const CoarseMesh& coarse, const CellMat
                              OuterFace{&boundary, side.cell, unknown, face.centre,
                                        face.area * mesh.depth.at(face.centre),
                                        norm(face.centre - mesh.centroids[side.cell]) /
-                                           materials[side.cell].thermal_conductivity});
+                                           materials[side.cell].properties.at(conductivity_key)});
     }
   }
   for (const auto& entry : faces) outer_faces_.push_back(entry.second);
+}
+
+void Conduction::set_shares(const Vector& shares) {
+  if (shares != shares_) space_.scale_cells(shares_ = shares);
 }
 
 void Conduction::set_time(double time) {
@@ -91,12 +99,12 @@ void Conduction::solve_stage(const Vector& start, double step, double time, Vect
   Vector entries = space_.diffusion;
   Vector sources(n);
   for (std::size_t cell = 0; cell < capacities_.size(); ++cell) {
-    entries[diagonals_[cell]] += capacities_[cell] / step;
-    sources[cell] = capacities_[cell] / step * start[cell];
+    entries[diagonals_[cell]] += shares_[cell] * capacities_[cell] / step;
+    sources[cell] = shares_[cell] * capacities_[cell] / step * start[cell];
   }
   for (const OuterFace& face : outer_faces_) {
-    entries[diagonals_[face.unknown]] += face.conductance();
-    sources[face.unknown] += face.conductance() * face.temperature;
+    entries[diagonals_[face.unknown]] += shares_[face.cell] * face.conductance();
+    sources[face.unknown] += shares_[face.cell] * face.conductance() * face.temperature;
     if (face.unknown != face.cell && face.outer_resistance == 0)
       values[face.unknown] = face.temperature;
   }

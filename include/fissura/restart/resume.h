@@ -1,12 +1,14 @@
-// Decides whether a case may go on from a checkpoint, and with which scheme.
+// Decides whether a case may go on from a checkpoint.
 #pragma once
 
-#include "fissura/output/checkpoint.h"
 #include "fissura/parameters/parameter_file.h"
+#include "fissura/restart/checkpoint.h"
 
 namespace fissura {
 
 using Definition = std::map<std::string, std::string>;
+/// Its entry for the fingerprint of the mesh.
+inline const std::string mesh_key = "the mesh";
 
 /// What a checkpoint's fields and columns depend on: the mesh, and each parameter of the model or
 /// of a probe that is not at its default. Leaving defaults out lets later releases add keys.
@@ -15,9 +17,6 @@ Definition case_definition(const ParameterFile& parameters, const CoarseMesh& me
 /// Collective. Gives the case's names the letter case that the run began with, and the checkpoint
 /// the places of its probes if it lacks them.
 void match_names(Checkpoint& checkpoint, ParameterFile& parameters);
-
-/// A run goes on with the mesh that it has. One that began in format 1 refines on its chords.
-void keep_mesh(const Checkpoint& checkpoint, MeshSource& source);
 
 /// Throws an InputError that names the change if the case cannot continue the checkpoint.
 void check_continues(const Checkpoint& checkpoint, const Definition& definition,

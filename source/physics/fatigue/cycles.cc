@@ -1,8 +1,8 @@
 // The steps count cycles between two values of t. Each jump over some of them solves one.
+#include "cycle_path.h"
+#include "fatigue.h"
 #include "fissura/base/text.h"
 #include "fissura/models/control_kind.h"
-#include "fissura/models/controls/cycle_path.h"
-#include "fissura/models/controls/fatigue.h"
 #include "fissura/models/controls/proportional_loads.h"
 #include "fissura/models/measurement_kind.h"
 
@@ -160,7 +160,7 @@ class Cycles : public LoadControl {
 std::unique_ptr<LoadControl> read(const ParameterFile& parameters, Problem& problem) {
   const Section& loading = parameters["Loading"];
   const Range range = read_range(loading[cycle_key.name]);
-  require(fatigue_entry(parameters) != nullptr, loading["Control"],
+  require(has_fatigue(parameters), loading["Control"],
           "without fatigue all cycles are alike. Set 'Fatigue threshold' in subsection Material; "
           "Gc / (12 l) is usual.");
   for (const LoadStage& stage : problem.stages)
@@ -174,6 +174,12 @@ std::unique_ptr<LoadControl> read(const ParameterFile& parameters, Problem& prob
                                   share(parameters[tolerance_key.section][tolerance_key.name]),
                                   CycleJumps::add_to(problem));
 }
+
+const Registration<Feature> feature({"`Control = cycles`",
+                                     {"Loading/Control=cycles"},
+                                     {Trait::counts_no_load, Trait::skips_steps},
+                                     {Trait::counts_time, Trait::inelastic},
+                                     "Set 'Control = load'."});
 
 const Registration<ControlKind> registration(
     {"cycles",
@@ -216,8 +222,8 @@ class CycleColumns : public Measurement {
   double range_share_ = 1;
 };
 
-std::unique_ptr<Measurement> read_columns(const ParameterFile& parameters, Problem& problem) {
-  if (!problem.jumps_over_cycles) return nullptr;
+std::unique_ptr<Measurement> read_columns(const ParameterFile& parameters, Problem& /*problem*/) {
+  if (parameters["Loading"]["Control"].value != "cycles") return nullptr;
   return std::make_unique<CycleColumns>(read_range(parameters["Loading"][cycle_key.name]));
 }
 

@@ -6,21 +6,33 @@
 // and damps a sudden quench.
 #pragma once
 
-#include "fissura/heat/thermal_loading.h"
 #include "fissura/linear/linear_solver.h"
 #include "fissura/phase_field/space.h"
 
 namespace fissura {
 
+struct ThermalBoundary {
+  Location location;
+  Expression temperature;           ///< that it is held at, or the ambient one
+  Expression transfer_coefficient;  ///< nothing if it is held
+};
+
+inline const std::string conductivity_key = "Thermal conductivity";
+inline const std::string specific_heat_key = "Specific heat";
+
 /// All functions are collective. A temperature has an entry for each local cell.
 class Conduction {
  public:
-  /// Keeps the references to `mesh` and `loading`.
+  /// Keeps the references to `mesh` and `boundaries`.
   Conduction(const Mesh& mesh, const CoarseMesh& coarse, const CellMaterials& materials,
-             const ThermalLoading& loading, Flux flux, const LinearSolverSettings& settings);
+             const std::vector<ThermalBoundary>& boundaries, Flux flux,
+             const LinearSolverSettings& settings);
 
   /// Evaluates the boundaries' formulas, which may throw an InputError.
   void set_time(double time);
+  /// From now on only this share of each local cell conducts and stores heat. A layer of such cells
+  /// blocks a flow across it, and changes none along it.
+  void set_shares(const Vector& shares);
   /// In as many equal parts as it takes for twice as many to give the same.
   Vector advance(const Vector& temperature, double from, double to);
   /// Calls `action(cell, rise)` with the rise of the temperature from a cell to each such face.
@@ -50,6 +62,7 @@ class Conduction {
   const Mesh& mesh_;
   LinearSolverSettings settings_;
   PhaseFieldSpace space_;
+  Vector shares_;
   Vector capacities_;  ///< of the owned cells
   std::vector<int> diagonals_;
   std::vector<OuterFace> outer_faces_;

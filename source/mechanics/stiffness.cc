@@ -1,0 +1,148 @@
+#include "fissura/mechanics/stiffness.h"
+
+#include "fissura/base/flags.h"
+#include "fissura/base/timer.h"
+
+namespace fissura {
+namespace {
+
+CellStates states_of(const std::vector<int>& cells, const CellStates& all, std::size_t n_unknowns) {
+  const std::size_t n = cells.size();
+  CellStates some{Vector(n), Vector(all.displacements.empty() ? 0 : n * n_unknowns),
+                  Vector(all.free_strains.empty() ? 0 : n), std::vector<char>(n)};
+#pragma omp parallel for
+  for (std::size_t k = 0; k < n; ++k) {
+    const CellState state = all.at(cells[k], static_cast<int>(n_unknowns));
+    some.degradation[k] = state.degradation;
+    some.open_cells[k] = static_cast<char>(state.is_open);
+    if (state.displacements != nullptr)
+      std::copy_n(state.displacements, n_unknowns, &some.displacements[k * n_unknowns]);
+    if (!some.free_strains.empty()) some.free_strains[k] = state.free_strain;
+  }
+  return some;
+}
+
+}  // namespace
+
+Stiffness::Stiffness(const Mesh& mesh, const Loads& loads, const Ties& ties,
+                     const ElasticModel& model, const LinearSolverSettings& settings,
+                     bool has_inertia)
+    : mesh_(mesh),
+      loads_(loads),
+      settings_(settings),
+      law_has_state_(!model.state.empty()),
+      matrix_(mesh.nodes, mesh.dim,
+              make_pattern(mesh.nodes,
+                           [&](int node, std::vector<int>& coupled) {
+                             if (has_inertia) return;
+                             for (const int place : mesh.cells_at_node[node]) {
+                               const auto nodes =
+                                   mesh.cell_nodes.begin() + (place - place % mesh.nodes_per_cell);
+                               coupled.insert(coupled.end(), nodes, nodes + mesh.nodes_per_cell);
+                             }
+                           })),
+      assembled_{Vector(static_cast<std::size_t>(mesh.n_batches()) * n_lanes, -1)},
+      assembled_branch_(zeros(assembled_.degradation.size())) {
+  if (ties.exist && !has_inertia) constrained_solve_.emplace(ties, loads.is_fixed(), mesh, matrix_);
+  const auto n_unknowns = static_cast<double>(mesh.dim * mesh.nodes.n_global());
+  // An old factor needs a guess, which ties would not follow.
+  settings_.may_age =
+      choose_linear_solver(settings.kind, mesh.dim, n_unknowns) == LinearSolverKind::direct &&
+      !ties.exist && !law_has_state_;
+}
+
+void Stiffness::drop_solver() {
+  solver_.reset();
+  std::fill(matrix_.changed.begin(), matrix_.changed.end(), 1);
+}
+
+void Stiffness::give_up_symmetry() {
+  settings_.may_break_symmetry = true;
+  if (solver_ && solver_->focus() != nullptr) drop_solver();
+}
+
+std::optional<std::vector<int>> Stiffness::drifted_cells(const Vector& branches,
+                                                         const Vector& degradation, Lag lag,
+                                                         Indices cells) {
+  // Addresses by value, or a store of a char would keep the loop from being vectorised.
+  const auto has_drifted = [g = degradation.data(), old_g = assembled_.degradation.data(),
+                            branch = branches.data(), old_branch = assembled_branch_.data(),
+                            lag](int cell, double share) {
+    // A matrix that is too stiff shortens a step, but one that is too soft would overshoot.
+    const double floor = g[cell] < old_g[cell] ? lag.floor : 0;
+    const bool has_switched = std::abs(branch[cell] - old_branch[cell]) > share;
+    return drifted(old_g[cell] + floor, g[cell] + floor, share) |
+           (has_switched & (g[cell] < 1 - share / 2));
+  };
+  const double is_due = cells.largest_of([has_drifted, lag](int cell, int /*k*/) {
+    return has_drifted(cell, lag.trigger) != 0 ? 1.0 : 0.0;
+  });
+  if (!mpi::any(is_due != 0)) return {};
+  is_renewed_.resize(cells.size());
+  cells.largest_of([has_drifted, lag, is_renewed = is_renewed_.data()](int cell, int k) {
+    is_renewed[k] = static_cast<char>(has_drifted(cell, lag.renewal));
+    return 0.0;
+  });
+  std::vector<int> renewed;
+  for_each_flagged(is_renewed_.data(), cells.size(), [&](int k) { renewed.push_back(cells[k]); });
+  return renewed;
+}
+
+void Stiffness::assemble(const std::vector<int>& renewed, const BodyResponse& body,
+                         const Vector& displacement, const Vector& degradation) {
+  const CellKernels& kernels = *body.kernels;
+  const int dim = mesh_.dim;
+  grow(assembled_.displacements, kernels.is_linear() ? 0 : body.cells.degraded_forces.size());
+  assembled_.free_strains.resize(kernels.inputs.free_strains.size());
+  assembled_.open_cells.resize(kernels.open_cells.size());
+  bool is_assembled = true;
+  for (const int cell : renewed) {
+    is_assembled &= assembled_.degradation[cell] >= 0;
+    for (int a = 0; a < mesh_.nodes_per_cell; ++a)
+      if (const int node = mesh_.node(cell, a); node < mesh_.nodes.n_owned())
+        matrix_.changed[node] = 1;
+  }
+  // Scattered cells have up to nine times as many neighbours in their rows. Ties alter the rows.
+  const int n = static_cast<int>(renewed.size());
+  std::optional<Amendment> amendment;
+  if (is_assembled && !constrained_solve_ && 4 * n < mesh_.cells.n_local())
+    amendment = {renewed, states_of(renewed, assembled_, dim * mesh_.nodes_per_cell)};
+#pragma omp parallel for
+  for (int k = 0; k < n; ++k) {
+    const int cell = renewed[k];
+    assembled_.degradation[cell] = degradation[cell];
+    assembled_branch_[cell] = body.cells.branch[cell];
+    if (!assembled_.open_cells.empty()) assembled_.open_cells[cell] = kernels.open_cells[cell];
+    if (!assembled_.free_strains.empty())
+      assembled_.free_strains[cell] = kernels.inputs.free_strains[cell];
+    for (int a = 0; a < mesh_.nodes_per_cell && !assembled_.displacements.empty(); ++a) {
+      const std::size_t node = mesh_.node(cell, a);
+      const std::size_t place = static_cast<std::size_t>(cell) * mesh_.nodes_per_cell + a;
+      std::copy_n(&displacement[dim * node], dim, &assembled_.displacements[dim * place]);
+    }
+  }
+  kernels.assemble(assembled_, amendment, loads_.is_fixed(), matrix_);
+  if (constrained_solve_) constrained_solve_->take_assembled_rows();
+}
+
+void Stiffness::update(const BodyResponse& body, const Vector& displacement,
+                       const Vector& degradation, Lag lag, Indices cells) {
+  if (solver_ && !ages(lag, body.kernels->is_linear())) solver_->catch_up();
+  // The tangent of such a law changes in intact cells too, and with the length of the step.
+  if (law_has_state_) std::fill(assembled_.degradation.begin(), assembled_.degradation.end(), -1);
+  if (const auto renewed = drifted_cells(body.cells.branch, degradation, lag, cells))
+    assemble(*renewed, body, displacement, degradation);
+  if (constrained_solve_) constrained_solve_->constrain_rows();
+}
+
+std::vector<ModeValues> Stiffness::solve(const Vector& residual, const Vector& reaction,
+                                         double scale, Vector& step) {
+  const Timer timer(Phase::mechanics_solve);
+  if (!solver_) solver_ = make_linear_solver(matrix_, settings_, mesh_.dim, mesh_.positions);
+  if (constrained_solve_)
+    return constrained_solve_->solve(*solver_, residual, reaction, scale, step);
+  solver_->solve(residual, step);
+  return {};
+}
+
+}  // namespace fissura
