@@ -14,24 +14,9 @@ from .speed_set import broken_solid, cores, default_flux, longer_crack, speed_se
 from .study import Study
 
 AMG_SOLVERS = ("trilinos amg", "petsc amg")
-ROUNDS = 5
+ROUNDS = 3
 # By dimension: the small and the large grid as cells a side and refinements, and the load steps.
 GRIDS = {2: ((33, 2), (13, 5), "1e-4 to 0.004"), 3: ((3, 3), (13, 2), "1e-4 to 0.002")}
-
-
-def phase_table(study: Study, runs: Dict[str, TimedResults]) -> None:
-    phases = list(next(iter(runs.values())).summary["seconds_per_phase"])
-    study.table(
-        ["seconds", "iterations", *(phase.replace("_", " ") for phase in phases)],
-        [
-            [
-                name,
-                run.summary["iterations"],
-                *(f"{run.summary['seconds_per_phase'][phase]:.1f}" for phase in phases),
-            ]
-            for name, run in runs.items()
-        ],
-    )
 
 
 def outside_solver(run: TimedResults) -> float:
@@ -70,7 +55,6 @@ def methods(study: Study) -> None:
             [
                 name,
                 f"{plain.seconds:.0f}",
-                f"{fast.seconds:.1f}",
                 f"{plain.seconds / fast.seconds:.1f}",
                 same,
                 f"{outside_solver(plain):.0%}",
@@ -80,14 +64,12 @@ def methods(study: Study) -> None:
         [
             "case, l/h",
             "plain, s",
-            "accelerated, s",
-            "ratio",
+            "plain / accelerated",
             "same answer",
             "plain iteration outside the linear solver",
         ],
         rows,
     )
-    phase_table(study, {", ".join(key): runs[key] for key in sorted(runs)})
 
 
 def unknowns(run: TimedResults) -> int:

@@ -13,7 +13,7 @@ from .runs import CASES, PROGRAM, ROOT, Settings, command, environment
 from .specimens import SPECIMENS
 from .study import Study
 
-ROUNDS = 5
+ROUNDS = 3
 MULTIGRID: Settings = {"Solver/Linear solver": "trilinos amg", "Loading/Steps": "1e-4 to 0.001"}
 TIMED: Dict[str, Tuple[str, Settings]] = {
     "tension": ("tension", {}),
@@ -68,12 +68,11 @@ def compare(study: Study, ways: Dict[str, Way], names: Iterable[str] = TIMED) ->
     def row_of(name: str) -> List[str]:
         rounds = [{key: seconds(study, name, ways[key]) for key in ways} for _ in range(ROUNDS)]
         ratios = (median(times[key] / times[first] for times in rounds) for key in others)
-        usual = median(times[first] for times in rounds)
-        return [name, f"{usual:.1f}", *(f"{ratio:.2f}" for ratio in ratios)]
+        return [name, *(f"{ratio:.2f}" for ratio in ratios)]
 
     on_one_core = all(options == ONE_THREAD for _, _, options in ways.values())
     rows = study.each(row_of, names).values() if on_one_core else map(row_of, names)
-    study.table(["case", f"{first}, s", *(f"{key}, ratio" for key in others)], rows)
+    study.table(["case", *(f"{key} / {first}" for key in others)], rows)
 
 
 def build_with(*words: str) -> None:

@@ -3,22 +3,17 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
-from typing import Dict, List, Tuple
+from typing import List
 
 from fissura_plot.figures import draw
 
 from .machines import SAME_WORK, SPEED_SET
 from .measures import failure_step
-from .runs import CASES, Settings, TimedResults, run
+from .runs import CASES, TimedResults, run
 from .study import Study
 
 ROUNDS = range(3)
-# The set's cases of over 10 s, and finer relatives: the case, and what is changed in it.
-LONG_CASES: Dict[str, Tuple[str, Settings]] = {
-    **{name: (name, SAME_WORK) for name in ("notched block", "shear", "twisting crack")},
-    "spectral shear, finer": ("spectral shear", {"Material/Length scale": 0.006}),
-    "twisting crack, finer": ("twisting crack", {"Material/Length scale": 1.0}),
-}
+LONG_CASES = ("notched block", "shear", "twisting crack")
 
 
 def ours(study: Study, name: str, repeat: int) -> TimedResults:
@@ -63,37 +58,34 @@ def default_flux(study: Study) -> None:
         [
             flux,
             pairs[0][k].summary["phase_field_unknowns"],
-            f"{median(runs[k].seconds for runs in pairs):.1f}",
             f"{median(runs[k].seconds / runs[0].seconds for runs in pairs):.2f}",
         ]
         for k, flux in enumerate(("two-point", "automatic"))
     ]
-    study.table(["flux", "phase field unknowns", "seconds", "ratio"], rows)
+    study.table(["flux", "phase field unknowns", "time, as a ratio"], rows)
 
 
 def cores(study: Study) -> None:
     """Two copies of a run side by side share nothing, so their gain is what the machine allows."""
 
     def one_round(name: str, repeat: int) -> List[float]:
-        base, settings = LONG_CASES[name]
-
         def seconds(label: str, ranks: int = 1, threads: int = 1) -> float:
-            folder = f"cores {name} {label} {repeat}".replace(",", "")
+            folder = f"cores {name} {label} {repeat}"
             return study.cases.run(
-                folder, SPEED_SET[base], settings, ranks=ranks, threads=threads
+                folder, SPEED_SET[name], SAME_WORK, ranks=ranks, threads=threads
             ).seconds
 
         one = seconds("one core")
         with ThreadPoolExecutor(2) as pool:
             copy = max(pool.map(seconds, ("first copy", "second copy"))) / 2
         twos = (seconds("threads", threads=2), seconds("ranks", ranks=2), copy)
-        return [one, *(one / two for two in twos)]
+        return [one / two for two in twos]
 
     rows = []
     for name in LONG_CASES:
-        one, *gains = map(median, zip(*(one_round(name, repeat) for repeat in ROUNDS)))
-        rows.append([name, f"{one:.1f}", *(f"{gain:.2f}" for gain in gains)])
-    study.table(["case", "one core, s", "two threads", "two ranks", "two copies"], rows)
+        gains = map(median, zip(*(one_round(name, repeat) for repeat in ROUNDS)))
+        rows.append([name, *(f"{gain:.2f}" for gain in gains)])
+    study.table(["case", "two threads", "two ranks", "two copies"], rows)
 
 
 def longer_crack(study: Study) -> None:
@@ -115,13 +107,12 @@ def longer_crack(study: Study) -> None:
         for repeat in range(7)
     ]
     study.table(
-        ["crack / l", "cells", "iterations", "seconds", "ratio"],
+        ["crack / l", "cells", "iterations", "time, as a ratio"],
         [
             [
                 f"{0.5 / length:.0f}",
                 rounds[0][k].summary["cells"],
                 rounds[0][k].summary["iterations"],
-                f"{median(runs[k].seconds for runs in rounds):.1f}",
                 f"{median(runs[k].seconds / runs[0].seconds for runs in rounds):.2f}",
             ]
             for k, length in enumerate(lengths)
