@@ -3,6 +3,7 @@
 // shortcuts all follow from that.
 #pragma once
 
+#include <optional>
 #include <set>
 
 #include "fissura/parameters/registry.h"
