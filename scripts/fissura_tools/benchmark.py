@@ -145,27 +145,6 @@ def multigrid(study: Study) -> None:
     )
 
 
-def multigrid_to_failure(study: Study) -> None:
-    """The large square until it breaks, which is a whole run like those of the other tables."""
-    loading = {"Loading/Steps": "5e-4 to 0.005, 1e-4 to 0.01", "Loading/Stop at share of peak": 0.1}
-    rows = []
-    for solver in AMG_SOLVERS:
-        one, two = (
-            study.cases.cracked_box(f"{solver} broken {n}", 2, GRIDS[2][1], solver, loading, n)
-            for n in (1, 2)
-        )
-        rows.append(
-            [
-                solver,
-                f"{one.peak[0]:.2f} / {two.peak[0]:.2f}",
-                f"{one.summary['iterations']} / {two.summary['iterations']}",
-                f"{one.seconds:.0f} / {two.seconds:.0f}",
-                f"{one.seconds / two.seconds:.2f}",
-            ]
-        )
-    study.table(["one rank / two", "peak, N", "iterations", "seconds", "ratio"], rows)
-
-
 def large_solid(study: Study) -> None:
     run = study.cases.cracked_box(
         "large solid", 3, (5, 4), "automatic", {"Loading/Steps": "0.001 to 0.001"}, 2
@@ -188,6 +167,6 @@ def large_solid(study: Study) -> None:
 
 PARTS = (
     *(speed_set, default_flux, longer_crack, methods, same_answer, cores, multigrid),
-    *(multigrid_to_failure, large_solid, broken_solid, solver_kernels, explicit_step, portable),
+    *(large_solid, broken_solid, solver_kernels, explicit_step, portable),
     *(bracket, busy_core, many_ranks),
 )

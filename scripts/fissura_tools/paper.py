@@ -170,7 +170,6 @@ def many_cracks(study: Study) -> None:
                 f"{secant[0] / reference:.3f}",
                 f"{1 - secant[run.load <= 0.8 * bursts(run)[0]][-1] / secant[0]:.1%}",
                 ", ".join(map(str, bursts(run))),
-                f"{run.seconds:.0f}",
             ]
         )
         curves.plot(run.load, run.reaction, ".-", markersize=3, label=name)
@@ -182,7 +181,6 @@ def many_cracks(study: Study) -> None:
             "stiffness / sharp reference",
             "stiffness lost by 80% of the first burst",
             "bursts at, mm",
-            "seconds",
         ],
         rows,
     )
