@@ -26,6 +26,7 @@ nav:
       - doc/laboratory.md
       - doc/controls.md
       - doc/strength.md
+      - doc/friction.md
       - doc/heat.md
       - doc/dynamics.md
       - doc/parameters.md

@@ -7,6 +7,7 @@ from fissura_plot.figures import draw
 from . import controls_study, fields_study
 from .cases import FINITE_VOLUME, SCHEMES
 from .data_sheets import data_sheets
+from .friction import friction
 from .laboratory_study import laboratory, notched_beam, pinned_plate
 from .measures import SHEAR_CRACK, distances_to_crack, mean_distance
 from .runs import CASES, Settings
@@ -222,7 +223,7 @@ def gallery(study: Study) -> None:
 
 PARTS = (
     *(adaptivity, coarse_starts, open_cracks, tetrahedra, sneddon, surfing, l_panel),
-    *(data_sheets, validation, laboratory, pinned_plate, notched_beam, gallery),
+    *(data_sheets, validation, laboratory, pinned_plate, notched_beam, gallery, friction),
     *controls_study.PARTS,
     *fields_study.PARTS,
 )

@@ -5,7 +5,7 @@
 #include "fissura/base/text.h"
 #include "fissura/input/case.h"
 #include "fissura/mesh/forest.h"
-#include "fissura/models/crack_densities/cohesive.h"
+#include "fissura/models/crack_densities/softening_curve.h"
 #include "fissura/system/crack_tips.h"
 #include "fissura/system/materials.h"
 
@@ -56,8 +56,26 @@ bool Choices::choose(const std::string& key, const std::string& value, const std
   return true;
 }
 
+void Choices::take_softening_table(const Entry& table) {
+  const SofteningCurve curve = read_softening_table(table);
+  const Section& material = parameters_["Material"];
+  require(!material["Fracture toughness"], material["Fracture toughness"],
+          "the area under the 'Softening table' is the toughness. Remove this line.");
+  for (const auto& [name, value] : {std::pair{"Tensile strength", curve.strength()},
+                                    {"Critical energy release rate", curve.toughness()}}) {
+    choose(text("Material/", name), format_number(value, 6), "it is that of the 'Softening table'");
+    constexpr double tolerated = 0.02;
+    require(std::abs(to_number(material[name].value).value_or(value) / value - 1) <= tolerated,
+            material[name],
+            text("the 'Softening table' has ", format_number(value, 4),
+                 ". Remove this line, or give the table in the case's units."));
+  }
+  choose("Model/Softening", "table", "");
+}
+
 void Choices::choose_laws() {
   const Section& model = parameters_["Model"];
+  if (const Entry& table = model[softening_table_key.name]) take_softening_table(table);
   if (!model["Energy split"].is_open()) apply_implied_settings(parameters_);
 
   const bool is_orthotropic = any_material(parameters_, "Elasticity", "orthotropic");
@@ -75,6 +93,9 @@ void Choices::choose_laws() {
   const std::string split = "Model/Energy split";
   if (is_orthotropic)
     choose(split, "none", "an orthotropic material takes no other, so compression damages it too");
+  else if (any_material(parameters_, "Compressive strength") ||
+           any_material(parameters_, "Friction angle"))
+    choose(split, "Mohr-Coulomb", "the material has a strength in compression too");
   else if (picks_density_)
     choose(split, "largest tension",
            "cracks start at the strength, and carry compression once shut");
@@ -125,7 +146,7 @@ void Choices::choose_length_scale(const Problem& problem, const CoarseMesh& coar
     if (!kind.is_breakable) continue;
     Material plain = kind;
     plain.bar_modulus = 0;
-    irwin = std::min(irwin, CohesiveDegradation::irwin_length(plain));
+    irwin = std::min(irwin, irwin_length(plain));
     suitable = std::min(suitable, problem.fracture.longest_length_scale(kind));
     given = std::max(given, kind.length_scale);
   }

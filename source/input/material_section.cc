@@ -12,6 +12,7 @@ namespace {
 
 const std::string toughness = "Critical energy release rate";
 const std::string fracture_toughness = "Fracture toughness";
+const std::string friction = "Friction coefficient";
 const std::string length = "Length scale";
 const std::string strength = "Tensile strength";
 
@@ -38,7 +39,8 @@ Keys basic_keys() {
       property(length,
                "l, the width over which a crack is smeared, above 0. With a `Tensile strength` "
                "it may be left out."),
-      property("Density", "Mass per volume. With N, mm and s it is in t/mm^3: 7.85e-9 for steel.")};
+      property("Density", "Mass per volume. With N, mm and s it is in t/mm^3: 7.85e-9 for steel."),
+      property(friction, "Coulomb's, of the faces of its cracks. 0 unless set.")};
 }
 
 /// Those of the further physics and the laws with a state.
@@ -93,7 +95,7 @@ bool is_angle(const std::string& name) {
 /// A number or a formula, with its range.
 class Property {
  public:
-  enum class Range { any, positive, isotropic_poisson_ratio };
+  enum class Range { any, positive, isotropic_poisson_ratio, friction };
 
   Property(const Entry& entry, Range range) : place_(entry.place), range_(range) {
     // What can only be meant as a number gets a number's error.
@@ -123,6 +125,8 @@ class Property {
       refuse("above 0 (from 1e-30 to 1e30)");
     if (range_ == Range::isotropic_poisson_ratio && !(value > -1 && value < 0.5))
       refuse("above -1 and below 0.5");
+    if (range_ == Range::friction && !(value >= 0 && value <= 5))
+      refuse("from 0 to 5, the tangent of the angle of friction");
     return value;
   }
 
@@ -145,7 +149,8 @@ class MaterialFormulas {
         const bool is_ratio = starts_with(key.name, "Poisson");
         if (section_[key.name])
           properties_.try_emplace(key.name, section_[key.name],
-                                  is_ratio && !is_orthotropic_ ? Range::isotropic_poisson_ratio
+                                  key.name == friction           ? Range::friction
+                                  : is_ratio && !is_orthotropic_ ? Range::isotropic_poisson_ratio
                                   : is_ratio || is_angle(key.name) || key.has_any_sign
                                       ? Range::any
                                       : Range::positive);
@@ -180,6 +185,7 @@ class MaterialFormulas {
       if (key.section == "Material") material.properties[key.name] = value(key.name, position);
     material.is_breakable = section_["Breakable"].value != "false";
     material.density = value("Density", position);
+    material.friction_coefficient = value(friction, position);
     for (const Key& key : added_keys_)
       if (properties_.count(key.name) != 0)
         material.properties[key.name] = value(key.name, position);

@@ -10,8 +10,8 @@ namespace {
 
 const Alternatives<SplitKind> splits = {
     "Model", "Energy split", "Which part of the elastic energy drives the crack.",
-    "`largest tension` if the program also picks `cohesive`, `none` if a material is orthotropic, "
-    "and else `tensile stress`."};
+    "`none` if a material is orthotropic, `Mohr-Coulomb` if one has a `Compressive strength`, "
+    "`largest tension` if the program also picks `cohesive`, and else `tensile stress`."};
 const Alternatives<DegradationKind> degradations = {"Model", "Degradation",
                                                     "How stiffness falls with the phase field."};
 const Alternatives<CrackDensityKind> densities = {
@@ -41,13 +41,21 @@ const Key thickness = {"Model", "Thickness", Key::Type::number, "1",
                        "For plane strain and plane stress. Forces, energies and volumes are those "
                        "of a body so thick."};
 
-const std::array<Registration<Feature>, 5> material_features = {
+const std::array<Registration<Feature>, 6> material_features = {
     Registration<Feature>(
         {"`Plane = axisymmetric`", {"Model/Plane=axisymmetric"}, {Trait::axisymmetric}}),
     Registration<Feature>({"`Thickness`", {"Model/Thickness"}, {}, {Trait::axisymmetric}}),
     Registration<Feature>({"`Shielding`", {"Model/Shielding"}, {}, {Trait::dynamic}}),
     Registration<Feature>(
         {"`Elasticity = orthotropic`", {"Material/Elasticity=orthotropic"}, {Trait::anisotropic}}),
+    Registration<Feature>({"a `Friction coefficient`",
+                           {"Material/Friction coefficient"},
+                           {Trait::frictional},
+                           {Trait::anisotropic, Trait::inelastic},
+                           "Remove this line.",
+                           [](const Entry& entry, const ParameterFile& /*parameters*/) {
+                             return entry && to_number(entry.value) != 0;
+                           }}),
     Registration<Feature>({"any `Energy split` but `none`",
                            {"Model/Energy split"},
                            {},
@@ -150,6 +158,13 @@ void read_materials(const ParameterFile& parameters, int dim, Problem& problem) 
   read_law(splits.picked(parameters), model, problem.elasticity, demands);
   read_law(degradations.picked(parameters), model, problem.fracture, demands);
   read_law(densities.picked(parameters), model, problem.fracture, demands);
+  if ((problem.elasticity.has_friction = problem.has(Trait::frictional))) {
+    require(problem.elasticity.closing_split.has_value(),
+            model[is_hybrid(model) ? split_form.name : splits.name],
+            "the cracks of this law have no faces that touch, so it does not combine with a "
+            "'Friction coefficient'. Remove this line.");
+    problem.state_fields.push_back(friction_field);
+  }
   const bool shields = model[shielding.name].value == "true";
   require(!shields || problem.fracture.longest_length_scale, model[shielding.name],
           "only 'Crack density = cohesive' has a strength to shield. Remove this line.");

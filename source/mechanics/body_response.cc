@@ -38,8 +38,21 @@ BodyResponse::BodyResponse(const Mesh& mesh, const CoarseMesh& coarse, const Ela
   // A cell that got its stiffness back between two time steps would be given energy.
   if (model.keeping != Keeping::everywhere && !kernels->is_linear() && !could_close &&
       !loading.has_inertia)
-    kernels->open_cells.assign(n_cells + 1,
-                               static_cast<char>(model.keeping == Keeping::only_if_shut));
+    open_faces_.assign(n_cells + 1, static_cast<char>(model.keeping == Keeping::only_if_shut));
+  kernels->open_cells = open_faces_;
+  if (model.closing_split && !open_faces_.empty() && model.state.empty())
+    contact.emplace(mesh, materials, model.plane_stress);
+}
+
+bool BodyResponse::sort_crack_faces(const Vector& degradation, CrackFaces::Moment moment) {
+  if (open_faces_.empty()) return false;
+  const bool has_changed = crack_faces.sort(cells, degradation, moment, contact, open_faces_);
+  kernels->open_cells = open_faces_;
+  if (!contact) return has_changed;
+  contact->set_open_cells(open_faces_);
+  for (int cell = 0; cell < mesh_.cells.n_local(); ++cell)
+    if (contact->covers(cell)) kernels->open_cells[cell] = 1;
+  return has_changed;
 }
 
 CellInputs BodyResponse::padded(CellInputs inputs) const {
@@ -77,6 +90,8 @@ void BodyResponse::apply_law(const Vector& displacement, const Vector& degradati
         response.degraded_forces[i] += std::exchange(response.kept_forces[i], 0);
       response.degraded_energy[cell] += std::exchange(response.kept_energy[cell], 0);
       response.branch[cell] = branch_of_open;
+      if (contact && contact->covers(cell))
+        contact->add_to(cell, displacement, kernels->inputs, response);
     }
 }
 
@@ -117,8 +132,10 @@ double BodyResponse::energy(const Vector& degradation, Indices some) const {
   }));
 }
 
-double BodyResponse::dissipation(const Vector& degradation) const {
-  return cells.dissipation.empty() ? 0 : dot(degradation, cells.dissipation, mesh_.cells.n_owned());
+double BodyResponse::dissipation(const Vector& displacement, const Vector& degradation) const {
+  return (cells.dissipation.empty() ? 0
+                                    : dot(degradation, cells.dissipation, mesh_.cells.n_owned())) +
+         (contact ? contact->dissipation(displacement, kernels->inputs, degradation) : 0);
 }
 
 }  // namespace fissura

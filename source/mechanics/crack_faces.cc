@@ -5,26 +5,27 @@
 namespace fissura {
 namespace {
 
-/// Stiffer cells lose too little to matter. Only those of a crack itself can overlap.
-constexpr double closes_below = 0.9;
+/// Only the cells of a crack itself can overlap.
 constexpr double overlaps_below = 0.5;
-/// That of a phase field of 0.9. Stiffer cells keep the published split.
-constexpr double opens_below = 0.01;
-/// A crack that mostly slides does too.
+/// A crack that mostly slides is not open.
 constexpr double least_opening = 0.5;
+/// Sliding swells some cells and squeezes others, which cancels only over several of them.
+constexpr int sweeps_for_sliding = 6;
 
 }  // namespace
 
-Vector CrackFaces::openings(const CellResponse& response, const Vector& degradation,
-                            double damaged) const {
+Vector CrackFaces::openings(const CellResponse& response, const Vector& degradation, double damaged,
+                            int n_sweeps) const {
   const int n = mesh_.nodes_per_cell;
   const int dim = mesh_.dim;
-  std::vector<int> cells;
-  // At each node: the integrals of the intact stress's trace, and of its size.
-  Vector sums(2 * static_cast<std::size_t>(mesh_.nodes.n_local()));
+  struct Sums {
+    int cell;
+    double trace;  ///< the integral of the intact stress's trace
+    double size;   ///< and that of its size
+  };
+  std::vector<Sums> cells;
   for (int cell = 0; cell < mesh_.cells.n_local(); ++cell) {
     if (degradation[cell] >= damaged) continue;
-    cells.push_back(cell);
     double trace = 0;  // the first moment of the nodal forces
     std::size_t place = static_cast<std::size_t>(cell) * n * dim;
     for (int a = 0; a < n; ++a) {
@@ -35,25 +36,30 @@ Vector CrackFaces::openings(const CellResponse& response, const Vector& degradat
                            (response.kept_forces.empty() ? 0 : response.kept_forces[place]));
     }
     const double energy = response.degraded_energy[cell] + response.kept_energy[cell];
-    const double size =
-        std::sqrt(2 * materials_[cell].young_modulus * mesh_.volumes[cell] * std::abs(energy));
-    for (int a = 0; a < n; ++a) {
-      sums[2 * mesh_.node(cell, a)] += trace;
-      sums[2 * mesh_.node(cell, a) + 1] += size;
-    }
+    cells.push_back(
+        {cell, trace,
+         std::sqrt(2 * materials_[cell].young_modulus * mesh_.volumes[cell] * std::abs(energy))});
   }
-  mesh_.nodes.update_ghosts(sums, 2);
 
-  Vector result(mesh_.cells.n_local(), std::nan(""));
-  for (const int cell : cells) {
-    double trace = 0;
-    double size = std::numeric_limits<double>::min();
-    for (int a = 0; a < n; ++a) {
-      trace += sums[2 * mesh_.node(cell, a)];
-      size += sums[2 * mesh_.node(cell, a) + 1];
+  for (int sweep = 0; sweep < n_sweeps; ++sweep) {
+    Vector at_nodes(2 * static_cast<std::size_t>(mesh_.nodes.n_local()));
+    for (const auto& [cell, trace, size] : cells)
+      for (int a = 0; a < n; ++a) {
+        at_nodes[2 * mesh_.node(cell, a)] += trace;
+        at_nodes[2 * mesh_.node(cell, a) + 1] += size;
+      }
+    mesh_.nodes.update_ghosts(at_nodes, 2);
+    for (auto& [cell, trace, size] : cells) {
+      trace = 0;
+      size = std::numeric_limits<double>::min();
+      for (int a = 0; a < n; ++a) {
+        trace += at_nodes[2 * mesh_.node(cell, a)];
+        size += at_nodes[2 * mesh_.node(cell, a) + 1];
+      }
     }
-    result[cell] = trace / size;
   }
+  Vector result(mesh_.cells.n_local(), std::nan(""));
+  for (const auto& [cell, trace, size] : cells) result[cell] = trace / size;
   mesh_.cells.update_ghosts(result);
   return result;
 }
@@ -72,15 +78,27 @@ double CrackFaces::overlap_energy(const CellResponse& response, const Vector& de
 }
 
 bool CrackFaces::sort(const CellResponse& response, const Vector& degradation, Moment moment,
-                      std::vector<char>& open_cells) {
+                      const std::optional<CrackContact>& contact, std::vector<char>& open_cells) {
   const bool starts_anew = moment == Moment::new_step;
   const bool keeps_little = keeping_ == Keeping::only_if_shut;
-  const Vector opening = openings(response, degradation, keeps_little ? closes_below : opens_below);
+  const Vector opening =
+      openings(response, degradation, keeps_little ? damaged_below : broken_below);
+  const auto with_sweeps = [&](int n) {
+    return contact ? openings(response, degradation, damaged_below, n) : Vector();
+  };
+  const Vector own_opening = with_sweeps(0);
+  const Vector wider_opening = with_sweeps(sweeps_for_sliding);
+  const auto is_open = [&](int cell) {
+    if (!contact || !contact->covers(cell))
+      return keeps_little ? !(opening[cell] < 0) : opening[cell] > least_opening;
+    // A new crack may start beside one that slides.
+    return wider_opening[cell] > least_opening ||
+           (contact->borders_core(cell) && own_opening[cell] > least_opening);
+  };
   if (starts_anew || n_closings_.empty()) n_closings_.assign(opening.size(), 0);
   bool has_changed = false;
   for (int cell = 0; cell < mesh_.cells.n_local(); ++cell) {
-    const bool opens = n_closings_[cell] < 2 &&
-                       (keeps_little ? !(opening[cell] < 0) : opening[cell] > least_opening);
+    const bool opens = n_closings_[cell] < 2 && is_open(cell);
     if (opens == (open_cells[cell] != 0) || (opens && moment == Moment::iterating)) continue;
     open_cells[cell] = static_cast<char>(opens);
     if (!opens && !starts_anew) n_closings_[cell] += moment == Moment::converged ? 2 : 1;

@@ -86,12 +86,10 @@ void Mechanics::set_drive_shares(Vector shares) {
 }
 
 bool Mechanics::sort_crack_faces(const Vector& degradation, CrackFaces::Moment moment) {
-  if (body_.kernels->open_cells.empty()) return false;
   const Timer timer(Phase::mechanics_assembly);
-  if (!body_.crack_faces.sort(body_.cells, degradation, moment, body_.kernels->open_cells))
-    return false;
-  respond();
-  return true;
+  const bool has_changed = body_.sort_crack_faces(degradation, moment);
+  if (has_changed || (body_.contact && moment == CrackFaces::Moment::new_step)) respond();
+  return has_changed;
 }
 
 double Mechanics::overlap_energy(const Vector& degradation) const {
@@ -130,7 +128,9 @@ ForceBalance Mechanics::balance(const Vector& degradation) {
   const Timer timer(Phase::mechanics_assembly);
   if (body_.set_degradation(degradation, Indices(mesh_.cells.n_local()))) respond();
   if (loose_nodes_)
-    external_force_ = loose_nodes_->forces(degradation, constraints_.is_held(), mesh_);
+    external_force_ =
+        loose_nodes_->forces(body_.contact ? body_.contact->holding(degradation) : degradation,
+                             constraints_.is_held(), mesh_);
   ForceBalance result = gather_forces(degradation);
   if (ties().exist) {
     const auto [residual, applied, violation] =

@@ -63,9 +63,10 @@ void Mechanics::descend(const Vector& degradation, Lag lag) {
   };
   if (body_.kernels->is_linear()) return move(1);
 
+  if (body_.contact) body_.contact->hold_limits(displacement_, kernels().inputs);
   const auto energy = [&] {
     return body_.energy(degradation, Indices(mesh_.cells.n_owned())) +
-           body_.dissipation(degradation);
+           body_.dissipation(displacement_, degradation);
   };
   const double before = energy();
   const double external_work = dot(external_force_, step_, n) + constraints_.work_in(body_steps);

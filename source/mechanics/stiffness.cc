@@ -122,7 +122,27 @@ void Stiffness::assemble(const std::vector<int>& renewed, const BodyResponse& bo
     }
   }
   kernels.assemble(assembled_, amendment, loads_.is_fixed(), matrix_);
+  assemble_contact(renewed, amendment.has_value(), body, displacement);
   if (constrained_solve_) constrained_solve_->take_assembled_rows();
+}
+
+void Stiffness::assemble_contact(const std::vector<int>& renewed, bool amends,
+                                 const BodyResponse& body, const Vector& displacement) {
+  if (!body.contact) return;
+  const CrackContact& contact = *body.contact;
+  const auto add = [&](int cell, const std::pair<Modulus<3>, double>& term, double sign) {
+    contact.assemble(cell, term.first, sign * term.second, loads_.is_fixed(), matrix_);
+  };
+  for (const int cell : renewed) {
+    if (const auto old = assembled_contact_.extract(cell); old && amends)
+      add(cell, old.mapped(), -1);
+    const auto tangent = contact.tangent(cell, displacement, body.kernels->inputs);
+    if (!tangent) continue;
+    assembled_contact_[cell] = {*tangent, 1 - assembled_.degradation[cell]};
+    if (amends) add(cell, assembled_contact_[cell], 1);
+  }
+  if (amends) return;
+  for (const auto& [cell, term] : assembled_contact_) add(cell, term, 1);
 }
 
 void Stiffness::update(const BodyResponse& body, const Vector& displacement,
@@ -130,8 +150,9 @@ void Stiffness::update(const BodyResponse& body, const Vector& displacement,
   if (solver_ && !ages(lag, body.kernels->is_linear())) solver_->catch_up();
   // The tangent of such a law changes in intact cells too, and with the length of the step.
   if (law_has_state_) std::fill(assembled_.degradation.begin(), assembled_.degradation.end(), -1);
-  if (const auto renewed = drifted_cells(body.cells.branch, degradation, lag, cells))
-    assemble(*renewed, body, displacement, degradation);
+  const Vector& shares = body.contact ? body.contact->stiffened(degradation, cells) : degradation;
+  if (const auto renewed = drifted_cells(body.cells.branch, shares, lag, cells))
+    assemble(*renewed, body, displacement, shares);
   if (constrained_solve_) constrained_solve_->constrain_rows();
 }
 

@@ -64,6 +64,11 @@ Vector cell_stresses(const Mechanics& mechanics, const Mesh& mesh, const Vector&
       for (int i = 0; i < 6; ++i)
         result[6 * cell + i] += mesh.weight(cell, q) / mesh.volumes[cell] * components[i];
     }
+  for (int cell = 0; cell < n && mechanics.contact() != nullptr; ++cell) {
+    const Symmetric<3> carried =
+        mechanics.contact()->stress(cell, mechanics.displacement(), mechanics.kernels().inputs);
+    for (int i = 0; i < 6; ++i) result[6 * cell + i] += (1 - degradation[cell]) * carried[i];
+  }
   return result;
 }
 

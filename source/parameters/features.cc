@@ -14,6 +14,7 @@ const std::map<Trait, std::string> trait_sentences = {
     {Trait::skips_steps, "jumps over steps by itself"},
     {Trait::dynamic, "moves in explicit time steps, with no equilibrium to solve for"},
     {Trait::inelastic, "has a stress that depends on the path of the load"},
+    {Trait::frictional, "loses work between the faces of its cracks"},
     {Trait::weakening, "changes the toughness from step to step"},
     {Trait::self_strained, "strains the body from within"},
     {Trait::without_energy, "drives cracks by no energy"},

@@ -121,6 +121,21 @@ Point Crack::normal() const {
   return unit(area);
 }
 
+std::function<double(const Point&)> Crack::distance() const {
+  return [frame = CrackFrame(*this, 0), outline = corners](const Point& position) {
+    const Point local = frame.to_local(position);
+    if (outline.size() > 2 && frame.covers(local[0], local[1])) return std::abs(local[2]);
+    double least = HUGE_VAL;
+    for (std::size_t i = 0; i < outline.size(); ++i) {
+      const Point edge = outline[(i + 1) % outline.size()] - outline[i];
+      const Point offset = position - outline[i];
+      const double share = std::clamp(dot(offset, edge) / dot(edge, edge), 0.0, 1.0);
+      least = std::min(least, norm(offset - share * edge));
+    }
+    return least;
+  };
+}
+
 std::vector<Point> Crack::samples(double spacing) const {
   const CrackFrame frame(*this, 0);
   const bool is_segment = corners.size() == 2;

@@ -262,6 +262,13 @@ void PhaseField::evaluate_cells(Indices cells) {
   open_cells(degradation_);
 }
 
+Vector PhaseField::cell_values_of(const Vector& values) const {
+  Vector in_cells(mesh_.cells.n_local());
+  for (int cell = 0; cell < mesh_.cells.n_local(); ++cell)
+    in_cells[cell] = cell_value(values, cell);
+  return in_cells;
+}
+
 Vector PhaseField::degradation_of(const Vector& values) const {
   Vector degradation(mesh_.cells.n_local());
   for (int cell = 0; cell < mesh_.cells.n_local(); ++cell)

@@ -1,6 +1,7 @@
 // What a simulation finds out from the mechanics alone, with the accepted cracks as they are.
 #include "fissura/base/timer.h"
 #include "fissura/solver/simulation.h"
+#include "fissura/system/bearings.h"
 
 namespace fissura {
 namespace {
@@ -51,6 +52,7 @@ Simulation::Onset Simulation::find_onset(const Observer& observer, bool refines)
   constexpr int most_rounds = 30;  // on one mesh. One is enough if the stress goes with t
   const double tolerance = refines ? 1e-3 : 0.2;
   Onset onset{Outcome::converged, 1e-4 * coarse_.extent, 0};  // small, if t is the way of a tool
+  const bool is_crushable = may_crush(system().materials);
   std::array<double, 2> before{};  // t, and the stress as a share of that at the onset
   rest();
   for (int round = 1, count = 1;; ++round, ++count) {
@@ -61,10 +63,10 @@ Simulation::Onset Simulation::find_onset(const Observer& observer, bool refines)
     }
     const double stress = std::sqrt(refines ? trial.nearness_to_limit : trial.nearness_to_damage);
     if (!(trial.driving_share > least_driving_share && stress > 0)) {
-      // A tool may have a gap to close first.
+      // A tool may have a gap to close first, or a force a confinement to overcome.
       before = {onset.load, 0};
       onset.load *= 4;
-      if (round < most_rounds && onset.load < 4 * coarse_.extent) continue;
+      if (round < most_rounds && (onset.load < 4 * coarse_.extent || is_crushable)) continue;
       onset = {Outcome::exhausted, 1e-4 * coarse_.extent, 0};
       break;
     }

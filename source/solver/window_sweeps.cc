@@ -80,7 +80,9 @@ bool WindowSweeps::place_window(const Vector& before, double change, bool may_mo
 
 bool WindowSweeps::sweep(const Vector& before, double change, bool is_careful) {
   Mechanics& mechanics = system_.mechanics;
-  if (system_.problem.has(Trait::inelastic) || !WindowMechanics::can_serve(mechanics)) return false;
+  if (system_.problem.has(Trait::inelastic) || system_.problem.has(Trait::frictional) ||
+      !WindowMechanics::can_serve(mechanics))
+    return false;
   ++iteration_;
   if (mechanics.was_cut_short()) pause(long_pause);
   const double last_change = std::exchange(last_change_, change);

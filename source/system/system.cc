@@ -1,7 +1,10 @@
 #include "fissura/system/system.h"
 
 #include <utility>
+
 #include "fissura/base/timer.h"
+#include "fissura/phase_field/crack_bands.h"
+#include "fissura/system/bearings.h"
 
 namespace fissura {
 namespace {
@@ -68,7 +71,7 @@ System::System(const Problem& problem, const CoarseMesh& coarse, Mesh new_mesh,
     : problem(problem),
       coarse(coarse),
       mesh(std::move(new_mesh)),
-      materials(std::move(new_materials)),
+      materials(spared_at_bearings(std::move(new_materials), problem.loading, coarse, mesh)),
       onsets(damage_onsets(problem.fracture, materials.kinds)),
       linear_settings(settings_for(problem, mesh)),
       mechanics(mesh, coarse, problem.elasticity, materials, problem.loading, linear_settings,
@@ -104,6 +107,10 @@ CellInputs System::cell_inputs(const NamedFields& present, const State& from, do
     if (!inputs.free_strains.empty()) one->add_free_strains(present, inputs.free_strains);
   for_each_of_law(problem.elasticity, from.fields,
                   [&](double value, std::size_t place) { inputs.states[place] = value; });
+  if (problem.elasticity.has_friction) {
+    inputs.displacement = from.displacement;
+    inputs.friction_stresses = from.fields.at(friction_field.name);
+  }
   return inputs;
 }
 
@@ -125,6 +132,11 @@ void System::set_state(const State& guess) {
 }
 
 void System::renew_regimes() {
+  // The bands are those of the accepted cracks, so that the way of an iteration decides nothing.
+  if (CrackContact* const contact = mechanics.contact())
+    contact->set_band(crack_bands(mesh, materials, problem.phase_field.initial_cracks,
+                                  coarse.extent, phase_field.cell_values_of(accepted.phase_field),
+                                  phase_field.degradation_of(accepted.phase_field)));
   mechanics.sort_crack_faces(phase_field.degradation(), CrackFaces::Moment::new_step);
   if (!shield.exists()) return;
   shield.reset(phase_field.cell_values());
@@ -166,6 +178,9 @@ void System::accept(double load) {
     for_each_of_law(problem.elasticity, fields,
                     [&](double& value, std::size_t place) { value = states[place]; });
   }
+  if (problem.elasticity.has_friction)
+    fields.at(friction_field.name) = mechanics.contact()->friction_stresses(
+        mechanics.displacement(), mechanics.kernels().inputs);
   std::swap(earlier, accepted);
   accepted.load = load;
   assign(accepted.displacement, mechanics.displacement());

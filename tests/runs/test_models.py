@@ -113,6 +113,37 @@ class Cohesive(RunTest):
             )
             np.testing.assert_allclose(stress, law, atol=0.03)
 
+    def test_other_curves_are_followed(self):
+        table = [(0, 3), (0.01, 1.8), (0.04, 0.9), (0.145, 0)]  # of the area 0.11175
+        tabulated = {
+            "Model/Softening table": " : ".join(f"{w}, {s}" for w, s in table),
+            "Material/Tensile strength": "",
+            "Material/Critical energy release rate": "",
+        }
+        for settings, law in (
+            ({"Model/Softening": "exponential"}, lambda w: 3 * np.exp(-w / 0.04)),
+            ({"Model/Softening": "bilinear"}, lambda w: np.interp(w, [0, 0.032, 0.144], [3, 1, 0])),
+            (tabulated, lambda w: np.interp(w, *zip(*table))),
+        ):
+            steps = {"Loading/Steps": "0.001 to 0.009, 2e-4 to 0.012, 0.002 to 0.13"}
+            run = self.solve(CASES / "bar_cohesive.prm", {**settings, **steps})
+            self.assert_close(run.peak[0], 3, 0.01)
+            stress = run.reaction[run.load > 0.012]
+            opening = run.load[run.load > 0.012] - stress * 100 / 30000
+            np.testing.assert_allclose(stress, law(opening), atol=0.03)
+
+    def test_a_table_that_cannot_be_followed_is_refused(self):
+        for table, phrase in (
+            ("3, 0 : 0, 0.08", "Give the opening first"),
+            ("0, 3 : 0.04, 1", "to the traction 0"),
+            ("0, 3 : 0.03, 2.95 : 0.05, 0", "plateau"),
+            ("0, 3 : 1e-6, 1 : 0.24, 0", "steeply"),
+            ("0, 3 : 80, 0", "in the case's units"),
+            ("0, 3; 0.08, 0", "with ':' between the points"),
+        ):
+            done = self.attempt(CASES / "bar_cohesive.prm", {"Model/Softening table": table})
+            self.assert_status(done, 2, phrase)
+
 
 class Bounds(RunTest):
     def test_energy_balance_monotony_and_reloading(self):

@@ -2,11 +2,11 @@
 
 #include <random>
 
-#include "fissura/models/crack_densities/cohesive.h"
+#include "fissura/material/spectral_split.h"
+#include "fissura/models/crack_densities/softening_curve.h"
 #include "fissura/models/degradations/exponential.h"
 #include "fissura/models/law_kinds.h"
 #include "fissura/models/splits/principal_stress.h"
-#include "fissura/models/splits/spectral.h"
 #include "fissura/models/splits/volumetric_deviatoric.h"
 #include "meshes.h"
 
@@ -185,9 +185,20 @@ void check_degradation(const Law& law) {
 TEST(Degradation, DerivativesMatchFiniteDifferences) {
   check_degradation(QuadraticDegradation());
   for (const double n : {2.0, 2.5, 5.0}) check_degradation(ExponentialDegradation(n));
-  for (const Softening softening : {Softening::linear, Softening::cornelissen})
-    check_degradation(
-        CohesiveDegradation({30000, 0.2, 0.1, 10, {{"Tensile strength", 3}}}, softening));
+  const Material concrete{30000, 0.2, 0.1, 10, {{"Tensile strength", 3}}};
+  for (const PolynomialShape& shape : {linear_shape, cornelissen_shape})
+    check_degradation(CohesiveDegradation(concrete, shape));
+  check_degradation(CohesiveDegradation(concrete, exponential_softening()));
+}
+
+TEST(Degradation, AStraightTableHasWusLinearSoftening) {
+  const SofteningCurve curve({{0, 3}, {0.02, 2.25}, {0.08, 0}});
+  EXPECT_NEAR(curve.toughness(), 0.12, 1e-15);
+  EXPECT_NEAR(curve.widest_band(), 1, 1e-3);
+  for (const double phi : {0.0, 0.013, 0.5, 0.97, 1.0}) {
+    EXPECT_NEAR(curve(phi).value, 1 - phi / 2, 1e-7);
+    EXPECT_NEAR(curve(phi).slope, -0.5, 1e-4);
+  }
 }
 
 TEST(Degradation, ExponentialHasThePublishedConstant) {

@@ -54,7 +54,7 @@ class MeshAdaptor {
   std::unique_ptr<System> system_;
   std::unique_ptr<StressRefinement> stress_refinement_;  ///< null until it is needed
   int n_systems_ = 0;
-  bool lets_cracks_close_ = problem_.loading.has_inertia;
+  bool lets_cracks_close_ = problem_.loading.has_inertia || problem_.elasticity.has_friction;
   bool has_outgrown_memory_ = false;
 };
 

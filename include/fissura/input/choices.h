@@ -31,6 +31,7 @@ class Choices {
 
  private:
   bool choose(const std::string& key, const std::string& value, const std::string& reason);
+  void take_softening_table(const Entry& table);
   void choose_laws();
   void choose_length_scale(const Problem& problem, const CoarseMesh& coarse);
 

@@ -41,6 +41,12 @@ struct DirectionalToughness {
   }
 };
 
+/// Intact material fails in shear at slope s1 - s3 = fc, for the largest and the least stress.
+struct MohrCoulomb {
+  double slope;          ///< (1 + sin(angle)) / (1 - sin(angle))
+  double tensile_share;  ///< ft / fc
+};
+
 struct Material {
   double young_modulus = 0;
   double poisson_ratio = 0;
@@ -57,6 +63,8 @@ struct Material {
   double bar_modulus = 0;
   /// Of its driving energy, what acts away from cracks and notches. See Shield.
   double drive_share = 1;
+  double friction_coefficient = 0;  ///< of its cracks
+  std::optional<MohrCoulomb> mohr_coulomb = {};
 
   /// Those of an orthotropic material only serve as a scale.
   Lame lame(bool plane_stress) const {
@@ -85,6 +93,11 @@ struct MaterialField {
 
 /// The share of its stiffness that a broken cell keeps, so that the matrix stays definite.
 inline constexpr double residual_stiffness = 1e-10;
+
+/// A cell with a larger degradation g loses too little for its crack's faces to matter.
+inline constexpr double damaged_below = 0.9;
+/// That of a phase field of 0.9, under the quadratic law.
+inline constexpr double broken_below = 0.01;
 
 /// The material of each local cell. Where it varies, each cell has a kind of its own.
 struct CellMaterials {

@@ -1,6 +1,6 @@
 // What all cells make of a displacement: their nodal forces, their energies, and what drives their
 // damage. The law gives most of that. Loads inside cracks add to it, open cracks lose the part that
-// a split would keep, and shields lower the driving energy.
+// a split would keep, closed ones touch and rub, and shields lower the driving energy.
 #pragma once
 
 #include "fissura/mechanics/crack_faces.h"
@@ -23,6 +23,8 @@ class BodyResponse {
   void set_drive_shares(Vector shares);
   /// Tells the law of the damage in some cells. Returns whether the response is now out of date.
   bool set_degradation(const Vector& degradation, Indices some);
+  /// Collective. See CrackFaces::sort. It also takes in a new band of the contact.
+  bool sort_crack_faces(const Vector& degradation, CrackFaces::Moment moment);
 
   void respond(const Vector& displacement);
   /// For the cells of some batches, and without the cell loads.
@@ -33,8 +35,8 @@ class BodyResponse {
 
   /// Collective. The sum of g times the degraded energy and the kept one, over some owned cells.
   double energy(const Vector& degradation, Indices some) const;
-  /// Collective. What the law has dissipated in this step.
-  double dissipation(const Vector& degradation) const;
+  /// Collective. What the law and friction have dissipated in this step.
+  double dissipation(const Vector& displacement, const Vector& degradation) const;
 
   CellResponse cells;
   const std::unique_ptr<CellKernels> kernels;
@@ -42,7 +44,8 @@ class BodyResponse {
   HeldVolume* held_volume = nullptr;  ///< of one of those
   std::optional<PointLoads> point_loads;
   CrackFaces crack_faces;
-  const bool could_close;  ///< the closing split is not in use yet
+  const bool could_close;               ///< the closing split is not in use yet
+  std::optional<CrackContact> contact;  ///< once it is
 
  private:
   CellInputs padded(CellInputs inputs) const;
@@ -52,8 +55,9 @@ class BodyResponse {
 
   const Mesh& mesh_;
   bool has_free_strains_;
-  Vector degradation_;   ///< empty unless the kernels need it
-  Vector drive_shares_;  ///< mostly empty
+  Vector degradation_;            ///< empty unless the kernels need it
+  std::vector<char> open_faces_;  ///< the kernels' open cells are these, and those of the contact
+  Vector drive_shares_;           ///< mostly empty
 };
 
 }  // namespace fissura

@@ -34,6 +34,10 @@ struct CellInputs {
   Vector free_strains;
   Vector states = {};   ///< the law's at the start of the step: [cell][point][number]
   double duration = 0;  ///< of the step, in t
+  /// With friction: the displacement at the start of the step, and the stress that friction then
+  /// held, as [cell][xx, yy, zz, xy, yz, xz].
+  Vector displacement = {};
+  Vector friction_stresses = {};
 };
 
 /// In that sum. No two sets of points have the same weight.

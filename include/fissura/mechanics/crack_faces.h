@@ -6,6 +6,7 @@
 // nodes. The choice is no part of a Newton step, which so stays a convex minimization.
 #pragma once
 
+#include "fissura/mechanics/crack_contact.h"
 #include "fissura/mechanics/elastic_model.h"
 
 namespace fissura {
@@ -24,13 +25,16 @@ class CrackFaces {
   /// iteration decides nothing. One that shuts in such a state, or twice on the way, stays so for
   /// the step, or it could open and shut for ever.
   enum class Moment { new_step, iterating, converged };
-  /// Returns whether any cell has changed.
+  /// Returns whether any cell has changed. Those that a `contact` covers find out by themselves
+  /// when they touch, and count as open only where the crack is clearly so.
   bool sort(const CellResponse& response, const Vector& degradation, Moment moment,
-            std::vector<char>& open_cells);
+            const std::optional<CrackContact>& contact, std::vector<char>& open_cells);
 
   /// For each local cell with a g below `damaged`, from about -1 where it is pressed shut to about
-  /// 1 where it opens. It is not a number in the others.
-  Vector openings(const CellResponse& response, const Vector& degradation, double damaged) const;
+  /// 1 where it opens. It is not a number in the others. Each sweep sums over one more ring of
+  /// cells.
+  Vector openings(const CellResponse& response, const Vector& degradation, double damaged,
+                  int n_sweeps = 1) const;
 
  private:
   const Mesh& mesh_;

@@ -32,6 +32,7 @@ struct ElasticModel {
   bool is_hybrid = false;       ///< what drives the crack is not the energy that it releases
   bool has_driving_fall = false;
   bool has_free_strains = false;
+  bool has_friction = false;  ///< in the cracks of any material
   /// If a damaged cell can be stiffer than an intact one, by what factor at most.
   std::function<double(const Material&)> stiffening;
   /// If the strengths differ from those that the user gave, a sentence that says how.
@@ -39,7 +40,8 @@ struct ElasticModel {
   /// The square of a uniaxial tension over twice its driving energy, in a body of this dimension.
   std::function<double(const Material&, int dim)> bar_modulus;
   CompiledSplit split;
-  /// It takes over from a linear `split` once a crack is pressed shut.
+  /// It takes over from a linear `split` once a crack is pressed shut. Without inertia,
+  /// CrackContact then takes over from it in the bands of broken cells.
   std::optional<CompiledSplit> closing_split;
   Keeping keeping = Keeping::everywhere;
   SparedPoints spared_points = SparedPoints::none;

@@ -40,6 +40,9 @@ class Mechanics {
 
   /// Multiplies each local cell's driving energy from now on.
   void set_drive_shares(Vector shares);
+  /// Null until cracks can close. A new band acts from the sorting of a new step on.
+  CrackContact* contact() { return body_.contact ? &*body_.contact : nullptr; }
+  const CrackContact* contact() const { return body_.contact ? &*body_.contact : nullptr; }
   /// Finds out which cells are open, if the law asks. Returns whether that has changed.
   bool sort_crack_faces(const Vector& degradation, CrackFaces::Moment moment);
   /// See CrackFaces. It is zero unless closing kernels would prevent it.

@@ -4,6 +4,8 @@
 // the way.
 #pragma once
 
+#include <map>
+
 #include "fissura/linear/lag.h"
 #include "fissura/mechanics/body_response.h"
 #include "fissura/mechanics/constrained_solve.h"
@@ -46,6 +48,9 @@ class Stiffness {
                                                 Lag lag, Indices cells);
   void assemble(const std::vector<int>& renewed, const BodyResponse& body,
                 const Vector& displacement, const Vector& degradation);
+  /// After the kernels, which have amended the rows of these cells or summed the changed ones anew.
+  void assemble_contact(const std::vector<int>& renewed, bool amends, const BodyResponse& body,
+                        const Vector& displacement);
 
   const Mesh& mesh_;
   const Loads& loads_;
@@ -56,6 +61,8 @@ class Stiffness {
   std::unique_ptr<LinearSolver> solver_;
   CellStates assembled_;  ///< for which the matrix holds each cell's stiffness; g is -1 if none
   Vector assembled_branch_;
+  /// For each cell that has one, the tangent of its contact and the factor of that.
+  std::map<int, std::pair<Modulus<3>, double>> assembled_contact_;
   std::vector<char> is_renewed_;  ///< for each cell that drifted_cells() last looked at
 };
 

@@ -18,6 +18,7 @@ enum class Trait {
   skips_steps,
   dynamic,
   inelastic,
+  frictional,
   weakening,
   self_strained,
   without_energy,

@@ -2,6 +2,7 @@
 // section 3.3).
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,8 @@ struct Crack {
 
   /// Of unit length, or not finite if the crack has no extent.
   Point normal() const;
+  /// As a function of the position.
+  std::function<double(const Point&)> distance() const;
   /// Points on the crack, at most about `spacing` apart.
   std::vector<Point> samples(double spacing) const;
 };

@@ -91,7 +91,8 @@ class PhaseField {
   const Vector& history() const { return history_; }
   Vector& history() { return history_; }
 
-  /// That of each local cell for other values, which have their ghosts.
+  /// Those of each local cell for other values, which have their ghosts.
+  Vector cell_values_of(const Vector& values) const;
   Vector degradation_of(const Vector& values) const;
 
   struct CrackMeasures {

@@ -29,6 +29,9 @@ struct RegionMaterial {
   MaterialField material;
 };
 
+/// See CellInputs::friction_stresses.
+inline const StoredField friction_field = {"friction_stress", Place::cell, 6};
+
 struct System;
 
 /// What a model has to remember from step to step. It starts at zero, and goes through refinement

@@ -6,6 +6,7 @@
 #include "fissura/base/text.h"
 #include "fissura/models/controls/growth_step.h"
 #include "fissura/models/controls/proportional_loads.h"
+#include "fissura/system/bearings.h"
 
 namespace fissura {
 namespace {
@@ -70,6 +71,10 @@ class FailureSearch : public LoadControl {
       return given_way(text("the force has fallen to ", std::lround(100 * share), "% of its peak"));
     if (ends_by_itself_ && system.problem.fracture.density.xi > 0 && curve.rows.size() > 2 &&
         curve.back().force <= curve.back(1).force && coarsely_damaged_share(system) > uniform_share)
+      return given_way(region_at_strength);
+    // A body that crushes as a whole has nothing in reserve, and its shear band is slow to form.
+    if (ends_by_itself_ && system.problem.fracture.density.xi > 0 && may_crush(system.materials) &&
+        coarsely_damaged_share(system) > 1 - uniform_share)
       return given_way(region_at_strength);
     return grow(simulation, curve, {}, observer);
   }

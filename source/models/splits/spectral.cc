@@ -1,4 +1,4 @@
-#include "fissura/models/splits/spectral.h"
+#include "fissura/material/spectral_split.h"
 
 #include "fissura/models/split.h"
 

@@ -12,7 +12,8 @@ inline const Key tensile_strength_key = {"Material", "Tensile strength", Key::Ty
                                          "so take either this or the `Length scale`."};
 inline const Key compressive_strength_key = {
     "Material", "Compressive strength", Key::Type::formula, "",
-    "In uniaxial compression, as a positive number. For `star-convex` and `strength surface`."};
+    "In uniaxial compression, as a positive number. For `Mohr-Coulomb`, which it picks, and for "
+    "`star-convex` and `strength surface`."};
 
 /// Throws an InputError unless it is above 0.
 inline double checked_strength(const Material& material, const Section& section, const Key& key) {

@@ -21,6 +21,9 @@ namespace fissura {
 ///   H = ((1 + nu) (a^2 + b^2 + c^2) - nu (a + b + c)^2) / 2E,
 ///
 /// which is the whole energy wherever nothing is compressed.
+///
+/// In a material with Mohr and Coulomb's criterion, k s1 - s3 = fc, the first takes
+/// (k s1 - s3) ft / fc for a wherever that is larger. So it fails by whichever it meets first.
 template <bool ignores_middle>
 struct TensionDrive : NoSplit {
   TensionDrive() = default;
@@ -28,7 +31,13 @@ struct TensionDrive : NoSplit {
       : of_squares((1 + material.poisson_ratio) / (2 * material.young_modulus)),
         of_sum(material.poisson_ratio *
                (ignores_middle ? of_squares : 0.5 / material.young_modulus)),
-        across(plane_stress ? 0 : material.poisson_ratio) {}
+        across(plane_stress ? 0 : material.poisson_ratio) {
+    if (const auto& criterion = material.mohr_coulomb) {
+      of_compression = criterion->tensile_share;
+      of_tension = criterion->tensile_share * criterion->slope;
+      faint_tension = 0;  // or the criterion would not hold where the two meet
+    }
+  }
 
   template <int dim>
   SplitStress<dim> stress(const Symmetric<dim>& strain, const Lame& lame) const {
@@ -38,7 +47,9 @@ struct TensionDrive : NoSplit {
     const double largest = third > values[0] ? third : values[0];
     const double least = third < values[1] ? third : values[1];
     const double middle = values[0] + values[1] + third - largest - least;
-    const double a = largest > 0 ? largest : 0;
+    const double tension = largest > 0 ? largest : 0;
+    const double shear = of_tension * largest - of_compression * (least < 0 ? least : 0);
+    const double a = ignores_middle && shear > tension ? shear : tension;
     const double b = !ignores_middle && middle > 0 ? middle : 0;
     const double c = least > 0 ? least : 0;
     const double fading = a / (faint_tension * (c - least) + 1e-300) - 1;
@@ -52,11 +63,13 @@ struct TensionDrive : NoSplit {
 
   /// Under a tool, the cells' error alone makes a tension of a few per cent of the pressure. So it
   /// counts for nothing below this share of that, and in full from twice as much.
-  static constexpr double faint_tension = 0.08;
+  double faint_tension = 0.08;
 
   double of_squares = 0;
   double of_sum = 0;
   double across = 0;
+  double of_tension = 0;
+  double of_compression = 0;
 };
 
 using TensileStressDrive = TensionDrive<false>;

@@ -1,0 +1,125 @@
+"""Cracks that close and rub, and rock that fails in shear."""
+import math
+
+import numpy as np
+
+from fissura_plot.results import Results
+from fissura_tools.data_sheets import QUICK, SHEETS, SOLID, strongest
+from fissura_tools.friction import (
+    FOLDER,
+    FRICTION,
+    JOINTS,
+    inclined_crack_error,
+    joint,
+    joint_errors,
+    sliding_stress,
+)
+from fissura_tools.runs import PLAIN, ROOT
+from support import ParallelTest, RunTest
+
+JOINT = FOLDER / "joint.prm"
+STEPS = "Loading/Steps"
+COMPRESSIVE = "Material/Compressive strength"
+
+
+class Joints(RunTest):  # thorough
+    def test_they_slide_at_jaegers_stress_on_every_shape_of_cell(self):
+        for name in JOINTS:
+            with self.subTest(name):
+                errors = joint_errors(joint(self.cases, name), name)
+                self.assertLess(np.abs(errors).max(), 0.03)
+                self.assertLess(np.ptp(errors), 0.01)
+
+
+class Sliding(ParallelTest):  # thorough
+    def test_an_inclined_crack_slips_as_in_closed_form(self):
+        self.assertLess(abs(inclined_crack_error(self.cases)), 0.03)
+
+    def test_a_grown_crack_carries_nothing_while_open_and_then_rubs(self):
+        triangles = {
+            **{"Mesh/Box": "", "Mesh/Cells": "", "Mesh/File": ROOT / "meshes" / "unit_square.geo"},
+            **{"Mesh/Constants": "size = 0.1", "Boundary bottom/Where": "y < 1e-6"},
+            "Boundary top/Where": "y > 0.999999",
+        }
+        for mesh in ({}, triangles):
+            steps = self.solve(FOLDER / "grown.prm", mesh).steps
+            shear, pressure = steps["reaction_top_x"], -steps["reaction_top_y"]
+            self.assertLess(abs(pressure[3]), 1e-3 * pressure[-1])
+            self.assert_close(shear[-4:], 0.5 * pressure[-4:], 0.03)
+
+    def test_a_joint_sticks_on_the_way_back_and_the_energies_balance(self):
+        run = self.solve(JOINT, {STEPS: "0.01 to 0.02, 0.08 to 0.1, 0.005 to 0.095"})
+        stress = -run.steps["reaction_top_y"] / 50
+        self.assert_close(stress[-2] - stress[-1], 0.005 / 150 * 25000 / (1 - 0.25**2), 0.03)
+        # The slip is the top's way over sin 60, on a length of 100.
+        shear = (sliding_stress(60, 0.5) - 1) * math.sin(math.radians(120)) / 2
+        work = run.steps["friction_work"]
+        slip = 0.08 / math.sin(math.pi / 3)
+        self.assert_close(work[-2] - work[run.load == 0.02], shear * 100 * slip, 0.03)
+        spent = work + run.steps["elastic_energy"] + run.steps["fracture_energy"]
+        self.assert_close(spent[-1] - spent[0], np.diff(run.steps["external_work"][[0, -1]]), 0.02)
+
+    def test_other_ranks_methods_and_a_resumed_run_agree(self):
+        coarse = {"Material/Length scale": 4, STEPS: "0.01 to 0.03, 0.005 to 0.02"}
+        plain = self.solve(JOINT, {**coarse, **PLAIN})
+        self.assert_status(self.attempt(JOINT, {**coarse, STEPS: "0.01 to 0.03"}, ranks=2), 0)
+        self.assert_status(self.attempt(JOINT, coarse, "--resume", ranks=3), 0)
+        resumed = Results(self.folder / "out")
+        self.assert_same_curve(resumed, plain, 0.002)
+        self.assert_close(*(run.steps["friction_work"][-1] for run in (resumed, plain)), 0.01)
+
+    def test_what_has_no_friction_is_refused(self):
+        for settings, phrase in (
+            ({FRICTION: -0.1}, "from 0 to 5"),
+            ({FRICTION: 30}, "tangent of the angle"),
+            ({"Model/Energy split": "spectral"}, "no faces that touch"),
+            ({"Model/Split form": "hybrid"}, "no faces that touch"),
+            ({"Model/Inertia": "true", "Material/Density": 1}, "'Friction coefficient'"),
+        ):
+            self.assert_status(self.attempt(JOINT, settings, "--check"), 2, phrase)
+
+
+ROCK = {"Material/Tensile strength": 6, COMPRESSIVE: 80, "Boundary top/Traction y": "-t"}
+
+
+class MohrCoulomb(RunTest):
+    def failure(self, settings):
+        return self.solve(SHEETS / "bar.prm", {**ROCK, **settings}).summary["failure_load"]
+
+    def test_confined_rock_fails_on_the_line_through_its_strengths(self):
+        for more in ({}, {"Model/Plane": "axisymmetric"}):
+            for pressure in (0, 1, 40):
+                load = self.failure({**more, "Boundary right/Pressure": pressure})
+                self.assert_close(load, 80 + 80 / 6 * pressure, 0.03)
+
+    def test_a_solid_of_any_toughness_has_its_compressive_strength(self):
+        for toughness in (0.5, 100):
+            load = self.failure({**SOLID, "Material/Fracture toughness": toughness})
+            self.assert_close(load, 80, 0.03)
+
+    def test_a_friction_angle_tilts_the_line_and_tension_cuts_it_off(self):
+        tilted = {"Material/Friction angle": 30}
+        self.assert_close(self.failure({**tilted, "Boundary right/Pressure": 20}), 140, 0.03)
+        # With a side tension of a tenth, or a twentieth: cut off at 6, or on the line.
+        self.assert_close(self.failure({**tilted, "Boundary right/Traction x": "t / 10"}), 60, 0.03)
+        self.assert_close(
+            self.failure({**tilted, "Boundary right/Traction x": "t / 20"}), 80 / 1.15, 0.03
+        )
+
+    def test_strengths_that_make_no_criterion_are_refused(self):
+        for settings, phrase in (
+            ({COMPRESSIVE: 5}, "at least 6"),
+            ({"Material/Friction angle": 70}, "from 0 to 59.4"),
+            ({COMPRESSIVE: "", "Material/Friction angle": 30}, "needs a 'Compressive strength'"),
+        ):
+            done = self.attempt(SHEETS / "bar.prm", {**ROCK, **settings}, "--check")
+            self.assert_status(done, 2, phrase)
+
+
+class TensileTestsOfRock(RunTest):
+    def test_a_compressive_strength_changes_no_crack_and_crushes_no_roller(self):
+        for name, strength in (("slit, Irwin length 0.1", 1000), ("concrete beam, 50 deep", 30)):
+            sheet = QUICK[name]
+            settings = {**sheet.settings, COMPRESSIVE: strength}
+            run = self.solve(SHEETS / f"{sheet.case}.prm", settings)
+            self.assert_close(strongest(run), sheet.known, 0.03)
