@@ -1,6 +1,6 @@
 """Cracks that are pressed shut, each with a closed form."""
 import math
-from typing import Dict, List
+from typing import Dict, List, Tuple
 
 import numpy as np
 
@@ -38,7 +38,7 @@ def sliding_stress(degrees: float, friction: float) -> float:
 
 
 # The settings, the joint's angle, the friction, and the area of the block's top.
-JOINTS = {
+JOINTS: Dict[str, Tuple[Settings, float, float, float]] = {
     "triangles": ({}, 60, 0.5, 50),
     "triangles, cohesive": ({"Material/Tensile strength": 5, LENGTH: 1}, 45, 0.5, 50),
     "triangles, finite elements": ({**FINITE_ELEMENT, LENGTH: 4, PEAK: 1}, 45, 0.3, 50),
