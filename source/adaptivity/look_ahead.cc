@@ -44,8 +44,6 @@ std::vector<Moments> moments_around(const std::vector<Point>& places, const Syst
   return moments;
 }
 
-Point times(const Tensor& a, const Point& v) { return {dot(a[0], v), dot(a[1], v), dot(a[2], v)}; }
-
 /// By inverse iteration.
 Point direction_of_least_spread(const Tensor& spread) {
   const Tensor cofactors = {cross(spread[1], spread[2]), cross(spread[2], spread[0]),

@@ -1,9 +1,11 @@
 #include "fissura/adaptivity/mesh_adaptor.h"
 
+#include "fissura/adaptivity/bond_refinement.h"
 #include "fissura/adaptivity/forecast.h"
 #include "fissura/adaptivity/look_ahead.h"
 #include "fissura/base/machine.h"
 #include "fissura/base/text.h"
+#include "fissura/mesh/node_pairs.h"
 
 namespace fissura {
 namespace {
@@ -27,7 +29,7 @@ MeshAdaptor::MeshAdaptor(const Problem& problem, const CoarseMesh& coarse)
 std::optional<Flagger> MeshAdaptor::for_damage(bool is_growing) const {
   if (!problem_.is_adaptive()) return {};
   std::vector<Point> points = unresolved_damage(*system_, problem_);
-  if (points.empty()) return {};
+  if (points.empty()) return along_loaded_bonds(*system_);
   if (is_growing)
     points = joined(points, points_ahead(points, *system_, materials_.shortest_length_scale()));
   return marking_.around(points);
@@ -117,7 +119,9 @@ Mesh MeshAdaptor::refined_mesh(const Flagger& flag, CellRows& rows, double most_
     if (refines) forest_->refine(marks.flags, rows, marks.is_too_large, most_cells);
     Mesh mesh = forest_->build_mesh();
     refines = is_due(mesh);
-    if (!refines) return mesh;
+    if (refines) continue;
+    pair_lips(mesh);
+    return mesh;
   }
 }
 

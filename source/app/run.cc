@@ -42,7 +42,7 @@ ExitStatus run(const CommandLine& command) {
   log::line(text("Fissura ", version(), " ", revision(), ": ", command.case_file.string(),
                  ", ranks: ", mpi::size(), ", threads per rank: ", threads));
   if (checkpoint) keep_mesh(checkpoint->record, source);
-  CoarseMesh coarse = load_coarse_mesh(source, draft.is_adaptive());
+  CoarseMesh coarse = load_coarse_mesh(source, draft.is_adaptive(), draft.interfaces);
   check_dimension(parameters, coarse.dim());
   choices.choose_plane(coarse);
   refuse_pairs(parameters, checkpoint.has_value());

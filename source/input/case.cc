@@ -96,6 +96,9 @@ const ParameterTable& parameter_table() {
         "The plain section holds everywhere. `Material NAME` overrides its keys in that region; "
         "where regions overlap, the later one holds. A formula is evaluated at each cell's centre, "
         "and has no t."},
+       {"Interface", Names::always,
+        "A surface inside the body with a toughness and a strength of its own. NAME is a group of "
+        "faces of the mesh. Where interfaces overlap, the later one holds."},
        {"Model", Names::never, "The laws, for the whole body."},
        {"Boundary", Names::always,
         "NAME is the name or number of a physical group, a set or a surface of the mesh, or a side "
@@ -106,9 +109,9 @@ const ParameterTable& parameter_table() {
        {"Loading", Names::never, "The load parameter t starts at 0."},
        {"Solver", Names::never, "The defaults need no tuning."},
        {"Output", Names::never, "steps.csv gets every step."}},
-      {mesh_keys(), material_keys(), loading_keys(), Registration<LawWithStateKind>::keys(),
-       Registration<PhysicsKind>::keys(), inertia_keys(), phase_field_keys(), run_keys(),
-       Registration<MeasurementKind>::keys()});
+      {mesh_keys(), material_keys(), interface_keys(), loading_keys(),
+       Registration<LawWithStateKind>::keys(), Registration<PhysicsKind>::keys(), inertia_keys(),
+       phase_field_keys(), run_keys(), Registration<MeasurementKind>::keys()});
   return table;
 }
 
@@ -126,6 +129,7 @@ Problem make_problem(const ParameterFile& parameters, int dim) {
   read_inertia(parameters, problem);
   read_materials(parameters, dim, problem);
   read_phase_field(parameters, problem);
+  read_interfaces(parameters, problem);
   read_loading(parameters, problem);
   problem.solver = read_solver(parameters["Solver"]);
   return problem;

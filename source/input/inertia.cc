@@ -17,8 +17,8 @@ const Choice<bool> inertia = {
 const Registration<Feature> inertia_feature({"`Inertia = true`",
                                              {"Model/Inertia"},
                                              {Trait::counts_time, Trait::dynamic},
-                                             {Trait::weakening, Trait::inelastic,
-                                              Trait::frictional},
+                                             {Trait::weakening, Trait::inelastic, Trait::frictional,
+                                              Trait::debonds},
                                              "Remove one of them."});
 
 bool forces_use_time(const ParameterFile& parameters) {

@@ -5,6 +5,7 @@
 #include "fissura/base/text.h"
 #include "fissura/material/orthotropy.h"
 #include "fissura/material/random_field.h"
+#include "fissura/models/friction_coefficient.h"
 #include "fissura/models/physics_kind.h"
 
 namespace fissura {
@@ -40,7 +41,7 @@ Keys basic_keys() {
                "l, the width over which a crack is smeared, above 0. With a `Tensile strength` "
                "it may be left out."),
       property("Density", "Mass per volume. With N, mm and s it is in t/mm^3: 7.85e-9 for steel."),
-      property(friction, "Coulomb's, of the faces of its cracks. 0 unless set.")};
+      property(friction, "Coulomb's, of the faces of its cracks and slits. 0 unless set.")};
 }
 
 /// Those of the further physics and the laws with a state.
@@ -125,8 +126,7 @@ class Property {
       refuse("above 0 (from 1e-30 to 1e30)");
     if (range_ == Range::isotropic_poisson_ratio && !(value > -1 && value < 0.5))
       refuse("above -1 and below 0.5");
-    if (range_ == Range::friction && !(value >= 0 && value <= 5))
-      refuse("from 0 to 5, the tangent of the angle of friction");
+    if (range_ == Range::friction && !is_friction_coefficient(value)) refuse(range_of_friction);
     return value;
   }
 

@@ -41,6 +41,10 @@ const Key thickness = {"Model", "Thickness", Key::Type::number, "1",
                        "For plane strain and plane stress. Forces, energies and volumes are those "
                        "of a body so thick."};
 
+bool has_friction(const Entry& coefficient) {
+  return coefficient && to_number(coefficient.value) != 0;
+}
+
 const std::array<Registration<Feature>, 6> material_features = {
     Registration<Feature>(
         {"`Plane = axisymmetric`", {"Model/Plane=axisymmetric"}, {Trait::axisymmetric}}),
@@ -54,7 +58,7 @@ const std::array<Registration<Feature>, 6> material_features = {
                            {Trait::anisotropic, Trait::inelastic},
                            "Remove this line.",
                            [](const Entry& entry, const ParameterFile& /*parameters*/) {
-                             return entry && to_number(entry.value) != 0;
+                             return has_friction(entry);
                            }}),
     Registration<Feature>({"any `Energy split` but `none`",
                            {"Model/Energy split"},
@@ -147,6 +151,7 @@ void read_materials(const ParameterFile& parameters, int dim, Problem& problem) 
   const Section& plain = parameters["Material"];
   for (const Section& section : parameters.sections()) {
     if (section.kind != plain.kind) continue;
+    problem.elasticity.has_friction |= has_friction(section["Friction coefficient"]);
     problem.elasticity.is_orthotropic |= is_orthotropic(section);
     require(!has_directional_toughness(section) || model["Flux"].value != "two-point" ||
                 model["Phase field discretization"].value != "finite volume",
@@ -158,7 +163,7 @@ void read_materials(const ParameterFile& parameters, int dim, Problem& problem) 
   read_law(splits.picked(parameters), model, problem.elasticity, demands);
   read_law(degradations.picked(parameters), model, problem.fracture, demands);
   read_law(densities.picked(parameters), model, problem.fracture, demands);
-  if ((problem.elasticity.has_friction = problem.has(Trait::frictional))) {
+  if (problem.elasticity.has_friction) {
     require(problem.elasticity.closing_split.has_value(),
             model[is_hybrid(model) ? split_form.name : splits.name],
             "the cracks of this law have no faces that touch, so it does not combine with a "

@@ -2,44 +2,53 @@
 
 #include "fissura/base/text.h"
 #include "fissura/linear/semidefinite.h"
+#include "fissura/mechanics/sharp_cracks.h"
 #include "fissura/mechanics/ties.h"
 
 namespace fissura {
 namespace {
 
 /// The Gram matrix of all conditions on the rigid motions: first the free ones of pins and tools,
-/// and then those of each part of the body. Only pins and tools couple the parts, so without their
-/// modes it is stored as a block for each part.
+/// and then those of each part of the body. Only those modes and friction couple the parts, so
+/// without them it is stored as a block for each part.
 class Restraints {
  public:
-  Restraints(const Ties& ties, const CoarseMesh& coarse, const Mesh& mesh)
+  Restraints(const Ties& ties, const CoarseMesh& coarse, const Mesh& mesh, bool parts_rub)
       : ties_(ties),
         coarse_(coarse),
         mesh_(mesh),
         modes(mesh.depth.is_axisymmetric ? std::vector{1} : rigid_modes(mesh)) {
     for (int body = 0; body < static_cast<int>(ties.bodies.size()); ++body)
       for (const int mode : ties.bodies[body].free_modes) free.emplace_back(body, mode);
-    parts_per_block = free.empty() ? 1 : coarse.in_part.size();
+    part_of_node_.resize(mesh.nodes.n_local());
+    for (int node = 0; node < mesh.nodes.n_owned(); ++node)
+      for (const int place : mesh.cells_at_node[node])
+        part_of_node_[node] = mesh.topology[place / mesh.nodes_per_cell].origin.part;
+    mesh.nodes.update_ghosts(part_of_node_);
+    parts_per_block = free.empty() && !parts_rub ? 1 : coarse.in_part.size();
     n = free.size() + parts_per_block * modes.size();
     gram.resize(coarse.in_part.size() / parts_per_block * n * n);
   }
 
-  void add(int node, const Point& direction, int body, double weight) {
-    const std::size_t part =
-        mesh_.topology[*mesh_.cells_at_node[node].begin() / mesh_.nodes_per_cell].origin.part;
+  /// The node is held against a body, or against an `other` node, or else against the ground.
+  void add(int node, const Point& direction, int body, double weight, int other = -1) {
     const Point& position = mesh_.positions[node];
     std::vector<std::pair<std::size_t, double>> terms;
     for (std::size_t i = 0; i < free.size(); ++i)
       if (free[i].first == body)
         terms.emplace_back(
             i, -dot(direction, ties_.bodies[body].scaled_mode(free[i].second, position)));
-    const Point arm = 1 / coarse_.extent * (position - coarse_.in_part[part]);
-    for (std::size_t i = 0; i < modes.size(); ++i)
-      terms.emplace_back(free.size() + part % parts_per_block * modes.size() + i,
-                         dot(direction, rigid_mode(modes[i], arm)));
+    const auto add_terms = [&](std::size_t part, double sign) {
+      const Point arm = 1 / coarse_.extent * (position - coarse_.in_part[part]);
+      for (std::size_t i = 0; i < modes.size(); ++i)
+        terms.emplace_back(free.size() + part % parts_per_block * modes.size() + i,
+                           sign * dot(direction, rigid_mode(modes[i], arm)));
+    };
+    add_terms(part_of_node_[node], 1);
+    if (other >= 0) add_terms(part_of_node_[other], -1);
     for (const auto& [i, a] : terms)
       for (const auto& [j, b] : terms)
-        gram[(part / parts_per_block * n + i) * n + j] += weight * a * b;
+        gram[(part_of_node_[node] / parts_per_block * n + i) * n + j] += weight * a * b;
   }
 
   void add(int node, const Condition& condition) {
@@ -57,6 +66,7 @@ class Restraints {
   const Ties& ties_;
   const CoarseMesh& coarse_;
   const Mesh& mesh_;
+  std::vector<std::size_t> part_of_node_;
 
  public:
   std::vector<int> modes;
@@ -81,18 +91,25 @@ std::string cause_and_cure(int mode, std::size_t part, const Ties& ties, const C
   if (has([](const MechanicalBoundary& boundary) { return boundary.is_rigid; }))
     message += " A rigid boundary is free in whatever is not set, such as " +
                quoted(motion_key(mode)) + ".";
-  if (has([](const MechanicalBoundary& boundary) { return boundary.tool.has_value(); }))
-    message += " A tool has no friction.";
+  if (has([](const MechanicalBoundary& boundary) {
+        return boundary.tool && boundary.tool->friction_coefficient == 0;
+      }))
+    message += " A tool has no friction, unless it has a 'Friction coefficient'.";
   if (!is_whole)
     message += " If the parts should be one, join them: in Gmsh, with BooleanFragments.";
+  if (coarse.unjoined)
+    message += " If they should rub, give the material a 'Friction coefficient'.";
   return message;
 }
 
 }  // namespace
 
-void check_held(const Loads& loads, const Ties& ties, const CoarseMesh& coarse, const Mesh& mesh,
-                const std::string& place) {
-  Restraints restraints(ties, coarse, mesh);
+void check_held(const Loads& loads, const Ties& ties, const SharpCracks& sharp_cracks,
+                const CoarseMesh& coarse, const Mesh& mesh, const std::string& place) {
+  Restraints restraints(ties, coarse, mesh, sharp_cracks.is_active() && coarse.unjoined);
+  for (std::size_t i = 0; coarse.unjoined && i < mesh.pairs.size(); ++i)
+    for (int d = 0; d < mesh.dim && sharp_cracks.rubs(i) && mesh.pairs[i].gap == 0; ++d)
+      restraints.add(mesh.pairs[i].nodes[0], rigid_mode(d, {}), -1, 1, mesh.pairs[i].nodes[1]);
   for (int node = 0; node < mesh.nodes.n_owned(); ++node) {
     if (mesh.cells_at_node.start[node] == mesh.cells_at_node.start[node + 1]) continue;
     for (int d = 0; d < mesh.dim; ++d)
@@ -100,7 +117,10 @@ void check_held(const Loads& loads, const Ties& ties, const CoarseMesh& coarse, 
         restraints.add(node, rigid_mode(d, {}), -1, 1);
     if (ties.at(node) == nullptr) continue;
     for (const Condition& condition : ties.at(node)->conditions) {
-      if (condition.is_tie() || (condition.spring > 0 && loads.has_forces())) {
+      if (condition.spring > 0 && condition.boundary->tool->friction_coefficient > 0) {
+        for (int d = 0; d < mesh.dim; ++d)
+          restraints.add(node, rigid_mode(d, {}), condition.body, 1);
+      } else if (condition.is_tie() || (condition.spring > 0 && loads.has_forces())) {
         restraints.add(node, condition);
       } else if (condition.spring > 0) {
         // With no force to push it, the body stays where the tools first touch it.
@@ -127,9 +147,9 @@ void check_held(const Loads& loads, const Ties& ties, const CoarseMesh& coarse, 
       }
       // A platen that swivels finds its second point by itself.
       if (const auto [body, mode] = restraints.free[i]; mode < 3)
-        throw InputError(
-            applied_force(*ties.bodies[body].boundary, mode).place(),
-            "the tool has no friction, so nothing resists this force. Remove this line.");
+        throw InputError(applied_force(*ties.bodies[body].boundary, mode).place(),
+                         "nothing resists this force. Remove this line, or give the tool a "
+                         "'Friction coefficient' and hold the body.");
     }
   }
 }

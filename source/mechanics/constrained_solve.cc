@@ -64,6 +64,9 @@ void ConstrainedSolve::constrain_rows() {
     for (int d = 0; d < 3; ++d) projection[d] = ties_.nodes[i].free_part(identity[d]);
     has_changed[i] = static_cast<char>(std::exchange(projections_[i], projection) != projection);
   }
+  for (const Grip& grip : ties_.grips)
+    if (std::exchange(grips_[grip.node], grip.stiffness) != grip.stiffness)
+      matrix_.changed[grip.node] = 1;
   for (const Row& row : rows_) {
     for (int k = matrix_.row_start[row.node]; k < matrix_.row_start[row.node + 1]; ++k)
       if (const int tied = ties_.index_of_node[matrix_.columns[k]];
@@ -94,6 +97,8 @@ void ConstrainedSolve::constrain_row(const Row& row) {
                                                                     condition.direction[i] *
                                                                     condition.direction);
     }
+    if (const auto grip = grips_.find(other); tied != nullptr && grip != grips_.end())
+      for (int i = 0; i < dim; ++i) block[i] = block[i] + grip->second[i];
     block = product(product(projection(row.node), block), projection(other));
     for (int i = 0; i < dim; ++i)
       for (int j = 0; j < dim; ++j)
@@ -122,11 +127,37 @@ void ConstrainedSolve::multiply_rows(const Vector& displacement, Vector& forces)
       forces[dim * node + i] = sum;
     }
   }
+  for (const auto& [node, stiffness] : grips_)
+    set_nodal_value(
+        forces, node, dim,
+        nodal_value(forces, node, dim) + times(stiffness, nodal_value(displacement, node, dim)));
+}
+
+Point ConstrainedSolve::motion_at(const Grip& grip, const Extension& extension) const {
+  return grip.body == extension.body
+             ? ties_.bodies[grip.body].scaled_mode(extension.mode, mesh_.positions[grip.node])
+             : Point();
+}
+
+Vector ConstrainedSolve::forces_on_modes() const {
+  Vector forces;
+  for (const Extension& extension : extensions_) {
+    double& force = forces.emplace_back();
+    for (const Grip& grip : ties_.grips) force -= dot(grip.force, motion_at(grip, extension));
+    const RigidBody& body = ties_.bodies[extension.body];
+    if (mpi::is_root()) force += body.scale(extension.mode) * body.applied[extension.mode];
+  }
+  mpi::sum_in_place(forces.data(), forces.size());
+  return forces;
 }
 
 void ConstrainedSolve::multiply(Extension& extension) const {
   matrix_.multiply(extension.shape, extension.forces);
   multiply_rows(extension.shape, extension.forces);
+  for (const Grip& grip : ties_.grips)
+    set_nodal_value(extension.forces, grip.node, mesh_.dim,
+                    nodal_value(extension.forces, grip.node, mesh_.dim) -
+                        times(grip.stiffness, motion_at(grip, extension)));
 }
 
 void ConstrainedSolve::improve(LinearSolver& solver, Extension& extension) const {
@@ -169,14 +200,20 @@ Vector ConstrainedSolve::solve_by_extensions(LinearSolver& solver, const Vector&
   for (Extension& extension : extensions_)
     if (is_new) improve(solver, extension);
   Vector schur(m * m);
-  Vector amounts(m);
+  // A grip also pulls at its tool.
+  for (const Grip& grip : ties_.grips)
+    for (std::size_t i = 0; i < m; ++i)
+      for (std::size_t j = 0; j <= i; ++j)
+        schur[i * m + j] += dot(times(grip.stiffness, motion_at(grip, extensions_[i])),
+                                motion_at(grip, extensions_[j]) -
+                                    nodal_value(extensions_[j].shape, grip.node, mesh_.dim));
+  mpi::sum_in_place(schur.data(), schur.size());
+  Vector amounts = forces_on_modes();
   for (std::size_t i = 0; i < m; ++i) {
     const auto& [index, mode, shape, forces] = extensions_[i];
-    const RigidBody& body = ties_.bodies[index];
-    amounts[i] = body.scale(mode) * body.applied[mode] + dot(shape, residual, n) -
-                 dot(shape, reaction, n) - dot(forces, step, n);
+    amounts[i] += dot(shape, residual, n) - dot(shape, reaction, n) - dot(forces, step, n);
     for (std::size_t j = 0; j <= i; ++j)
-      schur[i * m + j] = schur[j * m + i] = dot(shape, extensions_[j].forces, n);
+      schur[j * m + i] = schur[i * m + j] += dot(shape, extensions_[j].forces, n);
     schur[i * m + i] += least_share_of_stiffness(index) * stiffness;
   }
   solve_semidefinite(schur, amounts, 0);

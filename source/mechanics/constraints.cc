@@ -212,6 +212,10 @@ Constraints::Balance Constraints::balance(const Vector& displacement, double sti
       }
     }
   }
+  for (const Grip& grip : ties_.grips)
+    for (const int mode : ties_.bodies[grip.body].free_modes)
+      sums[12 * grip.body + mode] +=
+          dot(grip.force, ties_.bodies[grip.body].scaled_mode(mode, mesh_.positions[grip.node]));
   mpi::sum_in_place(sums.data(), sums.size());
   Balance result{unbalanced, 0, violation};
   for (std::size_t index = 0; index < ties_.bodies.size(); ++index)

@@ -3,32 +3,21 @@
 #include <algorithm>
 #include <utility>
 
+#include "fissura/material/rubbing.h"
 #include "fissura/material/spectral_split.h"
 #include "fissura/mechanics/mean_strain.h"
 
 namespace fissura {
 namespace {
 
-/// Along its slip a cell has no stiffness, and a step could be of any length. It gets this share of
-/// its secant. More slows the start of sliding, and less makes the line search cut more steps.
-constexpr double share_of_secant = 0.1;
 /// In the matrix alone, for chips that hang on nothing, as the tip of a wedge may. It slows the
 /// sliding of a crack that is more cells long than its inverse.
 constexpr double least_stiffness = 1e-4;
 
-Point along_crack(const Point& vector, const Point& normal) {
-  return vector - dot(vector, normal) * normal;
-}
-
 struct Traction {
   bool touches = false;
   double pressure = 0;
-  Point old_shear;
-  Point trial_shear;
-  double share = 0;  ///< of that, which friction holds
-
-  Point shear() const { return share * trial_shear; }
-  bool slips() const { return share > 0 && share < 1; }
+  Rubbing rubbing;
 };
 
 struct Carried {
@@ -61,13 +50,9 @@ struct CrackContact::Site : BandCell {
 
     Symmetric<3> old;
     std::copy_n(&inputs.friction_stresses[6 * static_cast<std::size_t>(cell)], 6, old.begin());
-    result.old_shear = along_crack(times(old, normal), normal);
-    result.trial_shear =
-        result.old_shear +
-        2 * lame.mu * along_crack(across - times(mean_strain(inputs.displacement), normal), normal);
-    const double limit = friction * result.pressure;
-    const double trial = norm(result.trial_shear);
-    result.share = !result.touches ? 0 : trial <= limit ? 1 : limit / trial;
+    result.rubbing = {times(old, normal),
+                      2 * (across - times(mean_strain(inputs.displacement), normal)), normal,
+                      lame.mu, friction * result.pressure};
     return result;
   }
 
@@ -81,13 +66,10 @@ struct CrackContact::Site : BandCell {
     }
     const Traction now = traction(displacement, inputs);
     if (!now.touches) return {};
-    const Point shear = now.shear();
     // The least turn of the normal counts, since it tilts the way in which the crack is soft.
-    return Carried{
-        symmetric_product(shear - now.pressure / 2 * normal, normal),
-        (now.pressure * now.pressure / normal_modulus + dot(shear, shear) / lame.mu) / 2,
-        -1e3 * (1 + std::pow(dot(normal, oblique), 2)) +
-            (now.slips() ? std::log(now.share) + dot(unit(shear), oblique) - 3 : 3 * now.share)};
+    return Carried{symmetric_product(now.rubbing.shear() - now.pressure / 2 * normal, normal),
+                   now.pressure * now.pressure / (2 * normal_modulus) + now.rubbing.energy(),
+                   -1e3 * (1 + std::pow(dot(normal, oblique), 2)) + now.rubbing.branch()};
   }
 
   MeanStrain mean_strain;
@@ -210,7 +192,7 @@ Vector CrackContact::friction_stresses(const Vector& displacement, const CellInp
   Vector stresses(6 * static_cast<std::size_t>(mesh_.cells.n_local()));
   for (const Site& site : sites_) {
     const Symmetric<3> stress =
-        symmetric_product(site.traction(displacement, inputs).shear(), site.normal);
+        symmetric_product(site.traction(displacement, inputs).rubbing.shear(), site.normal);
     std::copy(stress.begin(), stress.end(), &stresses[6 * static_cast<std::size_t>(site.cell)]);
   }
   return stresses;
@@ -229,9 +211,8 @@ double CrackContact::integral(const Vector& displacement, const CellInputs& inpu
 
 double CrackContact::friction_work(const Vector& displacement, const CellInputs& inputs,
                                    const Vector& degradation) const {
-  return integral(displacement, inputs, degradation, [](const Site& site, const Traction& now) {
-    return dot(now.old_shear + now.shear(), now.trial_shear - now.shear()) / (2 * site.lame.mu);
-  });
+  return integral(displacement, inputs, degradation,
+                  [](const Site& /*site*/, const Traction& now) { return now.rubbing.work(); });
 }
 
 void CrackContact::hold_limits(const Vector& displacement, const CellInputs& inputs) {
@@ -243,9 +224,7 @@ void CrackContact::hold_limits(const Vector& displacement, const CellInputs& inp
 double CrackContact::dissipation(const Vector& displacement, const CellInputs& inputs,
                                  const Vector& degradation) const {
   return integral(displacement, inputs, degradation, [](const Site& site, const Traction& now) {
-    const double trial = norm(now.trial_shear);
-    const double held = std::min(trial, site.held_limit);
-    return (held * (2 * trial - held) - dot(now.shear(), now.shear())) / (2 * site.lame.mu);
+    return now.rubbing.dissipation(site.held_limit);
   });
 }
 
@@ -270,11 +249,8 @@ std::optional<Modulus<3>> CrackContact::tangent(int cell, const Vector& displace
     for (int i = 0; i < 6; ++i)
       for (int j = 0; j < 6; ++j) modulus[i][j] += stiffness * mode[i] * mode[j];
   };
-  const Point slip = now.slips() ? unit(now.trial_shear) : perpendicular(site.normal);
-  const double secant = now.share * site.lame.mu;
   add_spring(site.normal, site.normal_modulus / 4);
-  add_spring(slip, now.slips() ? share_of_secant * secant : secant);
-  add_spring(cross(site.normal, slip), secant);
+  now.rubbing.for_each_spring(site.normal, add_spring);
   return modulus;
 }
 
@@ -296,18 +272,11 @@ void CrackContact::assemble(int cell, const Modulus<3>& modulus, double factor,
       const Symmetric<3> strain = mean_strain->of_node(a, axis);
       for (int j = 0; j < 6; ++j) stresses[i][j] = contract<3>(modulus[j], strain);
     }
-    const int node = mesh_.node(cell, a);
     for (int b = 0; b < mesh_.nodes_per_cell; ++b) {
-      const int other = mesh_.node(cell, b);
-      const int first =
-          matrix.first_value(node) + dim * (matrix.position(node, other) - matrix.row_start[node]);
-      for (int i = 0; i < dim; ++i) {
-        const Point force = mean_strain->force(b, stresses[i]);
-        for (int k = 0; k < dim; ++k)
-          if (const int row = dim * node + i, column = dim * other + k;
-              row == column || (is_fixed[row] | is_fixed[column]) == 0)
-            matrix.values[first + i * matrix.row_length(node) + k] += force[k];
-      }
+      Tensor block;
+      for (int i = 0; i < dim; ++i) block[i] = mean_strain->force(b, stresses[i]);
+      matrix.add_block(mesh_.node(cell, a), mesh_.node(cell, b), is_fixed,
+                       [&](int i, int k) { return block[i][k]; });
     }
   }
 }

@@ -61,7 +61,7 @@ void InternalForces::sum_part(int index, const CellResponse& response, const Vec
   }
 }
 
-const Vector& InternalForces::sum(const CellResponse& response, const Vector& degradation) {
+Vector& InternalForces::sum(const CellResponse& response, const Vector& degradation) {
   if (parts_.empty()) share_among_threads();
   const int n_parts = static_cast<int>(parts_.size());
   with_shape(mesh_, [&](auto dim, auto n_nodes) {

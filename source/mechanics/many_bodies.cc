@@ -76,11 +76,11 @@ Vector ConstrainedSolve::solve_iteratively(LinearSolver& solver, const Vector& r
   Unknowns rest{residual, resultants(residual)};
   keep_free_part(rest.z);
   const Vector reacted = resultants(reaction);
+  const Vector applied = forces_on_modes();
   Vector springs(m);
   for (std::size_t i = 0; i < m; ++i) {
-    const auto& [body, mode, shape, forces] = extensions_[i];
-    rest.q[i] += ties_.bodies[body].scale(mode) * ties_.bodies[body].applied[mode] - reacted[i];
-    springs[i] = least_share_of_stiffness(body) * stiffness;
+    rest.q[i] += applied[i] - reacted[i];
+    springs[i] = least_share_of_stiffness(extensions_[i].body) * stiffness;
     diagonal[i] += springs[i];
   }
 

@@ -6,6 +6,14 @@
 #include "fissura/base/timer.h"
 
 namespace fissura {
+namespace {
+
+bool lips_touch(const ElasticModel& model, const MechanicalLoading& loading,
+                bool lets_cracks_close) {
+  return !model.bonds.empty() || (lets_cracks_close && model.closing_split && !loading.has_inertia);
+}
+
+}  // namespace
 
 Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticModel& model,
                      const CellMaterials& materials, const MechanicalLoading& loading,
@@ -14,9 +22,13 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
       loads_(loading, coarse, mesh),
       constraints_(loading, loads_, coarse, mesh),
       reactions_(loading, loads_, ties(), coarse, mesh),
-      stiffness_(mesh, loads_, ties(), model, solver_settings, loading.has_inertia),
+      stiffness_(mesh, loads_, ties(), model, solver_settings, loading.has_inertia,
+                 lips_touch(model, loading, lets_cracks_close)),
       body_(mesh, coarse, model, materials, loading, loads_, stiffness_.matrix(),
             lets_cracks_close),
+      sharp_cracks_(mesh, coarse, model, materials, kernels().inputs,
+                    lips_touch(model, loading, lets_cracks_close)),
+      tool_friction_(constraints_.ties(), mesh, materials, kernels().inputs),
       displacement_(stiffness_.matrix().n_columns()),
       external_force_(displacement_.size()),
       residual_(n_rows()),
@@ -97,6 +109,24 @@ double Mechanics::overlap_energy(const Vector& degradation) const {
   return body_.could_close ? body_.crack_faces.overlap_energy(body_.cells, degradation) : 0;
 }
 
+bool Mechanics::should_close_slits() const {
+  if (!body_.could_close) return false;
+  const auto overlap = sharp_cracks_.overlap(displacement_);
+  // Less is the error of the solver, in a slit that nothing strains.
+  return overlap && overlap->depth > 1e-4 * largest_magnitude(displacement_);
+}
+
+double Mechanics::friction_work(const Vector& degradation) const {
+  return (body_.contact ? body_.contact->friction_work(displacement_, kernels().inputs, degradation)
+                        : 0) +
+         sharp_cracks_.sums(displacement_).friction_work + tool_friction_.work(displacement_);
+}
+
+void Mechanics::store_surfaces(std::map<std::string, Vector>& fields) const {
+  sharp_cracks_.store(displacement_, fields);
+  tool_friction_.store(displacement_, fields);
+}
+
 Vector Mechanics::crack_openings(const LoadedState& state, double damaged) const {
   return body_.crack_faces.openings(
       body_.response_in(state.displacement, state.degradation, state.inputs), state.degradation,
@@ -105,7 +135,9 @@ Vector Mechanics::crack_openings(const LoadedState& state, double damaged) const
 
 ForceBalance Mechanics::gather_forces(const Vector& degradation) {
   const int n = n_rows();
-  const double* const internal_force = internal_forces_.sum(body_.cells, degradation).data();
+  Vector& internal_forces = internal_forces_.sum(body_.cells, degradation);
+  sharp_cracks_.add_forces(displacement_, kernels().inputs, internal_forces);
+  const double* const internal_force = internal_forces.data();
   const double* const external_force = external_force_.data();
   const char* const is_held = constraints_.is_held().data();
   double* const reactions = reaction_.data();
@@ -133,6 +165,7 @@ ForceBalance Mechanics::balance(const Vector& degradation) {
                              constraints_.is_held(), mesh_);
   ForceBalance result = gather_forces(degradation);
   if (ties().exist) {
+    tool_friction_.balance(displacement_, reaction_);
     const auto [residual, applied, violation] =
         constraints_.balance(displacement_, cell_stiffness_, reaction_, residual_);
     const double unbalanced = std::hypot(result.residual, std::sqrt(residual));
@@ -167,26 +200,31 @@ Vector Mechanics::outer_forces(const LoadedState& state) const {
   if (state.is_unloaded) return forces;
   mpi::collectively([&] { loads_.assemble_external_force(state.load, forces); });
   InternalForces sums(mesh_);
-  const Vector& internal = sums.sum(
+  Vector& internal = sums.sum(
       body_.response_in(state.displacement, state.degradation, state.inputs), state.degradation);
+  sharp_cracks_.add_forces(state.displacement, state.inputs, internal);
   for (int row = 0; row < n_rows(); ++row)
     if (constraints_.is_held()[row] != 0) forces[row] = internal[row];
   return forces;
 }
 
 double Mechanics::work_since(const Vector& displacement, Vector& forces) const {
-  return mpi::sum(Indices(n_rows()).sum_of([&](int row, int /*k*/) {
-    const double force = external_force_[row] + reaction_[row];
-    const double mean = (forces[row] + force) / 2;
-    forces[row] = force;
-    return mean * (displacement_[row] - displacement[row]);
-  }));
+  Vector held = reaction_;
+  for (const Grip& grip : ties().grips)
+    for (int d = 0; d < mesh_.dim; ++d) held[mesh_.dim * grip.node + d] += grip.force[d];
+  return tool_friction_.work(displacement_) +
+         mpi::sum(Indices(n_rows()).sum_of([&](int row, int /*k*/) {
+           const double force = external_force_[row] + held[row];
+           const double mean = (forces[row] + force) / 2;
+           forces[row] = force;
+           return mean * (displacement_[row] - displacement[row]);
+         }));
 }
 
 double Mechanics::elastic_energy(const Vector& degradation) const {
   double energy = body_.energy(degradation, Indices(mesh_.cells.n_owned()));
   for (const auto& cell_load : body_.cell_loads) energy -= cell_load->potential_energy(degradation);
-  return energy;
+  return energy + sharp_cracks_.sums(displacement_).elastic_energy;
 }
 
 bool Mechanics::has_broken_loose(const Vector& degradation) const {
@@ -195,7 +233,7 @@ bool Mechanics::has_broken_loose(const Vector& degradation) const {
   for (int cell = 0; cell < mesh_.cells.n_owned(); ++cell)
     if (degradation[cell] < 100 * residual_stiffness)
       held += degradation[cell] * body_.cells.degraded_energy[cell];
-  held = mpi::sum(held);
+  held = mpi::sum(held) + sharp_cracks_.sums(displacement_).loose_energy;
   // Under prescribed displacements those cells may hold all of the energy too, but the forces then
   // do no such work.
   const double work = dot(external_force_, displacement_, n_rows()) + constraints_.work();

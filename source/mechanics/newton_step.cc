@@ -52,7 +52,8 @@ void Mechanics::add_pressure_step(const Vector& degradation, std::vector<ModeVal
 
 void Mechanics::descend(const Vector& degradation, Lag lag) {
   const Timer timer(Phase::mechanics_assembly);
-  stiffness_.update(body_, displacement_, degradation, lag, Indices(mesh_.cells.n_local()));
+  stiffness_.update(body_, displacement_, degradation, lag, Indices(mesh_.cells.n_local()),
+                    &sharp_cracks_);
   is_guess_ = false;
   std::vector<ModeValues> body_steps = solve(step_);
   if (body_.held_volume != nullptr) add_pressure_step(degradation, body_steps);
@@ -61,12 +62,14 @@ void Mechanics::descend(const Vector& degradation, Lag lag) {
     constraints_.move_bodies(body_steps, length);
     displace(step_, length);
   };
-  if (body_.kernels->is_linear()) return move(1);
+  if (is_linear()) return move(1);
 
   if (body_.contact) body_.contact->hold_limits(displacement_, kernels().inputs);
+  sharp_cracks_.hold(displacement_);
   const auto energy = [&] {
     return body_.energy(degradation, Indices(mesh_.cells.n_owned())) +
-           body_.dissipation(displacement_, degradation);
+           body_.dissipation(displacement_, degradation) + sharp_cracks_.potential(displacement_) +
+           tool_friction_.potential(displacement_);
   };
   const double before = energy();
   const double external_work = dot(external_force_, step_, n) + constraints_.work_in(body_steps);

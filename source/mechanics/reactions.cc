@@ -112,6 +112,8 @@ Vector Reactions::values(const Vector& nodal) const {
       add(resultants[condition.boundary], node, force * condition.direction);
       resultants[condition.boundary].normal += force;
     }
+  for (const Grip& grip : ties_.grips)
+    add(resultants[ties_.bodies[grip.body].boundary], grip.node, grip.force);
   Vector sums;
   for (const Entry& entry : entries_) {
     const Resultant& sum = resultants[entry.boundary];

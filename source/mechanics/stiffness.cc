@@ -22,25 +22,32 @@ CellStates states_of(const std::vector<int>& cells, const CellStates& all, std::
   return some;
 }
 
+CompressedRows pattern_of(const Mesh& mesh, bool has_inertia, bool lips_touch) {
+  std::multimap<int, int> across;
+  for (const NodePair& pair : mesh.pairs)
+    for (int k = 0; lips_touch && k < pair.n_nodes * pair.n_nodes; ++k)
+      across.emplace(pair.nodes[k / pair.n_nodes], pair.nodes[k % pair.n_nodes]);
+  return make_pattern(mesh.nodes, [&](int node, std::vector<int>& coupled) {
+    if (has_inertia) return;
+    for (const int place : mesh.cells_at_node[node]) {
+      const auto nodes = mesh.cell_nodes.begin() + (place - place % mesh.nodes_per_cell);
+      coupled.insert(coupled.end(), nodes, nodes + mesh.nodes_per_cell);
+    }
+    for (auto [other, end] = across.equal_range(node); other != end; ++other)
+      coupled.push_back(other->second);
+  });
+}
+
 }  // namespace
 
 Stiffness::Stiffness(const Mesh& mesh, const Loads& loads, const Ties& ties,
                      const ElasticModel& model, const LinearSolverSettings& settings,
-                     bool has_inertia)
+                     bool has_inertia, bool lips_touch)
     : mesh_(mesh),
       loads_(loads),
       settings_(settings),
       law_has_state_(!model.state.empty()),
-      matrix_(mesh.nodes, mesh.dim,
-              make_pattern(mesh.nodes,
-                           [&](int node, std::vector<int>& coupled) {
-                             if (has_inertia) return;
-                             for (const int place : mesh.cells_at_node[node]) {
-                               const auto nodes =
-                                   mesh.cell_nodes.begin() + (place - place % mesh.nodes_per_cell);
-                               coupled.insert(coupled.end(), nodes, nodes + mesh.nodes_per_cell);
-                             }
-                           })),
+      matrix_(mesh.nodes, mesh.dim, pattern_of(mesh, has_inertia, lips_touch)),
       assembled_{Vector(static_cast<std::size_t>(mesh.n_batches()) * n_lanes, -1)},
       assembled_branch_(zeros(assembled_.degradation.size())) {
   if (ties.exist && !has_inertia) constrained_solve_.emplace(ties, loads.is_fixed(), mesh, matrix_);
@@ -89,7 +96,8 @@ std::optional<std::vector<int>> Stiffness::drifted_cells(const Vector& branches,
 }
 
 void Stiffness::assemble(const std::vector<int>& renewed, const BodyResponse& body,
-                         const Vector& displacement, const Vector& degradation) {
+                         const Vector& displacement, const Vector& degradation,
+                         const SharpCracks* sharp_cracks) {
   const CellKernels& kernels = *body.kernels;
   const int dim = mesh_.dim;
   grow(assembled_.displacements, kernels.is_linear() ? 0 : body.cells.degraded_forces.size());
@@ -105,7 +113,8 @@ void Stiffness::assemble(const std::vector<int>& renewed, const BodyResponse& bo
   // Scattered cells have up to nine times as many neighbours in their rows. Ties alter the rows.
   const int n = static_cast<int>(renewed.size());
   std::optional<Amendment> amendment;
-  if (is_assembled && !constrained_solve_ && 4 * n < mesh_.cells.n_local())
+  if (is_assembled && !constrained_solve_ && sharp_cracks == nullptr &&
+      4 * n < mesh_.cells.n_local())
     amendment = {renewed, states_of(renewed, assembled_, dim * mesh_.nodes_per_cell)};
 #pragma omp parallel for
   for (int k = 0; k < n; ++k) {
@@ -123,6 +132,7 @@ void Stiffness::assemble(const std::vector<int>& renewed, const BodyResponse& bo
   }
   kernels.assemble(assembled_, amendment, loads_.is_fixed(), matrix_);
   assemble_contact(renewed, amendment.has_value(), body, displacement);
+  if (sharp_cracks != nullptr) sharp_cracks->assemble(loads_.is_fixed(), matrix_);
   if (constrained_solve_) constrained_solve_->take_assembled_rows();
 }
 
@@ -146,13 +156,18 @@ void Stiffness::assemble_contact(const std::vector<int>& renewed, bool amends,
 }
 
 void Stiffness::update(const BodyResponse& body, const Vector& displacement,
-                       const Vector& degradation, Lag lag, Indices cells) {
+                       const Vector& degradation, Lag lag, Indices cells,
+                       SharpCracks* sharp_cracks) {
+  if (sharp_cracks != nullptr && !sharp_cracks->is_active()) sharp_cracks = nullptr;
   if (solver_ && !ages(lag, body.kernels->is_linear())) solver_->catch_up();
   // The tangent of such a law changes in intact cells too, and with the length of the step.
   if (law_has_state_) std::fill(assembled_.degradation.begin(), assembled_.degradation.end(), -1);
   const Vector& shares = body.contact ? body.contact->stiffened(degradation, cells) : degradation;
-  if (const auto renewed = drifted_cells(body.cells.branch, shares, lag, cells))
-    assemble(*renewed, body, displacement, shares);
+  const auto renewed = drifted_cells(body.cells.branch, shares, lag, cells);
+  const bool lips_have_drifted =
+      sharp_cracks != nullptr && sharp_cracks->renew_tangents(displacement, lag.trigger, matrix_);
+  if (renewed || lips_have_drifted)
+    assemble(renewed.value_or(std::vector<int>()), body, displacement, shares, sharp_cracks);
   if (constrained_solve_) constrained_solve_->constrain_rows();
 }
 

@@ -1,15 +1,12 @@
 #include "fissura/mechanics/stress_error.h"
 
 #include <algorithm>
+#include <set>
 
 #include "fissura/mechanics/stress.h"
 
 namespace fissura {
 namespace {
-
-Point traction(const Tensor& stress, const Point& normal) {
-  return {dot(stress[0], normal), dot(stress[1], normal), dot(stress[2], normal)};
-}
 
 double complementary_energy(const Tensor& stress, const Lame& lame, int dim) {
   const double trace = stress[0][0] + stress[1][1] + stress[2][2];
@@ -40,10 +37,13 @@ StressError::StressError(const Mechanics& mechanics, const Mesh& mesh, const Ela
     is_needed[face.side.cell] = 1;
     for (int i = 0; i < face.n_others; ++i) is_needed[face.others[i]] = 1;
   }
+  std::set<std::pair<int, int>> may_touch;  // and so need not be free of traction
+  for (const Lip& lip : mesh.lips)
+    if (mechanics.sharp_cracks().is_active()) may_touch.emplace(lip.side.cell, lip.side.face);
   for (int cell = 0; cell < mesh.cells.n_local(); ++cell) {
     if (is_needed[cell] != 0) cells_.push_back(cell);
     for (int face = 0; is_wanted_[cell] != 0 && face < mesh.faces_per_cell(); ++face) {
-      if (!mesh.is_boundary({cell, face})) continue;
+      if (!mesh.is_boundary({cell, face}) || may_touch.count({cell, face}) != 0) continue;
       OuterFace& outer =
           outer_faces_.emplace_back(OuterFace{{cell, face}, mesh.outward_normal({cell, face}), {}});
       for (const int v : traits(mesh.shape).faces[face])
@@ -97,15 +97,15 @@ Vector StressError::estimate(double load, const Vector& degradation) const {
     errors[cell] += weight * mesh_.volumes[cell] * dot(jump, jump) / (2 * lame(cell).mu);
   };
   for (const auto& [face, normal] : faces_) {
-    Point jump = traction(stresses[face->side.cell], normal);
+    Point jump = times(stresses[face->side.cell], normal);
     for (int i = 0; i < face->n_others; ++i)
-      jump = jump - 1.0 / face->n_others * traction(stresses[face->others[i]], normal);
+      jump = jump - 1.0 / face->n_others * times(stresses[face->others[i]], normal);
     add(face->side.cell, jump);
     for (int i = 0; i < face->n_others; ++i) add(face->others[i], jump);
   }
   const std::map<std::pair<int, int>, Point> applied = mechanics_.loads().mean_tractions(load);
   for (const auto& [side, normal, is_free] : outer_faces_) {
-    Point jump = traction(stresses[side.cell], normal);
+    Point jump = times(stresses[side.cell], normal);
     if (const auto found = applied.find({side.cell, side.face}); found != applied.end())
       jump = jump - found->second;
     const std::vector<int>& corners = traits(mesh_.shape).faces[side.face];

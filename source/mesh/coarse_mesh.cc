@@ -129,8 +129,8 @@ void broadcast(CoarseMesh& mesh) {
   mpi::broadcast(mesh.in_membership);
   mpi::broadcast(mesh.in_part);
   mpi::broadcast(mesh.notches);
-  mpi::broadcast(mesh.gaps.slits);
-  mpi::broadcast_value(mesh.gaps.unjoined);
+  mpi::broadcast_value(mesh.unjoined);
+  mpi::broadcast_value(mesh.has_slits);
   mpi::broadcast(mesh.vertices);
   mpi::broadcast(mesh.cells);
   std::size_t n_groups = mesh.groups.size();
@@ -150,14 +150,20 @@ void broadcast(CoarseMesh& mesh) {
 
 }  // namespace
 
-CoarseMesh share_out(WholeMesh whole, bool is_adaptive) {
+CoarseMesh share_out(WholeMesh whole, bool is_adaptive,
+                     const std::vector<InterfaceLocation>& interfaces) {
   CoarseMesh coarse;
+  coarse.has_interfaces = !interfaces.empty();
+  std::vector<CutCell> cut_cells;
   std::vector<Origin> origins;
   std::vector<std::vector<CoarseMesh::Simplex>> simplices(mpi::size());
   mpi::on_root([&] {
     origins = survey(whole, coarse);
     const MeshFaces faces = find_faces(whole);
-    coarse.gaps = find_gaps(whole, faces);
+    const Gaps gaps = find_gaps(whole, faces);
+    coarse.unjoined = gaps.unjoined;
+    coarse.has_slits = !gaps.faces.empty();
+    cut_cells = find_cuts(whole, faces, gaps, interfaces, coarse, origins);
     coarse.notches = find_notches(whole, faces, coarse.least_radius);
     coarse.stoutness = stoutness(whole, faces);
     if (traits(whole.shape).is_simplex()) {
@@ -170,6 +176,7 @@ CoarseMesh share_out(WholeMesh whole, bool is_adaptive) {
   broadcast(coarse);
   coarse.origins = SharedTable(origins);
   coarse.bent_cells = SharedTable(whole.bent_cells);
+  coarse.cut_cells = SharedTable(cut_cells);
   coarse.own_simplices = std::move(mpi::exchange(simplices)[0]);
   return coarse;
 }
@@ -179,11 +186,12 @@ double cell_limit(int dim) {
   return mpi::size() * std::min(most_per_rank, memory_per_rank() / (dim == 2 ? 1500 : 2500));
 }
 
-CoarseMesh load_coarse_mesh(const MeshSource& source, bool is_adaptive) {
+CoarseMesh load_coarse_mesh(const MeshSource& source, bool is_adaptive,
+                            const std::vector<InterfaceLocation>& interfaces) {
   const std::array<double, 2> limits = {cell_limit(2), cell_limit(3)};
   WholeMesh mesh;
   mpi::on_root([&] { mesh = load_whole_mesh(source, limits); });
-  CoarseMesh coarse = share_out(std::move(mesh), is_adaptive);
+  CoarseMesh coarse = share_out(std::move(mesh), is_adaptive, interfaces);
   if (coarse.dim() == 2) coarse.depth = source.depth;
   release_free_memory();
   return coarse;

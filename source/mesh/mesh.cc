@@ -61,8 +61,11 @@ CellFace Mesh::other_side(const InteriorFace& face, int i) const {
   // The nodes of a fine side are the vertices of the coarse one.
   const auto is_shared = [&](int v) {
     const int mine = face.n_others > 1 ? node(other, v) : vertex(other, v);
-    return std::any_of(corners[face.side.face].begin(), corners[face.side.face].end(),
-                       [&](int w) { return vertex(face.side.cell, w) == mine; });
+    return std::any_of(corners[face.side.face].begin(), corners[face.side.face].end(), [&](int w) {
+      const int theirs = vertex(face.side.cell, w);
+      return theirs == mine ||
+             (has_twins && norm(positions[theirs] - positions[mine]) < 1e-4 * sizes[other]);
+    });
   };
   const auto found = std::find_if(corners.begin(), corners.end(), [&](const std::vector<int>& f) {
     return std::all_of(f.begin(), f.end(), is_shared);

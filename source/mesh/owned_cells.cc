@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "fissura/base/parallel.h"
+#include "fissura/mesh/twin_nodes.h"
 
 namespace fissura {
 namespace {
@@ -76,6 +77,35 @@ void add_origins(const CoarseMesh& coarse, std::vector<CellTopology>& cells) {
   for (std::size_t cell = 0; cell < cells.size(); ++cell) cells[cell].origin = origins[cell];
 }
 
+/// Those that some cells have, by the index of the cell.
+std::map<int, CutCell> cuts_of(const std::vector<CellTopology>& cells, const CoarseMesh& coarse) {
+  if (coarse.cut_cells.empty()) return {};
+  std::vector<int> cut;
+  std::vector<GlobalIndex> needed;
+  for (int cell = 0; cell < static_cast<int>(cells.size()); ++cell)
+    if (const int index = cells[cell].origin.cut_cell;
+        index >= 0 && (coarse.has_interfaces || cells[cell].boundary_faces != 0)) {
+      cut.push_back(cell);
+      needed.push_back(index);
+    }
+  const std::vector<CutCell> fetched = coarse.cut_cells.fetch(needed);
+  std::map<int, CutCell> cuts;
+  for (std::size_t k = 0; k < cut.size(); ++k) cuts.emplace_hint(cuts.end(), cut[k], fetched[k]);
+  return cuts;
+}
+
+void find_lips(const CoarseMesh& coarse, Mesh& mesh) {
+  const ShapeTraits& shape = traits(mesh.shape);
+  for (const auto& [cell, cut] : cuts_of(mesh.topology, coarse))
+    for (int face = 0; face < mesh.faces_per_cell(); ++face) {
+      VertexSet support = 0;
+      for (const int v : shape.faces[face]) support |= mesh.topology[cell].vertex_support[v];
+      for (int parent = 0; parent < mesh.faces_per_cell(); ++parent)
+        if (const auto& lip = cut.faces[parent]; lip && support == shape.face_set(parent))
+          mesh.lips.push_back({{cell, face}, lip->interface, lip->gap});
+    }
+}
+
 /// Between a face and its curved surface, as if each edge were a parabola.
 double chord_volume(const Corners& straight, const BentCell& map) {
   Corners bent = straight;
@@ -140,11 +170,13 @@ Mesh make_mesh(OwnedCells owned, const CoarseMesh& coarse) {
   mesh.points_per_cell = static_cast<int>(owned.reference.weights.size());
   mesh.reference = owned.reference;
   mesh.depth = coarse.depth;
+  mesh.has_twins = coarse.has_interfaces;
 
+  add_origins(coarse, owned.topology);
+  if (mesh.has_twins) make_twins(cuts_of(owned.topology, coarse), owned);
   mesh.cells = Partition(static_cast<int>(owned.topology.size()), needed_cells(owned));
   add_ghosts(mesh.cells, owned.vertices, mesh.nodes_per_cell);
   add_ghosts(mesh.cells, owned.nodes, mesh.nodes_per_cell);
-  add_origins(coarse, owned.topology);
   add_ghosts(mesh.cells, owned.topology);
   mesh.topology = std::move(owned.topology);
 
@@ -155,6 +187,7 @@ Mesh make_mesh(OwnedCells owned, const CoarseMesh& coarse) {
   number_locally(owned, mesh);
   mesh.cells_at_node = Incidence(mesh.cell_nodes, mesh.nodes.n_owned());
   follow_curves(coarse, mesh);
+  find_lips(coarse, mesh);
   mesh.compute_geometry();
   return mesh;
 }

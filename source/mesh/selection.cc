@@ -6,10 +6,8 @@
 #include "fissura/base/text.h"
 
 namespace fissura {
-namespace {
 
-/// The groups of that name or number. Exact names come first, then other letter cases, then an
-/// Abaqus set without its instance's name.
+// Exact names come first, then other letter cases, then an Abaqus set without its instance's name.
 std::vector<const Group*> find_groups(const Location& location, const CoarseMesh& coarse,
                                       bool regions_only) {
   const std::string name = canonical(location.name);
@@ -53,6 +51,8 @@ std::vector<const Group*> find_groups(const Location& location, const CoarseMesh
                                         quoted(location.name), ". ",
                                         known.empty() ? cure : suggestion(location.name, known)));
 }
+
+namespace {
 
 void select_group(const Group& group, const Mesh& mesh, std::vector<char>& has_node,
                   Selection& selection) {

@@ -1,7 +1,6 @@
 #include "fissura/output/warnings.h"
 
 #include <algorithm>
-#include <utility>
 
 #include "fissura/base/log.h"
 #include "fissura/base/text.h"
@@ -25,10 +24,11 @@ struct Worst {
   }
 };
 
-std::string unjoined_pieces(const Gaps& gaps) {
-  if (!gaps.unjoined) return "";
-  return text("the mesh has pieces that touch at ", *gaps.unjoined,
-              " but are not joined, so no force passes between them. If they should be one body, "
+std::string unjoined_pieces(const Simulation& simulation) {
+  const std::optional<Point>& place = simulation.coarse_mesh().unjoined;
+  if (!place || simulation.problem().elasticity.has_friction) return "";
+  return text("the mesh has pieces that touch at ", *place,
+              " but are not joined, so they cannot pull at each other. If they should be one body, "
               "make them share their nodes: in Gmsh with BooleanFragments or Coherence, in Abaqus "
               "by merging the instances.");
 }
@@ -98,64 +98,38 @@ std::string coarse_damage(const Simulation& simulation) {
                   : "Refine the mesh there, or set 'Adaptive cells per length scale = automatic'.");
 }
 
-/// For both sides of each slit, the owned nodes at the vertices of its coarse cell, or -1.
-std::vector<std::array<int, 8>> nodes_at(const std::vector<FacingFaces>& slits, const Mesh& mesh) {
-  // Refinement keeps each vertex of a coarse cell as that of one or more cells.
-  std::map<std::uint64_t, std::array<int, 8>> nodes_of;
-  for (const FacingFaces& slit : slits)
-    for (const FacingFaces::Side& side : slit.sides) nodes_of[side.cell].fill(-1);
-  for (int cell = 0; cell < mesh.cells.n_local() && !slits.empty(); ++cell) {
-    const CellTopology& topology = mesh.topology[cell];
-    const auto found = nodes_of.find(topology.key.coarse_cell);
-    if (found == nodes_of.end()) continue;
-    for (int a = 0; a < mesh.nodes_per_cell; ++a)
-      for (int v = 0; v < mesh.nodes_per_cell; ++v)
-        if (topology.node_support[a] == 1 << v && mesh.node(cell, a) < mesh.nodes.n_owned())
-          found->second[v] = mesh.node(cell, a);
-  }
-  std::vector<std::array<int, 8>> nodes;
-  for (const FacingFaces& slit : slits)
-    for (const FacingFaces::Side& side : slit.sides) nodes.push_back(nodes_of[side.cell]);
-  return nodes;
+std::string coarse_interface(const Simulation& simulation) {
+  const System& system = simulation.system();
+  if (!system.mesh.has_twins) return "";
+  Worst worst;
+  for (const auto& [pair, nearness, resolving_size] :
+       system.mechanics.sharp_cracks().bonds(system.mechanics.displacement()))
+    if (nearness > 1)
+      worst.consider(pair->size / resolving_size, system.mesh.positions[pair->nodes[0]]);
+  worst = worst.of_all_ranks();
+  if (worst.badness <= 2) return "";
+  return text("an interface is breaking at ", worst.place, " in cells that are ",
+              format_number(worst.badness, 2),
+              " times too large for its cohesive zone. If it breaks from a front, the load is too "
+              "high. Refine the mesh there, or set 'Adaptive cells per length scale = automatic'.");
 }
 
-std::string crossed_slit(const Simulation& simulation,
-                         const std::vector<std::array<int, 8>>& nodes) {
-  const std::vector<FacingFaces>& slits = simulation.coarse_mesh().gaps.slits;
-  if (slits.empty()) return "";
-  const Mesh& mesh = simulation.system().mesh;
-  const Vector& displacement = simulation.system().mechanics.displacement();
-  Vector jumps(3 * slits.size());
-  for (std::size_t i = 0; i < slits.size(); ++i)
-    for (const int k : {0, 1}) {
-      const FacingFaces::Side& side = slits[i].sides[k];
-      for (int v = 0; v < mesh.nodes_per_cell; ++v)
-        for (int d = 0, node = nodes[2 * i + k][v]; node >= 0 && d < mesh.dim; ++d)
-          jumps[3 * i + d] += (2 * k - 1) * side.weights[v] * displacement[mesh.dim * node + d];
-    }
-  mpi::sum_in_place(jumps.data(), jumps.size());
-
-  Worst overlap;
-  double largest_jump = 0;
-  for (std::size_t i = 0; i < slits.size(); ++i) {
-    const Point jump(jumps[3 * i], jumps[3 * i + 1], jumps[3 * i + 2]);
-    largest_jump = std::max(largest_jump, norm(jump));
-    overlap.consider(-slits[i].gap - dot(jump, slits[i].normal), slits[i].position);
-  }
-  // Faces that slide, or stay shut, overlap by their discretization error alone.
-  if (overlap.badness <= 0.05 * largest_jump) return "";
-  double largest = 0;
-  for (const double value : displacement) largest = std::max(largest, std::abs(value));
-  const double energy =
-      simulation.system().mechanics.elastic_energy(simulation.system().phase_field.degradation());
-  if (overlap.badness <= 0.05 * largest_jump + 0.005 * mpi::max(largest) ||
-      energy <= 1e-6 * simulation.extremes().largest_energy)
+std::string crossed_slit(const Simulation& simulation) {
+  const System& system = simulation.system();
+  const Vector& displacement = system.mechanics.displacement();
+  const auto overlap = system.mechanics.sharp_cracks().overlap(displacement);
+  if (!overlap || overlap->depth <= 0.005 * largest_magnitude(displacement) ||
+      system.mechanics.elastic_energy(system.phase_field.degradation()) <=
+          1e-6 * simulation.extremes().largest_energy)
     return "";
-  return text("the faces of a slit pass through each other at ", overlap.place, ", by ",
-              format_number(overlap.badness, 2), " at t = ", simulation.system().accepted.load,
-              ". They have no contact, so the body is too soft and the crack may be wrong. If the "
-              "slit should close, leave it out of the mesh, give it under 'Initial cracks', and "
-              "leave the 'Energy split' to the program.");
+  return text(
+      "the faces of a slit pass through each other at ", overlap->position, ", by ",
+      format_number(overlap->depth, 2), " at t = ", system.accepted.load,
+      ". They have no contact, so the body is too soft and the crack may be wrong. ",
+      system.problem.loading.has_inertia
+          ? "If the slit should close, leave it out of the mesh, give it under 'Initial "
+            "cracks', and leave the 'Energy split' to the program."
+          : "For the slit to close, leave the 'Energy split' and the 'Split form' to the program.");
 }
 
 /// A crack that only ends at a support also has broken cells some way off.
@@ -278,7 +252,7 @@ std::string bracketed_peak(const StepTable& table, const std::string& reaction,
 }  // namespace
 
 Warnings::Warnings(const Simulation& simulation) : simulation_(simulation) {
-  look_for("unjoined", [&] { return unjoined_pieces(simulation.coarse_mesh().gaps); });
+  look_for("unjoined", [&] { return unjoined_pieces(simulation); });
   look_for("locking", [&] { return locking(simulation); });
   look_for("flux", [&] { return two_point_flux(simulation); });
 }
@@ -299,11 +273,8 @@ void Warnings::check_step() {
         "% too stiff, and finer ones would be too many. Displacements are so much too small. Mesh "
         "only one side of a plane of symmetry, use hexahedra, or set 'Global refinements'.");
   });
-  look_for("slit", [&] {
-    if (std::exchange(n_systems_, simulation_.n_systems()) != simulation_.n_systems())
-      slit_nodes_ = nodes_at(simulation_.coarse_mesh().gaps.slits, simulation_.system().mesh);
-    return crossed_slit(simulation_, slit_nodes_);
-  });
+  look_for("interface", [&] { return coarse_interface(simulation_); });
+  look_for("slit", [&] { return crossed_slit(simulation_); });
   look_for("support", [&] { return torn_supports(simulation_.system()); });
   look_for("spectral", [&] { return load_across_crack(simulation_); });
 }

@@ -111,7 +111,28 @@ Crack through_boundary(Crack crack, const Mesh& mesh, double extent) {
   return crack;
 }
 
+/// Collective. Where a crack lies on an interface, that is broken instead of the cells.
+void spare_interfaces(const Crack& crack, const Mesh& mesh, std::vector<char>& is_cut) {
+  const auto lies_on = crack.covers();
+  std::vector<char> is_on_crack(mesh.nodes.n_local());
+  for (const auto& [side, interface, gap] : mesh.lips)
+    if (interface != of_slit && lies_on(mesh.face_geometry(side).centre, mesh.outward_normal(side),
+                                        0.01 * mesh.sizes[side.cell]))
+      for (const int v : traits(mesh.shape).faces[side.face])
+        is_on_crack[mesh.node(side.cell, v)] = 1;
+  mesh.nodes.update_ghosts(is_on_crack);
+  for (std::size_t place = 0; place < mesh.cell_nodes.size(); ++place)
+    if (is_on_crack[mesh.cell_nodes[place]] != 0) is_cut[place / mesh.nodes_per_cell] = 0;
+}
+
 }  // namespace
+
+Crack::FaceTest Crack::covers() const {
+  return [own_normal = normal(), distance_to = distance()](const Point& position,
+                                                           const Point& normal, double tolerance) {
+    return std::abs(dot(normal, own_normal)) > 0.99 && distance_to(position) < tolerance;
+  };
+}
 
 Point Crack::normal() const {
   if (corners.size() == 2) return unit(cross({0, 0, 1}, corners[1] - corners[0]));
@@ -184,6 +205,7 @@ std::vector<char> cut_cells(const std::vector<Crack>& cracks, const Mesh& mesh, 
                        text("the crack through ", crack.corners[0], " and ",
                             crack.corners[crack.corners.size() / 2],
                             " lies outside the body. Check its coordinates and their units."));
+    if (mesh.has_twins) spare_interfaces(crack, mesh, is_cut);
   }
   return is_cut;
 }

@@ -36,8 +36,9 @@ Simulation::Trial Simulation::solve_elastically(double load) {
       driving += degradation[cell] * std::max(0.0, mechanics.driving_energy()[cell]) *
                  solved.mesh.volumes[cell] / solved.shield.share(cell);
   const double energy = mechanics.elastic_energy(degradation);
+  driving = problem_.interfaces.empty() ? mpi::sum(driving) : energy;
   return {solved.nearness_to_damage(), solved.nearness_to_damage(true),
-          energy > 0 ? mpi::sum(driving) / energy : 0, largest_magnitude(mechanics.displacement())};
+          energy > 0 ? driving / energy : 0, largest_magnitude(mechanics.displacement())};
 }
 
 Simulation::Trial Simulation::try_elastically(double load) {
@@ -118,7 +119,7 @@ std::vector<Tip> Simulation::find_tips() {
     adaptor_.refine(flag);
   }
   for (const Tip& tip : sharp_tips(coarse_, system().mesh, system().shortest_length_scale()))
-    tips.push_back(tip);
+    if (!runs_into_interface(tip, system().mesh)) tips.push_back(tip);
   return tips;
 }
 

@@ -11,6 +11,19 @@ constexpr double least_overlap_energy = 0.1;
 
 Problem completed(Problem problem, const CoarseMesh& coarse) {
   complete_rigid_boundaries(problem.loading, coarse, problem.place);
+  std::vector<StoredField>& fields = problem.elasticity.surface_fields;
+  const std::vector<Bond>& bonds = problem.elasticity.bonds;
+  const std::vector<MechanicalBoundary>& boundaries = problem.loading.boundaries;
+  if (!bonds.empty()) fields = {SharpCracks::debonding_field, SharpCracks::energy_field};
+  if ((coarse.has_slits && problem.elasticity.has_friction) ||
+      std::any_of(bonds.begin(), bonds.end(),
+                  [](const Bond& bond) { return bond.friction_coefficient > 0; }))
+    fields.push_back(SharpCracks::friction_field);
+  if (std::any_of(boundaries.begin(), boundaries.end(), [](const MechanicalBoundary& boundary) {
+        return boundary.tool && boundary.tool->friction_coefficient > 0;
+      }))
+    fields.insert(fields.end(), {ToolFriction::shear_field, ToolFriction::motion_field});
+  problem.state_fields.insert(problem.state_fields.end(), fields.begin(), fields.end());
   return problem;
 }
 
@@ -21,7 +34,8 @@ Simulation::Simulation(Problem problem, CoarseMesh coarse)
   const Mechanics& mechanics = system().mechanics;
   check_tools(problem_.loading, coarse_, system().mesh);
   if (!problem_.loading.has_inertia)
-    check_held(mechanics.loads(), mechanics.ties(), coarse_, system().mesh, problem_.place);
+    check_held(mechanics.loads(), mechanics.ties(), mechanics.sharp_cracks(), coarse_,
+               system().mesh, problem_.place);
   extremes_.idle_supports.resize(mechanics.supports().size());
   std::iota(extremes_.idle_supports.begin(), extremes_.idle_supports.end(), 0);
 }
@@ -99,9 +113,10 @@ bool Simulation::follow_faces(double load, bool has_converged) {
   Mechanics& mechanics = adaptor_.system().mechanics;
   const Vector& degradation = system().phase_field.degradation();
   if (const double overlap = mechanics.overlap_energy(degradation);
-      overlap > 0 &&
-      overlap > least_overlap_energy * std::max(mechanics.elastic_energy(degradation),
-                                                0.01 * extremes_.largest_energy)) {
+      (overlap > 0 &&
+       overlap > least_overlap_energy * std::max(mechanics.elastic_energy(degradation),
+                                                 0.01 * extremes_.largest_energy)) ||
+      mechanics.should_close_slits()) {
     adaptor_.let_cracks_close();
     carry_over(adaptor_.for_nothing(), system().state(load));
     return true;

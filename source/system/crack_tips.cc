@@ -168,6 +168,15 @@ std::vector<Tip> sharp_tips(const CoarseMesh& coarse, const Mesh& mesh, double l
   return sharp;
 }
 
+bool runs_into_interface(const Tip& tip, const Mesh& mesh) {
+  return mesh.has_twins &&
+         mpi::any(std::any_of(mesh.lips.begin(), mesh.lips.end(), [&](const Lip& lip) {
+           const Point arm = mesh.face_geometry(lip.side).centre - tip.position;
+           return lip.interface != of_slit && norm(arm) < mesh.sizes[lip.side.cell] &&
+                  dot(unit(across_front(tip, tip.position + arm)), tip.ahead) > 0.97;
+         }));
+}
+
 std::vector<Tip> initial_tips(const InitialCracks& initial, const Mesh& mesh, double length_scale) {
   std::vector<Tip> tips;
   for (const Crack& crack : initial.cracks)

@@ -107,10 +107,11 @@ CellInputs System::cell_inputs(const NamedFields& present, const State& from, do
     if (!inputs.free_strains.empty()) one->add_free_strains(present, inputs.free_strains);
   for_each_of_law(problem.elasticity, from.fields,
                   [&](double value, std::size_t place) { inputs.states[place] = value; });
-  if (problem.elasticity.has_friction) {
-    inputs.displacement = from.displacement;
+  if (problem.has(Trait::frictional)) inputs.displacement = from.displacement;
+  if (problem.elasticity.has_friction)
     inputs.friction_stresses = from.fields.at(friction_field.name);
-  }
+  for (const StoredField& field : problem.elasticity.surface_fields)
+    inputs.surface_fields[field.name] = from.fields.at(field.name);
   return inputs;
 }
 
@@ -159,7 +160,18 @@ double System::nearness_to_damage(bool of_limit) const {
         of_limit && start.elastic_limit > 0 ? start.elastic_limit : start.driving_energy;
     largest = std::max(largest, g * g * mechanics.driving_energy()[cell] / limit);
   }
+  for (const SharpCracks::Loaded& bond : mechanics.sharp_cracks().bonds(mechanics.displacement()))
+    largest = std::max(largest, bond.nearness);
   return mpi::max(largest);
+}
+
+PhaseField::CrackMeasures System::crack_measures() const {
+  const PhaseField::CrackMeasures whole = phase_field.measure();
+  const SharpCracks::Sums sharp = mechanics.sharp_cracks().sums(mechanics.displacement());
+  return {whole.energy - seed_measures.energy + sharp.fracture_energy,
+          std::accumulate(sharp.debonded_areas.begin(), sharp.debonded_areas.end(),
+                          whole.area - seed_measures.area),
+          whole.length - seed_measures.length + sharp.debonded_length};
 }
 
 double System::shortest_length_scale() const {
@@ -181,6 +193,7 @@ void System::accept(double load) {
   if (problem.elasticity.has_friction)
     fields.at(friction_field.name) = mechanics.contact()->friction_stresses(
         mechanics.displacement(), mechanics.kernels().inputs);
+  mechanics.store_surfaces(fields);
   std::swap(earlier, accepted);
   accepted.load = load;
   assign(accepted.displacement, mechanics.displacement());

@@ -16,6 +16,10 @@ void read_materials(const ParameterFile& parameters, int dim, Problem& problem);
 Keys phase_field_keys();
 void read_phase_field(const ParameterFile& parameters, Problem& problem);
 
+Keys interface_keys();
+/// After the initial cracks.
+void read_interfaces(const ParameterFile& parameters, Problem& problem);
+
 Keys inertia_keys();
 void read_inertia(const ParameterFile& parameters, Problem& problem);
 

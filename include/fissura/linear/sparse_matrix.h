@@ -45,9 +45,19 @@ class SparseMatrix {
   /// The number of values in each of an entity's rows, and where the first row starts.
   int row_length(int entity) const { return block * (row_start[entity + 1] - row_start[entity]); }
   int first_value(int entity) const { return block * block * row_start[entity]; }
-  /// Where a pair of entities stands in `columns`. It searches, so use it in set-up only.
+  /// Where a pair of entities stands in `columns`. It searches, so it is for few of them.
   int position(int row, int column) const;
   ScalarPattern scalar_pattern() const;
+  /// Adds `entry(i, k)` to the block of two entities. Fixed unknowns keep only their diagonal.
+  template <typename Entry>
+  void add_block(int row, int column, const std::vector<char>& is_fixed, const Entry& entry) {
+    const int first = first_value(row) + block * (position(row, column) - row_start[row]);
+    for (int i = 0; i < block; ++i)
+      for (int k = 0; k < block; ++k)
+        if ((row == column && i == k) ||
+            (is_fixed[block * row + i] | is_fixed[block * column + k]) == 0)
+          values[first + i * row_length(row) + k] += entry(i, k);
+  }
 
   /// y = A x, for a block of at most 3. Updates the ghosts of x first.
   void multiply(Vector& x, Vector& y) const;

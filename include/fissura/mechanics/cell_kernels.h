@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 
@@ -38,6 +39,8 @@ struct CellInputs {
   /// held, as [cell][xx, yy, zz, xy, yz, xz].
   Vector displacement = {};
   Vector friction_stresses = {};
+  /// The same for ElasticModel::surface_fields, by their names.
+  std::map<std::string, Vector> surface_fields = {};
 };
 
 /// In that sum. No two sets of points have the same weight.
@@ -73,6 +76,15 @@ struct Amendment {
 };
 
 using Tensor = std::array<Point, 3>;
+
+inline Point times(const Tensor& a, const Point& b) {
+  return {dot(a[0], b), dot(a[1], b), dot(a[2], b)};
+}
+
+/// To a stiffness, a spring that acts along `direction`.
+inline void add_spring(Tensor& sum, const Point& direction, double stiffness) {
+  for (int i = 0; i < 3; ++i) sum[i] = sum[i] + stiffness * direction[i] * direction;
+}
 
 /// The cell loops of the mechanics, compiled for each shape and energy split.
 class CellKernels {

@@ -51,6 +51,10 @@ class ConstrainedSolve {
   /// Sets the forces on the tied nodes and their neighbours to K times a local displacement.
   void multiply_rows(const Vector& displacement, Vector& forces) const;
   void multiply(Extension& extension) const;
+  /// The motion of a grip's tool, at its node, in a unit of a mode.
+  Point motion_at(const Grip& grip, const Extension& extension) const;
+  /// For each free mode, the force that is applied to it, less that of friction.
+  Vector forces_on_modes() const;
   void improve(LinearSolver& solver, Extension& extension) const;
   /// Both return q.
   Vector solve_by_extensions(LinearSolver& solver, const Vector& residual, const Vector& reaction,
@@ -66,6 +70,7 @@ class ConstrainedSolve {
   SparseMatrix& matrix_;
   std::vector<Row> rows_;            ///< those of the tied nodes and their neighbours
   std::vector<Tensor> projections_;  ///< P of each tied node, as the matrix has it
+  std::map<int, Tensor> grips_;      ///< their stiffness by node, as the matrix has it
   std::vector<Extension> extensions_;
 };
 

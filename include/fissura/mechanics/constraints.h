@@ -15,6 +15,7 @@ class Constraints {
               const Mesh& mesh);
 
   const Ties& ties() const { return ties_; }
+  Ties& ties() { return ties_; }
   /// On the body, or on a rigid one.
   bool has_forces() const { return has_forces_; }
   bool has_tools() const { return has_tools_; }

@@ -51,10 +51,9 @@ class CrackContact {
   double friction_work(const Vector& displacement, const CellInputs& inputs,
                        const Vector& degradation) const;
 
-  /// Coulomb's law has no potential. With the limits f p held it has one (Tresca), so each Newton
-  /// step holds them, and is a minimization with a symmetric matrix.
+  /// For a Newton step. See Rubbing.
   void hold_limits(const Vector& displacement, const CellInputs& inputs);
-  /// Collective. That potential, less the elastic energy of the shear.
+  /// Collective.
   double dissipation(const Vector& displacement, const CellInputs& inputs,
                      const Vector& degradation) const;
 

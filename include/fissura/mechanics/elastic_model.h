@@ -2,6 +2,7 @@
 // cell loops that run it.
 #pragma once
 
+#include "fissura/material/bond.h"
 #include "fissura/material/point_law.h"
 #include "fissura/mechanics/cell_kernels.h"
 #include "fissura/mesh/cell_rows.h"
@@ -47,6 +48,12 @@ struct ElasticModel {
   SparedPoints spared_points = SparedPoints::none;
   /// If an open crack may still carry load under this split: why, and the cure.
   std::string why_open_cracks_carry_load;
+
+  std::vector<Bond> bonds;  ///< of each interface
+  /// Whether an initial crack has broken an interface at this point, to within a distance.
+  std::function<bool(const Point& position, const Point& normal, double distance)> is_cracked;
+  /// What SharpCracks and ToolFriction remember at the nodes, as far as the case needs it.
+  std::vector<StoredField> surface_fields;
 
   /// If the law has a state, this makes it, around the split as its elastic part.
   std::function<std::unique_ptr<PointLaw>(const Material&, std::unique_ptr<PointLaw> elastic)>

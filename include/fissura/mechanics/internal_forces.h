@@ -12,7 +12,7 @@ class InternalForces {
   explicit InternalForces(const Mesh& mesh) : mesh_(mesh) {}
 
   /// The owned unknowns come first in the result, which is the same on any number of threads.
-  const Vector& sum(const CellResponse& response, const Vector& degradation);
+  Vector& sum(const CellResponse& response, const Vector& degradation);
 
  private:
   /// A thread's range of nodes, and the cells at them.

@@ -29,13 +29,14 @@ struct BoundaryLoad {
   bool spreads_force = false;
 };
 
-/// A rigid part of the testing machine, which presses on the body without friction.
+/// A rigid part of the testing machine, which presses on the body.
 struct Tool {
   enum class Shape { platen, roller, ball };
 
   Shape shape;
   double radius = 0;  ///< negative if it is hollow, and the body lies inside it
   Point axis;         ///< of a roller
+  double friction_coefficient = 0;
 };
 
 struct MechanicalBoundary {

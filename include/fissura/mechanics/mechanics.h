@@ -10,6 +10,7 @@
 #include "fissura/mechanics/loose_nodes.h"
 #include "fissura/mechanics/reactions.h"
 #include "fissura/mechanics/stiffness.h"
+#include "fissura/mechanics/tool_friction.h"
 
 namespace fissura {
 
@@ -24,7 +25,7 @@ struct ForceBalance {
 class Mechanics {
  public:
   /// Keeps the references to `mesh`, `materials` and `loading`. With `lets_cracks_close` it takes
-  /// the model's closing kernels, if there are any.
+  /// the model's closing kernels, if there are any, and the lips of slits touch.
   Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticModel& model,
             const CellMaterials& materials, const MechanicalLoading& loading,
             const LinearSolverSettings& solver_settings, bool lets_cracks_close = false);
@@ -47,6 +48,13 @@ class Mechanics {
   bool sort_crack_faces(const Vector& degradation, CrackFaces::Moment moment);
   /// See CrackFaces. It is zero unless closing kernels would prevent it.
   double overlap_energy(const Vector& degradation) const;
+  /// Whether slits have crossed that would touch in a system which lets cracks close.
+  bool should_close_slits() const;
+  const SharpCracks& sharp_cracks() const { return sharp_cracks_; }
+  /// What friction has lost in this step.
+  double friction_work(const Vector& degradation) const;
+  /// Sets the model's surface fields to those of a step that ends here.
+  void store_surfaces(std::map<std::string, Vector>& fields) const;
   /// See CrackFaces. For any state, and not only the present one.
   Vector crack_openings(const LoadedState& state, double damaged) const;
 
@@ -95,6 +103,9 @@ class Mechanics {
   friend class WindowMechanics;
 
   int n_rows() const { return stiffness_.matrix().n_rows(); }
+  bool is_linear() const {
+    return kernels().is_linear() && !sharp_cracks_.is_active() && !tool_friction_.exists();
+  }
   void respond() { body_.respond(displacement_); }
   ForceBalance gather_forces(const Vector& degradation);
   /// The 2-norm of the nodal forces that would keep the intact body from its free strain.
@@ -113,6 +124,8 @@ class Mechanics {
   Reactions reactions_;
   Stiffness stiffness_;
   BodyResponse body_;
+  SharpCracks sharp_cracks_;
+  ToolFriction tool_friction_;
   InternalForces internal_forces_{mesh_};
   std::optional<LooseNodes> loose_nodes_;  ///< under forces, without inertia
 

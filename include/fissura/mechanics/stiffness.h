@@ -9,6 +9,7 @@
 #include "fissura/linear/lag.h"
 #include "fissura/mechanics/body_response.h"
 #include "fissura/mechanics/constrained_solve.h"
+#include "fissura/mechanics/sharp_cracks.h"
 
 namespace fissura {
 
@@ -17,11 +18,12 @@ class Stiffness {
  public:
   /// Keeps the references. With inertia the matrix has no entries.
   Stiffness(const Mesh& mesh, const Loads& loads, const Ties& ties, const ElasticModel& model,
-            const LinearSolverSettings& settings, bool has_inertia);
+            const LinearSolverSettings& settings, bool has_inertia, bool lips_touch);
 
-  /// Brings the stiffness of some cells to within `lag` of that in the body's present response.
+  /// Brings the stiffness of some cells to within `lag` of that in the body's present response,
+  /// and that of the sharp cracks if they are given.
   void update(const BodyResponse& body, const Vector& displacement, const Vector& degradation,
-              Lag lag, Indices cells);
+              Lag lag, Indices cells, SharpCracks* sharp_cracks = nullptr);
   /// Returns the steps of the rigid bodies. `scale` is the stiffness of a cell.
   std::vector<ModeValues> solve(const Vector& residual, const Vector& reaction, double scale,
                                 Vector& step);
@@ -47,7 +49,8 @@ class Stiffness {
   std::optional<std::vector<int>> drifted_cells(const Vector& branches, const Vector& degradation,
                                                 Lag lag, Indices cells);
   void assemble(const std::vector<int>& renewed, const BodyResponse& body,
-                const Vector& displacement, const Vector& degradation);
+                const Vector& displacement, const Vector& degradation,
+                const SharpCracks* sharp_cracks);
   /// After the kernels, which have amended the rows of these cells or summed the changed ones anew.
   void assemble_contact(const std::vector<int>& renewed, bool amends, const BodyResponse& body,
                         const Vector& displacement);

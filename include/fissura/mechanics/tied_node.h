@@ -58,6 +58,14 @@ struct TiedNode {
   std::vector<Condition> conditions;
 };
 
+/// What the friction of a tool does to an owned node, at the last balance of the forces.
+struct Grip {
+  int node;
+  int body;
+  Point force = {};
+  Tensor stiffness = {};  ///< against their relative motion
+};
+
 inline Point nodal_value(const Vector& field, int node, int dim) {
   Point value;
   for (int d = 0; d < dim; ++d) value[d] = field[dim * node + d];

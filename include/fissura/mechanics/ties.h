@@ -8,6 +8,8 @@
 
 namespace fissura {
 
+class SharpCracks;
+
 struct Ties {
   /// Collective. Throws an InputError where they contradict each other.
   Ties(const MechanicalLoading& loading, const Loads& loads, const CoarseMesh& coarse,
@@ -22,6 +24,7 @@ struct Ties {
   std::vector<RigidBody> bodies;
   std::vector<TiedNode> nodes;  ///< the local ones, in ascending order
   std::vector<int> index_of_node;
+  std::vector<Grip> grips;  ///< ToolFriction keeps them
 };
 
 /// Collective. The sums, over a body's active conditions, of the products of its free modes, and
@@ -35,7 +38,7 @@ std::pair<Vector, Vector> normal_equations(
 void check_tools(const MechanicalLoading& loading, const CoarseMesh& coarse, const Mesh& mesh);
 
 /// Collective. Throws an InputError at `place` if a connected part of the body can move rigidly.
-void check_held(const Loads& loads, const Ties& ties, const CoarseMesh& coarse, const Mesh& mesh,
-                const std::string& place);
+void check_held(const Loads& loads, const Ties& ties, const SharpCracks& sharp_cracks,
+                const CoarseMesh& coarse, const Mesh& mesh, const std::string& place);
 
 }  // namespace fissura

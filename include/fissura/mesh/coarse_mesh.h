@@ -3,7 +3,7 @@
 #pragma once
 
 #include "fissura/base/shared_table.h"
-#include "fissura/mesh/facing_faces.h"
+#include "fissura/mesh/cuts.h"
 #include "fissura/mesh/mesh.h"
 #include "fissura/mesh/notches.h"
 #include "fissura/mesh_files/mesh_source.h"
@@ -36,10 +36,13 @@ struct CoarseMesh {
   std::vector<Point> in_membership;  ///< the centre of one cell of each
   std::vector<Point> in_part;        ///< the same for the parts, which share no vertex
   std::vector<Notch> notches;
-  Gaps gaps;
+  std::optional<Point> unjoined;  ///< see Gaps
+  bool has_slits = false;
+  bool has_interfaces = false;
 
   SharedTable<Origin> origins;
   SharedTable<BentCell> bent_cells;
+  SharedTable<CutCell> cut_cells;
   std::vector<Simplex> own_simplices;
   /// All quadrilaterals or hexahedra, as p4est requires.
   std::vector<Point> vertices;
@@ -49,10 +52,12 @@ struct CoarseMesh {
 };
 
 /// Collective. Only rank 0's mesh counts.
-CoarseMesh share_out(WholeMesh whole, bool is_adaptive);
+CoarseMesh share_out(WholeMesh whole, bool is_adaptive,
+                     const std::vector<InterfaceLocation>& interfaces = {});
 
 /// Collective: rank 0 reads the mesh, and shares it out.
-CoarseMesh load_coarse_mesh(const MeshSource& source, bool is_adaptive = false);
+CoarseMesh load_coarse_mesh(const MeshSource& source, bool is_adaptive = false,
+                            const std::vector<InterfaceLocation>& interfaces = {});
 
 /// Collective. The most cells that fit the memory of all ranks, at the least that a cell needs.
 double cell_limit(int dim);

@@ -8,23 +8,16 @@
 
 namespace fissura {
 
-/// The centre of a boundary face, and the point opposite on another one across a narrow gap.
-struct FacingFaces {
-  /// A point as a mean of a cell's vertices.
-  struct Side {
-    int cell;
-    std::array<double, 8> weights;
-  };
-
-  std::array<Side, 2> sides;
-  Point position;
-  Point normal;  ///< from the first side to the second
+/// A boundary face that has another one opposite, across a narrow gap.
+struct FacingFace {
+  int cell;
+  int face;
   double gap;
 };
 
 struct Gaps {
-  /// The sides of slits and of narrow notches. Of very many, an even sample.
-  std::vector<FacingFaces> slits;
+  /// The sides of slits and of narrow notches. A face may stand here several times.
+  std::vector<FacingFace> faces;
   /// A place where two pieces of the mesh touch that no face joins.
   std::optional<Point> unjoined;
 };

@@ -38,6 +38,7 @@ struct Origin {
   int membership = 0;
   int part = 0;
   int bent_cell = -1;
+  int cut_cell = -1;
   bool is_in_poor_patch = false;
 };
 
@@ -63,6 +64,29 @@ struct InteriorFace {
   CellFace side;  ///< the coarser side
   std::array<int, 4> others;
   int n_others;
+};
+
+/// In place of the number of an interface.
+inline constexpr int of_slit = -1;
+
+/// A face of a slit, of a narrow notch or of an interface. Another one lies opposite.
+struct Lip {
+  CellFace side;
+  int interface;
+  double gap;  ///< about
+};
+
+/// A node of a lip, and the point opposite. Both lips have theirs, and share the area.
+struct NodePair {
+  /// The node comes first, with the weight -1. The weighted sum of a field is then its jump.
+  std::array<int, 5> nodes;
+  std::array<double, 5> weights;
+  int n_nodes;
+  int interface;
+  Point normal;  ///< outward from the node's lip
+  double area;   ///< with the depth. It is zero where the opposite lip has the finer faces
+  double gap;
+  double size;  ///< of the node's faces
 };
 
 /// The shape functions of the reference cell at its quadrature points.
@@ -91,6 +115,9 @@ struct Mesh {
   /// For each owned cell, the volume between its outer faces and the true curved boundary. Empty
   /// if the body has no curves.
   Vector chord_volumes;
+  std::vector<Lip> lips;        ///< of the local cells
+  std::vector<NodePair> pairs;  ///< all that have an owned node. See pair_lips()
+  bool has_twins = false;       ///< on any rank: each side of an interface has its own nodes
 
   Vector volumes;
   Vector sizes;                  ///< h, as cell_size() has it

@@ -1,19 +1,10 @@
 // Finds the nodes, faces and cells of a part of the body that a case names.
 #pragma once
 
-#include "fissura/base/expression.h"
 #include "fissura/mesh/coarse_mesh.h"
 #include "fissura/mesh/mesh.h"
 
 namespace fissura {
-
-/// A part of the body as the user names it: a group, or the boundary where a condition holds.
-struct Location {
-  std::string name;
-  Expression where;
-  std::string place;                ///< where the user named it
-  std::string other_spelling = {};  ///< if the case has the name in two letter cases
-};
 
 /// A location on this rank's part of the mesh.
 struct Selection {
@@ -48,6 +39,10 @@ std::vector<int> marked_nodes(std::vector<char> is_marked, const Mesh& mesh);
 /// The one that a location names, if any. Selecting it gives the group that is coupled to it.
 /// Throws an InputError for a coupling that is not rigid.
 std::optional<ReferencePoint> reference_point(const Location& location, const CoarseMesh& coarse);
+
+/// The groups of a location's name or number. Throws an InputError if there are none.
+std::vector<const Group*> find_groups(const Location& location, const CoarseMesh& coarse,
+                                      bool regions_only);
 
 /// Those of the cells of a region. Throws an InputError if there is no such region.
 std::vector<int> memberships_of(const Location& region, const CoarseMesh& coarse);

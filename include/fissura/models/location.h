@@ -1,4 +1,4 @@
-// The part of the body that a `Boundary NAME` subsection speaks of.
+// The part of the body that a subsection such as `Boundary NAME` speaks of.
 #pragma once
 
 #include "fissura/mesh/selection.h"
@@ -10,7 +10,7 @@ inline Location location_of(const Section& boundary) {
   Location location{boundary.label, formula(boundary["Where"]), boundary.place,
                     boundary.other_spelling};
   require(!location.where.uses("t"), boundary["Where"],
-          "a boundary cannot move with t. Use x, y and z only.");
+          "this place cannot move with t. Use x, y and z only.");
   return location;
 }
 

@@ -39,8 +39,6 @@ class Warnings {
 
   const Simulation& simulation_;
   std::vector<Warning> warnings_;
-  std::vector<std::array<int, 8>> slit_nodes_;
-  int n_systems_ = 0;  ///< that the simulation had built when those were found
 };
 
 }  // namespace fissura

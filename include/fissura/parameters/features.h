@@ -19,6 +19,7 @@ enum class Trait {
   dynamic,
   inelastic,
   frictional,
+  debonds,
   weakening,
   self_strained,
   without_energy,

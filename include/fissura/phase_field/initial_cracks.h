@@ -19,6 +19,10 @@ struct Crack {
   Point normal() const;
   /// As a function of the position.
   std::function<double(const Point&)> distance() const;
+  /// Whether it runs along a surface with this normal, to within a distance.
+  using FaceTest =
+      std::function<bool(const Point& position, const Point& normal, double tolerance)>;
+  FaceTest covers() const;
   /// Points on the crack, at most about `spacing` apart.
   std::vector<Point> samples(double spacing) const;
 };

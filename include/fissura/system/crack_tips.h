@@ -28,6 +28,8 @@ std::vector<Tip> support_ends(const MechanicalLoading& loading, const CoarseMesh
 
 /// Those of the notches that are sharp against this length scale. The mesh has to be fine at them.
 std::vector<Tip> sharp_tips(const CoarseMesh& coarse, const Mesh& mesh, double length_scale);
+/// Collective. Whether an interface goes on from a tip, which then needs no seed.
+bool runs_into_interface(const Tip& tip, const Mesh& mesh);
 
 /// Those of the initial cracks, except where they lie on the outer boundary.
 std::vector<Tip> initial_tips(const InitialCracks& initial, const Mesh& mesh, double length_scale);

@@ -49,6 +49,7 @@ struct Problem {
   std::string adaptivity_place;
 
   MeshSource mesh;
+  std::vector<InterfaceLocation> interfaces;
   double adaptive_cells_per_length_scale = 0;
   ElasticModel elasticity;
   FractureModel fracture;

@@ -45,6 +45,9 @@ struct System {
   /// With `of_limit`, over the elastic limit, if the law has one.
   double nearness_to_damage(bool of_limit = false) const;
 
+  /// Collective. Those of the phase field and of the interfaces, without the seeds.
+  PhaseField::CrackMeasures crack_measures() const;
+
   /// Collective.
   double shortest_length_scale() const;
 

@@ -60,7 +60,8 @@ std::unique_ptr<LoadControl> read(const ParameterFile& parameters, Problem& prob
 const Registration<Feature> feature({"`Control = crack growth`",
                                      {"Loading/Control=crack growth"},
                                      {Trait::finds_load, Trait::counts_no_load},
-                                     {Trait::counts_time, Trait::weakening, Trait::inelastic},
+                                     {Trait::counts_time, Trait::weakening, Trait::inelastic,
+                                      Trait::debonds},
                                      "Set 'Control = load'."});
 
 const Registration<ControlKind> registration(

@@ -2,6 +2,7 @@
 #include "fissura/models/control_kind.h"
 #include "fissura/models/controls/failure_search.h"
 #include "fissura/models/controls/peak_search.h"
+#include "fissura/models/controls/rising_load.h"
 
 namespace fissura {
 namespace {
@@ -51,7 +52,9 @@ class PrescribedLoad : public LoadControl {
 };
 
 std::unique_ptr<LoadControl> read(const ParameterFile& parameters, Problem& problem) {
-  if (problem.seeks_failure) return make_failure_search(parameters, problem);
+  if (problem.seeks_failure)
+    return (problem.has(Trait::debonds) ? make_rising_load : make_failure_search)(parameters,
+                                                                                  problem);
   problem.phase_field.last_load = problem.stages.back().end;
   return std::make_unique<PrescribedLoad>(problem.loading.has_inertia);
 }

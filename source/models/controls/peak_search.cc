@@ -47,7 +47,7 @@ class PeakWatch {
         curve_(curve),
         tolerance_(simulation.problem().solver.peak_tolerance),
         is_displaced_(driven_reaction(simulation.system()).has_value()),
-        fracture_energy_(simulation.system().phase_field.measure().energy),
+        fracture_energy_(simulation.system().crack_measures().energy),
         broken_size_(broken_size(simulation.system())) {}
 
   bool is_displaced() const { return is_displaced_; }
@@ -68,7 +68,7 @@ class PeakWatch {
                   1e-9 * fracture_energy_});
     if (!(scale > 0)) return 0;
     return std::max(
-        (system.phase_field.measure().energy - fracture_energy_) / (telling_dissipation * scale),
+        (system.crack_measures().energy - fracture_energy_) / (telling_dissipation * scale),
         (broken_size(system) - broken_size_) / telling_advance);
   }
 

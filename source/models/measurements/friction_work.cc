@@ -1,5 +1,5 @@
-// The work that friction has turned into heat: the shear between the faces of the cracks, times
-// their slip.
+// The work that friction has turned into heat: the shear between the faces of the cracks or at the
+// tools, times the slip.
 #include "fissura/models/measurement_kind.h"
 
 namespace fissura {
@@ -9,10 +9,8 @@ const std::string column = "friction_work";
 
 class FrictionWork : public Measurement {
   void advance(const SolvedStep& step) override {
-    const Mechanics& mechanics = step.system.mechanics;
     work_ = (step.last_row.empty() ? 0 : value_of(step.last_row, column)) +
-            mechanics.contact()->friction_work(mechanics.displacement(), mechanics.kernels().inputs,
-                                               step.system.phase_field.degradation());
+            step.system.mechanics.friction_work(step.system.phase_field.degradation());
   }
 
   void add_columns(const SolvedStep& /*step*/, StepRow& row) const override {
@@ -23,7 +21,7 @@ class FrictionWork : public Measurement {
 };
 
 std::unique_ptr<Measurement> read(const ParameterFile& /*parameters*/, Problem& problem) {
-  return problem.elasticity.has_friction ? std::make_unique<FrictionWork>() : nullptr;
+  return problem.has(Trait::frictional) ? std::make_unique<FrictionWork>() : nullptr;
 }
 
 const Registration<MeasurementKind> registration({"friction work", {}, read}, 6);

@@ -70,7 +70,7 @@ const Registration<Feature> feature({"the `J integral`",
                                      {"Boundary/J integral"},
                                      {},
                                      {Trait::dynamic, Trait::self_strained, Trait::axisymmetric,
-                                      Trait::inelastic, Trait::frictional}});
+                                      Trait::inelastic, Trait::frictional, Trait::debonds}});
 
 const Registration<MeasurementKind> registration({"J integral", {is_contour.key()}, read}, 2);
 

@@ -8,10 +8,7 @@ namespace {
 class Response : public Measurement {
   void add_columns(const SolvedStep& step, StepRow& row) const override {
     const System& system = step.system;
-    const PhaseField::CrackMeasures whole = system.phase_field.measure();
-    const PhaseField::CrackMeasures& seeds = system.seed_measures;
-    const PhaseField::CrackMeasures crack = {whole.energy - seeds.energy, whole.area - seeds.area,
-                                             whole.length - seeds.length};
+    const PhaseField::CrackMeasures crack = system.crack_measures();
     row.emplace_back("elastic_energy",
                      system.mechanics.elastic_energy(system.phase_field.degradation()));
     row.emplace_back("fracture_energy", crack.energy);

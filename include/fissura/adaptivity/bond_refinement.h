@@ -1,0 +1,12 @@
+// An interface has its toughness only if several cells span its cohesive zone. So it is refined
+// where its traction nears the strength, and some way ahead.
+#pragma once
+
+#include "fissura/adaptivity/marking.h"
+
+namespace fissura {
+
+/// Collective. Nothing if its cells are fine enough.
+std::optional<Flagger> along_loaded_bonds(const System& system);
+
+}  // namespace fissura
