@@ -19,7 +19,7 @@ std::optional<Flagger> along_loaded_bonds(const System& system) {
   if (!mesh.has_twins) return {};
   std::vector<Point> points;
   Vector finest(system.problem.interfaces.size(), HUGE_VAL);
-  for (const auto& [pair, nearness, resolving_size] :
+  for (const auto& [pair, nearness, resolving_size, softens] :
        system.mechanics.sharp_cracks().bonds(system.mechanics.displacement()))
     // At a front the square of the traction goes with the inverse of the size.
     if (is_larger(pair->size, resolving_size) &&
@@ -44,6 +44,20 @@ std::optional<Flagger> along_loaded_bonds(const System& system) {
     }
     return marks;
   };
+}
+
+void weigh_fronts_of_bonds(const System& system, Vector& errors) {
+  constexpr double weight = 4;
+  const Mesh& mesh = system.mesh;
+  if (!mesh.has_twins || mesh.dim == 3) return;  // where the cells would be too many
+  std::vector<Point> points;
+  for (const SharpCracks::Loaded& bond :
+       system.mechanics.sharp_cracks().bonds(system.mechanics.displacement()))
+    if (bond.softens) points.push_back(mesh.positions[bond.pair->nodes[0]]);
+  const double reach = system.coarse.stoutness;
+  const Vicinity fronts(mpi::all_gather(points), reach / 4);
+  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
+    if (fronts.reaches(mesh.centroids[cell], reach)) errors[cell] *= weight;
 }
 
 }  // namespace fissura

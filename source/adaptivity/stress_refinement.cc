@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "fissura/adaptivity/bond_refinement.h"
 #include "fissura/geometry/thinning.h"
 
 namespace fissura {
@@ -108,6 +109,7 @@ std::optional<Vector> StressRefinement::wanted_sizes(double load, double energy)
                     !is_larger(mesh.sizes[cell], size_for_bending(system_))))
       of_stiffness[cell] = 0;
   }
+  weigh_fronts_of_bonds(system_, of_stiffness);
   // No mesh resolves the front of a wave.
   const bool is_too_stiff =
       !problem_.loading.has_inertia && limit_stiffness_error(of_stiffness, energy, sizes);

@@ -34,7 +34,8 @@ ExitStatus run(const CommandLine& command) {
   Choices choices(parameters, checkpoint ? checkpoint->record.choices : Choices::Values());
   refuse_pairs(parameters, checkpoint.has_value());
 
-  // The case is read three times: for its mesh, for the sizes that suit that, and with those.
+  // The case is read anew after each choice: first for its mesh, and then for the sizes that suit
+  // it.
   const Problem draft = make_problem(parameters, 0);
   MeshSource source = draft.mesh;
   const RunSettings settings = make_run_settings(parameters);
@@ -49,6 +50,7 @@ ExitStatus run(const CommandLine& command) {
   const Problem unsized = make_problem(parameters, coarse.dim());
   if (coarse.dim() == 2) coarse.depth = unsized.mesh.depth;
   choices.choose_sizes(unsized, coarse);
+  if (!checkpoint) choices.fit_layers(make_problem(parameters, coarse.dim()), coarse);
   Problem problem = make_problem(parameters, coarse.dim());
   const std::unique_ptr<LoadControl> control = make_load_control(parameters, problem);
   auto to_measure = make_measurements(parameters, problem);

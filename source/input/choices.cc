@@ -7,7 +7,7 @@
 #include "fissura/mesh/forest.h"
 #include "fissura/models/crack_densities/softening_curve.h"
 #include "fissura/system/crack_tips.h"
-#include "fissura/system/materials.h"
+#include "fissura/system/thin_layers.h"
 
 namespace fissura {
 namespace {
@@ -134,6 +134,31 @@ void Choices::choose_sizes(const Problem& problem, const CoarseMesh& coarse) {
     explanations_.push_back(
         text("Picked 'Length scale = ", format_number(material->uniform->length_scale, 3),
              "': with it this crack density has the material's strength."));
+}
+
+void Choices::fit_layers(const Problem& problem, const CoarseMesh& coarse) {
+  if (problem.regions.empty()) return;
+  for (const auto& [region, thickness, length, excess] : find_thin_layers(
+           problem, MaterialMap(problem, coarse), make_forest(coarse, 0)->build_mesh())) {
+    const Location& layer = problem.regions[region].region;
+    const std::string fitting = rounded_down(thickness / 4);
+    if (problem.fracture.longest_length_scale && values_.count("Material/Length scale") != 0 &&
+        choose("Material " + layer.name + "/Length scale", fitting,
+               "the layer " + quoted(layer.name) + " is about " + format_number(thickness, 2) +
+                   " thick"))
+      continue;
+    throw InputError(
+        layer.place,
+        text("this layer is about ", format_number(thickness, 2),
+             " thick, and with l = ", format_number(length, 3),
+             " a crack along it reaches into the tougher material beside it. It would be at least ",
+             std::lround(100 * excess), "% too tough. Set 'Length scale = ", fitting,
+             "' in subsection Material ", layer.name,
+             problem.fracture.longest_length_scale || !any_material(parameters_, "Tensile strength")
+                 ? ""
+                 : " and 'Crack density = automatic'",
+             ", or give the joint as an 'Interface'."));
+  }
 }
 
 void Choices::choose_length_scale(const Problem& problem, const CoarseMesh& coarse) {

@@ -70,6 +70,7 @@ void Mechanics::set_state(double load, const Vector& displacement) {
   if (loose_nodes_) loose_nodes_.emplace(external_force_, mesh_);
   constraints_.set_state(load, displacement_);
   is_guess_ = true;
+  last_descent_.reset();
   rounding_force_ =
       1e-14 * cell_stiffness_ * std::sqrt(dot(displacement_, displacement_, n_rows()));
   respond();

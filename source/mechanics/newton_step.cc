@@ -1,5 +1,6 @@
 // The damped Newton step of the displacement, with the contacts and the pressure that go with it.
 #include <algorithm>
+#include <utility>
 
 #include "fissura/base/timer.h"
 #include "fissura/mechanics/mechanics.h"
@@ -13,6 +14,7 @@ void Mechanics::newton_step(const Vector& degradation, Lag lag) {
   constexpr int most_rounds = 50;
   for (int round = 0; round < most_rounds; ++round) {
     if (contacts_are_due_ && constraints_.update_contacts(displacement_)) {
+      last_descent_.reset();
       respond();
       balance(degradation);
     }
@@ -50,6 +52,32 @@ void Mechanics::add_pressure_step(const Vector& degradation, std::vector<ModeVal
   if (!body_.kernels->is_linear()) respond();  // the line search starts from the new pressure
 }
 
+double Mechanics::conjugate_step(std::vector<ModeValues>& body_steps) {
+  const int n = n_rows();
+  Vector forces = residual_;
+  add(forces, -1, reaction_, n);
+  const auto rate_along = [&](const Vector& step, const std::vector<ModeValues>& of_bodies) {
+    return dot(forces, step, n) + constraints_.work_in(of_bodies);
+  };
+  const double plain_rate = rate_along(step_, body_steps);
+  double rate = plain_rate;
+  if (const std::optional<Descent>& last = last_descent_) {
+    const double share =
+        (plain_rate - dot(last->forces, step_, n) - constraints_.work_in(body_steps)) / last->rate;
+    const double gain = share * rate_along(last->step, last->body_steps);
+    // A node that has begun to soften leaves a residual which has nothing to do with the last.
+    if (share > 0 && share < 10 && gain > -0.5 * plain_rate) {
+      rate += gain;
+      add(step_, share, last->step, n);
+      for (std::size_t body = 0; body < body_steps.size(); ++body)
+        for (std::size_t mode = 0; mode < body_steps[body].size(); ++mode)
+          body_steps[body][mode] += share * last->body_steps[body][mode];
+    }
+  }
+  last_descent_ = {std::move(forces), step_, body_steps, plain_rate};
+  return rate;
+}
+
 void Mechanics::descend(const Vector& degradation, Lag lag) {
   const Timer timer(Phase::mechanics_assembly);
   stiffness_.update(body_, displacement_, degradation, lag, Indices(mesh_.cells.n_local()),
@@ -57,6 +85,10 @@ void Mechanics::descend(const Vector& degradation, Lag lag) {
   is_guess_ = false;
   std::vector<ModeValues> body_steps = solve(step_);
   if (body_.held_volume != nullptr) add_pressure_step(degradation, body_steps);
+  const bool is_conjugate = stiffness_.is_inexact() && body_.held_volume == nullptr &&
+                            sharp_cracks_.softens(displacement_);
+  const double rate = is_conjugate ? conjugate_step(body_steps) : 0;
+  if (!is_conjugate) last_descent_.reset();
   const int n = n_rows();
   const auto move = [&](double length) {
     constraints_.move_bodies(body_steps, length);
@@ -75,15 +107,27 @@ void Mechanics::descend(const Vector& degradation, Lag lag) {
   const double external_work = dot(external_force_, step_, n) + constraints_.work_in(body_steps);
   const double noise = 1e-11 * std::abs(before);
   double length = 1;
+  const auto rise = [&] { return energy() - length * external_work - before; };
   move(length);
-  while (length > 1e-6 && energy() - length * external_work > before + noise) {
+  if (rate > 100 * noise) {
+    // To the least of the parabola, if the energy is lower there.
+    constexpr double longest = 8;
+    const double at_one = rise();
+    const double best = rate / std::max(2 * (at_one + rate), rate / longest);
+    if (at_one < 0 && std::abs(best - 1) > 0.1) {
+      move(best - std::exchange(length, best));
+      if (rise() > at_one) move(1 - std::exchange(length, 1));
+    }
+  }
+  while (length > 1e-6 && rise() > noise) {
+    last_descent_.reset();
     // Cells that keep closing cut one step after the other about equally short.
     const double shorter =
         stiffness_.is_inexact() ? std::min(length / 2, 16 * last_length_) : length / 2;
     move(shorter - length);
     length = shorter;
   }
-  last_length_ = length;
+  last_length_ = is_conjugate && last_descent_ ? 1 : length;
 }
 
 }  // namespace fissura

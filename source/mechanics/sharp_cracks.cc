@@ -16,9 +16,11 @@ constexpr double share_of_body = 1e-3;
 constexpr double residual_share = 1e-11;
 /// A falling traction would make the matrix indefinite. It gets this share of its slope, as a rise.
 constexpr double share_of_fall = 0.02;
-/// Cells across Irwin's length E G / strength^2, and at least across the body.
-constexpr double cells_in_zone = 4;
-constexpr double cells_in_section = 10;
+/// Cells across Irwin's length E G / strength^2, which is two cohesive zones, and at least across
+/// the body. With half as many the force on a straight front swings by 1.5% from node to node. In
+/// 2D and 3D.
+constexpr std::array<double, 2> cells_in_zone = {10, 6};
+constexpr std::array<double, 2> cells_in_section = {18, 6};
 
 /// What the cells at a node are made of.
 struct NodeMaterial {
@@ -80,6 +82,7 @@ struct SharpCracks::Response {
     return secant * spring + rubbing.shear() - pressure * site.pair->normal +
            site.residual_stiffness * jump;
   }
+  bool softens() const { return debonding > old_debonding && debonding < 1; }
   double loose_energy(const Site& site) const {
     return site.residual_stiffness * dot(jump, jump) / 2;
   }
@@ -125,8 +128,8 @@ SharpCracks::SharpCracks(const Mesh& mesh, const CoarseMesh& coarse, const Elast
                        coarse.stoutness),
         site.stiffness);
     site.stiffness = law.normal_stiffness;
-    site.resolving_size =
-        std::min(modulus / law.steepest_fall / cells_in_zone, coarse.stoutness / cells_in_section);
+    site.resolving_size = std::min(modulus / law.steepest_fall / cells_in_zone[mesh.dim - 2],
+                                   coarse.stoutness / cells_in_section[mesh.dim - 2]);
   }
 }
 
@@ -178,6 +181,14 @@ void SharpCracks::add_forces(const Vector& displacement, const CellInputs& input
       for (int d = 0; d < mesh_.dim && pair.nodes[k] < mesh_.nodes.n_owned(); ++d)
         forces[mesh_.dim * pair.nodes[k] + d] += pair.weights[k] * force[d];
   });
+}
+
+bool SharpCracks::softens(const Vector& displacement) const {
+  if (n_interfaces_ == 0) return false;
+  bool any = false;
+  for_each(displacement, inputs_, true,
+           [&](const Site& /*site*/, const Response& now) { any |= now.softens(); });
+  return mpi::any(any);
 }
 
 void SharpCracks::hold(const Vector& displacement) {
@@ -248,7 +259,8 @@ std::vector<SharpCracks::Loaded> SharpCracks::bonds(const Vector& displacement) 
   std::vector<Loaded> list;
   for_each(displacement, inputs_, true, [&](const Site& site, const Response& now) {
     if (now.old_debonding < 1)
-      list.push_back({site.pair, now.spring_energy / now.mode.onset, site.resolving_size});
+      list.push_back(
+          {site.pair, now.spring_energy / now.mode.onset, site.resolving_size, now.softens()});
   });
   return list;
 }
@@ -282,7 +294,7 @@ bool SharpCracks::renew_tangents(const Vector& displacement, double share, Spars
     const double shear = site.law ? now.secant * site.law->shear_stiffness : 0;
     for (int d = 0; d < 3; ++d) tangent[d][d] = shear + site.residual_stiffness;
     add(pair.normal, (touches ? 1 : now.secant) * site.stiffness - shear);
-    if (now.debonding > now.old_debonding && now.debonding < 1)
+    if (now.softens())
       add(now.spring, (share_of_fall * now.mode.rise() - now.secant) / (2 * now.spring_energy));
     const bool is_at_rest = touches && site.friction_coefficient > 0 && norm(now.jump) == 0;
     (is_at_rest ? Rubbing({}, {}, pair.normal, site.stiffness, 1) : now.rubbing)

@@ -59,6 +59,12 @@ Values values_near(const Point& point, const Corners& corners, const Mesh& mesh)
 
 }  // namespace
 
+bool holds(const Mesh& mesh, int cell, const Point& point) {
+  const Corners corners = mesh.corners(cell);
+  return norm(point - position_of(corners, values_near(point, corners, mesh))) <
+         1e-9 * mesh.sizes[cell];
+}
+
 PointLocation::PointLocation(const Point& point, const Mesh& mesh) {
   const int n = mesh.cells.n_owned();
   double reach = std::numeric_limits<double>::infinity();

@@ -102,12 +102,11 @@ std::string coarse_interface(const Simulation& simulation) {
   const System& system = simulation.system();
   if (!system.mesh.has_twins) return "";
   Worst worst;
-  for (const auto& [pair, nearness, resolving_size] :
+  for (const auto& [pair, nearness, resolving_size, softens] :
        system.mechanics.sharp_cracks().bonds(system.mechanics.displacement()))
-    if (nearness > 1)
-      worst.consider(pair->size / resolving_size, system.mesh.positions[pair->nodes[0]]);
+    if (softens) worst.consider(pair->size / resolving_size, system.mesh.positions[pair->nodes[0]]);
   worst = worst.of_all_ranks();
-  if (worst.badness <= 2) return "";
+  if (worst.badness <= 2.5) return "";
   return text("an interface is breaking at ", worst.place, " in cells that are ",
               format_number(worst.badness, 2),
               " times too large for its cohesive zone. If it breaks from a front, the load is too "

@@ -164,6 +164,47 @@ std::vector<MaterialMap::Contrast> MaterialMap::contrasts(
   return result;
 }
 
+std::pair<int, Material> MaterialMap::at(const Mesh& mesh, int cell, const Point& position) const {
+  const int region = region_at(membership_of(mesh, cell), position);
+  const MaterialField& material = field(region, position);
+  return {region, material.uniform ? *material.uniform : material.at(position)};
+}
+
+std::vector<std::vector<MaterialMap::Site>> MaterialMap::sites(const Mesh& mesh,
+                                                               std::size_t n) const {
+  // Those that come first in a scrambled order, which no sharing of the cells changes.
+  const auto rank = [](const Point& position) { return std::sin(1e5 * norm(position + oblique)); };
+  std::vector<std::map<double, Site>> found(problem_.regions.size());
+  const auto keep = [&](std::map<double, Site>& list, const Site& site) {
+    list.emplace(rank(site.position), site);
+    if (list.size() > n) list.erase(std::prev(list.end()));
+  };
+  mpi::collectively([&] {
+    for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
+      std::vector<Point> points =
+          samples(mesh, cell, varies_ && problem_.is_adaptive() ? n_samples(mesh, cell) : 0);
+      points.push_back(mesh.centroids[cell]);
+      for (const Point& point : points) {
+        const int region = region_at(membership_of(mesh, cell), point);
+        if (region < 0 || !problem_.regions[region].material.is_breakable ||
+            (found[region].size() == n && rank(point) > found[region].rbegin()->first))
+          continue;
+        const Material material = at(mesh, cell, point).second;
+        keep(found[region], {point, material.critical_energy_release_rate, material.length_scale});
+      }
+    }
+  });
+  std::vector<std::vector<Site>> lists;
+  for (std::map<double, Site>& list : found) {
+    for (const auto& [order, site] :
+         mpi::all_gather(std::vector<std::pair<double, Site>>(list.begin(), list.end())))
+      keep(list, site);
+    lists.emplace_back();
+    for (const auto& [order, site] : list) lists.back().push_back(site);
+  }
+  return lists;
+}
+
 void MaterialMap::check(const Mesh& mesh) const {
   if (!varies_) return;
   Vector counts(problem_.regions.size());

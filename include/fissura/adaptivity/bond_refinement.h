@@ -9,4 +9,8 @@ namespace fissura {
 /// Collective. Nothing if its cells are fine enough.
 std::optional<Flagger> along_loaded_bonds(const System& system);
 
+/// Collective. The energy that a front releases errs like that of the cells around it, however good
+/// the stiffness of the whole is. So this raises the `errors` of those owned cells.
+void weigh_fronts_of_bonds(const System& system, Vector& errors);
+
 }  // namespace fissura

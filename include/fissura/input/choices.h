@@ -22,6 +22,9 @@ class Choices {
   void choose_plane(const CoarseMesh& coarse);
   /// Collective. Those that depend on the part. `problem` is the case as it stands so far.
   void choose_sizes(const Problem& problem, const CoarseMesh& coarse);
+  /// Collective, with those sizes. A weak layer that is too thin for its l gets a shorter one. If
+  /// the case gives that l, this throws an InputError.
+  void fit_layers(const Problem& problem, const CoarseMesh& coarse);
 
   const Values& values() const { return values_; }
   /// A sentence for each, with its reason.

@@ -115,6 +115,10 @@ class Mechanics {
   std::vector<ModeValues> solve(Vector& step) {
     return stiffness_.solve(residual_, reaction_, cell_stiffness_, step);
   }
+  /// The matrix leaves out that a bond's traction falls, so the steps are far too short along a
+  /// front's way. This adds a share of the last one, as in Polak and Ribiere's conjugate gradients.
+  /// Returns the rate at which the energy then falls.
+  double conjugate_step(std::vector<ModeValues>& body_steps);
   /// Finds the pressure at which the step makes room for the held volume.
   void add_pressure_step(const Vector& degradation, std::vector<ModeValues>& body_steps);
 
@@ -136,6 +140,13 @@ class Mechanics {
   Vector reaction_;  ///< the opposite, where fixed
   Vector step_;
   double last_length_ = 1;  ///< the share of it that the line search left
+  struct Descent {
+    Vector forces;  ///< the outer ones less the inner, on all owned unknowns
+    Vector step;
+    std::vector<ModeValues> body_steps;
+    double rate;  ///< of the energy's fall, before the step was made conjugate
+  };
+  std::optional<Descent> last_descent_;  ///< while steps are conjugate
 
   double violation_ = 0;           ///< of the contacts, at the last balance()
   bool contacts_are_due_ = false;  ///< to open or close

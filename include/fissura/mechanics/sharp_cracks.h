@@ -32,6 +32,8 @@ class SharpCracks {
 
   /// To the inner forces on the owned nodes, in any state. Not collective.
   void add_forces(const Vector& displacement, const CellInputs& inputs, Vector& forces) const;
+  /// Whether any bond is on its falling branch.
+  bool softens(const Vector& displacement) const;
   /// For a Newton step: the limits of friction, and the shares of sliding in the bonds.
   void hold(const Vector& displacement);
   /// With those held.
@@ -54,6 +56,7 @@ class SharpCracks {
     const NodePair* pair;
     double nearness;  ///< the square of the traction over the strength, or more once it softens
     double resolving_size;  ///< of the cells that resolve its cohesive zone
+    bool softens;
   };
   /// Not collective.
   std::vector<Loaded> bonds(const Vector& displacement) const;

@@ -5,6 +5,9 @@
 
 namespace fissura {
 
+/// Whether a point lies in a cell, but for rounding.
+bool holds(const Mesh& mesh, int cell, const Point& point);
+
 struct PointLocation {
   struct InCell {
     int cell;

@@ -29,6 +29,15 @@ class MaterialMap {
   /// For each owned cell. It is zero in those that are not wanted.
   std::vector<Contrast> contrasts(const Mesh& mesh,
                                   const std::function<bool(int cell)>& is_wanted) const;
+  /// The region, or -1, and the material at a point of a cell. It is not collective.
+  std::pair<int, Material> at(const Mesh& mesh, int cell, const Point& position) const;
+  struct Site {
+    Point position;
+    double toughness;
+    double length_scale;
+  };
+  /// For each region, up to `n` points in it at which it can break. All ranks get the same.
+  std::vector<std::vector<Site>> sites(const Mesh& mesh, std::size_t n) const;
   /// Tries the formulas at the cells' corners, and that each condition holds somewhere.
   void check(const Mesh& mesh) const;
 
