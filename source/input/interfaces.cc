@@ -23,7 +23,7 @@ const Key where = {kind, "Where", Key::Type::formula, "",
 const Key toughness = number_key("Critical energy release rate", "In opening, above 0.");
 const Key strength = number_key("Tensile strength",
                                 "Unless set, it is so high that the cohesive zone is short against "
-                                "the body and about 3 l long at most.");
+                                "the body and at most about 4 l long.");
 const Key sliding_toughness =
     number_key("Sliding energy release rate", "Unless set, that in opening.");
 const Key shear_strength = number_key("Shear strength", "Unless set, the tensile one.");

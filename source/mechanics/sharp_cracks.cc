@@ -48,11 +48,12 @@ std::vector<NodeMaterial> node_materials(const Mesh& mesh, const CellMaterials& 
   return list;
 }
 
-/// Without a strength, its cohesive zone is as long as that of AT1, or short against the body.
+/// Without a strength, it gets an Irwin length that is three times that of AT1, with which it
+/// deflects cracks by its toughness alone (Parmigiani and Thouless, 2006), but short against the
+/// body.
 Bond with_strengths(Bond bond, double modulus, double length_scale, double stoutness) {
   if (bond.strength == 0)
-    bond.strength =
-        std::sqrt(modulus * bond.toughness / std::min(8 * length_scale / 3, stoutness / 8));
+    bond.strength = std::sqrt(modulus * bond.toughness / std::min(8 * length_scale, stoutness / 5));
   if (bond.shear_strength == 0) bond.shear_strength = bond.strength;
   return bond;
 }
