@@ -162,7 +162,8 @@ class Run {
     if (problem.loading.has_inertia || problem.has(Trait::skips_steps) || curve_.rows.empty())
       return {};
     // Under prescribed forces nothing has fallen, and the last step is the last that held.
-    if (has_given_way_ && control_.counts_load()) return curve_.back().load;
+    if (has_given_way_ && control_.counts_load() && !driven_reaction(simulation_.system()))
+      return curve_.back().load;
     const bool has_fallen = control_.counts_load()
                                 ? curve_.has_given_way()
                                 : curve_.back().force < 0.98 * curve_.peak().force;

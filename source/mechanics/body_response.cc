@@ -12,7 +12,7 @@ BodyResponse::BodyResponse(const Mesh& mesh, const CoarseMesh& coarse, const Ela
     : kernels(make_kernels(
           model, lets_cracks_close ? model.closing_split.value_or(model.split) : model.split, mesh,
           materials, matrix)),
-      crack_faces(mesh, materials, model.keeping),
+      crack_faces(mesh, materials, model),
       could_close(model.closing_split && !lets_cracks_close),
       mesh_(mesh),
       has_free_strains_(model.has_free_strains),

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "fissura/material/cone_split.h"
+
 namespace fissura {
 namespace {
 
@@ -9,6 +11,8 @@ namespace {
 constexpr double overlaps_below = 0.5;
 /// A crack that mostly slides is not open.
 constexpr double least_opening = 0.5;
+/// Within a step, a cell has to pass its threshold by so much. Each change costs some iterations.
+constexpr double hysteresis = 0.15;
 /// Sliding swells some cells and squeezes others, which cancels only over several of them.
 constexpr int sweeps_for_sliding = 6;
 
@@ -89,22 +93,38 @@ bool CrackFaces::sort(const CellResponse& response, const Vector& degradation, M
   const Vector own_opening = with_sweeps(0);
   const Vector wider_opening = with_sweeps(sweeps_for_sliding);
   const auto is_open = [&](int cell) {
+    const double bias = starts_anew || !contact ? 0
+                        : open_cells[cell] != 0 ? -hysteresis
+                                                : hysteresis;
+    // A band of rock swells as it slides.
+    if (const Material& material = materials_[cell];
+        contact && !contact->covers(cell) && material.mohr_coulomb)
+      return opening[cell] >
+             1.05 * ConeSplit(material).opening_in_slip(material, mesh_.dim, plane_stress_) +
+                 bias / 3;
     if (!contact || !contact->covers(cell))
-      return keeps_little ? !(opening[cell] < 0) : opening[cell] > least_opening;
+      return keeps_little ? !(opening[cell] < bias) : opening[cell] > least_opening;
     // A new crack may start beside one that slides.
-    return wider_opening[cell] > least_opening ||
-           (contact->borders_core(cell) && own_opening[cell] > least_opening);
+    return wider_opening[cell] > least_opening + bias ||
+           (contact->borders_core(cell) && own_opening[cell] > least_opening + bias);
   };
   if (starts_anew || n_closings_.empty()) n_closings_.assign(opening.size(), 0);
+  if (starts_anew) n_rounds_ = 0;
+  // Each change brings others, ever smaller ones. After the second only weaker cells are followed.
+  const double followed_below = contact ? std::max(broken_below, std::pow(0.3, n_rounds_ - 2)) : 2;
   bool has_changed = false;
   for (int cell = 0; cell < mesh_.cells.n_local(); ++cell) {
     const bool opens = n_closings_[cell] < 2 && is_open(cell);
-    if (opens == (open_cells[cell] != 0) || (opens && moment == Moment::iterating)) continue;
+    if (opens == (open_cells[cell] != 0) || (opens && moment == Moment::iterating) ||
+        degradation[cell] > followed_below)
+      continue;
     open_cells[cell] = static_cast<char>(opens);
     if (!opens && !starts_anew) n_closings_[cell] += moment == Moment::converged ? 2 : 1;
     has_changed = true;
   }
-  return mpi::any(has_changed);
+  has_changed = mpi::any(has_changed);
+  n_rounds_ += static_cast<int>(has_changed);
+  return has_changed;
 }
 
 }  // namespace fissura

@@ -17,6 +17,9 @@ constexpr double reach_of_initial_crack = 2;
 constexpr double least_ratio = 3;
 /// Of the largest phase field nearby. The cells that a crack cuts are above it.
 constexpr double core_share = 0.9;
+/// A shear band rubs by its internal friction up to this phase field. Faces would lock it on its
+/// way.
+constexpr double formed_in_rock = 0.98;
 
 using Box = std::array<int, 3>;
 struct Content {
@@ -175,7 +178,9 @@ std::vector<BandCell> crack_bands(const Mesh& mesh, const CellMaterials& materia
   for (const int cell : damaged)
     if (cell < mesh.cells.n_owned())
       put(box_of(cell), {content_of(mesh, cell, nodal_phi).structure,
-                         degradation[cell] < broken_below, phi[cell]});
+                         degradation[cell] < broken_below &&
+                             (!materials[cell].mohr_coulomb || phi[cell] > formed_in_rock),
+                         phi[cell]});
   const auto all =
       mpi::all_gather(std::vector<std::pair<Box, Content>>(boxes.begin(), boxes.end()));
   boxes.clear();

@@ -62,7 +62,7 @@ class Simulation::Attempt {
         coupling().start();
       } else if (passes_) {
         if (advise(Stage::accepting) == Advice::abandon) return ended(Outcome::abandoned);
-        simulation_.accept(reached_, progress_.forces);
+        simulation_.accept(reached_, progress_.forces, guidance_.goes_on);
         return ended(Outcome::converged);
       }
       if (observer && !observer(step_.iterations, progress_)) return ended(Outcome::interrupted);

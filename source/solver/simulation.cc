@@ -125,7 +125,7 @@ bool Simulation::follow_faces(double load, bool has_converged) {
       degradation, has_converged ? CrackFaces::Moment::converged : CrackFaces::Moment::iterating);
 }
 
-void Simulation::accept(double load, const ForceBalance& forces) {
+void Simulation::accept(double load, const ForceBalance& forces, bool keeps_earlier) {
   const Mechanics& mechanics = system().mechanics;
   auto& [largest_force, largest_energy, idle, gives_way_by] = extremes_;
   test_.largest_force = largest_force = std::max(largest_force, forces.applied);
@@ -138,7 +138,7 @@ void Simulation::accept(double load, const ForceBalance& forces) {
     return std::abs(reactions[support]) > lever * noise;
   };
   idle.erase(std::remove_if(idle.begin(), idle.end(), carries), idle.end());
-  adaptor_.system().accept(load);
+  adaptor_.system().accept(load, keeps_earlier);
 }
 
 long Simulation::linear_steps() const {

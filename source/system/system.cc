@@ -180,7 +180,7 @@ double System::shortest_length_scale() const {
   return mpi::min(length);
 }
 
-void System::accept(double load) {
+void System::accept(double load, bool keeps_earlier) {
   phase_field.store_history(mechanics.driving_energy());
   for (const auto& one : physics)
     if (!one->has_memory()) one->step(accepted, load, fields);  // t may have been found
@@ -194,7 +194,7 @@ void System::accept(double load) {
     fields.at(friction_field.name) = mechanics.contact()->friction_stresses(
         mechanics.displacement(), mechanics.kernels().inputs);
   mechanics.store_surfaces(fields);
-  std::swap(earlier, accepted);
+  if (!keeps_earlier) std::swap(earlier, accepted);
   accepted.load = load;
   assign(accepted.displacement, mechanics.displacement());
   assign(accepted.phase_field, phase_field.values());

@@ -15,8 +15,11 @@ namespace fissura {
 class CrackFaces {
  public:
   /// Keeps the references.
-  CrackFaces(const Mesh& mesh, const CellMaterials& materials, Keeping keeping)
-      : mesh_(mesh), materials_(materials), keeping_(keeping) {}
+  CrackFaces(const Mesh& mesh, const CellMaterials& materials, const ElasticModel& model)
+      : mesh_(mesh),
+        materials_(materials),
+        keeping_(model.keeping),
+        plane_stress_(model.plane_stress) {}
 
   /// The energy that the damaged cells which are pressed shut would have if they were intact. It
   /// is large if faces pass through each other.
@@ -40,7 +43,9 @@ class CrackFaces {
   const Mesh& mesh_;
   const CellMaterials& materials_;
   Keeping keeping_;
+  bool plane_stress_;
   std::vector<int> n_closings_;
+  int n_rounds_ = 0;  ///< of changes in this step
 };
 
 }  // namespace fissura

@@ -47,7 +47,7 @@ class Simulation {
     bool held_cracks =
         false;  ///< it went in circles, until cracks were kept from healing within it
     bool has_broken_loose = false;  ///< which is why it did not converge
-    bool has_given_way = false;     ///< which is why it is exhausted
+    bool has_given_way = false;     ///< which is why it is exhausted, or the last
   };
   /// Called after each iteration. To interrupt the step, it returns false on all ranks.
   using Observer = std::function<bool(int iteration, const Progress&)>;
@@ -64,6 +64,8 @@ class Simulation {
     std::vector<CrackSize> goals = {};
     /// Collective.
     std::function<Advice(Stage, int iteration)> advise = {};
+    /// The accepted state lies within a step, and gets no row. The earlier one stays its start.
+    bool goes_on = false;
   };
   /// Solves one load step. Unless it converges, the state stays that of the step before.
   /// With inertia it takes time steps up to `load`. An observer then only ends them early.
@@ -107,7 +109,7 @@ class Simulation {
   void rest();
   void carry_over(const Flagger& flag, const State& present);
   void couple();
-  void accept(double load, const ForceBalance& forces);
+  void accept(double load, const ForceBalance& forces, bool keeps_earlier = false);
   long linear_steps() const;
 
   const Problem problem_;

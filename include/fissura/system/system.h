@@ -25,8 +25,9 @@ struct System {
   NamedFields step_physics(const State& from, double to);
   /// What the cells get from these fields, and from a step that starts at `from`.
   CellInputs cell_inputs(const NamedFields& present, const State& from, double load) const;
-  /// Collective. Makes the present state the accepted one, and updates what is remembered.
-  void accept(double load);
+  /// Collective. Makes the present state the accepted one, and updates what is remembered. The
+  /// state that was accepted becomes the earlier one, unless that is kept.
+  void accept(double load, bool keeps_earlier = false);
 
   /// Collective. Brings the shield and the open cells into line with the present state, whatever
   /// they were in the iterations before.

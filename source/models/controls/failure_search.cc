@@ -112,16 +112,6 @@ class FailureSearch : public LoadControl {
     return std::clamp(factor * last_growth(system), least, most);
   }
 
-  /// See CrackSize.
-  static std::optional<double> exponent(Simulation& simulation, double load) {
-    if (first_not_proportional(simulation.system(), {0, 0.37 * load, load, 2.9 * load}).empty())
-      return {};
-    constexpr double ratio = 1.05;
-    const double low = simulation.try_elastically(load).nearness_to_damage;
-    const double high = simulation.try_elastically(ratio * load).nearness_to_damage;
-    return std::max(0.1, std::log(high / low) / (2 * std::log(ratio)));
-  }
-
   Simulation::Step grow(Simulation& simulation, const LoadCurve& curve,
                         const std::optional<Simulation::Onset>& onset,
                         const Simulation::Observer& observer) const {
@@ -132,7 +122,8 @@ class FailureSearch : public LoadControl {
                                                      last_growth(simulation.system());
     const double given = simulation.problem().solver.peak_tolerance;
     const double tolerance = given > 0 ? given : aimed_change;
-    const std::optional<double> power = exponent(simulation, onset ? onset->load : last.load);
+    const std::optional<double> power =
+        exponent_of_stress(simulation, onset ? onset->load : last.load);
     double growth = next_growth(simulation.system(), curve);
 
     bool is_spent = false;

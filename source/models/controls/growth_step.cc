@@ -1,5 +1,7 @@
 #include "fissura/models/controls/growth_step.h"
 
+#include "fissura/models/controls/proportional_loads.h"
+
 namespace fissura {
 namespace {
 
@@ -18,6 +20,15 @@ constexpr int most_spent_iterations = 300;
 constexpr double least_load = 1e-3;
 
 }  // namespace
+
+std::optional<double> exponent_of_stress(Simulation& simulation, double load) {
+  if (first_not_proportional(simulation.system(), {0, 0.37 * load, load, 2.9 * load}).empty())
+    return {};
+  constexpr double ratio = 1.05;
+  const double low = simulation.try_elastically(load).nearness_to_damage;
+  const double high = simulation.try_elastically(ratio * load).nearness_to_damage;
+  return std::max(0.1, std::log(high / low) / (2 * std::log(ratio)));
+}
 
 GrowthStep grow_cracks(Simulation& simulation, const std::optional<Simulation::Onset>& onset,
                        const Simulation::Observer& observer, const Simulation::Guidance& guidance) {

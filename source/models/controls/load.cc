@@ -3,6 +3,7 @@
 #include "fissura/models/controls/failure_search.h"
 #include "fissura/models/controls/peak_search.h"
 #include "fissura/models/controls/rising_load.h"
+#include "fissura/models/controls/snap_back.h"
 
 namespace fissura {
 namespace {
@@ -32,6 +33,7 @@ class PrescribedLoad : public LoadControl {
   Simulation::Step solve_step(Simulation& simulation, double from, double& to,
                               const LoadCurve& curve,
                               const Simulation::Observer& observer) override {
+    if (!why_ended_.empty()) return {Simulation::Outcome::exhausted, 0, why_ended_};
     const Mechanics& mechanics = simulation.system().mechanics;
     // A load that comes and goes within the step gets a step of its own.
     if (const double tolerance = simulation.problem().solver.peak_tolerance;
@@ -43,12 +45,17 @@ class PrescribedLoad : public LoadControl {
     const bool seeks_peak = simulation.problem().solver.peak_tolerance > 0 && !is_time_ &&
                             (mechanics.has_forces() || driven_reaction(simulation.system()));
     Simulation::Step step = seeks_peak ? step_without_missing_peak(simulation, to, curve, observer)
-                                       : simulation.solve_step(to, observer, {});
-    if (step.outcome == Simulation::Outcome::converged) to = simulation.system().accepted.load;
+                                       : step_through_snap_back(simulation, to, observer, {});
+    if (step.outcome != Simulation::Outcome::converged) return step;
+    if (step.has_given_way)
+      why_ended_ = step.reason;
+    else
+      to = simulation.system().accepted.load;
     return step;
   }
 
   bool is_time_;  ///< with inertia
+  std::string why_ended_;
 };
 
 std::unique_ptr<LoadControl> read(const ParameterFile& parameters, Problem& problem) {

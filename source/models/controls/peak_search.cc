@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "fissura/base/text.h"
+#include "fissura/models/controls/snap_back.h"
+#include "fissura/system/bearings.h"
 
 namespace fissura {
 namespace {
@@ -73,7 +75,11 @@ class PeakWatch {
   }
 
   Advice on_long_step(double load, Stage stage, int iteration) const {
-    if (stage == Stage::iterating && iteration > 5 && iteration % 5 != 0) return Advice::go_on;
+    // Beyond its peak, rock under pressure damages everywhere for a moment.
+    const Advice goes_on = simulation_.system().mechanics.contact() != nullptr && crushes_
+                               ? Advice::keep_mesh
+                               : Advice::go_on;
+    if (stage == Stage::iterating && iteration > 5 && iteration % 5 != 0) return goes_on;
     const double sign = share_of_sign();
     const bool has_turned =
         stage == Stage::accepting && is_displaced_ && sign > 0.02 && rise(load) > 0 &&
@@ -82,7 +88,7 @@ class PeakWatch {
     return sign > (stage == Stage::accepting ? 1 : 1.5) || has_turned ||
                    (iteration > telling_iterations && sign > 0.1)
                ? Advice::abandon
-               : Advice::go_on;
+               : goes_on;
   }
 
   Advice on_short_step() const {
@@ -108,6 +114,7 @@ class PeakWatch {
   bool is_displaced_;
   double fracture_energy_;
   double broken_size_;
+  bool crushes_ = may_crush(simulation_.system().materials);
 };
 
 }  // namespace
@@ -130,11 +137,12 @@ Simulation::Step step_without_missing_peak(Simulation& simulation, double to,
                         : watch.is_displaced()
                             ? end
                             : from + std::clamp(to - from, -2 * shortest, 2 * shortest);
-    Simulation::Step step = simulation.solve_step(
-        load, observer, {{}, [&](Stage stage, int iteration) {
-                           return is_safe ? watch.on_short_step()
-                                          : watch.on_long_step(load, stage, iteration);
-                         }});
+    const Simulation::Guidance guidance{
+        {}, [&](Stage stage, int iteration) {
+          return is_safe ? watch.on_short_step() : watch.on_long_step(load, stage, iteration);
+        }};
+    Simulation::Step step = is_safe ? step_through_snap_back(simulation, load, observer, guidance)
+                                    : simulation.solve_step(load, observer, guidance);
     step.iterations = iterations += step.iterations;
     // Where a crack grows stably, there may be no peak after all.
     if (step.outcome == Outcome::converged)

@@ -14,4 +14,7 @@ struct GrowthStep {
 GrowthStep grow_cracks(Simulation& simulation, const std::optional<Simulation::Onset>& onset,
                        const Simulation::Observer& observer, const Simulation::Guidance& guidance);
 
+/// Collective. See CrackSize::exponent.
+std::optional<double> exponent_of_stress(Simulation& simulation, double load);
+
 }  // namespace fissura

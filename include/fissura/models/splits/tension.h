@@ -1,11 +1,12 @@
 // The laws that `Energy split = automatic` picks. Only tension of the intact stress s drives a
 // crack, and the whole stress is degraded, so the mechanics is linear (Ambati, Gerasimov and
-// De Lorenzis, 2015). Only cells that are pressed shut keep their bulk modulus; see CrackFaces.
+// De Lorenzis, 2015). Only cells that are pressed shut keep their bulk modulus, and in rock its
+// internal friction; see CrackFaces.
 #pragma once
 
+#include "fissura/material/cone_split.h"
 #include "fissura/material/principal_axes.h"
 #include "fissura/models/split.h"
-#include "fissura/models/splits/volumetric_deviatoric.h"
 
 namespace fissura {
 
@@ -75,12 +76,12 @@ struct TensionDrive : NoSplit {
 using TensileStressDrive = TensionDrive<false>;
 using LargestTensionDrive = TensionDrive<true>;
 
-/// The stress of the volumetric-deviatoric split, with another driving energy.
+/// The stress of a cell that is pressed shut, with another driving energy.
 template <typename Drive>
-struct Closing : VolumetricDeviatoricSplit {
+struct Closing : ConeSplit {
   template <int dim>
   SplitStress<dim> stress(const Symmetric<dim>& strain, const Lame& lame) const {
-    SplitStress<dim> result = VolumetricDeviatoricSplit::stress<dim>(strain, lame);
+    SplitStress<dim> result = ConeSplit::stress<dim>(strain, lame);
     result.driving_energy = drive.template stress<dim>(strain, lame).driving_energy;
     return result;
   }
@@ -106,7 +107,7 @@ void read_tension_law(const Section& section, ElasticModel& model) {
   if (is_hybrid(section)) return;
   model.keeping = Keeping::only_if_shut;
   model.closing_split = compile_split([make_drive](const Material& material) {
-    return Closing<Drive>{{}, make_drive(material)};
+    return Closing<Drive>{ConeSplit(material), make_drive(material)};
   });
 }
 

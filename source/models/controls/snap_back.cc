@@ -1,0 +1,139 @@
+#include "fissura/models/controls/snap_back.h"
+
+#include "fissura/base/text.h"
+#include "fissura/models/controls/growth_step.h"
+#include "fissura/solver/load_curve.h"
+#include "fissura/system/bearings.h"
+
+namespace fissura {
+namespace {
+
+using Outcome = Simulation::Outcome;
+using Stage = Simulation::Stage;
+using Advice = Simulation::Advice;
+
+/// In length scales: the growth of the band in its first part and at most, and that which makes a
+/// snap.
+constexpr double first_growth = 0.05;
+constexpr double largest_growth = 4;
+constexpr double growth_in_snap = 6;
+/// A part that takes more iterations is tried shorter, so many times in a row.
+constexpr int patience = 300;
+constexpr int most_failures = 3;
+
+/// Collective. Of the volume.
+double damaged_share(const System& system) {
+  const Vector phi = system.phase_field.cell_values_of(system.accepted.phase_field);
+  std::array<double, 2> volumes{};
+  for (int cell = 0; cell < system.mesh.cells.n_owned(); ++cell)
+    volumes[phi[cell] > 1e-6 ? 1 : 0] += system.mesh.volumes[cell];
+  mpi::sum_in_place(volumes.data(), volumes.size());
+  return volumes[1] / (volumes[0] + volumes[1]);
+}
+
+class SnapBack {
+ public:
+  SnapBack(Simulation& simulation, const Simulation::Observer& observer)
+      : simulation_(simulation), observer_(observer) {}
+
+  Simulation::Step solve(double to, const Simulation::Guidance& guidance) {
+    while (true) {
+      if (const std::optional<Simulation::Step> step = try_load(to, guidance)) return *step;
+      if (is_uniform_)
+        return ended(
+            "the whole body has reached its strength. For a band to form, make a small region of "
+            "it weaker");
+      // While t falls, the band is still on its way.
+      for (double before = HUGE_VAL; std::abs(load()) < before;) {
+        before = std::abs(load());
+        if (const Simulation::Step step = grow();
+            step.outcome == Outcome::interrupted || step.outcome == Outcome::out_of_memory)
+          return step;
+      }
+      if (n_failures_ >= most_failures || growth_ < 0.02 * first_growth * unit_)
+        return ended(
+            "the body has snapped back, and its cracks have been followed as far as they converge");
+    }
+  }
+
+ private:
+  const System& system() const { return simulation_.system(); }
+  double load() const { return system().accepted.load; }
+  double size(const Vector& phase_field) const {
+    return system().phase_field.bulk_size(phase_field);
+  }
+
+  /// Nothing if it snaps.
+  std::optional<Simulation::Step> try_load(double to, const Simulation::Guidance& guidance) {
+    const double start = size(system().accepted.phase_field);
+    bool snaps = false;
+    const auto advise = [&](Stage stage, int iteration) {
+      if ((snaps = is_uniform_ && iteration > patience / 10)) return Advice::abandon;
+      if (system().mechanics.contact() != nullptr || is_uniform_) {
+        snaps = size(system().phase_field.values()) > start + growth_in_snap * unit_;
+        if (snaps) return Advice::abandon;
+        if (stage == Stage::iterating) return Advice::keep_mesh;
+      }
+      return guidance.advise ? guidance.advise(stage, iteration) : Advice::go_on;
+    };
+    Simulation::Step step = simulation_.solve_step(to, observer_, {{}, advise, goes_on_});
+    step.iterations = iterations_ += step.iterations;
+    return snaps ? std::nullopt : std::optional(step);
+  }
+
+  Simulation::Step grow() {
+    const Simulation::Guidance part{{{size(system().accepted.phase_field) + growth_, true,
+                                      exponent_of_stress(simulation_, load())}},
+                                    [](Stage /*stage*/, int iteration) {
+                                      return iteration > patience ? Advice::abandon : Advice::go_on;
+                                    },
+                                    goes_on_};
+    Simulation::Step step = grow_cracks(simulation_, {}, observer_, part).step;
+    iterations_ += step.iterations;
+    if (step.outcome != Outcome::converged) {
+      ++n_failures_;
+      growth_ *= 0.4;
+      return step;
+    }
+    goes_on_ = true;
+    n_failures_ = 0;
+    if (2 * step.iterations < patience) growth_ = std::min(1.6 * growth_, largest_growth * unit_);
+    return step;
+  }
+
+  /// It solves the accepted state once more, which a row needs.
+  Simulation::Step ended(const std::string& reason) {
+    if (!goes_on_) return {Outcome::exhausted, 0, reason, 0, false, false, true};
+    Simulation::Step step = simulation_.solve_step(0.999 * load(), observer_, {{}, {}, true});
+    step.iterations += iterations_;
+    step.has_given_way = step.outcome == Outcome::converged;
+    if (step.has_given_way) step.reason = text(reason, ". The last row is at t = ", load());
+    return step;
+  }
+
+  Simulation& simulation_;
+  const Simulation::Observer& observer_;
+  const double unit_ = system().shortest_length_scale() *
+                       (system().mesh.dim == 2 ? 1 : 2 * system().coarse.stoutness);
+  const bool is_uniform_ = system().problem.fracture.density.xi > 0 &&
+                           damaged_share(system()) > 0.9;
+  double growth_ = first_growth * unit_;
+  bool goes_on_ = false;  ///< from a state on the way
+  int iterations_ = 0;
+  int n_failures_ = 0;
+};
+
+}  // namespace
+
+Simulation::Step step_through_snap_back(Simulation& simulation, double load,
+                                        const Simulation::Observer& observer,
+                                        const Simulation::Guidance& guidance) {
+  const Problem& problem = simulation.problem();
+  if (!may_crush(simulation.system().materials) || !driven_reaction(simulation.system()) ||
+      simulation.system().accepted.load == 0 || problem.has(Trait::counts_time) ||
+      problem.has(Trait::weakening) || problem.has(Trait::inelastic) || problem.has(Trait::debonds))
+    return simulation.solve_step(load, observer, guidance);
+  return SnapBack(simulation, observer).solve(load, guidance);
+}
+
+}  // namespace fissura
