@@ -3,7 +3,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
 from .results import Array, Frame
@@ -31,6 +31,19 @@ def draw_crack(axes: Any, frame: Frame, show_mesh: bool = False) -> Any:
     return draw_plane(axes, frame, show_mesh) if frame.dimension == 2 else draw_solid(axes, frame)
 
 
+def sharp_cracks(frame: Frame) -> Array:
+    """The edges of the slits and the interfaces whose two sides have parted."""
+    motion = frame.point_data.get("displacement", frame.points)
+    _, first, place = np.unique(frame.points, axis=0, return_index=True, return_inverse=True)
+    jumps = np.zeros(len(first))
+    np.maximum.at(jumps, place, np.abs(motion - motion[first[place]]).max(axis=1))
+    parted = jumps[place] > 3e-3 * np.abs(motion).max()
+    if "debonding" in frame.point_data:
+        parted |= frame.point_data["debonding"].ravel() > 0.5
+    edges = np.stack([frame.cells, np.roll(frame.cells, 1, axis=1)], axis=-1).reshape(-1, 2)
+    return frame.points[edges[parted[edges].all(axis=1)]][:, :, :2]
+
+
 def draw_plane(axes: Any, frame: Frame, show_mesh: bool) -> Any:
     cells = PolyCollection(
         frame.points[frame.cells][:, :, :2],
@@ -41,6 +54,7 @@ def draw_plane(axes: Any, frame: Frame, show_mesh: bool) -> Any:
         edgecolors=(0, 0, 0, 0.4) if show_mesh else "face",
     )
     axes.add_collection(cells)
+    axes.add_collection(LineCollection(sharp_cracks(frame), colors="black", linewidths=1))
     axes.margins(0.01)
     axes.autoscale_view()
     axes.set_aspect("equal")

@@ -6,6 +6,7 @@ from .bandwidth import explicit_step, solver_kernels
 from .cases import SQUARES
 from .clusters import many_ranks
 from .data_sheets import bracket
+from .friction import friction_cost
 from .machines import busy_core, portable
 from .measures import failure_step, mean_distance
 from .runs import CASES, PLAIN, REFERENCE, Settings, TimedResults
@@ -168,5 +169,5 @@ def large_solid(study: Study) -> None:
 PARTS = (
     *(speed_set, default_flux, longer_crack, methods, same_answer, cores, multigrid),
     *(large_solid, broken_solid, solver_kernels, explicit_step, portable),
-    *(bracket, busy_core, many_ranks),
+    *(bracket, busy_core, many_ranks, friction_cost),
 )

@@ -1,6 +1,6 @@
 """Makes the tables and figures of what goes beyond the paper: adaptivity, 3D and other models."""
 import math
-from typing import Dict
+from typing import Dict, Sequence
 
 from fissura_plot.figures import draw
 
@@ -8,6 +8,7 @@ from . import controls_study, fields_study
 from .cases import FINITE_VOLUME, SCHEMES
 from .data_sheets import data_sheets
 from .friction import friction
+from .interfaces import interfaces
 from .laboratory_study import laboratory, notched_beam, pinned_plate
 from .measures import SHEAR_CRACK, distances_to_crack, mean_distance
 from .runs import CASES, Settings
@@ -203,6 +204,14 @@ def gallery(study: Study) -> None:
         *("compact_tension", "brazilian_disc", "notched_round_bar", "coating"),
         *("twisting_crack", "beam_with_holes", "three_point_bending", "plate_with_hole"),
     )
+    show(study, names)
+
+
+def rock_and_fibres(study: Study) -> None:
+    show(study, ("triaxial", "wing_cracks", "fibres"))
+
+
+def show(study: Study, names: Sequence[str]) -> None:
     runs = study.each(study.cases.shipped, names)
     study.table(
         ["case", "cells", "peak", "at", "seconds"],
@@ -223,7 +232,8 @@ def gallery(study: Study) -> None:
 
 PARTS = (
     *(adaptivity, coarse_starts, open_cracks, tetrahedra, sneddon, surfing, l_panel),
-    *(data_sheets, validation, laboratory, pinned_plate, notched_beam, gallery, friction),
+    *(data_sheets, validation, laboratory, pinned_plate, notched_beam, gallery),
+    *(rock_and_fibres, friction, interfaces),
     *controls_study.PARTS,
     *fields_study.PARTS,
 )

@@ -71,6 +71,7 @@ void Mechanics::set_state(double load, const Vector& displacement) {
   constraints_.set_state(load, displacement_);
   is_guess_ = true;
   last_descent_.reset();
+  sharp_cracks_.let_go();
   rounding_force_ =
       1e-14 * cell_stiffness_ * std::sqrt(dot(displacement_, displacement_, n_rows()));
   respond();
@@ -176,6 +177,7 @@ ForceBalance Mechanics::balance(const Vector& degradation) {
     result.residual = std::hypot(unbalanced, violation_);
     result.applied = std::hypot(result.applied, std::sqrt(applied));
   }
+  result.residual = std::hypot(result.residual, sharp_cracks_.withheld_friction(displacement_));
   if (body_.point_loads) body_.point_loads->update(reaction_, external_force_, result.applied);
   result.applied = std::max(result.applied, restraining_force_);
   for (const auto& cell_load : body_.cell_loads)

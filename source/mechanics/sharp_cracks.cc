@@ -75,7 +75,9 @@ struct SharpCracks::Site {
 
   BondMode held_mode = {};
   double held_limit = 0;
-  Tensor assembled = {};  ///< per area
+  double most_pressure = HUGE_VAL;  ///< that friction takes into account in this iteration
+  double first_share = 0.5;  ///< of the mean pressure, which that starts from once the lips meet
+  Tensor assembled = {};     ///< per area
 };
 
 struct SharpCracks::Response {
@@ -164,7 +166,8 @@ void SharpCracks::for_each(const Vector& displacement, const CellInputs& inputs,
       now.secant = now.mode.secant(now.debonding);
     }
     if (site.friction_coefficient > 0 && friction != nullptr) {
-      now.limit = site.friction_coefficient * now.debonding * now.pressure;
+      now.limit =
+          site.friction_coefficient * now.debonding * std::min(now.pressure, site.most_pressure);
       now.rubbing = {nodal_value(*friction, node, 3),
                      now.jump - jump_of(inputs.displacement, pair, mesh_.dim), pair.normal,
                      site.stiffness, now.limit};
@@ -193,10 +196,40 @@ bool SharpCracks::softens(const Vector& displacement) const {
 }
 
 void SharpCracks::hold(const Vector& displacement) {
-  for_each(displacement, inputs_, true, [](Site& site, const Response& now) {
+  if (!is_active_) return;
+  std::array<double, 2> sums{};  // the force and the area of the contact
+  for_each(displacement, inputs_, false, [&](Site& site, const Response& now) {
     site.held_mode = now.mode;
+    // Or a node at the edge of the contact might open and close for ever.
+    if (site.held_limit > 0 && now.limit == 0) site.first_share /= 2;
     site.held_limit = now.limit;
+    site.most_pressure = std::min(site.most_pressure, now.pressure);
+    if (now.pressure == 0 || site.pair->nodes[0] >= mesh_.nodes.n_owned()) return;
+    sums[0] += site.pair->area * site.most_pressure;
+    sums[1] += site.pair->area;
   });
+  mpi::sum_in_place(sums.data(), sums.size());
+  for (Site& site : sites_)
+    site.most_pressure =
+        sums[0] > 0 ? 1.5 * site.most_pressure + site.first_share * sums[0] / sums[1] : HUGE_VAL;
+}
+
+void SharpCracks::let_go() {
+  for (Site& site : sites_) {
+    site.most_pressure = HUGE_VAL;
+    site.first_share = 0.5;
+  }
+}
+
+double SharpCracks::withheld_friction(const Vector& displacement) const {
+  if (!is_active_ || find(inputs_, friction_field) == nullptr) return 0;
+  double sum = 0;
+  for_each(displacement, inputs_, true, [&](const Site& site, const Response& now) {
+    sum += std::pow(
+        site.pair->area * (site.friction_coefficient * now.debonding * now.pressure - now.limit),
+        2);
+  });
+  return std::sqrt(mpi::sum(sum));
 }
 
 double SharpCracks::potential(const Vector& displacement) const {

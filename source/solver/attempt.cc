@@ -112,6 +112,12 @@ class Simulation::Attempt {
 
   /// A search for the failure load cuts a step that goes in circles instead.
   bool hold_relapsing_cracks() {
+    // Lips that meet leave a large residual too, in their stiff springs. A crack that heals changes
+    // more.
+    constexpr double change_in_healing = 0.25;
+    if (system().mechanics.sharp_cracks().is_active() && !passes_ &&
+        progress_.change < change_in_healing)
+      return false;
     if (!problem().elasticity.is_hybrid || problem().seeks_failure ||
         !relapses_.call_for_holding(progress_.forces, simulation_.extremes_.largest_force, passes_))
       return false;

@@ -9,12 +9,16 @@ from fissura_tools.friction import (
     FOLDER,
     FRICTION,
     JOINTS,
+    SLIT,
+    SLIT_JOINTS,
     inclined_crack_error,
     joint,
     joint_errors,
+    meshed,
     sliding_stress,
+    wings,
 )
-from fissura_tools.runs import PLAIN, ROOT
+from fissura_tools.runs import CASES, PLAIN, ROOT
 from support import ParallelTest, RunTest
 
 JOINT = FOLDER / "joint.prm"
@@ -33,7 +37,7 @@ class Joints(RunTest):  # thorough
 
 class Sliding(ParallelTest):  # thorough
     def test_an_inclined_crack_slips_as_in_closed_form(self):
-        self.assertLess(abs(inclined_crack_error(self.cases)), 0.03)
+        self.assertLess(abs(inclined_crack_error(self.cases, {})), 0.03)
 
     def test_a_grown_crack_carries_nothing_while_open_and_then_rubs(self):
         triangles = {
@@ -79,6 +83,92 @@ class Sliding(ParallelTest):  # thorough
             self.assert_status(self.attempt(JOINT, settings, "--check"), 2, phrase)
 
 
+class Slits(ParallelTest):
+    def test_a_joint_slides_at_jaegers_stress_whether_its_sides_match_or_not(self):
+        for ranks, name in enumerate(SLIT_JOINTS):
+            with self.subTest(name):
+                run = joint(self.cases, name, ranks=1 + ranks % 3)
+                self.assertLess(np.abs(joint_errors(run, name)).max(), 0.003)
+                spent = run.steps["friction_work"] + run.steps["elastic_energy"]
+                self.assert_close(spent, run.steps["external_work"], 0.01)
+
+    def test_an_inclined_one_slips_as_in_closed_form(self):
+        self.assertLess(abs(inclined_crack_error(self.cases, SLIT)), 0.03)
+
+    def test_without_a_coefficient_it_closes_and_slides_freely(self):
+        sine = math.sin(math.radians(20))
+        free = 1 / (1 - math.tan(math.radians(30)) * sine / math.sqrt(1 - sine**2))
+        self.assert_close(1 + inclined_crack_error(self.cases, {**SLIT, FRICTION: ""}), free, 0.03)
+
+    def test_a_resumed_joint_sticks_on_the_way_back(self):
+        joint = meshed("finer = 1.7")
+        self.assert_status(self.attempt(JOINT, {**joint, STEPS: "0.01 to 0.03"}, ranks=2), 0)
+        back = {**joint, STEPS: "0.01 to 0.03, 0.005 to 0.025"}
+        self.assert_status(self.attempt(JOINT, back, "--resume", ranks=3), 0)
+        stress = -Results(self.folder / "out").steps["reaction_top_y"] / 50
+        self.assert_close(stress[-2] - stress[-1], 0.005 / 150 * 25000 / (1 - 0.25**2), 0.01)
+
+    def test_pieces_that_only_friction_would_hold_are_refused_without_it(self):
+        done = self.attempt(JOINT, {**meshed(""), FRICTION: ""}, "--check")
+        self.assert_status(done, 2, "'Friction coefficient'")
+
+
+PLATEN = FOLDER / "platen.prm"
+
+
+class ToolsThatGrip(ParallelTest):
+    def test_a_platen_slides_at_coulombs_force_and_sticks_on_the_way_back(self):
+        solid = {
+            **{"Mesh/Box": "0, 0, 0 : 10, 2, 4", "Mesh/Cells": "10, 2, 4"},
+            **{"Boundary bottom/Displacement z": 0, "Boundary top/Displacement z": "t"},
+        }
+        for settings, ranks in (({}, 1), (solid, 2)):
+            steps = self.solve(PLATEN, settings, ranks=ranks).steps
+            shear = np.hypot(steps["reaction_top_x"], steps.get("reaction_top_z", 0))
+            self.assert_close(shear[-4:-1], 30, 0.003)
+            if not settings:
+                self.assert_close(shear[-2] - shear[-1], shear[0], 0.01)
+            spent = steps["friction_work"] + steps["elastic_energy"]
+            self.assert_close(spent, steps["external_work"], 0.01)
+
+    def test_friction_alone_carries_a_force_along_the_platen(self):
+        pushed = {"Boundary top/Displacement x": "", "Boundary top/Force x": "t", STEPS: "10 to 20"}
+        run = self.solve(PLATEN, {**pushed, "Boundary bottom/Displacement x": "0 * t"})
+        self.assert_close(run.steps["reaction_bottom_x"], [-10, -20], 0.002)
+
+    def test_a_resumed_run_agrees_with_plain_minimization(self):
+        plain = self.solve(PLATEN, PLAIN)
+        self.assert_status(self.attempt(PLATEN, {STEPS: "0.005 to 0.015"}, ranks=3), 0)
+        self.assert_status(self.attempt(PLATEN, {}, "--resume", ranks=2), 0)
+        resumed = Results(self.folder / "out").steps
+        self.assert_close(resumed["reaction_top_x"], plain.steps["reaction_top_x"], 0.002)
+
+    def test_only_a_tool_takes_the_key(self):
+        done = self.attempt(PLATEN, {"Boundary bottom/Friction coefficient": 0.2}, "--check")
+        self.assert_status(done, 2, "only a tool")
+
+
+class Wings(RunTest):  # thorough
+    def test_they_start_as_the_hoop_stress_says_and_grow_stably(self):
+        start, degrees, run = wings(self.cases)
+        self.assert_close(start, 20.4, 0.1)
+        self.assertLess(abs(degrees - 70.5), 5)
+        self.assertLess(np.diff(run.steps["crack_length"]).max(), 0.2)
+
+
+class ShearBand(RunTest):  # thorough
+    def test_confined_rock_falls_to_its_friction_on_a_band_at_coulombs_angle(self):
+        run = self.solve(CASES / "triaxial.prm", {"Mesh/Adaptive cells per length scale": 3})
+        stress = -run.steps["reaction_top_y"] / 50
+        slope = math.tan(math.radians(45 + 35 / 2))
+        # The flaw has a strength of 72, and the rest one of 80.
+        self.assertTrue(72 < stress.max() - 5 * slope**2 < 80)
+        self.assert_close(stress[-1], 5 * slope**2, 0.1)
+        frame = run.frame()
+        x, y = frame.centres[frame.phase_field > 0.7, :2].T
+        self.assertLess(abs(math.degrees(math.atan(abs(1 / np.polyfit(y, x, 1)[0]))) - 62.5), 5)
+
+
 ROCK = {"Material/Tensile strength": 6, COMPRESSIVE: 80, "Boundary top/Traction y": "-t"}
 
 
@@ -105,6 +195,11 @@ class MohrCoulomb(RunTest):
         self.assert_close(
             self.failure({**tilted, "Boundary right/Traction x": "t / 20"}), 80 / 1.15, 0.03
         )
+
+    def test_steps_end_soon_after_the_peak_of_a_body_without_a_flaw(self):
+        pressed = {"Boundary top/Traction y": "", "Boundary top/Displacement y": "-t"}
+        run = self.solve(SHEETS / "bar.prm", {**ROCK, **pressed, STEPS: "0.002 to 1"})
+        self.assertLess(run.load[-1], 1.2 * run.summary["failure_load"])
 
     def test_strengths_that_make_no_criterion_are_refused(self):
         for settings, phrase in (

@@ -34,8 +34,14 @@ class SharpCracks {
   void add_forces(const Vector& displacement, const CellInputs& inputs, Vector& forces) const;
   /// Whether any bond is on its falling branch.
   bool softens(const Vector& displacement) const;
-  /// For a Newton step: the limits of friction, and the shares of sliding in the bonds.
+  /// For a Newton step: the limits of friction, and the shares of sliding in the bonds. A node that
+  /// closes overshoots, and friction at that pressure would drag its neighbours open. So from now
+  /// on the pressure that it acts with may only about double from one call to the next.
   void hold(const Vector& displacement);
+  /// For a new guess.
+  void let_go();
+  /// The 2-norm of the forces that this leaves out, which belong to the residual.
+  double withheld_friction(const Vector& displacement) const;
   /// With those held.
   double potential(const Vector& displacement) const;
   /// Sets its fields to those of a step that ends here.
