@@ -27,6 +27,7 @@ nav:
       - doc/controls.md
       - doc/strength.md
       - doc/friction.md
+      - doc/interfaces.md
       - doc/heat.md
       - doc/dynamics.md
       - doc/parameters.md

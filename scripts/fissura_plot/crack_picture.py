@@ -41,7 +41,13 @@ def sharp_cracks(frame: Frame) -> Array:
     if "debonding" in frame.point_data:
         parted |= frame.point_data["debonding"].ravel() > 0.5
     edges = np.stack([frame.cells, np.roll(frame.cells, 1, axis=1)], axis=-1).reshape(-1, 2)
-    return frame.points[edges[parted[edges].all(axis=1)]][:, :, :2]
+    is_drawn = parted[edges].all(axis=1)
+    if frame.cell_type == "triangle":
+        # The sides of a slit need not match, and here no node hangs. That draws the outline too.
+        ends = np.sort(place[edges], axis=1) @ [len(first), 1]
+        _, same, counts = np.unique(ends, return_inverse=True, return_counts=True)
+        is_drawn |= counts[same] == 1
+    return frame.points[edges[is_drawn]][:, :, :2]
 
 
 def draw_plane(axes: Any, frame: Frame, show_mesh: bool) -> Any:

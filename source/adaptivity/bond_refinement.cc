@@ -49,7 +49,7 @@ std::optional<Flagger> along_loaded_bonds(const System& system) {
 void weigh_fronts_of_bonds(const System& system, Vector& errors) {
   constexpr double weight = 4;
   const Mesh& mesh = system.mesh;
-  if (!mesh.has_twins || mesh.dim == 3) return;  // where the cells would be too many
+  if (!mesh.has_twins) return;
   std::vector<Point> points;
   for (const SharpCracks::Loaded& bond :
        system.mechanics.sharp_cracks().bonds(system.mechanics.displacement()))

@@ -127,9 +127,6 @@ void Mechanics::descend(const Vector& degradation, Lag lag) {
     move(shorter - length);
     length = shorter;
   }
-  if (getenv("DBG"))
-    printf("len %g rate %g rise %g res %g\n", length, rate, rise(),
-           std::sqrt(dot(residual_, residual_, n)));  // DBG
   last_length_ = is_conjugate && last_descent_ ? 1 : length;
 }
 

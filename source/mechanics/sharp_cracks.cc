@@ -119,7 +119,7 @@ SharpCracks::SharpCracks(const Mesh& mesh, const CoarseMesh& coarse, const Elast
     const NodeMaterial& other = at_nodes[pair.nodes[1]];
     const double modulus = 2 / (1 / own.modulus + 1 / other.modulus);
     Site& site = sites_.emplace_back(
-        Site{&pair, modulus / std::min(share_of_cell * pair.size, share_of_body * coarse.extent),
+        Site{&pair, modulus / std::min((getenv("SC") ? atof(getenv("SC")) : share_of_cell) * pair.size, share_of_body * coarse.extent),
              residual_share * modulus / coarse.extent,
              std::min(own.friction_coefficient, other.friction_coefficient)});
     if (pair.interface == of_slit) continue;
@@ -249,9 +249,13 @@ void SharpCracks::store(const Vector& displacement, std::map<std::string, Vector
   if (!is_active_) return;
   const bool has_bonds = fields.count(debonding_field.name) != 0;
   const bool has_friction = fields.count(friction_field.name) != 0;
+  // Refinement also interpolates into the cells, where they mean nothing.
   if (has_bonds)
-    for (const StoredField& field : {debonding_field, energy_field})
-      fields[field.name] = *find(inputs_, field);
+    for (const StoredField& field : {debonding_field, energy_field}) {
+      Vector& values = fields[field.name] = Vector(mesh_.positions.size());
+      const Vector& before = *find(inputs_, field);
+      for (const NodePair& pair : mesh_.pairs) values[pair.nodes[0]] = before[pair.nodes[0]];
+    }
   if (has_friction) fields[friction_field.name].assign(3 * mesh_.positions.size(), 0);
   // At a corner a node has several pairs. It keeps the most damaged, and the sum of their shears.
   for_each(displacement, inputs_, true, [&](const Site& site, const Response& now) {

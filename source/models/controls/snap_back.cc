@@ -21,12 +21,15 @@ constexpr double growth_in_snap = 6;
 constexpr int patience = 300;
 constexpr int most_failures = 3;
 
-/// Collective. Of the volume.
-double damaged_share(const System& system) {
-  const Vector phi = system.phase_field.cell_values_of(system.accepted.phase_field);
+/// Collective. Of the volume, that which is damaged and compressed.
+double crushed_share(const System& system) {
+  const State& state = system.accepted;
+  const Vector degradation = system.phase_field.degradation_of(state.phase_field);
+  const Vector openings = system.mechanics.crack_openings(
+      {state.load, state.displacement, degradation, false, 0, system.cell_inputs(state.fields, state, state.load)}, 1 - 1e-5);
   std::array<double, 2> volumes{};
   for (int cell = 0; cell < system.mesh.cells.n_owned(); ++cell)
-    volumes[phi[cell] > 1e-6 ? 1 : 0] += system.mesh.volumes[cell];
+    volumes[openings[cell] < 0 ? 1 : 0] += system.mesh.volumes[cell];
   mpi::sum_in_place(volumes.data(), volumes.size());
   return volumes[1] / (volumes[0] + volumes[1]);
 }
@@ -116,7 +119,7 @@ class SnapBack {
   const double unit_ = system().shortest_length_scale() *
                        (system().mesh.dim == 2 ? 1 : 2 * system().coarse.stoutness);
   const bool is_uniform_ = system().problem.fracture.density.xi > 0 &&
-                           damaged_share(system()) > 0.9;
+                           crushed_share(system()) > 0.9;
   double growth_ = first_growth * unit_;
   bool goes_on_ = false;  ///< from a state on the way
   int iterations_ = 0;
