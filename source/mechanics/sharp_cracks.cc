@@ -70,6 +70,8 @@ struct SharpCracks::Site {
   double stiffness;  ///< against crossing, and in stick
   double residual_stiffness;
   double friction_coefficient;
+  /// In the first matrix, so that the lips hold a loose piece. Others would peel open node by node.
+  bool starts_shut;
   std::optional<BondLaw> law = {};
   double resolving_size = 0;
 
@@ -119,9 +121,10 @@ SharpCracks::SharpCracks(const Mesh& mesh, const CoarseMesh& coarse, const Elast
     const NodeMaterial& other = at_nodes[pair.nodes[1]];
     const double modulus = 2 / (1 / own.modulus + 1 / other.modulus);
     Site& site = sites_.emplace_back(
-        Site{&pair, modulus / std::min((getenv("SC") ? atof(getenv("SC")) : share_of_cell) * pair.size, share_of_body * coarse.extent),
+        Site{&pair, modulus / std::min(share_of_cell * pair.size, share_of_body * coarse.extent),
              residual_share * modulus / coarse.extent,
-             std::min(own.friction_coefficient, other.friction_coefficient)});
+             std::min(own.friction_coefficient, other.friction_coefficient),
+             coarse.unjoined.has_value()});
     if (pair.interface == of_slit) continue;
     const Bond& bond = model.bonds[pair.interface];
     site.friction_coefficient = bond.friction_coefficient;
@@ -327,15 +330,15 @@ bool SharpCracks::renew_tangents(const Vector& displacement, double share, Spars
     const auto add = [&](const Point& direction, double stiffness) {
       add_spring(tangent, direction, stiffness);
     };
-    // Lips that have not moved yet count as touching, so that they hold what lies on them.
-    const bool touches = pair.gap + dot(now.jump, pair.normal) <= 0;
+    const bool is_at_rest = norm(now.jump) == 0 && pair.gap == 0 && site.starts_shut;
+    const bool touches = is_at_rest || now.pressure > 0;
     const double shear = site.law ? now.secant * site.law->shear_stiffness : 0;
     for (int d = 0; d < 3; ++d) tangent[d][d] = shear + site.residual_stiffness;
     add(pair.normal, (touches ? 1 : now.secant) * site.stiffness - shear);
     if (now.softens())
       add(now.spring, (share_of_fall * now.mode.rise() - now.secant) / (2 * now.spring_energy));
-    const bool is_at_rest = touches && site.friction_coefficient > 0 && norm(now.jump) == 0;
-    (is_at_rest ? Rubbing({}, {}, pair.normal, site.stiffness, 1) : now.rubbing)
+    (is_at_rest && site.friction_coefficient > 0 ? Rubbing({}, {}, pair.normal, site.stiffness, 1)
+                                                 : now.rubbing)
         .for_each_spring(pair.normal, add);
 
     const Point slide = tangential(now.jump, pair.normal);
