@@ -47,10 +47,14 @@ CellMaterials spared_at_bearings(CellMaterials materials, const MechanicalLoadin
   const Vicinity vicinity(mpi::all_gather(bearing_places(loading, coarse, mesh)), reach);
   std::map<int, int> spared_kinds;
   for (int cell = 0; cell < mesh.cells.n_local(); ++cell) {
-    if (!materials[cell].mohr_coulomb || !vicinity.reaches(mesh.centroids[cell], reach)) continue;
+    const std::optional<MohrCoulomb> criterion = materials[cell].mohr_coulomb;
+    if (!criterion || !vicinity.reaches(mesh.centroids[cell], reach)) continue;
     const auto [entry, is_new] = spared_kinds.try_emplace(materials.kind_of_cell[cell],
                                                           static_cast<int>(materials.kinds.size()));
-    if (is_new) materials.kinds.emplace_back(Material(materials[cell])).mohr_coulomb.reset();
+    // It keeps its friction, or a crack that reaches the bearing would leave a fluid under it.
+    if (is_new)
+      materials.kinds.emplace_back(Material(materials[cell])).mohr_coulomb =
+          MohrCoulomb{criterion->slope, 0};
     materials.kind_of_cell[cell] = entry->second;
   }
   return materials;

@@ -22,6 +22,7 @@ from fissura_tools.runs import CASES, PLAIN, ROOT
 from support import ParallelTest, RunTest
 
 JOINT = FOLDER / "joint.prm"
+ADAPTIVE = "Mesh/Adaptive cells per length scale"
 STEPS = "Loading/Steps"
 COMPRESSIVE = "Material/Compressive strength"
 
@@ -158,7 +159,7 @@ class Wings(RunTest):  # thorough
 
 class ShearBand(RunTest):  # thorough
     def test_confined_rock_falls_to_its_friction_on_a_band_at_coulombs_angle(self):
-        run = self.solve(CASES / "triaxial.prm", {"Mesh/Adaptive cells per length scale": 3})
+        run = self.solve(CASES / "triaxial.prm", {ADAPTIVE: 3})
         stress = -run.steps["reaction_top_y"] / 50
         slope = math.tan(math.radians(45 + 35 / 2))
         # The flaw has a strength of 72, and the rest one of 80.
@@ -167,6 +168,15 @@ class ShearBand(RunTest):  # thorough
         frame = run.frame()
         x, y = frame.centres[frame.phase_field > 0.7, :2].T
         self.assertLess(abs(math.degrees(math.atan(abs(1 / np.polyfit(y, x, 1)[0]))) - 62.5), 5)
+
+    def test_a_brazilian_disc_still_splits(self):
+        rock = {"Model/Energy split": "automatic", COMPRESSIVE: 50, "Material/Friction angle": 40}
+        run = self.solve(CASES / "brazilian_disc.prm", {**rock, ADAPTIVE: 3})
+        self.assert_close(abs(run.peak[0]), math.pi * 50 * 25 * 4 / 2, 0.03)
+        frame = run.frame()
+        x, y = frame.centres[frame.phase_field > 0.5, :2].T
+        self.assertLess(np.abs(x).max(), 6)
+        self.assertGreater(np.ptp(y), 30)
 
 
 ROCK = {"Material/Tensile strength": 6, COMPRESSIVE: 80, "Boundary top/Traction y": "-t"}

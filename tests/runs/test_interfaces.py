@@ -89,6 +89,7 @@ class Bars(ParallelTest):
             ({"Interface joint/Critical energy release rate": ""}, "is missing"),
             ({"Interface joint/Shear strength": -1}, "above 0"),
             (FINITE_ELEMENT, "'Interface'"),
+            ({"Initial cracks/Segments": "0, 1 : 1, 1", "Initial cracks/Pressure": 1}, "'Interface'"),
             ({"Model/Inertia": "true", "Material/Density": 1, **TO_THE_END}, "'Interface'"),
         ):
             self.assert_status(self.attempt(BAR, settings, "--check"), 2, phrase)

@@ -44,8 +44,9 @@ class PrescribedLoad : public LoadControl {
     // Neither a wave nor a free strain has a peak to miss.
     const bool seeks_peak = simulation.problem().solver.peak_tolerance > 0 && !is_time_ &&
                             (mechanics.has_forces() || driven_reaction(simulation.system()));
-    Simulation::Step step = seeks_peak ? step_without_missing_peak(simulation, to, curve, observer)
-                                       : step_through_snap_back(simulation, to, observer, {});
+    Simulation::Step step = seeks_peak
+                                ? step_without_missing_peak(simulation, to, curve, observer)
+                                : step_through_snap_back(simulation, to, curve, observer, {});
     if (step.outcome != Simulation::Outcome::converged) return step;
     if (step.has_given_way)
       why_ended_ = step.reason;

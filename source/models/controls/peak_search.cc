@@ -141,8 +141,9 @@ Simulation::Step step_without_missing_peak(Simulation& simulation, double to,
         {}, [&](Stage stage, int iteration) {
           return is_safe ? watch.on_short_step() : watch.on_long_step(load, stage, iteration);
         }};
-    Simulation::Step step = is_safe ? step_through_snap_back(simulation, load, observer, guidance)
-                                    : simulation.solve_step(load, observer, guidance);
+    Simulation::Step step =
+        is_safe ? step_through_snap_back(simulation, load, curve, observer, guidance)
+                : simulation.solve_step(load, observer, guidance);
     step.iterations = iterations += step.iterations;
     // Where a crack grows stably, there may be no peak after all.
     if (step.outcome == Outcome::converged)

@@ -2,7 +2,6 @@
 
 #include "fissura/base/text.h"
 #include "fissura/models/controls/growth_step.h"
-#include "fissura/solver/load_curve.h"
 #include "fissura/system/bearings.h"
 
 namespace fissura {
@@ -20,13 +19,21 @@ constexpr double growth_in_snap = 6;
 /// A part that takes more iterations is tried shorter, so many times in a row.
 constexpr int patience = 300;
 constexpr int most_failures = 3;
+/// A body whose force has fallen to the first share for so many iterations is in pieces that
+/// chatter, as the halves of a disc do between its jaws. Its cracks are followed up to the second
+/// share of their size.
+constexpr double collapsed_share = 0.1;
+constexpr int patience_in_pieces = 30;
+constexpr double shown_share = 0.75;
 
 /// Collective. Of the volume, that which is damaged and compressed.
 double crushed_share(const System& system) {
   const State& state = system.accepted;
   const Vector degradation = system.phase_field.degradation_of(state.phase_field);
-  const Vector openings = system.mechanics.crack_openings(
-      {state.load, state.displacement, degradation, false, 0, system.cell_inputs(state.fields, state, state.load)}, 1 - 1e-5);
+  const Vector openings =
+      system.mechanics.crack_openings({state.load, state.displacement, degradation, false, 0,
+                                       system.cell_inputs(state.fields, state, state.load)},
+                                      1 - 1e-5);
   std::array<double, 2> volumes{};
   for (int cell = 0; cell < system.mesh.cells.n_owned(); ++cell)
     volumes[openings[cell] < 0 ? 1 : 0] += system.mesh.volumes[cell];
@@ -34,14 +41,25 @@ double crushed_share(const System& system) {
   return volumes[1] / (volumes[0] + volumes[1]);
 }
 
+/// Collective. Whether two thirds of the body are at about two thirds of the strength, or more.
+bool is_near_strength(const System& system) {
+  double excess = 0;
+  for (int cell = 0; cell < system.mesh.cells.n_owned(); ++cell)
+    excess +=
+        system.mesh.volumes[cell] *
+        (system.mechanics.driving_energy()[cell] > 0.4 * system.onset(cell).driving_energy ? 1
+                                                                                           : -2);
+  return mpi::sum(excess) > 0;
+}
+
 class SnapBack {
  public:
-  SnapBack(Simulation& simulation, const Simulation::Observer& observer)
-      : simulation_(simulation), observer_(observer) {}
+  SnapBack(Simulation& simulation, double force, const Simulation::Observer& observer)
+      : simulation_(simulation), observer_(observer), first_force_(force) {}
 
   Simulation::Step solve(double to, const Simulation::Guidance& guidance) {
     while (true) {
-      if (const std::optional<Simulation::Step> step = try_load(to, guidance)) return *step;
+      if (const auto step = shown_size_ ? std::nullopt : try_load(to, guidance)) return *step;
       if (is_uniform_)
         return ended(
             "the whole body has reached its strength. For a band to form, make a small region of "
@@ -52,6 +70,8 @@ class SnapBack {
         if (const Simulation::Step step = grow();
             step.outcome == Outcome::interrupted || step.outcome == Outcome::out_of_memory)
           return step;
+        if (shown_size_ && size(system().accepted.phase_field) > *shown_size_)
+          return ended("the body breaks into pieces that find no rest");
       }
       if (n_failures_ >= most_failures || growth_ < 0.02 * first_growth * unit_)
         return ended(
@@ -72,7 +92,15 @@ class SnapBack {
     bool snaps = false;
     const auto advise = [&](Stage stage, int iteration) {
       if ((snaps = is_uniform_ && iteration > patience / 10)) return Advice::abandon;
-      if (system().mechanics.contact() != nullptr || is_uniform_) {
+      const bool has_collapsed = system().mechanics.contact() != nullptr &&
+                                 driven_reaction(system()) < collapsed_share * first_force_;
+      if (has_collapsed && ++n_collapsed_ > patience_in_pieces) {
+        shown_size_ = start + shown_share * (size(system().phase_field.values()) - start);
+        snaps = true;
+        return Advice::abandon;
+      }
+      if (iteration == 1) may_shatter_ = may_shatter_ || is_near_strength(system());
+      if ((may_shatter_ && system().mechanics.contact() != nullptr) || is_uniform_) {
         snaps = size(system().phase_field.values()) > start + growth_in_snap * unit_;
         if (snaps) return Advice::abandon;
         if (stage == Stage::iterating) return Advice::keep_mesh;
@@ -121,6 +149,10 @@ class SnapBack {
   const bool is_uniform_ = system().problem.fracture.density.xi > 0 &&
                            crushed_share(system()) > 0.9;
   double growth_ = first_growth * unit_;
+  const double first_force_;
+  std::optional<double> shown_size_;  ///< of the cracks, once it has collapsed
+  int n_collapsed_ = 0;               ///< iterations
+  bool may_shatter_ = false;
   bool goes_on_ = false;  ///< from a state on the way
   int iterations_ = 0;
   int n_failures_ = 0;
@@ -128,7 +160,7 @@ class SnapBack {
 
 }  // namespace
 
-Simulation::Step step_through_snap_back(Simulation& simulation, double load,
+Simulation::Step step_through_snap_back(Simulation& simulation, double load, const LoadCurve& curve,
                                         const Simulation::Observer& observer,
                                         const Simulation::Guidance& guidance) {
   const Problem& problem = simulation.problem();
@@ -136,7 +168,7 @@ Simulation::Step step_through_snap_back(Simulation& simulation, double load,
       simulation.system().accepted.load == 0 || problem.has(Trait::counts_time) ||
       problem.has(Trait::weakening) || problem.has(Trait::inelastic) || problem.has(Trait::debonds))
     return simulation.solve_step(load, observer, guidance);
-  return SnapBack(simulation, observer).solve(load, guidance);
+  return SnapBack(simulation, curve.back().force, observer).solve(load, guidance);
 }
 
 }  // namespace fissura

@@ -33,7 +33,7 @@ struct TensionDrive : NoSplit {
         of_sum(material.poisson_ratio *
                (ignores_middle ? of_squares : 0.5 / material.young_modulus)),
         across(plane_stress ? 0 : material.poisson_ratio) {
-    if (const auto& criterion = material.mohr_coulomb) {
+    if (const auto& criterion = material.mohr_coulomb; criterion && criterion->tensile_share > 0) {
       of_compression = criterion->tensile_share;
       of_tension = criterion->tensile_share * criterion->slope;
       faint_tension = 0;  // or the criterion would not hold where the two meet
