@@ -24,12 +24,19 @@ CUBES: Settings = {
     "Mesh/Cells": "36, 108, 1",
     LENGTH: 2.2,
 }
-FACES: Settings = {"Boundary faces/Where": "z < 1e-6 || z > 9.99", "Boundary faces/Displacement z": 0}
+FACES: Settings = {
+    "Boundary faces/Where": "z < 1e-6 || z > 9.99",
+    "Boundary faces/Displacement z": 0,
+}
 
 
 def meshed(constants: str) -> Settings:
     """The joint as a slit between two pieces."""
-    return {"Mesh/File": "slit_joint.geo", "Mesh/Constants": constants, "Initial cracks/Segments": ""}
+    return {
+        "Mesh/File": "slit_joint.geo",
+        "Mesh/Constants": constants,
+        "Initial cracks/Segments": "",
+    }
 
 
 def joint_at(degrees: float) -> Settings:
@@ -91,7 +98,7 @@ def inclined_crack_error(cases: Cases, settings: Settings) -> float:
 def wings(cases: Cases) -> Tuple[float, float, TimedResults]:
     """The load at which they have grown by l each, and their angle to the slit in degrees."""
     run = cases.run("wings", FOLDER / "wings.prm")
-    start = np.interp(2 * 0.05, run.steps["crack_length"], run.load)
+    start = float(np.interp(2 * 0.05, run.steps["crack_length"], run.load))
     frame = run.frame()
     along = np.array([1, 1]) / math.sqrt(2)
     arms = frame.centres[frame.phase_field > 0.9, :2] @ np.array([along, [-along[1], along[0]]]).T
@@ -133,7 +140,8 @@ def friction(study: Study) -> None:
         known = f"{sliding_stress(degrees, coefficient):.3f}"
         rows.append([name, degrees, coefficient, known, f"{errors[0]:+.1%}", f"{errors[-1]:+.1%}"])
     study.table(["cells", "degrees", "friction", "stress", "error at first", "at last"], rows)
-    for name, settings in (("an initial crack", {}), ("a slit", SLIT)):
+    kinds: Dict[str, Settings] = {"an initial crack": {}, "a slit": SLIT}
+    for name, settings in kinds.items():
         print(f"The slip of {name}: {inclined_crack_error(study.cases, settings):+.1%}")
     start, degrees, _ = wings(study.cases)
     print(f"Wings start at {start:.1f}, at {degrees:.1f} degrees.\n")

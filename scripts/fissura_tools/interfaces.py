@@ -54,9 +54,8 @@ def cantilever_force(opening: Any, toughness: float, bending: float) -> Any:
 
 
 def cantilever_errors(cases: Cases, name: str, ranks: int = 1) -> Any:
-    run = cases.run(
-        "cantilever " + name.split(",")[0], FOLDER / "cantilever.prm", CANTILEVERS[name], ranks=ranks
-    )
+    title = "cantilever " + name.split(",")[0]
+    run = cases.run(title, FOLDER / "cantilever.prm", CANTILEVERS[name], ranks=ranks)
     grows = run.load > 1.15
     force = run.steps["reaction_upper end_y"][grows]
     return force / cantilever_force(run.load[grows], 0.1, 70000 * 8) - 1

@@ -4,7 +4,7 @@ namespace fissura {
 namespace {
 
 /// In stick, a node yields like a layer of the material that is this share of a cell thick.
-constexpr double share_of_cell = 0.02;
+constexpr double layer_in_stick = 0.02;
 /// By so much a grip's stiffness may fall behind, since each change costs a factorization.
 constexpr double tolerated_drift = 0.2;
 
@@ -30,8 +30,8 @@ ToolFriction::ToolFriction(Ties& ties, const Mesh& mesh, const CellMaterials& ma
     for (const int place : mesh.cells_at_node[node]) {
       const int cell = place / mesh.nodes_per_cell;
       site.area += 2 * mesh.volumes[cell] / (mesh.nodes_per_cell * mesh.sizes[cell]);
-      site.stiffness = std::min(site.stiffness,
-                                materials[cell].young_modulus / (share_of_cell * mesh.sizes[cell]));
+      site.stiffness = std::min(
+          site.stiffness, materials[cell].young_modulus / (layer_in_stick * mesh.sizes[cell]));
     }
     ties.grips.push_back({node, nearest->body});
   }

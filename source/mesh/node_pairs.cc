@@ -58,7 +58,7 @@ struct LipFace {
 };
 
 /// What one face adds to a pair.
-struct Part {
+struct PairPart {
   std::array<GlobalIndex, 5> nodes;
   NodePair pair;  ///< its normal is weighted with the area before that is shared
 };
@@ -99,22 +99,22 @@ class Lips {
 };
 
 /// For node a of a face, which stands for this area.
-std::optional<Part> part_at(const LipFace& face, int a, const Point& position, double area,
-                            const Lips& lips) {
+std::optional<PairPart> part_at(const LipFace& face, int a, const Point& position, double area,
+                                const Lips& lips) {
   const LipFace* const to = lips.opposite(face, position + 1e-4 * (face.centre - position));
   if (to == nullptr) return {};
   const FaceCrossing crossing(to->outline(), position, face.normal);
   // The chords of two meshes of one curve part by less.
   const double noise = std::max(face.size, to->size) * (1e-6 + norm(face.normal + to->normal));
-  Part part{{face.nodes[a], -1, -1, -1, -1},
-            {{},
-             {-1},
-             1,
-             face.interface,
-             area * face.normal,
-             area,
-             face.interface == of_slit && crossing.distance > noise ? crossing.distance : 0,
-             face.size}};
+  PairPart part{{face.nodes[a], -1, -1, -1, -1},
+                {{},
+                 {-1},
+                 1,
+                 face.interface,
+                 area * face.normal,
+                 area,
+                 face.interface == of_slit && crossing.distance > noise ? crossing.distance : 0,
+                 face.size}};
   const std::array<double, 4> values = to->of_nodes(crossing.shape_values);
   std::map<GlobalIndex, double> weights;
   double sum = 0;
@@ -129,12 +129,12 @@ std::optional<Part> part_at(const LipFace& face, int a, const Point& position, d
 }
 
 /// Collective. The parts of all pairs that have an owned node, in the same order on every rank.
-std::vector<Part> find_parts(const Mesh& mesh) {
+std::vector<PairPart> parts_of_pairs(const Mesh& mesh) {
   std::vector<LipFace> own;
   for (const Lip& lip : mesh.lips)
     if (lip.side.cell < mesh.cells.n_owned()) own.emplace_back(lip, mesh);
   const Lips lips(own);
-  std::vector<std::vector<Part>> outgoing(mpi::size());
+  std::vector<std::vector<PairPart>> outgoing(mpi::size());
   for (const LipFace& face : own) {
     const LipFace* const across = lips.opposite(face, face.centre);
     if (across == nullptr) continue;
@@ -146,7 +146,7 @@ std::vector<Part> find_parts(const Mesh& mesh) {
         areas[v] += point.weight * mesh.depth.at(point.position) * point.shape_values[v];
     areas = face.of_nodes(areas);
     for (int a = 0; a < face.count; ++a) {
-      std::optional<Part> part =
+      std::optional<PairPart> part =
           part_at(face, a, mesh.positions[mesh.nodes.local(face.nodes[a])], areas[a], lips);
       if (!part) continue;
       part->pair.area *= share;
@@ -157,18 +157,18 @@ std::vector<Part> find_parts(const Mesh& mesh) {
           outgoing[ranks.emplace_back(rank)].push_back(*part);
     }
   }
-  std::vector<Part> parts;
-  for (const std::vector<Part>& list : mpi::exchange(outgoing))
+  std::vector<PairPart> parts;
+  for (const std::vector<PairPart>& list : mpi::exchange(outgoing))
     parts.insert(parts.end(), list.begin(), list.end());
   std::stable_sort(parts.begin(), parts.end(),
-                   [](const Part& a, const Part& b) { return a.nodes < b.nodes; });
+                   [](const PairPart& a, const PairPart& b) { return a.nodes < b.nodes; });
   return parts;
 }
 
 /// With a normal for each face, a node of a curved lip could not slide.
-std::vector<Part> merged(const std::vector<Part>& parts) {
-  std::vector<Part> sums;
-  for (const Part& part : parts) {
+std::vector<PairPart> merged(const std::vector<PairPart>& parts) {
+  std::vector<PairPart> sums;
+  for (const PairPart& part : parts) {
     auto sum = sums.rbegin();
     while (sum != sums.rend() && sum->nodes == part.nodes &&
            (sum->pair.interface != part.pair.interface ||
@@ -187,7 +187,7 @@ std::vector<Part> merged(const std::vector<Part>& parts) {
 }
 
 /// Collective.
-void add_ghost_nodes(const std::vector<Part>& parts, Mesh& mesh) {
+void add_ghost_nodes(const std::vector<PairPart>& parts, Mesh& mesh) {
   if (mpi::size() == 1) return;
   std::vector<GlobalIndex> needed;
   for (int node = mesh.nodes.n_owned(); node < mesh.nodes.n_local(); ++node)
@@ -206,7 +206,7 @@ void add_ghost_nodes(const std::vector<Part>& parts, Mesh& mesh) {
 
 void pair_lips(Mesh& mesh) {
   if (!mpi::any(!mesh.lips.empty())) return;
-  const std::vector<Part> parts = merged(find_parts(mesh));
+  const std::vector<PairPart> parts = merged(parts_of_pairs(mesh));
   add_ghost_nodes(parts, mesh);
   for (const auto& [nodes, sum] : parts) {
     NodePair& pair = mesh.pairs.emplace_back(sum);

@@ -9,7 +9,7 @@ namespace {
 using Side = std::pair<GlobalIndex, std::uint64_t>;
 
 /// That a rank owns a cell with a vertex there.
-struct Claim {
+struct SideClaim {
   GlobalIndex node;
   std::uint64_t sectors;
   int rank;
@@ -30,7 +30,7 @@ void make_twins(const std::map<int, CutCell>& cuts, OwnedCells& owned) {
   const int n = traits(owned.shape).n_vertices;
   const Partition nodes(static_cast<int>(owned.positions.size()), {});
   std::map<int, Side> sides;  // by the place in `owned.nodes`
-  std::map<Side, Claim> own_claims;
+  std::map<Side, SideClaim> own_claims;
   for (const auto& [cell, cut] : cuts)
     for (int v = 0; v < n; ++v) {
       const CellTopology& topology = owned.topology[cell];
@@ -43,21 +43,21 @@ void make_twins(const std::map<int, CutCell>& cuts, OwnedCells& owned) {
             node, sectors, mpi::rank(),
             nodes.owns(node) ? owned.positions[nodes.local(node)] : Point()};
     }
-  std::vector<Claim> claims;
+  std::vector<SideClaim> claims;
   claims.reserve(own_claims.size());
   for (const auto& [side, claim] : own_claims) claims.push_back(claim);
   claims = mpi::all_gather(claims);
 
   // The owner's first side keeps the node. Each other side is new, on the first rank that has it.
-  std::map<GlobalIndex, Claim> kept;
-  for (const Claim& claim : claims)
+  std::map<GlobalIndex, SideClaim> kept;
+  for (const SideClaim& claim : claims)
     if (nodes.owner(claim.node) == claim.rank) kept.emplace(claim.node, claim);
   std::map<Side, GlobalIndex> twins;
   std::vector<GlobalIndex> ends = mpi::all_gather(std::vector<GlobalIndex>{nodes.n_owned()});
   std::partial_sum(ends.begin(), ends.end(), ends.begin());
   std::vector<GlobalIndex> shifts(mpi::size() + 1);
-  for (const Claim& claim : claims) {
-    const Claim& first = kept.at(claim.node);
+  for (const SideClaim& claim : claims) {
+    const SideClaim& first = kept.at(claim.node);
     // The claims come in the order of the ranks, so all twins so far stand before this one.
     const GlobalIndex index = ends[claim.rank] + static_cast<GlobalIndex>(twins.size());
     if (claim.sectors == first.sectors ||

@@ -89,7 +89,7 @@ class Bars(ParallelTest):
             ({"Interface joint/Critical energy release rate": ""}, "is missing"),
             ({"Interface joint/Shear strength": -1}, "above 0"),
             (FINITE_ELEMENT, "'Interface'"),
-            ({"Initial cracks/Segments": "0, 1 : 1, 1", "Initial cracks/Pressure": 1}, "'Interface'"),
+            ({"Initial cracks/Segments": "0, 1 : 1, 1", "Initial cracks/Pressure": 1}, "a fluid"),
             ({"Model/Inertia": "true", "Material/Density": 1, **TO_THE_END}, "'Interface'"),
         ):
             self.assert_status(self.attempt(BAR, settings, "--check"), 2, phrase)
@@ -143,7 +143,8 @@ class ThinLayers(RunTest):
             **{"Material/Tensile strength": 300, "Material glue/Tensile strength": 20},
             **{"Material glue/Where": "abs(y) < 0.025", "Initial cracks/Segments": ""},
         }
-        self.assert_status(self.attempt(LAYER, sheet, "--check"), 0, "the layer 'glue' is about 0.05")
+        done = self.attempt(LAYER, sheet, "--check")
+        self.assert_status(done, 0, "the layer 'glue' is about 0.05")
 
 
 class GlueLine(RunTest):  # thorough

@@ -17,7 +17,7 @@ constexpr double least_rise = 0.04;
 /// By so much of itself the secant stiffness should fall in one step.
 constexpr double aimed_softening = 0.04;
 /// The body has given way once the force has fallen to this share of its peak.
-constexpr double fallen_share = 0.8;
+constexpr double share_at_failure = 0.8;
 
 class RisingLoad : public LoadControl {
  public:
@@ -53,7 +53,7 @@ class RisingLoad : public LoadControl {
       if (onset.outcome == Outcome::interrupted) return {onset.outcome, 0, ""};
       to = onset.load / 2;
     } else if (const double share = last.force / curve.peak().force;
-               ends_by_itself_ && share < fallen_share) {
+               ends_by_itself_ && share < share_at_failure) {
       Simulation::Step step{
           Outcome::exhausted, 0,
           text("the force has fallen to ", std::lround(100 * share), "% of its peak")};
