@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "fissura/material/cone_split.h"
 #include "fissura/material/spectral_split.h"
 #include "fissura/models/crack_densities/softening_curve.h"
 #include "fissura/models/degradations/exponential.h"
@@ -44,6 +45,34 @@ double degraded_energy(SpectralSplit /*split*/, Symmetric<dim> e) {
     energy +=
         lame.mu * std::pow(std::max(0.0, mean + radius * std::cos(angle + 2 * pi * k / dim)), 2);
   return energy;
+}
+
+/// That of a rock whose angle of friction is 30 degrees.
+struct RockCone {
+  static ConeSplit split() {
+    Material rock;
+    rock.mohr_coulomb = {3, 0.1};
+    return ConeSplit(rock);
+  }
+  template <int dim>
+  static SplitStress<dim> stress(const Symmetric<dim>& e, const Lame& moduli) {
+    return split().stress<dim>(e, moduli);
+  }
+  template <int dim>
+  static Modulus<dim> tangent(const Symmetric<dim>& e, const Lame& moduli) {
+    return split().tangent<dim>(e, moduli);
+  }
+};
+
+template <int dim>
+double degraded_energy(RockCone /*split*/, const Symmetric<dim>& e) {
+  constexpr double sine = 0.5;
+  const double t = trace<dim>(e);
+  const double slip = std::sqrt(2 * (contract<dim>(e, e) - t * t / dim));
+  const double bulk = lame.lambda + 2 * lame.mu / dim;
+  if (t > sine * slip) return degraded_energy<dim>(NoSplit(), e);
+  return std::pow(std::max(0.0, lame.mu * slip + sine * bulk * t), 2) /
+         (2 * (lame.mu + sine * sine * bulk));
 }
 
 template <int dim>
@@ -92,7 +121,7 @@ void check_split() {
 
 template <typename Split>
 class EnergySplits : public testing::Test {};
-using Splits = testing::Types<NoSplit, VolumetricDeviatoricSplit, SpectralSplit>;
+using Splits = testing::Types<NoSplit, VolumetricDeviatoricSplit, SpectralSplit, RockCone>;
 TYPED_TEST_SUITE(EnergySplits, Splits, );
 
 TYPED_TEST(EnergySplits, StressAndTangentDeriveFromTheEnergy) {

@@ -48,10 +48,9 @@ class PrescribedLoad : public LoadControl {
                                 ? step_without_missing_peak(simulation, to, curve, observer)
                                 : step_through_snap_back(simulation, to, curve, observer, {});
     if (step.outcome != Simulation::Outcome::converged) return step;
-    if (step.has_given_way)
-      why_ended_ = step.reason;
-    else
-      to = simulation.system().accepted.load;
+    // A last row counts as half a step, so that another follows and says why it was the last.
+    if (step.has_given_way) why_ended_ = step.reason;
+    to = step.has_given_way ? (from + to) / 2 : simulation.system().accepted.load;
     return step;
   }
 

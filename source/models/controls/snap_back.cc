@@ -24,7 +24,7 @@ constexpr int most_failures = 3;
 /// share of their size.
 constexpr double collapsed_share = 0.1;
 constexpr int patience_in_pieces = 30;
-constexpr double shown_share = 0.75;
+constexpr double shown_share = 0.5;
 
 /// Collective. Of the volume, that which is damaged and compressed.
 double crushed_share(const System& system) {
@@ -44,12 +44,16 @@ double crushed_share(const System& system) {
 /// Collective. Whether two thirds of the body are at about two thirds of the strength, or more.
 bool is_near_strength(const System& system) {
   double excess = 0;
-  for (int cell = 0; cell < system.mesh.cells.n_owned(); ++cell)
-    excess +=
-        system.mesh.volumes[cell] *
-        (system.mechanics.driving_energy()[cell] > 0.4 * system.onset(cell).driving_energy ? 1
-                                                                                           : -2);
+  for (int cell = 0; cell < system.mesh.cells.n_owned(); ++cell) {
+    const bool is_near =
+        system.mechanics.driving_energy()[cell] > 0.4 * system.onset(cell).driving_energy;
+    excess += (is_near ? 1 : -2) * system.mesh.volumes[cell];
+  }
   return mpi::sum(excess) > 0;
+}
+
+Advice patiently(Stage /*stage*/, int iteration) {
+  return iteration > patience ? Advice::abandon : Advice::go_on;
 }
 
 class SnapBack {
@@ -92,7 +96,8 @@ class SnapBack {
     bool snaps = false;
     const auto advise = [&](Stage stage, int iteration) {
       if ((snaps = is_uniform_ && iteration > patience / 10)) return Advice::abandon;
-      const bool has_collapsed = system().mechanics.contact() != nullptr &&
+      const bool has_cracked = size(system().phase_field.values()) > start + growth_in_snap * unit_;
+      const bool has_collapsed = has_cracked && system().mechanics.contact() != nullptr &&
                                  driven_reaction(system()) < collapsed_share * first_force_;
       if (has_collapsed && ++n_collapsed_ > patience_in_pieces) {
         shown_size_ = start + shown_share * (size(system().phase_field.values()) - start);
@@ -101,8 +106,7 @@ class SnapBack {
       }
       if (iteration == 1) may_shatter_ = may_shatter_ || is_near_strength(system());
       if ((may_shatter_ && system().mechanics.contact() != nullptr) || is_uniform_) {
-        snaps = size(system().phase_field.values()) > start + growth_in_snap * unit_;
-        if (snaps) return Advice::abandon;
+        if ((snaps = has_cracked)) return Advice::abandon;
         if (stage == Stage::iterating) return Advice::keep_mesh;
       }
       return guidance.advise ? guidance.advise(stage, iteration) : Advice::go_on;
@@ -115,9 +119,7 @@ class SnapBack {
   Simulation::Step grow() {
     const Simulation::Guidance part{{{size(system().accepted.phase_field) + growth_, true,
                                       exponent_of_stress(simulation_, load())}},
-                                    [](Stage /*stage*/, int iteration) {
-                                      return iteration > patience ? Advice::abandon : Advice::go_on;
-                                    },
+                                    patiently,
                                     goes_on_};
     Simulation::Step step = grow_cracks(simulation_, {}, observer_, part).step;
     iterations_ += step.iterations;
@@ -134,11 +136,14 @@ class SnapBack {
 
   /// It solves the accepted state once more, which a row needs.
   Simulation::Step ended(const std::string& reason) {
-    if (!goes_on_) return {Outcome::exhausted, 0, reason, 0, false, false, true};
-    Simulation::Step step = simulation_.solve_step(0.999 * load(), observer_, {{}, {}, true});
+    Simulation::Step step{Outcome::abandoned, 0, ""};
+    if (goes_on_) step = simulation_.solve_step(0.999 * load(), observer_, {{}, patiently, true});
+    if (step.outcome == Outcome::interrupted || step.outcome == Outcome::out_of_memory) return step;
+    const bool has_row = step.outcome == Outcome::converged;
+    step.outcome = has_row ? Outcome::converged : Outcome::exhausted;
     step.iterations += iterations_;
-    step.has_given_way = step.outcome == Outcome::converged;
-    if (step.has_given_way) step.reason = text(reason, ". The last row is at t = ", load());
+    step.has_given_way = true;
+    step.reason = has_row ? text(reason, ". The last row is at t = ", load()) : reason;
     return step;
   }
 
