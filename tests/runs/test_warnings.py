@@ -43,7 +43,7 @@ class Warnings(ParallelTest):  # thorough
     def test_a_slit_that_closes(self):
         for mesh in (SMALL, SMALL_ADAPTIVE):
             run = self.solve(TENSION, {**mesh, **PRESSED}, ranks=3)
-            self.assert_warns(run, "pass through each other", "at (0.", "Initial cracks")
+            self.assert_warns(run, "pass through each other", "at (0,", "Energy split")
         self.assert_warns(self.solve(TENSION, {**SLAB, **PRESSED}), "pass through each other")
 
     def test_a_notch_that_stays_open(self):
