@@ -215,7 +215,11 @@ const Registration<Feature> volume_feature({"a `Volume` in the cracks",
                                             {Trait::without_energy, Trait::dynamic},
                                             "Remove one of them."});
 
-const Registration<Feature> fluid_feature({"a fluid in the cracks", {"Initial cracks/Pressure", "Initial cracks/Volume"}, {}, {Trait::debonds}, "Remove one of them."});
+const Registration<Feature> fluid_feature({"a fluid in the cracks",
+                                           {"Initial cracks/Pressure", "Initial cracks/Volume"},
+                                           {},
+                                           {Trait::debonds},
+                                           "Remove one of them."});
 
 const Registration<BodyLoadKind> load_registration({"crack pressure",
                                                     {pressure_key, volume_key},
