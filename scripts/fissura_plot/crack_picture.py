@@ -34,7 +34,8 @@ def draw_crack(axes: Any, frame: Frame, show_mesh: bool = False) -> Any:
 def sharp_cracks(frame: Frame) -> Array:
     """The edges of the slits and the interfaces whose two sides have parted."""
     motion = frame.point_data.get("displacement", frame.points)
-    _, first, place = np.unique(frame.points, axis=0, return_index=True, return_inverse=True)
+    rounded = np.round(frame.points / np.ptp(frame.points) + 1 / 3, 8)
+    _, first, place = np.unique(rounded, axis=0, return_index=True, return_inverse=True)
     jumps = np.zeros(len(first))
     np.maximum.at(jumps, place, np.abs(motion - motion[first[place]]).max(axis=1))
     parted = jumps[place] > 3e-3 * np.abs(motion).max()
