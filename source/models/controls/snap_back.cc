@@ -71,7 +71,7 @@ class SnapBack {
       // While t falls, the band is still on its way.
       for (double before = HUGE_VAL; std::abs(load()) < before;) {
         before = std::abs(load());
-        if (const Simulation::Step step = grow();
+        if (Simulation::Step step = grow();
             step.outcome == Outcome::interrupted || step.outcome == Outcome::out_of_memory)
           return step;
         if (shown_size_ && size(system().accepted.phase_field) > *shown_size_)
