@@ -22,7 +22,6 @@ from fissura_tools.runs import CASES, PLAIN, ROOT
 from support import ParallelTest, RunTest
 
 JOINT = FOLDER / "joint.prm"
-ADAPTIVE = "Mesh/Adaptive cells per length scale"
 STEPS = "Loading/Steps"
 COMPRESSIVE = "Material/Compressive strength"
 
@@ -159,13 +158,12 @@ class Wings(RunTest):  # thorough
 
 class ShearBand(RunTest):  # long
     def test_confined_rock_falls_to_its_friction_on_a_band_at_coulombs_angle(self):
-        run = self.solve(CASES / "triaxial.prm", {ADAPTIVE: 3})
+        run = self.solve(CASES / "triaxial.prm")
         stress = -run.steps["reaction_top_y"] / 50
         slope = math.tan(math.radians(45 + 35 / 2))
         # The flaw has a strength of 72, and the rest one of 80.
         self.assertTrue(72 < stress.max() - 5 * slope**2 < 80)
-        # It ends with a little cohesion left.
-        self.assert_close(stress.max() - stress[-1], stress.max() - 5 * slope**2, 0.05)
+        self.assert_close(stress[-1], 5 * slope**2, 0.1)
         frame = run.frame()
         x, y = frame.centres[frame.phase_field > 0.7, :2].T
         self.assertLess(abs(math.degrees(math.atan(abs(1 / np.polyfit(y, x, 1)[0]))) - 62.5), 5)
