@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "fissura/material/cone_split.h"
+#include "fissura/material/principal_axes.h"
 
 namespace fissura {
 namespace {
@@ -16,56 +17,86 @@ constexpr double hysteresis = 0.15;
 /// Sliding swells some cells and squeezes others, which cancels only over several of them.
 constexpr int sweeps_for_sliding = 6;
 
+/// In rock, of the way from a band that swells as it slides to a crack that opens straight.
+constexpr double least_opening_in_rock = 0.3;
+
+struct Ratio {
+  int cell;
+  double part;
+  double whole;
+};
+
+/// Each sum over the cells around, divided. It is not a number in cells that are not listed.
+Vector smoothed(std::vector<Ratio> cells, const Mesh& mesh, int n_sweeps) {
+  const int n = mesh.nodes_per_cell;
+  for (int sweep = 0; sweep < n_sweeps; ++sweep) {
+    Vector at_nodes(2 * static_cast<std::size_t>(mesh.nodes.n_local()));
+    for (const auto& [cell, part, whole] : cells)
+      for (int a = 0; a < n; ++a) {
+        at_nodes[2 * mesh.node(cell, a)] += part;
+        at_nodes[2 * mesh.node(cell, a) + 1] += whole;
+      }
+    mesh.nodes.update_ghosts(at_nodes, 2);
+    for (auto& [cell, part, whole] : cells) {
+      part = 0;
+      whole = std::numeric_limits<double>::min();
+      for (int a = 0; a < n; ++a) {
+        part += at_nodes[2 * mesh.node(cell, a)];
+        whole += at_nodes[2 * mesh.node(cell, a) + 1];
+      }
+    }
+  }
+  Vector result(mesh.cells.n_local(), std::nan(""));
+  for (const auto& [cell, part, whole] : cells) result[cell] = part / whole;
+  mesh.cells.update_ghosts(result);
+  return result;
+}
+
+/// The integral of the intact stress, as the first moment of the nodal forces.
+Symmetric<3> stress_integral(const Mesh& mesh, const CellResponse& response, int cell) {
+  Symmetric<3> sum{};
+  std::size_t place = static_cast<std::size_t>(cell) * mesh.nodes_per_cell * mesh.dim;
+  for (int a = 0; a < mesh.nodes_per_cell; ++a) {
+    const Point arm = mesh.positions[mesh.node(cell, a)] - mesh.centroids[cell];
+    for (int i = 0; i < mesh.dim; ++i, ++place) {
+      const double force = response.degraded_forces[place] +
+                           (response.kept_forces.empty() ? 0 : response.kept_forces[place]);
+      for (int j = 0; j <= i; ++j) sum[component<3>(i, j)] += arm[j] * force;
+      if (mesh.depth.is_axisymmetric && i == 0) sum[2] += mesh.centroids[cell][0] * force;
+    }
+  }
+  return sum;
+}
+
 }  // namespace
 
 Vector CrackFaces::openings(const CellResponse& response, const Vector& degradation, double damaged,
                             int n_sweeps) const {
-  const int n = mesh_.nodes_per_cell;
-  const int dim = mesh_.dim;
-  struct Sums {
-    int cell;
-    double trace;  ///< the integral of the intact stress's trace
-    double size;   ///< and that of its size
-  };
-  std::vector<Sums> cells;
+  std::vector<Ratio> cells;
   for (int cell = 0; cell < mesh_.cells.n_local(); ++cell) {
     if (degradation[cell] >= damaged) continue;
-    double trace = 0;  // the first moment of the nodal forces
-    std::size_t place = static_cast<std::size_t>(cell) * n * dim;
-    for (int a = 0; a < n; ++a) {
-      Point arm = mesh_.positions[mesh_.node(cell, a)] - mesh_.centroids[cell];
-      if (mesh_.depth.is_axisymmetric) arm[0] += mesh_.centroids[cell][0];
-      for (int i = 0; i < dim; ++i, ++place)
-        trace += arm[i] * (response.degraded_forces[place] +
-                           (response.kept_forces.empty() ? 0 : response.kept_forces[place]));
-    }
     const double energy = response.degraded_energy[cell] + response.kept_energy[cell];
     cells.push_back(
-        {cell, trace,
+        {cell, trace<3>(stress_integral(mesh_, response, cell)),
          std::sqrt(2 * materials_[cell].young_modulus * mesh_.volumes[cell] * std::abs(energy))});
   }
+  return smoothed(std::move(cells), mesh_, n_sweeps);
+}
 
-  for (int sweep = 0; sweep < n_sweeps; ++sweep) {
-    Vector at_nodes(2 * static_cast<std::size_t>(mesh_.nodes.n_local()));
-    for (const auto& [cell, trace, size] : cells)
-      for (int a = 0; a < n; ++a) {
-        at_nodes[2 * mesh_.node(cell, a)] += trace;
-        at_nodes[2 * mesh_.node(cell, a) + 1] += size;
-      }
-    mesh_.nodes.update_ghosts(at_nodes, 2);
-    for (auto& [cell, trace, size] : cells) {
-      trace = 0;
-      size = std::numeric_limits<double>::min();
-      for (int a = 0; a < n; ++a) {
-        trace += at_nodes[2 * mesh_.node(cell, a)];
-        size += at_nodes[2 * mesh_.node(cell, a) + 1];
-      }
-    }
+Vector CrackFaces::dilatancies(const CellResponse& response, const Vector& degradation) const {
+  std::vector<Ratio> cells;
+  const double n_strained = mesh_.depth.is_axisymmetric ? 3 : mesh_.dim;
+  for (int cell = 0; cell < mesh_.cells.n_local(); ++cell) {
+    if (degradation[cell] >= damaged_below || !materials_[cell].mohr_coulomb) continue;
+    const auto [lambda, mu] = materials_[cell].lame(plane_stress_);
+    Symmetric<3> strain = stress_integral(mesh_, response, cell);  // times 2 mu
+    const double lateral = lambda / (n_strained * lambda + 2 * mu) * trace<3>(strain);
+    for (int i = 0; i < n_strained; ++i) strain[i] -= lateral;
+    const std::array<double, 3> values = principal_values<3>(strain);
+    const auto [least, largest] = std::minmax({values[0], values[1], values[2]});
+    cells.push_back({cell, largest + least, largest - least});
   }
-  Vector result(mesh_.cells.n_local(), std::nan(""));
-  for (const auto& [cell, trace, size] : cells) result[cell] = trace / size;
-  mesh_.cells.update_ghosts(result);
-  return result;
+  return smoothed(std::move(cells), mesh_, sweeps_for_sliding);
 }
 
 double CrackFaces::overlap_energy(const CellResponse& response, const Vector& degradation) const {
@@ -92,16 +123,15 @@ bool CrackFaces::sort(const CellResponse& response, const Vector& degradation, M
   };
   const Vector own_opening = with_sweeps(0);
   const Vector wider_opening = with_sweeps(sweeps_for_sliding);
+  const Vector dilatancy = contact ? dilatancies(response, degradation) : Vector();
   const auto is_open = [&](int cell) {
     const double bias = starts_anew || !contact ? 0
                         : open_cells[cell] != 0 ? -hysteresis
                                                 : hysteresis;
-    // A band of rock swells as it slides.
-    if (const Material& material = materials_[cell];
-        contact && !contact->covers(cell) && material.mohr_coulomb)
-      return opening[cell] >
-             1.05 * ConeSplit(material).opening_in_slip(material, mesh_.dim, plane_stress_) +
-                 bias / 3;
+    if (contact && !contact->covers(cell) && materials_[cell].mohr_coulomb) {
+      const double in_slip = ConeSplit(materials_[cell]).slope;
+      return dilatancy[cell] > in_slip + (1 - in_slip) * (least_opening_in_rock + bias);
+    }
     if (!contact || !contact->covers(cell))
       return keeps_little ? !(opening[cell] < bias) : opening[cell] > least_opening;
     // A new crack may start beside one that slides.

@@ -17,9 +17,6 @@ constexpr double reach_of_initial_crack = 2;
 constexpr double least_ratio = 3;
 /// Of the largest phase field nearby. The cells that a crack cuts are above it.
 constexpr double core_share = 0.9;
-/// A shear band rubs by its internal friction up to this phase field. Faces would lock it on its
-/// way.
-constexpr double formed_in_rock = 0.98;
 
 using Box = std::array<int, 3>;
 struct Content {
@@ -123,6 +120,8 @@ class GivenCracks {
       cracks_.push_back({crack.corners[0], crack.normal(), crack.distance()});
   }
 
+  bool cuts(int cell) const { return !is_cut_.empty() && is_cut_[cell] != 0; }
+
   /// The normal for a cell that one of them cuts, and zero for one on its flank within `reach`.
   std::optional<Point> normal(int cell, double reach) const {
     const Point& centre = mesh_.centroids[cell];
@@ -168,6 +167,12 @@ std::vector<BandCell> crack_bands(const Mesh& mesh, const CellMaterials& materia
     return Box{index(2), index(1), index(0)};
   };
 
+  const GivenCracks given(initial, mesh, extent);
+  // A band that has grown in rock keeps its cone. It has swollen as it slid, and faces along a part
+  // of it would not fit the rest.
+  const auto has_faces = [&](int cell) {
+    return degradation[cell] < broken_below && (!materials[cell].mohr_coulomb || given.cuts(cell));
+  };
   const Vector nodal_phi = at_nodes(mesh, phi);
   std::map<Box, Content> boxes;
   const auto put = [&](const Box& box, const Content& content) {
@@ -177,16 +182,12 @@ std::vector<BandCell> crack_bands(const Mesh& mesh, const CellMaterials& materia
   };
   for (const int cell : damaged)
     if (cell < mesh.cells.n_owned())
-      put(box_of(cell), {content_of(mesh, cell, nodal_phi).structure,
-                         degradation[cell] < broken_below &&
-                             (!materials[cell].mohr_coulomb || phi[cell] > formed_in_rock),
-                         phi[cell]});
+      put(box_of(cell), {content_of(mesh, cell, nodal_phi).structure, has_faces(cell), phi[cell]});
   const auto all =
       mpi::all_gather(std::vector<std::pair<Box, Content>>(boxes.begin(), boxes.end()));
   boxes.clear();
   for (const auto& [box, content] : all) put(box, content);
 
-  const GivenCracks given(initial, mesh, extent);
   const std::vector<Point> descent = descents(mesh, phi, nodal_phi);
   std::vector<BandCell> band;
   std::map<Box, Content> sums;

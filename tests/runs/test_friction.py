@@ -156,17 +156,31 @@ class Wings(RunTest):  # thorough
         self.assertLess(np.diff(run.steps["crack_length"]).max(), 0.2)
 
 
-class ShearBand(RunTest):  # long
-    def test_confined_rock_falls_to_its_friction_on_a_band_at_coulombs_angle(self):
-        run = self.solve(CASES / "triaxial.prm")
-        stress = -run.steps["reaction_top_y"] / 50
-        slope = math.tan(math.radians(45 + 35 / 2))
+class ShearBand(RunTest):  # thorough
+    def band(self, settings, area):
+        run = self.solve(CASES / "triaxial.prm", settings)
+        stress = -run.steps["reaction_top_y"] / area
         # The flaw has a strength of 72, and the rest one of 80.
-        self.assertTrue(72 < stress.max() - 5 * slope**2 < 80)
-        self.assert_close(stress[-1], 5 * slope**2, 0.1)
-        frame = run.frame()
-        x, y = frame.centres[frame.phase_field > 0.7, :2].T
-        self.assertLess(abs(math.degrees(math.atan(abs(1 / np.polyfit(y, x, 1)[0]))) - 62.5), 5)
+        self.assertTrue(72 < stress.max() - 5 * math.tan(math.radians(45 + 35 / 2)) ** 2 < 80)
+        self.assertIn("slides at a level force", (run.folder / "log.txt").read_text())
+        return run, stress[-1]
+
+    def test_confined_rock_falls_to_its_friction_on_a_band_at_coulombs_angle(self):
+        for coefficient, angle in ((0.6, math.atan(0.6)), ("", math.radians(35))):
+            run, stress = self.band({"Material/Friction coefficient": coefficient}, 50)
+            self.assert_close(stress, 5 * math.tan(math.pi / 4 + angle / 2) ** 2, 0.06)
+            frame = run.frame()
+            x, y = frame.centres[frame.phase_field > 0.7, :2].T
+            self.assertLess(abs(math.degrees(math.atan(abs(1 / np.polyfit(y, x, 1)[0]))) - 62.5), 5)
+
+    def test_so_does_a_cylinder(self):
+        cylinder = {"Model/Plane": "axisymmetric", "Mesh/Box": "0, -70 : 25, 70",
+                    "Mesh/Cells": "5, 28", "Boundary left/Pressure": "",
+                    "Boundary left/Displacement x": 0,
+                    "Boundary corner/Where": "y < -69.999 && x < 0.001",
+                    "Material flaw/Where": "x^2 + (y + 3)^2 < 9"}
+        _, stress = self.band(cylinder, math.pi * 25**2)
+        self.assert_close(stress, 5 * math.tan(math.pi / 4 + math.atan(0.6) / 2) ** 2, 0.06)
 
     def test_a_brazilian_disc_still_splits(self):
         rock = {"Model/Energy split": "automatic", COMPRESSIVE: 50, "Material/Friction angle": 40}

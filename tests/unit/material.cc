@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "fissura/material/cone_split.h"
+#include "fissura/material/pyramid_split.h"
 #include "fissura/material/spectral_split.h"
 #include "fissura/models/crack_densities/softening_curve.h"
 #include "fissura/models/degradations/exponential.h"
@@ -109,7 +109,7 @@ void check_split() {
     };
     EXPECT_NEAR(split.driving_energy, degraded_energy<dim>(Split(), e), 1e-10);
     const SplitStress<dim> hybrid = Hybrid<Split>().template stress<dim>(e, lame);
-    EXPECT_EQ(hybrid.driving_energy, split.driving_energy);
+    EXPECT_NEAR(hybrid.driving_energy, degraded_energy<dim>(Split(), e), 1e-10);
     for (int i = 0; i < n_components<dim>; ++i) {
       EXPECT_NEAR(split.degraded[i], slope(Split(), i), 1e-6);
       EXPECT_NEAR(split.degraded[i] + split.kept[i], slope(NoSplit(), i), 1e-6);
@@ -127,6 +127,43 @@ TYPED_TEST_SUITE(EnergySplits, Splits, );
 TYPED_TEST(EnergySplits, StressAndTangentDeriveFromTheEnergy) {
   check_split<2, TypeParam>();
   check_split<3, TypeParam>();
+}
+
+struct RockPyramid {
+  static PyramidSplit split() {
+    Material rock;
+    rock.mohr_coulomb = {3, 0.1};
+    return PyramidSplit(rock);
+  }
+  template <int dim>
+  static SplitStress<dim> stress(const Symmetric<dim>& e, const Lame& moduli) {
+    return split().stress<dim>(e, moduli);
+  }
+  template <int dim>
+  static Modulus<dim> tangent(const Symmetric<dim>& e, const Lame& moduli) {
+    return split().tangent<dim>(e, moduli);
+  }
+};
+
+/// Moreau's conditions: it lies in the pyramid, does no work on the rest of the strain, and no
+/// stress of the pyramid does any.
+TEST(PyramidSplit, KeepsTheNearestStressThatFrictionHolds) {
+  std::mt19937 random(3);
+  std::uniform_real_distribution<double> uniform(-1, 1);
+  for (int trial = 0; trial < 500; ++trial) {
+    Symmetric<3> e;
+    for (int i = 0; i < 6; ++i) e[i] = uniform(random) - (i < 3 ? trial / 500.0 : 0);
+    const SplitStress<3> split = RockPyramid::stress<3>(e, lame);
+    const Point kept = PrincipalFrame(split.kept).values;
+    EXPECT_LT(3 * kept[0] - kept[2], 1e-7);
+    Symmetric<3> slip = split.degraded;  // times 2 mu
+    for (int i = 0; i < 3; ++i)
+      slip[i] -= lame.lambda / (3 * lame.lambda + 2 * lame.mu) * trace<3>(split.degraded);
+    EXPECT_NEAR(contract<3>(slip, split.kept), 0, 1e-7);
+    for (const Point& edge : {Point(1, 1, 3), Point(1, 3, 3)})
+      EXPECT_GT(dot(edge, PrincipalFrame(slip).values), -1e-7);
+    expect_consistent_tangent<3, RockPyramid>(e);
+  }
 }
 
 TEST(SpectralSplit, TangentIsConsistentAtRepeatedEigenvalues) {

@@ -1,4 +1,4 @@
-// A damaged cell that keeps its internal friction. With the pressure p and the shear
+// A damaged cell that keeps its friction. With the pressure p and the shear
 // t = |dev s| / sqrt(2), it keeps the stress that is nearest to the intact one, in energy, within
 // the cone t <= m p of Drucker and Prager. The rest is cohesion, and is degraded (De Lorenzis and
 // Maurini, 2022). With m = 0 that is the volumetric-deviatoric split. In 2D both are taken in the
@@ -22,8 +22,11 @@ struct ConeSplit {
   explicit ConeSplit(const Material& material) {
     // A steeper cone would be too like an open crack to tell the two apart.
     constexpr double steepest = 0.6;
-    if (const auto& criterion = material.mohr_coulomb)
-      slope = std::min(steepest, (criterion->slope - 1) / (criterion->slope + 1));
+    const auto& criterion = material.mohr_coulomb;
+    if (!criterion) return;
+    slope = std::min(steepest, (criterion->slope - 1) / (criterion->slope + 1));
+    if (const double f = material.friction_coefficient; f > 0)
+      slope = std::min(slope, f / std::hypot(1, f));
   }
 
   template <int dim>
@@ -91,14 +94,6 @@ struct ConeSplit {
   double degraded_across_plane(const Symmetric<2>& strain, const Lame& lame) const {
     const Projection<2> kept(strain, lame, slope);
     return lame.lambda * (trace<2>(strain) + kept.pressure / kept.bulk_modulus);
-  }
-
-  /// The trace of the intact stress over sqrt(2 E energy), in a cell that slips far.
-  double opening_in_slip(const Material& material, int dim, bool plane_stress) const {
-    const Lame lame = material.lame(plane_stress);
-    const double bulk_modulus = lame.lambda + lame.mu * 2 / dim;
-    return dim * bulk_modulus * slope /
-           std::sqrt(material.young_modulus * (lame.mu + slope * slope * bulk_modulus));
   }
 
   double slope = 0;  ///< m

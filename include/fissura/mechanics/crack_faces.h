@@ -40,6 +40,9 @@ class CrackFaces {
                   int n_sweeps = 1) const;
 
  private:
+  /// For the damaged cells of rock, (e1 + e3) / (e1 - e3) of the largest and the least strain.
+  Vector dilatancies(const CellResponse& response, const Vector& degradation) const;
+
   const Mesh& mesh_;
   const CellMaterials& materials_;
   Keeping keeping_;

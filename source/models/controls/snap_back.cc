@@ -19,6 +19,12 @@ constexpr double growth_in_snap = 6;
 /// A part that takes more iterations is tried shorter, so many times in a row.
 constexpr int patience = 300;
 constexpr int most_failures = 3;
+/// Once the force has fallen to the first share, a part may raise t by the second.
+constexpr double fallen_share = 0.3;
+constexpr double push = 0.03;
+/// A band slides once the force changes by less than the first share while t rises by the second.
+constexpr double level_change = 0.03;
+constexpr double level_stretch = 0.15;
 /// A body whose force has fallen to the first share for so many iterations is in pieces that
 /// chatter, as the halves of a disc do between its jaws. Its cracks are followed up to the second
 /// share of their size.
@@ -77,6 +83,7 @@ class SnapBack {
         if (shown_size_ && size(system().accepted.phase_field) > *shown_size_)
           return ended("the body breaks into pieces that find no rest");
       }
+      if (slides()) return ended("a band has cut the body, and slides at a level force");
       if (n_failures_ >= most_failures || growth_ < 0.02 * first_growth * unit_)
         return ended(
             "the body has snapped back, and its cracks have been followed as far as they converge");
@@ -88,6 +95,16 @@ class SnapBack {
   double load() const { return system().accepted.load; }
   double size(const Vector& phase_field) const {
     return system().phase_field.bulk_size(phase_field);
+  }
+
+  /// To be called after each run of parts.
+  bool slides() {
+    if (n_failures_ > 0) return false;
+    const LoadAndForce now{std::abs(load()), force_};
+    if (now.load < level_since_.load ||
+        std::abs(now.force - level_since_.force) > level_change * now.force)
+      level_since_ = now;
+    return now.load > (1 + level_stretch) * level_since_.load;
   }
 
   /// Nothing if it snaps.
@@ -117,18 +134,30 @@ class SnapBack {
   }
 
   Simulation::Step grow() {
-    const Simulation::Guidance part{{{size(system().accepted.phase_field) + growth_, true,
-                                      exponent_of_stress(simulation_, load())}},
-                                    patiently,
-                                    goes_on_};
-    Simulation::Step step = grow_cracks(simulation_, {}, observer_, part).step;
+    Simulation::Step step{Outcome::abandoned, 0, ""};
+    if (!is_pushed_)
+      step = grow_cracks(simulation_, {}, observer_,
+                         {{{size(system().accepted.phase_field) + growth_, true,
+                            exponent_of_stress(simulation_, load())}},
+                          patiently,
+                          goes_on_})
+                 .step;
     iterations_ += step.iterations;
+    // Near the friction the stress hardly tells t, which then does not settle. But t may rise
+    // again.
+    if (force_ < fallen_share * first_force_ &&
+        (step.outcome == Outcome::abandoned || step.outcome == Outcome::exhausted)) {
+      step = simulation_.solve_step((1 + push) * load(), observer_, {{}, patiently, true});
+      iterations_ += step.iterations;
+      is_pushed_ = step.outcome == Outcome::converged;
+    }
     if (step.outcome != Outcome::converged) {
       ++n_failures_;
       growth_ *= 0.4;
       return step;
     }
     goes_on_ = true;
+    force_ = driven_reaction(system()).value_or(0);
     n_failures_ = 0;
     if (2 * step.iterations < patience) growth_ = std::min(1.6 * growth_, largest_growth * unit_);
     return step;
@@ -155,8 +184,14 @@ class SnapBack {
                            crushed_share(system()) > 0.9;
   double growth_ = first_growth * unit_;
   const double first_force_;
+  double force_ = first_force_;       ///< after the last part
+  bool is_pushed_ = false;            ///< t was prescribed in that
   std::optional<double> shown_size_;  ///< of the cracks, once it has collapsed
   int n_collapsed_ = 0;               ///< iterations
+  struct LoadAndForce {
+    double load;
+    double force;
+  } level_since_{HUGE_VAL, 0};
   bool may_shatter_ = false;
   bool goes_on_ = false;  ///< from a state on the way
   int iterations_ = 0;

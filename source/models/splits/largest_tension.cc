@@ -1,4 +1,5 @@
 // The two laws that a data sheet gets. They share their cell loops.
+#include "fissura/material/pyramid_split.h"
 #include "fissura/models/splits/strengths.h"
 #include "fissura/models/splits/tension.h"
 
@@ -46,7 +47,7 @@ const Registration<SplitKind> mohr_coulomb(
     {"Mohr-Coulomb",
      "that, or shear by Mohr and Coulomb's criterion, whichever is met first.",
      {tensile_strength_key.optional(), compressive_strength_key.optional(), angle_key.optional()},
-     read_tension_law<LargestTensionDrive>,
+     read_tension_law<LargestTensionDrive, PyramidSplit>,
      nullptr,
      {},
      add_criterion},

@@ -77,11 +77,11 @@ using TensileStressDrive = TensionDrive<false>;
 using LargestTensionDrive = TensionDrive<true>;
 
 /// The stress of a cell that is pressed shut, with another driving energy.
-template <typename Drive>
-struct Closing : ConeSplit {
+template <typename Drive, typename Friction>
+struct Closing : Friction {
   template <int dim>
   SplitStress<dim> stress(const Symmetric<dim>& strain, const Lame& lame) const {
-    SplitStress<dim> result = ConeSplit::stress<dim>(strain, lame);
+    SplitStress<dim> result = Friction::template stress<dim>(strain, lame);
     result.driving_energy = drive.template stress<dim>(strain, lame).driving_energy;
     return result;
   }
@@ -92,11 +92,11 @@ struct Closing : ConeSplit {
 // A crack of a plane body cannot lie in the plane, so a tension across it is no reason for one.
 template <>
 inline constexpr bool is_law_of_plane<LargestTensionDrive> = true;
-template <typename Drive>
-inline constexpr bool is_law_of_plane<Closing<Drive>> = is_law_of_plane<Drive>;
+template <typename Drive, typename Friction>
+inline constexpr bool is_law_of_plane<Closing<Drive, Friction>> = is_law_of_plane<Drive>;
 
 /// The `read` of both laws.
-template <typename Drive>
+template <typename Drive, typename Friction = ConeSplit>
 void read_tension_law(const Section& section, ElasticModel& model) {
   const auto make_drive = [plane_stress = model.plane_stress](const Material& material) {
     return Drive(material, plane_stress);
@@ -107,7 +107,7 @@ void read_tension_law(const Section& section, ElasticModel& model) {
   if (is_hybrid(section)) return;
   model.keeping = Keeping::only_if_shut;
   model.closing_split = compile_split([make_drive](const Material& material) {
-    return Closing<Drive>{ConeSplit(material), make_drive(material)};
+    return Closing<Drive, Friction>{Friction(material), make_drive(material)};
   });
 }
 
