@@ -5,7 +5,9 @@
 #include "fissura/adaptivity/look_ahead.h"
 #include "fissura/base/machine.h"
 #include "fissura/base/text.h"
+#include "fissura/mechanics/mixed_kernels.h"
 #include "fissura/mesh/node_pairs.h"
+#include "fissura/mesh/stars.h"
 
 namespace fissura {
 namespace {
@@ -97,6 +99,9 @@ void MeshAdaptor::rebuild(const Flagger& flag, CellRows& rows, double most_cells
   }
   free_system();
   CellMaterials materials = materials_.on(mesh);
+  if (!problem_.loading.has_inertia && needs_stars(problem_.elasticity, mesh, materials) &&
+      !mesh.stars.exist())
+    add_stars(mesh);
   system_ = std::make_unique<System>(problem_, coarse_, std::move(mesh), std::move(materials),
                                      lets_cracks_close_);
   ++n_systems_;

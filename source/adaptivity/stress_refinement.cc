@@ -93,6 +93,8 @@ std::optional<Vector> StressRefinement::wanted_sizes(double load, double energy)
   mpi::collectively([&] { errors = error_.estimate(load, system_.phase_field.degradation()); });
   for (const auto& physics : system_.physics)
     energy = std::max(energy, physics->add_errors(load, may_split_, errors));
+  if (const Vector& flowed = system_.mechanics.response().plastic_energy; !flowed.empty())
+    energy += dot(system_.phase_field.degradation(), flowed, mesh.cells.n_owned());
   Vector sizes(mesh.sizes.begin(), mesh.sizes.begin() + mesh.cells.n_owned());
   Vector of_stiffness = errors;
   const Vector& degradation = system_.phase_field.degradation();

@@ -8,10 +8,10 @@
 
 namespace fissura {
 
-Expression::Expression(const std::string& formula, std::string place)
+Expression::Expression(const std::string& formula, std::string place, const std::string& parameter)
     : formula_(lower_case(formula)),
       place_(std::move(place)),
-      program_(std::make_shared<FormulaProgram>(formula_, place_)) {}
+      program_(std::make_shared<FormulaProgram>(formula_, place_, parameter)) {}
 
 double Expression::unchecked(const Point& position, double load) const {
   return program_->run({position[0], position[1], position[2], load}).value;

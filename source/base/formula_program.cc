@@ -15,8 +15,6 @@ namespace {
 constexpr std::size_t longest_formula = 1000000;
 constexpr int deepest_brackets = 1000;
 
-const std::array<std::string, 4> variable_names = {"x", "y", "z", "t"};
-
 double side(double a) { return a > 0 ? 1 : a < 0 ? -1 : 0; }
 double smooth(double /*a*/) { return 0; }
 double quadrant(double a) { return std::floor(2 * a / pi); }
@@ -245,8 +243,8 @@ class FormulaProgram::Parser {
   void named(const std::string& name) {
     if (name == "pi" || name == "_pi" || name == "_e")
       return add(Kind::number, 0, name == "_e" ? std::exp(1.0) : pi);
-    for (int i = 0; i < static_cast<int>(variable_names.size()); ++i) {
-      if (name != variable_names[i]) continue;
+    for (int i = 0; i < static_cast<int>(program_.variable_names_.size()); ++i) {
+      if (name != program_.variable_names_[i]) continue;
       program_.uses_[i] = true;
       return add(Kind::variable, i);
     }
@@ -269,7 +267,8 @@ class FormulaProgram::Parser {
   }
 
   [[noreturn]] void refuse_name(const std::string& name) const {
-    std::vector<std::string> known(variable_names.begin(), variable_names.end());
+    std::vector<std::string> known(program_.variable_names_.begin(),
+                                   program_.variable_names_.end());
     known.insert(known.end(), {"pi", "if", "pow", "min", "max", "atan2"});
     for (const Unary& function : unaries)
       if (function.name != "-") known.emplace_back(function.name);
@@ -285,7 +284,9 @@ class FormulaProgram::Parser {
   double detail_ = HUGE_VAL;
 };
 
-FormulaProgram::FormulaProgram(const std::string& formula, const std::string& place) {
+FormulaProgram::FormulaProgram(const std::string& formula, const std::string& place,
+                               const std::string& parameter)
+    : variable_names_{"x", "y", "z", parameter} {
   Parser(formula, place, *this).parse();
 }
 
@@ -321,8 +322,8 @@ FormulaProgram::Result FormulaProgram::run(const Variables& variables) const {
 }
 
 bool FormulaProgram::uses(const std::string& variable) const {
-  return uses_.at(std::find(variable_names.begin(), variable_names.end(), variable) -
-                  variable_names.begin());
+  return uses_.at(std::find(variable_names_.begin(), variable_names_.end(), variable) -
+                  variable_names_.begin());
 }
 
 }  // namespace fissura

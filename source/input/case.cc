@@ -1,5 +1,6 @@
 #include "fissura/input/case.h"
 
+#include "fissura/input/metals_and_rubber.h"
 #include "fissura/input/topics.h"
 #include "fissura/models/measurement_kind.h"
 #include "fissura/models/physics_kind.h"
@@ -123,6 +124,7 @@ Problem make_problem(const ParameterFile& parameters, int dim) {
   for (const PhysicsKind* kind : Registration<PhysicsKind>::all()) kind->read(parameters, problem);
   for (const LawWithStateKind* kind : Registration<LawWithStateKind>::all())
     kind->read(parameters, problem);
+  read_metals_and_rubber(parameters, problem);
   for (const StoredField& field : problem.elasticity.state) problem.state_fields.push_back(field);
   problem.elasticity.has_free_strains = problem.has(Trait::self_strained);
   problem.phase_field.toughness_changes = problem.has(Trait::weakening);

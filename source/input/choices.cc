@@ -4,6 +4,7 @@
 
 #include "fissura/base/text.h"
 #include "fissura/input/case.h"
+#include "fissura/input/metals_and_rubber.h"
 #include "fissura/mesh/forest.h"
 #include "fissura/models/crack_densities/softening_curve.h"
 #include "fissura/system/crack_tips.h"
@@ -80,7 +81,20 @@ void Choices::choose_laws() {
 
   const bool is_orthotropic = any_material(parameters_, "Elasticity", "orthotropic");
   const std::string density = "Model/Crack density";
-  if (!any_material(parameters_, "Tensile strength"))
+  const bool has_rubber = any_material(parameters_, "Elasticity", "neo-Hooke");
+  const bool has_metal =
+      any_material(parameters_, "Yield strength") || any_material(parameters_, "Flow curve");
+  if (has_rubber) choose("Model/Strain", "finite", "");
+  if (model["Crack density"].is_open()) refuse_strength_of_metal(parameters_);
+  if ((has_metal || has_rubber) && !any_material(parameters_, "Tensile strength") &&
+      model["Degradation"].value == "quadratic") {
+    choose(density, "AT1",
+           text("it leaves the ", has_metal ? "flow curve" : "stiffness",
+                " as it is until a crack starts"));
+    if (model["Crack density"].value == "AT1" && !model["Irreversibility threshold"].is_given &&
+        parameters_["Initial cracks"]["Method"].value != "history")
+      choose("Model/Irreversibility", "bounds", "");
+  } else if (!any_material(parameters_, "Tensile strength"))
     choose(density, "AT2", "the material has no 'Tensile strength', so l sets it");
   else if (model["Degradation"].value != "quadratic")
     choose(density, "AT2", "the degradation is made for it");
@@ -133,7 +147,8 @@ void Choices::choose_sizes(const Problem& problem, const CoarseMesh& coarse) {
            material && material->uniform && !parameters_["Material"]["Length scale"])
     explanations_.push_back(
         text("Picked 'Length scale = ", format_number(material->uniform->length_scale, 3),
-             "': with it this crack density has the material's strength."));
+             "': with it this crack density has the material's ",
+             parameters_["Material"][fracture_strain_name] ? "fracture strain." : "strength."));
 }
 
 void Choices::fit_layers(const Problem& problem, const CoarseMesh& coarse) {

@@ -14,12 +14,12 @@ const Choice<bool> inertia = {
     "With it, t is the time, and the body starts at rest. The program picks its own time steps, "
     "and `Steps` only says when to report."};
 
-const Registration<Feature> inertia_feature({"`Inertia = true`",
-                                             {"Model/Inertia"},
-                                             {Trait::counts_time, Trait::dynamic},
-                                             {Trait::weakening, Trait::inelastic, Trait::frictional,
-                                              Trait::debonds},
-                                             "Remove one of them."});
+const Registration<Feature> inertia_feature(
+    {"`Inertia = true`",
+     {"Model/Inertia"},
+     {Trait::counts_time, Trait::dynamic},
+     {Trait::weakening, Trait::inelastic, Trait::large_strain, Trait::frictional, Trait::debonds},
+     "Remove one of them."});
 
 bool forces_use_time(const ParameterFile& parameters) {
   for (const Section& section : parameters.sections())

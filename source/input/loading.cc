@@ -15,7 +15,7 @@ const Registration<Feature> without_steps(
     {"a case without `Steps`",
      {"Loading/Steps"},
      {Trait::finds_load},
-     {Trait::counts_time, Trait::inelastic},
+     {Trait::counts_time},
      "Add, for example, 'set Steps = 1e-4 to 0.01' to subsection Loading.",
      [](const Entry& steps, const ParameterFile& /*parameters*/) { return !steps; }});
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "fissura/base/text.h"
+#include "fissura/input/metals_and_rubber.h"
 #include "fissura/material/orthotropy.h"
 #include "fissura/material/random_field.h"
 #include "fissura/models/friction_coefficient.h"
@@ -39,7 +40,7 @@ Keys basic_keys() {
                "N and mm, 1 MPa sqrt(m) is 31.62."),
       property(length,
                "l, the width over which a crack is smeared, above 0. With a `Tensile strength` "
-               "it may be left out."),
+               "or a `Fracture strain` it may be left out."),
       property("Density", "Mass per volume. With N, mm and s it is in t/mm^3: 7.85e-9 for steel."),
       property(friction, "Coulomb's, of the faces of its cracks and slits. 0 unless set.")};
 }
@@ -141,7 +142,8 @@ class MaterialFormulas {
   MaterialFormulas(Section section, MaterialDemands demands)
       : section_(std::move(section)),
         demands_(std::move(demands)),
-        is_orthotropic_(is_orthotropic(section_)) {
+        is_orthotropic_(is_orthotropic(section_)),
+        yield_strength_(section_) {
     using Range = Property::Range;
     for (const Keys& keys : {basic_keys(), added_keys_, toughness_keys(), angle_keys(),
                              is_orthotropic_ ? orthotropic_keys() : Keys()})
@@ -155,15 +157,18 @@ class MaterialFormulas {
                                       ? Range::any
                                       : Range::positive);
       }
-    for (const Key& key : demands_.keys)
-      if (key.section == "Material" && section_[key.name])
-        properties_.try_emplace(key.name, section_[key.name], Range::any);
+    for (const Key& key : ductility_keys()) added_keys_.push_back(key);
+    for (const Keys& keys : {demands_.keys, ductility_keys()})
+      for (const Key& key : keys)
+        if (key.section == "Material" && section_[key.name])
+          properties_.try_emplace(key.name, section_[key.name], Range::any);
     read_random_field();
   }
 
   bool is_uniform() const {
-    return !random_ && std::all_of(properties_.begin(), properties_.end(),
-                                   [](const auto& entry) { return entry.second.is_constant(); });
+    return !random_ && yield_strength_.is_uniform() &&
+           std::all_of(properties_.begin(), properties_.end(),
+                       [](const auto& entry) { return entry.second.is_constant(); });
   }
 
   /// `usual` if it is not set.
@@ -189,6 +194,8 @@ class MaterialFormulas {
     for (const Key& key : added_keys_)
       if (properties_.count(key.name) != 0)
         material.properties[key.name] = value(key.name, position);
+    material.is_neo_hookean = is_rubber(section_);
+    if (auto curve = yield_strength_.at(position)) material.plasticity = {std::move(curve)};
     add_directions(position, material);
     for (const auto& complete : demands_.completions) complete(material, section_);
     for (const auto check : demands_.checks) check(material, section_);
@@ -197,6 +204,7 @@ class MaterialFormulas {
 
   std::vector<double> levels(const Point& position) const {
     std::vector<double> list;
+    if (!yield_strength_.is_uniform()) list.push_back(std::log(yield_strength_.initial(position)));
     for (const auto& [name, property] : properties_) {
       if (property.is_constant() && name != random_property_) continue;
       const double number = value(name, position);
@@ -269,6 +277,7 @@ class MaterialFormulas {
   MaterialDemands demands_;
   Keys added_keys_ = added_keys();
   bool is_orthotropic_;
+  YieldStrength yield_strength_;
   std::map<std::string, Property> properties_;
   std::string random_property_;
   std::optional<WeibullField> random_;
@@ -295,9 +304,10 @@ Keys material_section_keys() {
        {basic_keys(),
         Keys{option("Breakable", {"true", "false"},
                     "True unless set. Where it is false, the phase field stays 0."),
-             option("Elasticity", {"isotropic", "orthotropic"},
+             option("Elasticity", {"isotropic", "orthotropic", "neo-Hooke"},
                     "Isotropic unless set. Orthotropic takes the next seven keys, and no energy "
-                    "split.")},
+                    "split. Neo-Hooke is rubber, with the same two constants as an isotropic "
+                    "material.")},
         orthotropic_keys(), toughness_keys(), angle_keys(),
         Keys{option("Random property", {"none", "toughness", "strength"},
                     "None unless set. It is multiplied by a smooth random field with Weibull's "
@@ -322,6 +332,8 @@ void refuse_unused_keys(const Section& own, const std::vector<const Section*>& r
   };
   refuse_unless(orthotropic_keys(), is_orthotropic,
                 "only 'Elasticity = orthotropic' takes this key. Set that");
+  refuse_unless(ductility_keys(), yields,
+                "only a material that yields takes this key. Set a 'Yield strength'");
   refuse_unless(
       random_keys(),
       [](const Section& other) { return static_cast<bool>(other["Random property"]); },
@@ -339,6 +351,7 @@ std::optional<MaterialField> read_material(const Section& own, const Section& pl
   Section section = own;
   for (const auto& [name, entry] : plain.entries)
     if (!section[name]) section.entries[name] = entry;
+  settle_inherited_flow(own, section);
   require(!(own[toughness] && own[fracture_toughness]), own[fracture_toughness],
           "it says the same as " + quoted(toughness) + ". Keep one of the two.");
   if (own[toughness] || own[fracture_toughness])
@@ -347,8 +360,11 @@ std::optional<MaterialField> read_material(const Section& own, const Section& pl
           "K does not give Gc in an orthotropic material. Set " + quoted(toughness) + " instead.");
 
   std::vector<std::string> needed = {"Young modulus", "Poisson ratio"};
-  for (const auto& [name, other] : {std::pair{toughness, fracture_toughness}, {length, strength}}) {
-    if (section[name] || section[other] || !section[needed[0]] || !section[needed[1]]) continue;
+  for (const auto& [name, other] : {std::pair{toughness, fracture_toughness},
+                                    {length, yields(section) ? fracture_strain_name : strength}}) {
+    if (section[name] || section[other] || (name == length && section[strength]) ||
+        !section[needed[0]] || !section[needed[1]])
+      continue;
     if (may_be_incomplete) return {};
     throw InputError(section.place, text(quoted(name), " is missing. Set it, or the ",
                                          quoted(other), ", in subsection ", section.title(), "."));

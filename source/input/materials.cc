@@ -1,7 +1,9 @@
 #include "fissura/base/text.h"
 #include "fissura/input/material_section.h"
+#include "fissura/input/metals_and_rubber.h"
 #include "fissura/input/topics.h"
 #include "fissura/material/damage_onset.h"
+#include "fissura/material/solid_law.h"
 #include "fissura/models/law_kinds.h"
 #include "fissura/models/splits/strengths.h"
 
@@ -16,7 +18,8 @@ const Alternatives<DegradationKind> degradations = {"Model", "Degradation",
                                                     "How stiffness falls with the phase field."};
 const Alternatives<CrackDensityKind> densities = {
     "Model", "Crack density", "How much crack a phase field stands for.",
-    "`cohesive` if a material has a `Tensile strength`, and else `AT2`."};
+    "`cohesive` if a material has a `Tensile strength`, else `AT1` if one yields or is rubber, and "
+    "else `AT2`."};
 const Key split_form =
     choice_key("Model", "Split form", {"variational", "hybrid"},
                "In the hybrid form the split only drives the crack: the whole stress is degraded, "
@@ -55,7 +58,7 @@ const std::array<Registration<Feature>, 6> material_features = {
     Registration<Feature>({"a `Friction coefficient`",
                            {"Material/Friction coefficient"},
                            {Trait::frictional},
-                           {Trait::anisotropic, Trait::inelastic},
+                           {Trait::anisotropic, Trait::inelastic, Trait::large_strain},
                            "Remove this line.",
                            [](const Entry& entry, const ParameterFile& /*parameters*/) {
                              return has_friction(entry);
@@ -101,6 +104,8 @@ void complete_strength(Material& material, const Section& section, const Problem
 
   if (calibrates && !problem.elasticity.has_driving_fall)
     material.bar_modulus = problem.elasticity.bar_modulus(material, dim);
+  if (calibrates && material.is_neo_hookean && material.poisson_ratio >= 0)
+    material.bar_modulus = strength * strength / (2 * neo_hookean_bar_energy(material, strength));
   if (fracture.longest_length_scale) {
     const double longest = fracture.longest_length_scale(material);
     if (!has_length) material.length_scale = longest;
@@ -125,7 +130,8 @@ void complete_strength(Material& material, const Section& section, const Problem
 Keys material_keys() {
   Keys keys = material_section_keys();
   for (const Keys& more :
-       {splits.keys(), Keys{split_form, open_cracks_key}, degradations.keys(), densities.keys(),
+       {metal_and_rubber_keys(), splits.keys(), Keys{split_form, open_cracks_key},
+        degradations.keys(), densities.keys(),
         Keys{strength_modulus, shielding.picked_unless_given()},
         Keys{plane.key().picked_unless_given().only_in(
                  2, ", so it is not in plane stress or axisymmetric. Remove this line."),
@@ -181,6 +187,7 @@ void read_materials(const ParameterFile& parameters, int dim, Problem& problem) 
        calibrates = model[strength_modulus.name].value == "calibrated"](Material& material,
                                                                         const Section& section) {
         complete_strength(material, section, laws, dim, calibrates, shields);
+        complete_ductility(material, section, laws.fracture);
       });
   if (const auto complete = splits.picked(parameters).complete_material; complete != nullptr)
     demands.completions.emplace_back(

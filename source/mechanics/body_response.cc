@@ -34,13 +34,16 @@ BodyResponse::BodyResponse(const Mesh& mesh, const CoarseMesh& coarse, const Ela
   if (model.has_driving_fall) cells.driving_fall.resize(n_cells);
   // Here and below one more, so that it is not empty on a rank without cells.
   if (!model.state.empty()) cells.dissipation.resize(n_cells + 1);
+  if (kernels->is_mixed()) cells.stresses.resize(6 * n_cells + 1);
+  if (model.may_yield) cells.plastic_energy.resize(n_cells + 1);
+  if (model.has_finite_strain) cells.volume_ratios.resize(n_cells + 1, 1);
   set_inputs({{}, Vector(n_cells * mesh.points_per_cell * model.state_size())});
   // A cell that got its stiffness back between two time steps would be given energy.
   if (model.keeping != Keeping::everywhere && !kernels->is_linear() && !could_close &&
       !loading.has_inertia)
     open_faces_.assign(n_cells + 1, static_cast<char>(model.keeping == Keeping::only_if_shut));
   kernels->open_cells = open_faces_;
-  if (model.closing_split && !open_faces_.empty() && model.state.empty())
+  if (model.closing_split && !open_faces_.empty() && model.state.empty() && !kernels->is_mixed())
     contact.emplace(mesh, materials, model.plane_stress);
 }
 
@@ -70,7 +73,7 @@ bool BodyResponse::set_degradation(const Vector& degradation, Indices some) {
   for (int k = 0; k < some.size() && !degradation_.empty(); ++k)
     has_changed |=
         std::exchange(degradation_[some[k]], degradation[some[k]]) != degradation[some[k]];
-  return has_changed;
+  return kernels->is_mixed() ? mpi::any(has_changed) : has_changed;
 }
 
 void BodyResponse::apply_law(const Vector& displacement, const Vector& degradation, Indices batches,

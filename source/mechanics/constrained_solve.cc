@@ -20,14 +20,6 @@ constexpr int most_improvements = 5;
 /// Conjugate gradients take about as many solves.
 constexpr std::size_t most_extensions = 40;
 
-const Tensor identity = {Point(1, 0, 0), Point(0, 1, 0), Point(0, 0, 1)};
-
-Tensor product(const Tensor& a, const Tensor& b) {
-  Tensor result;
-  for (int i = 0; i < 3; ++i) result[i] = a[i][0] * b[0] + a[i][1] * b[1] + a[i][2] * b[2];
-  return result;
-}
-
 }  // namespace
 
 ConstrainedSolve::ConstrainedSolve(const Ties& ties, const std::vector<char>& is_fixed,
@@ -61,7 +53,7 @@ void ConstrainedSolve::constrain_rows() {
   std::vector<char> has_changed(ties_.nodes.size());
   for (std::size_t i = 0; i < ties_.nodes.size(); ++i) {
     Tensor projection;
-    for (int d = 0; d < 3; ++d) projection[d] = ties_.nodes[i].free_part(identity[d]);
+    for (int d = 0; d < 3; ++d) projection[d] = ties_.nodes[i].free_part(unit_tensor[d]);
     has_changed[i] = static_cast<char>(std::exchange(projections_[i], projection) != projection);
   }
   for (const Grip& grip : ties_.grips)
@@ -80,7 +72,7 @@ void ConstrainedSolve::constrain_row(const Row& row) {
   const int dim = mesh_.dim;
   const int length = matrix_.row_length(row.node);
   const auto projection = [&](int node) -> const Tensor& {
-    return ties_.at(node) != nullptr ? projections_[ties_.index_of_node[node]] : identity;
+    return ties_.at(node) != nullptr ? projections_[ties_.index_of_node[node]] : unit_tensor;
   };
   for (int k = 0; k < length / dim; ++k) {
     const int other = matrix_.columns[matrix_.row_start[row.node] + k];
@@ -93,9 +85,9 @@ void ConstrainedSolve::constrain_row(const Row& row) {
       const Condition& condition = tied->conditions[c];
       for (int i = 0; i < dim; ++i)
         block[i] = block[i] + condition.spring * stiffness *
-                                  (spring_along * identity[i] + (spring_across - spring_along) *
-                                                                    condition.direction[i] *
-                                                                    condition.direction);
+                                  (spring_along * unit_tensor[i] + (spring_across - spring_along) *
+                                                                       condition.direction[i] *
+                                                                       condition.direction);
     }
     if (const auto grip = grips_.find(other); tied != nullptr && grip != grips_.end())
       for (int i = 0; i < dim; ++i) block[i] = block[i] + grip->second[i];
@@ -103,7 +95,7 @@ void ConstrainedSolve::constrain_row(const Row& row) {
     for (int i = 0; i < dim; ++i)
       for (int j = 0; j < dim; ++j)
         matrix_.values[matrix_.first_value(row.node) + i * length + dim * k + j] =
-            block[i][j] + stiffness * (identity[i][j] - projection(other)[i][j]);
+            block[i][j] + stiffness * (unit_tensor[i][j] - projection(other)[i][j]);
   }
 }
 

@@ -5,6 +5,7 @@
 
 #include "fissura/base/text.h"
 #include "fissura/linear/semidefinite.h"
+#include "fissura/mechanics/contact.h"
 
 namespace fissura {
 
@@ -16,6 +17,7 @@ Constraints::Constraints(const MechanicalLoading& loading, const Loads& loads,
       rounding_(1e-14 * coarse.extent),
       has_forces_(loads.has_forces()),
       has_inertia_(loading.has_inertia),
+      moves_far_(loading.has_finite_strain),
       ties_(loading, loads, coarse, mesh),
       is_held_(loads.is_fixed()) {
   for (const RigidBody& body : ties_.bodies) {
@@ -62,15 +64,44 @@ void Constraints::bring_tool_near(int index, const Vector& displacement) {
   for (int d = 0; d < 3 && std::isfinite(way); ++d) body.motion[d] += way * unit(force)[d];
 }
 
+void Constraints::turn_contacts(const Vector& displacement) {
+  for (TiedNode& tied : ties_.nodes)
+    for (Condition& condition : tied.conditions) {
+      if (condition.kind != Kind::contact) continue;
+      const Tool tool = condition.boundary->tool.value_or(Tool{});
+      if (tool.shape == Tool::Shape::platen) continue;
+      const RigidBody& body = ties_.bodies[condition.body];
+      const Point arm = arm_in(tool, mesh_.positions[tied.node] +
+                                         nodal_value(displacement, tied.node, mesh_.dim) -
+                                         body.centre - body.displacement_at(body.centre));
+      if (!(norm(arm) > 0)) continue;
+      const double side = std::copysign(1.0, tool.radius);
+      condition.direction = side * unit(arm);
+      condition.gap +=
+          side * norm(arm) - tool.radius - clearance(tied.node, condition, displacement);
+    }
+}
+
+bool Constraints::follow_bodies(Vector& displacement) {
+  if (!moves_far_ || ties_.bodies.empty()) return false;
+  turn_contacts(displacement);
+  for (TiedNode& tied : ties_.nodes) tied.update_basis();
+  project(displacement);
+  return true;
+}
+
 void Constraints::set_state(double load, Vector& displacement) {
   if (!ties_.exist) return;
   const int n_bodies = static_cast<int>(ties_.bodies.size());
-  for (int index = 0; index < n_bodies; ++index) {
-    ties_.bodies[index].set_load(load);
-    if (ties_.bodies[index].boundary->tool)
-      bring_tool_near(index, displacement);
-    else
-      fit_body(index, displacement);
+  for (RigidBody& body : ties_.bodies) body.set_load(load);
+  // A fit is linear, so a large motion takes several.
+  for (int round = moves_far_ ? 8 : 1; round > 0; --round) {
+    for (int index = 0; index < n_bodies; ++index)
+      if (ties_.bodies[index].boundary->tool)
+        bring_tool_near(index, displacement);
+      else
+        fit_body(index, displacement);
+    if (moves_far_) turn_contacts(displacement);
   }
   // A body under forces would fall through a gap, so then each tool starts with its nearest node.
   Vector reach(n_bodies,

@@ -38,11 +38,6 @@ Point outward_normal(const MechanicalBoundary& boundary, const Selection& select
 
 }  // namespace
 
-Point Contact::arm(const Point& position) const {
-  const Point offset = position - centre;
-  return tool.shape == Tool::Shape::ball ? offset : offset - dot(offset, tool.axis) * tool.axis;
-}
-
 double Contact::distance(const Point& position) const {
   if (tool.shape == Tool::Shape::platen) return dot(position - centre, pressing);
   return std::copysign(1.0, tool.radius) * norm(arm(position)) - tool.radius;
@@ -75,6 +70,7 @@ Contact::Contact(const MechanicalBoundary& boundary, const CoarseMesh& coarse, c
     Node near{node, is_platen ? pressing : std::copysign(1.0, tool.radius) * unit(arm(position)),
               distance(position), spread};
     overlap = std::max(overlap, -near.gap);
+    averted.push_back(near);
     if (count == 0) continue;
     const Point inward = -1 * *std::min_element(sides.begin(), sides.begin() + count,
                                                 [&](const Point& a, const Point& b) {
@@ -96,6 +92,7 @@ Contact::Contact(const MechanicalBoundary& boundary, const CoarseMesh& coarse, c
     near.gap = near.gap < 1e-6 * radius ? 0 : near.gap;
     least_gap = std::min(least_gap, near.gap);
     nodes.push_back(near);
+    averted.pop_back();
     if (node >= mesh.nodes.n_owned()) continue;
     const double size = mesh.sizes[*mesh.cells_at_node[node].begin() / mesh.nodes_per_cell];
     touches |= near.gap <= size * (spread / 2 + (is_platen ? 0 : size / (4 * radius)));

@@ -29,12 +29,20 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
       sharp_cracks_(mesh, coarse, model, materials, kernels().inputs,
                     lips_touch(model, loading, lets_cracks_close)),
       tool_friction_(constraints_.ties(), mesh, materials, kernels().inputs),
+      is_nonlinear_(model.is_nonlinear()),
+      has_finite_strain_(model.has_finite_strain),
       displacement_(stiffness_.matrix().n_columns()),
       external_force_(displacement_.size()),
       residual_(n_rows()),
       reaction_(n_rows()),
       step_(n_rows()) {
   if (loads_.has_forces() && !loading.has_inertia) loose_nodes_.emplace(external_force_, mesh);
+  if (FollowerLoads::exist_in(loading)) {
+    stiffness_.add_load_stiffness =
+        [this, &followers = follower_loads_.emplace(loads_, mesh)](SparseMatrix& matrix) {
+          followers.add_stiffness(load_, displacement_, 1 - kernels().caution, matrix);
+        };
+  }
   for (int cell = 0; cell < mesh.cells.n_owned(); ++cell)
     cell_stiffness_ = std::max(
         cell_stiffness_,
@@ -70,6 +78,10 @@ void Mechanics::set_state(double load, const Vector& displacement) {
   if (loose_nodes_) loose_nodes_.emplace(external_force_, mesh_);
   constraints_.set_state(load, displacement_);
   is_guess_ = true;
+  unsupported_guess_.reset();
+  if (is_nonlinear_ && largest_difference(displacement_, displacement, n_rows()) >
+                           1e-9 * largest_magnitude(displacement_))
+    unsupported_guess_ = displacement;
   last_descent_.reset();
   sharp_cracks_.let_go();
   rounding_force_ =
@@ -165,6 +177,7 @@ ForceBalance Mechanics::balance(const Vector& degradation) {
     external_force_ =
         loose_nodes_->forces(body_.contact ? body_.contact->holding(degradation) : degradation,
                              constraints_.is_held(), mesh_);
+  if (follower_loads_) follower_loads_->add_forces(load_, displacement_, external_force_);
   ForceBalance result = gather_forces(degradation);
   if (ties().exist) {
     tool_friction_.balance(displacement_, reaction_);
@@ -202,6 +215,7 @@ Vector Mechanics::outer_forces(const LoadedState& state) const {
   Vector forces(external_force_.size());
   if (state.is_unloaded) return forces;
   mpi::collectively([&] { loads_.assemble_external_force(state.load, forces); });
+  if (follower_loads_) follower_loads_->add_forces(state.load, state.displacement, forces);
   InternalForces sums(mesh_);
   Vector& internal = sums.sum(
       body_.response_in(state.displacement, state.degradation, state.inputs), state.degradation);
@@ -228,6 +242,39 @@ double Mechanics::elastic_energy(const Vector& degradation) const {
   double energy = body_.energy(degradation, Indices(mesh_.cells.n_owned()));
   for (const auto& cell_load : body_.cell_loads) energy -= cell_load->potential_energy(degradation);
   return energy + sharp_cracks_.sums(displacement_).elastic_energy;
+}
+
+bool Mechanics::has_inverted_cell(const Vector& degradation) const {
+  const Vector& ratios = body_.cells.volume_ratios;
+  if (!has_finite_strain_) return false;
+  bool is_found = false;
+  for (int cell = 0; cell < mesh_.cells.n_owned(); ++cell)
+    is_found |= !(ratios[cell] > 0) && degradation[cell] > 0.5;
+  return mpi::any(is_found);
+}
+
+Vector Mechanics::answer_to(const Vector& forces) {
+  const int n = n_rows();
+  Vector free(forces.begin(), forces.begin() + n);
+  Vector held(n);
+  for (int row = 0; row < n; ++row)
+    if (constraints_.is_held()[row] != 0) held[row] = -std::exchange(free[row], 0);
+  for (const TiedNode& tied : ties().nodes) {
+    if (tied.node >= mesh_.nodes.n_owned()) break;
+    const Point force = nodal_value(forces, tied.node, mesh_.dim);
+    set_nodal_value(free, tied.node, mesh_.dim, tied.free_part(force));
+    set_nodal_value(held, tied.node, mesh_.dim, tied.free_part(force) - force);
+  }
+  Vector answer(n);
+  stiffness_.solve(free, held, cell_stiffness_, answer);
+  if (!ties().bodies.empty()) {  // which have forces of their own
+    Vector own(n);
+    stiffness_.solve(Vector(n), Vector(n), cell_stiffness_, own);
+    add(answer, -1, own, n);
+  }
+  answer.resize(displacement_.size());
+  mesh_.nodes.update_ghosts(answer, mesh_.dim);
+  return answer;
 }
 
 bool Mechanics::has_broken_loose(const Vector& degradation) const {

@@ -8,6 +8,57 @@
 namespace fissura {
 
 void Mechanics::newton_step(const Vector& degradation, Lag lag) {
+  if (unsupported_guess_) return spread_support_motion(degradation);
+  step_with_contacts(degradation, lag);
+}
+
+void Mechanics::spread_support_motion(const Vector& degradation) {
+  const Vector guess = std::exchange(unsupported_guess_, std::nullopt).value_or(Vector());
+  double strain = 0;
+  for (int cell = 0; cell < mesh_.cells.n_owned(); ++cell)
+    for (int a = 0; a < mesh_.nodes_per_cell; ++a)
+      strain = std::max(strain, norm(nodal_value(displacement_, mesh_.node(cell, a), mesh_.dim) -
+                                     nodal_value(guess, mesh_.node(cell, a), mesh_.dim)) /
+                                    mesh_.sizes[cell]);
+  constexpr double probing_strain = 1e-9;  // too little for an accepted point to yield
+  const double share = std::min(1.0, probing_strain / mpi::max(strain));
+  Vector nudged = guess;
+  for (std::size_t i = 0; i < nudged.size(); ++i)
+    nudged[i] += share * (displacement_[i] - guess[i]);
+  body_.respond(nudged);
+  const Vector degraded = body_.cells.degraded_forces;
+  const Vector kept = body_.cells.kept_forces;
+  body_.respond(guess);
+  for (std::size_t i = 0; i < degraded.size(); ++i) {
+    body_.cells.degraded_forces[i] += (degraded[i] - body_.cells.degraded_forces[i]) / share;
+    body_.cells.kept_forces[i] += (kept[i] - body_.cells.kept_forces[i]) / share;
+  }
+  balance(degradation);
+  constraints_.move_bodies(find_direction(guess, degradation, {}), 1);
+  is_guess_ = false;
+  displace(step_);
+  if (constraints_.follow_bodies(displacement_)) respond();
+}
+
+std::vector<ModeValues> Mechanics::find_direction(const Vector& at, const Vector& degradation,
+                                                  Lag lag) {
+  constexpr double least_caution = 1.0 / 64;
+  double& caution = body_.kernels->caution;
+  while (true) {
+    stiffness_.update(body_, at, degradation, lag, Indices(mesh_.cells.n_local()), &sharp_cracks_);
+    try {
+      std::vector<ModeValues> body_steps = solve(step_);
+      caution = caution > least_caution ? caution / 4 : 0;
+      return body_steps;
+    } catch (const LinearSolverFailure&) {
+      if (!has_finite_strain_ || caution == 1) throw;
+      caution = std::clamp(8 * caution, 4 * least_caution, 1.0);
+      stiffness_.drop_solver();
+    }
+  }
+}
+
+void Mechanics::step_with_contacts(const Vector& degradation, Lag lag) {
   if (!constraints_.has_tools()) return descend(degradation, lag);
   // A contact that is far from right would cause damage. The iteration settles the rest.
   constexpr double tolerated_violation = 0.01;
@@ -80,10 +131,8 @@ double Mechanics::conjugate_step(std::vector<ModeValues>& body_steps) {
 
 void Mechanics::descend(const Vector& degradation, Lag lag) {
   const Timer timer(Phase::mechanics_assembly);
-  stiffness_.update(body_, displacement_, degradation, lag, Indices(mesh_.cells.n_local()),
-                    &sharp_cracks_);
   is_guess_ = false;
-  std::vector<ModeValues> body_steps = solve(step_);
+  std::vector<ModeValues> body_steps = find_direction(displacement_, degradation, lag);
   if (body_.held_volume != nullptr) add_pressure_step(degradation, body_steps);
   const bool is_conjugate = stiffness_.is_inexact() && body_.held_volume == nullptr &&
                             sharp_cracks_.softens(displacement_);
@@ -107,7 +156,13 @@ void Mechanics::descend(const Vector& degradation, Lag lag) {
   const double external_work = dot(external_force_, step_, n) + constraints_.work_in(body_steps);
   const double noise = 1e-11 * std::abs(before);
   double length = 1;
-  const auto rise = [&] { return energy() - length * external_work - before; };
+  const Vector start = follower_loads_ ? displacement_ : Vector();
+  const bool was_inverted = has_inverted_cell(degradation);
+  const auto rise = [&] {
+    if (!was_inverted && has_inverted_cell(degradation)) return HUGE_VAL;
+    return energy() - length * external_work - before -
+           (follower_loads_ ? follower_loads_->extra_work(load_, start, displacement_) : 0);
+  };
   move(length);
   if (rate > 100 * noise) {
     // To the least of the parabola, if the energy is lower there.
@@ -119,7 +174,7 @@ void Mechanics::descend(const Vector& degradation, Lag lag) {
       if (rise() > at_one) move(1 - std::exchange(length, 1));
     }
   }
-  while (length > 1e-6 && rise() > noise) {
+  while (length > 1e-6 && !(rise() <= noise)) {
     last_descent_.reset();
     // Cells that keep closing cut one step after the other about equally short.
     const double shorter =
@@ -128,6 +183,7 @@ void Mechanics::descend(const Vector& degradation, Lag lag) {
     length = shorter;
   }
   last_length_ = is_conjugate && last_descent_ ? 1 : length;
+  if (constraints_.follow_bodies(displacement_)) respond();
 }
 
 }  // namespace fissura

@@ -1,5 +1,6 @@
 #include "fissura/mechanics/plain_kernels.h"
 
+#include "fissura/mechanics/mixed_kernels.h"
 #include "fissura/mechanics/stiffness_assembly.h"
 
 namespace fissura {
@@ -244,6 +245,8 @@ class PlainKernels : public CellKernels {
 std::unique_ptr<CellKernels> make_kernels(const ElasticModel& model, const CompiledSplit& split,
                                           const Mesh& mesh, const CellMaterials& materials,
                                           const SparseMatrix& matrix) {
+  if (model.is_nonlinear() || mesh.stars.exist())
+    return make_mixed_kernels(model, split, mesh, materials, matrix);
   const bool is_strained_along_z =
       mesh.depth.is_axisymmetric ||
       (model.plane_stress ? split.is_solid_in_plane_stress

@@ -76,7 +76,7 @@ Reactions::Reactions(const MechanicalLoading& loading, const Loads& loads, const
                         [](const Entry& entry) { return !entry.is_moment(); });
 }
 
-Vector Reactions::values(const Vector& nodal) const {
+Vector Reactions::values(const Vector& nodal, const Vector* displacement) const {
   struct Resultant {
     Point force;
     Point moment;
@@ -85,9 +85,14 @@ Vector Reactions::values(const Vector& nodal) const {
   };
   std::map<const MechanicalBoundary*, Resultant> resultants;
   for (const Entry& entry : entries_) resultants[entry.boundary].centre = entry.centre;
+  for (const RigidBody& body : ties_.bodies)
+    if (displacement != nullptr)
+      resultants[body.boundary].centre = body.centre + body.displacement_at(body.centre);
   const auto add = [&](Resultant& sum, int node, const Point& force) {
+    const Point way =
+        displacement != nullptr ? nodal_value(*displacement, node, mesh_.dim) : Point();
     sum.force = sum.force + force;
-    sum.moment = sum.moment + cross(mesh_.positions[node] - sum.centre, force);
+    sum.moment = sum.moment + cross(mesh_.positions[node] + way - sum.centre, force);
   };
   for (const Loads::Support& support : loads_.supports()) {
     Resultant& sum = resultants[support.boundary];

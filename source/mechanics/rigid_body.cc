@@ -100,7 +100,18 @@ void RigidBody::set_load(double load) {
 
 Point RigidBody::displacement_at(const Point& position) const {
   return Point(motion[0], motion[1], motion[2]) +
-         cross({motion[3], motion[4], motion[5]}, position - centre);
+         (turns_far ? arm(position) - (position - centre)
+                    : cross({motion[3], motion[4], motion[5]}, position - centre));
+}
+
+// By Rodrigues's formula.
+Point RigidBody::arm(const Point& position) const {
+  const Point rotation(motion[3], motion[4], motion[5]);
+  const double angle = turns_far ? norm(rotation) : 0;
+  if (angle == 0) return position - centre;
+  const Point across = cross(1 / angle * rotation, position - centre);
+  return position - centre + std::sin(angle) * across +
+         2 * std::pow(std::sin(angle / 2), 2) / angle * cross(rotation, across);
 }
 
 void complete_rigid_boundaries(MechanicalLoading& loading, const CoarseMesh& coarse,

@@ -33,6 +33,10 @@ CompressedRows pattern_of(const Mesh& mesh, bool has_inertia, bool lips_touch) {
       const auto nodes = mesh.cell_nodes.begin() + (place - place % mesh.nodes_per_cell);
       coupled.insert(coupled.end(), nodes, nodes + mesh.nodes_per_cell);
     }
+    if (mesh.stars.exist())
+      for (const int centre : mesh.stars.around(node))
+        coupled.insert(coupled.end(), mesh.stars.around(centre).begin(),
+                       mesh.stars.around(centre).end());
     for (auto [other, end] = across.equal_range(node); other != end; ++other)
       coupled.push_back(other->second);
   });
@@ -46,7 +50,7 @@ Stiffness::Stiffness(const Mesh& mesh, const Loads& loads, const Ties& ties,
     : mesh_(mesh),
       loads_(loads),
       settings_(settings),
-      law_has_state_(!model.state.empty()),
+      law_has_state_(!model.state.empty() || model.has_finite_strain),
       matrix_(mesh.nodes, mesh.dim, pattern_of(mesh, has_inertia, lips_touch)),
       assembled_{Vector(static_cast<std::size_t>(mesh.n_batches()) * n_lanes, -1)},
       assembled_branch_(zeros(assembled_.degradation.size())) {
@@ -103,6 +107,7 @@ void Stiffness::assemble(const std::vector<int>& renewed, const BodyResponse& bo
   grow(assembled_.displacements, kernels.is_linear() ? 0 : body.cells.degraded_forces.size());
   assembled_.free_strains.resize(kernels.inputs.free_strains.size());
   assembled_.open_cells.resize(kernels.open_cells.size());
+  const std::vector<char> had_changed = kernels.is_mixed() ? matrix_.changed : std::vector<char>();
   bool is_assembled = true;
   for (const int cell : renewed) {
     is_assembled &= assembled_.degradation[cell] >= 0;
@@ -113,7 +118,7 @@ void Stiffness::assemble(const std::vector<int>& renewed, const BodyResponse& bo
   // Scattered cells have up to nine times as many neighbours in their rows. Ties alter the rows.
   const int n = static_cast<int>(renewed.size());
   std::optional<Amendment> amendment;
-  if (is_assembled && !constrained_solve_ && sharp_cracks == nullptr &&
+  if (is_assembled && !kernels.is_mixed() && !constrained_solve_ && sharp_cracks == nullptr &&
       4 * n < mesh_.cells.n_local())
     amendment = {renewed, states_of(renewed, assembled_, dim * mesh_.nodes_per_cell)};
 #pragma omp parallel for
@@ -130,10 +135,20 @@ void Stiffness::assemble(const std::vector<int>& renewed, const BodyResponse& bo
       std::copy_n(&displacement[dim * node], dim, &assembled_.displacements[dim * place]);
     }
   }
+  // Mixed kernels sum all rows anew. A factor need only redo those that come out differently.
+  const bool compares = kernels.is_mixed() && mesh_.dim == 2;
+  const Vector old_values = compares ? matrix_.values : Vector();
+  if (kernels.is_mixed()) std::fill(matrix_.changed.begin(), matrix_.changed.end(), 1);
   kernels.assemble(assembled_, amendment, loads_.is_fixed(), matrix_);
+  if (add_load_stiffness) add_load_stiffness(matrix_);
   assemble_contact(renewed, amendment.has_value(), body, displacement);
   if (sharp_cracks != nullptr) sharp_cracks->assemble(loads_.is_fixed(), matrix_);
   if (constrained_solve_) constrained_solve_->take_assembled_rows();
+  for (int node = 0; compares && node < mesh_.nodes.n_owned(); ++node)
+    if (had_changed[node] == 0 && std::equal(old_values.begin() + matrix_.first_value(node),
+                                             old_values.begin() + matrix_.first_value(node + 1),
+                                             matrix_.values.begin() + matrix_.first_value(node)))
+      matrix_.changed[node] = 0;
 }
 
 void Stiffness::assemble_contact(const std::vector<int>& renewed, bool amends,

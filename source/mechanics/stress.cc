@@ -1,5 +1,7 @@
 #include "fissura/mechanics/stress.h"
 
+#include "fissura/material/solid_law.h"
+
 namespace fissura {
 namespace {
 
@@ -32,6 +34,15 @@ Tensor strained_gradient(const Mechanics& mechanics, const Mesh& mesh, int cell,
   return gradient;
 }
 
+Tensor stress_at(const Mechanics& mechanics, int cell, int q, const Tensor& gradient,
+                 double degradation) {
+  const Vector& known = mechanics.response().stresses;
+  if (known.empty()) return mechanics.kernels().stress(cell, q, gradient, degradation);
+  Symmetric<3> mean;
+  std::copy_n(&known[6 * static_cast<std::size_t>(cell)], 6, mean.begin());
+  return whole_tensor(mean);
+}
+
 double energy_of_variation(const Mechanics& mechanics, const Mesh& mesh, int cell) {
   const auto work = [](const Tensor& stress, const Tensor& gradient) {
     return dot(stress[0], gradient[0]) + dot(stress[1], gradient[1]) + dot(stress[2], gradient[2]);
@@ -54,6 +65,8 @@ double energy_of_variation(const Mechanics& mechanics, const Mesh& mesh, int cel
 
 Vector cell_stresses(const Mechanics& mechanics, const Mesh& mesh, const Vector& degradation) {
   const int n = mesh.cells.n_owned();
+  if (const Vector& known = mechanics.response().stresses; !known.empty())
+    return {known.begin(), known.begin() + std::ptrdiff_t{6} * n};
   Vector result(static_cast<std::size_t>(n) * 6);
 #pragma omp parallel for
   for (int cell = 0; cell < n; ++cell)

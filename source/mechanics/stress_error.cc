@@ -8,6 +8,9 @@
 namespace fissura {
 namespace {
 
+/// Of the jumps in the plastic work. The limit load of a punch is its measure.
+const double weight_of_flow = getenv("WF") ? atof(getenv("WF")) : 4;
+
 double complementary_energy(const Tensor& stress, const Lame& lame, int dim) {
   const double trace = stress[0][0] + stress[1][1] + stress[2][2];
   double square = 0;
@@ -102,6 +105,19 @@ Vector StressError::estimate(double load, const Vector& degradation) const {
       jump = jump - 1.0 / face->n_others * times(stresses[face->others[i]], normal);
     add(face->side.cell, jump);
     for (int i = 0; i < face->n_others; ++i) add(face->others[i], jump);
+    // A metal flows at an even stress, so there it is the plastic work that jumps.
+    for (int i = 0; i < face->n_others && !response.plastic_energy.empty(); ++i) {
+      const std::array cells = {face->side.cell, face->others[i]};
+      const auto density = [&](int cell) {
+        return degradation[cell] * response.plastic_energy[cell] / mesh_.volumes[cell];
+      };
+      const double sum = density(cells[0]) + density(cells[1]);
+      if (!(sum > 0) || !materials_[cells[0]].plasticity || !materials_[cells[1]].plasticity)
+        continue;
+      for (const int cell : cells)
+        errors[cell] += weight_of_flow * weight * mesh_.volumes[cells[1]] *
+                        std::pow(density(cells[0]) - density(cells[1]), 2) / sum;
+    }
   }
   const std::map<std::pair<int, int>, Point> applied = mechanics_.loads().mean_tractions(load);
   for (const auto& [side, normal, is_free] : outer_faces_) {

@@ -82,8 +82,8 @@ RigidBody add_rigid(const MechanicalBoundary& boundary, int index, const Loads& 
   return body;
 }
 
-RigidBody add_tool(const MechanicalBoundary& boundary, int body, const CoarseMesh& coarse,
-                   const Mesh& mesh, Conditions& conditions) {
+RigidBody add_tool(const MechanicalBoundary& boundary, int body, bool moves_far,
+                   const CoarseMesh& coarse, const Mesh& mesh, Conditions& conditions) {
   const Contact contact(boundary, coarse, mesh);
   const auto n_first = static_cast<double>(
       mpi::count(std::count_if(contact.nodes.begin(), contact.nodes.end(), [&](const auto& near) {
@@ -92,6 +92,11 @@ RigidBody add_tool(const MechanicalBoundary& boundary, int body, const CoarseMes
   for (const Contact::Node& near : contact.nodes)
     conditions[near.node].push_back({Kind::contact, near.direction, &boundary, body, near.gap, 0,
                                      near.spread, contact.is_first(near) ? 1 / n_first : 0, false});
+  for (std::size_t k = 0; moves_far && k < contact.averted.size(); ++k) {
+    const auto& [node, direction, gap, spread] = contact.averted[k];
+    conditions[node].push_back(
+        {Kind::contact, direction, &boundary, body, gap, 0, spread, 0, false});
+  }
   return {boundary, contact.centre, contact.radius, mesh};
 }
 
@@ -144,9 +149,11 @@ Ties::Ties(const MechanicalLoading& loading, const Loads& loads, const CoarseMes
     exist |= boundary.moves_rigidly() || boundary.normal_displacement;
     if (boundary.normal_displacement) add_slide(boundary, coarse, mesh, conditions);
     const int index = static_cast<int>(bodies.size());
-    if (boundary.moves_rigidly())
-      bodies.push_back(boundary.tool ? add_tool(boundary, index, coarse, mesh, conditions)
-                                     : add_rigid(boundary, index, loads, coarse, mesh, conditions));
+    if (!boundary.moves_rigidly()) continue;
+    bodies.push_back(boundary.tool ? add_tool(boundary, index, loading.has_finite_strain, coarse,
+                                              mesh, conditions)
+                                   : add_rigid(boundary, index, loads, coarse, mesh, conditions));
+    bodies.back().turns_far = loading.has_finite_strain && !boundary.tool;
   }
   if (!exist) return;
   index_of_node.assign(mesh.nodes.n_local(), -1);

@@ -74,6 +74,20 @@ CellFace Mesh::other_side(const InteriorFace& face, int i) const {
   return {other, static_cast<int>(found - corners.begin())};
 }
 
+void Mesh::add_ghost_nodes(std::vector<GlobalIndex> needed) {
+  if (mpi::size() == 1) return;
+  for (int node = nodes.n_owned(); node < nodes.n_local(); ++node)
+    needed.push_back(nodes.global(node));
+  Partition wider(nodes.n_owned(), std::move(needed));
+  for (std::vector<int>* list : {&cell_vertices, &cell_nodes})
+    for (int& node : *list) node = wider.local(nodes.global(node));
+  for (NodePair& pair : pairs)
+    for (int k = 0; k < pair.n_nodes; ++k) pair.nodes[k] = wider.local(nodes.global(pair.nodes[k]));
+  nodes = std::move(wider);
+  positions.resize(nodes.n_local());
+  nodes.update_ghosts(positions);
+}
+
 static void tabulate_hanging_patterns(Mesh& mesh) {
   mesh.reference_gradients = {mesh.reference.gradients};
   mesh.hanging_pattern.assign(static_cast<std::size_t>(mesh.n_batches()) * n_lanes, 0);

@@ -186,28 +186,15 @@ std::vector<PairPart> merged(const std::vector<PairPart>& parts) {
   return sums;
 }
 
-/// Collective.
-void add_ghost_nodes(const std::vector<PairPart>& parts, Mesh& mesh) {
-  if (mpi::size() == 1) return;
-  std::vector<GlobalIndex> needed;
-  for (int node = mesh.nodes.n_owned(); node < mesh.nodes.n_local(); ++node)
-    needed.push_back(mesh.nodes.global(node));
-  for (const auto& [nodes, pair] : parts)
-    needed.insert(needed.end(), nodes.begin(), nodes.begin() + pair.n_nodes);
-  Partition wider(mesh.nodes.n_owned(), std::move(needed));
-  for (std::vector<int>* list : {&mesh.cell_vertices, &mesh.cell_nodes})
-    for (int& node : *list) node = wider.local(mesh.nodes.global(node));
-  mesh.nodes = std::move(wider);
-  mesh.positions.resize(mesh.nodes.n_local());
-  mesh.nodes.update_ghosts(mesh.positions);
-}
-
 }  // namespace
 
 void pair_lips(Mesh& mesh) {
   if (!mpi::any(!mesh.lips.empty())) return;
   const std::vector<PairPart> parts = merged(parts_of_pairs(mesh));
-  add_ghost_nodes(parts, mesh);
+  std::vector<GlobalIndex> needed;
+  for (const auto& [nodes, pair] : parts)
+    needed.insert(needed.end(), nodes.begin(), nodes.begin() + pair.n_nodes);
+  mesh.add_ghost_nodes(std::move(needed));
   for (const auto& [nodes, sum] : parts) {
     NodePair& pair = mesh.pairs.emplace_back(sum);
     for (int k = 0; k < pair.n_nodes; ++k) pair.nodes[k] = mesh.nodes.local(nodes[k]);

@@ -35,7 +35,8 @@ std::string unjoined_pieces(const Simulation& simulation) {
 
 std::string locking(const Simulation& simulation) {
   const System& system = simulation.system();
-  if (!traits(system.mesh.shape).is_simplex() || simulation.problem().elasticity.plane_stress)
+  if (!traits(system.mesh.shape).is_simplex() || simulation.problem().elasticity.plane_stress ||
+      system.mesh.stars.exist())
     return "";
   Worst worst;
   for (int cell = 0; cell < system.mesh.cells.n_owned(); ++cell)
@@ -45,8 +46,9 @@ std::string locking(const Simulation& simulation) {
   if (worst.badness <= 0.47) return "";
   return text("the material at ", worst.place,
               " is nearly incompressible, with a Poisson ratio of ", worst.badness, ", and ",
-              traits(system.mesh.shape).plural,
-              " lock in it: the body is too stiff and its stresses are poor. Mesh it with ",
+              traits(system.mesh.shape).plural, " lock in it",
+              simulation.problem().loading.has_inertia ? " with inertia" : "",
+              ": the body is too stiff and its stresses are poor. Mesh it with ",
               system.mesh.dim == 2 ? "quadrilaterals only (Recombine in Gmsh)" : "hexahedra",
               ", which do not lock.");
 }
@@ -271,6 +273,15 @@ void Warnings::check_step() {
         "the cells make the body about ", std::lround(100 * simulation_.stiffness_error()),
         "% too stiff, and finer ones would be too many. Displacements are so much too small. Mesh "
         "only one side of a plane of symmetry, use hexahedra, or set 'Global refinements'.");
+  });
+  look_for("large", [&]() -> std::string {
+    const std::optional<double> change = simulation_.second_order_change();
+    if (!change) return "";
+    return text("at t = ", simulation_.system().accepted.load,
+                " the strains or the rotations are no longer small, and the load is off by ",
+                *change < 0.3 ? text("about ", std::lround(100 * *change)) : "over 30",
+                "% from there on. Set 'Strain = finite' in subsection Model, and for rubber "
+                "'Elasticity = neo-Hooke' in subsection Material.");
   });
   look_for("interface", [&] { return coarse_interface(simulation_); });
   look_for("slit", [&] { return crossed_slit(simulation_); });

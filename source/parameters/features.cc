@@ -14,6 +14,7 @@ const std::map<Trait, std::string> trait_sentences = {
     {Trait::skips_steps, "jumps over steps by itself"},
     {Trait::dynamic, "moves in explicit time steps, with no equilibrium to solve for"},
     {Trait::inelastic, "has a stress that depends on the path of the load"},
+    {Trait::large_strain, "lets the body stretch and turn far"},
     {Trait::frictional, "loses work between faces that slide"},
     {Trait::debonds, "breaks at nodes of its own, outside the phase field"},
     {Trait::weakening, "changes the toughness from step to step"},

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <boost/algorithm/string/replace.hpp>
 
+#include "fissura/base/mpi.h"
 #include "fissura/base/text.h"
 
 namespace fissura {
@@ -49,6 +50,15 @@ double positive(const Entry& entry) {
 double share(const Entry& entry) {
   return number_if(
       entry, [](double x) { return x >= 0 && x < 1; }, "from 0 to below 1");
+}
+
+std::string file_contents(const Entry& entry) {
+  constexpr std::uintmax_t size_limit = 4 << 20;
+  std::string bytes;
+  mpi::on_root(
+      [&] { bytes = read_input_file(entry.folder / entry.value, entry.place, size_limit); });
+  mpi::broadcast(bytes);
+  return bytes;
 }
 
 Expression formula(const Entry& entry) {

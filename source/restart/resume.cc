@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <boost/algorithm/string/replace.hpp>
+#include <boost/crc.hpp>
 
 #include "fissura/base/text.h"
 #include "fissura/input/case.h"
@@ -17,6 +18,13 @@ bool only_measures(const Section& section) {
   const Keys& keys = section.kind->keys;
   return !section.label.empty() &&
          std::all_of(keys.begin(), keys.end(), std::mem_fn(&Key::may_change_on_resume));
+}
+
+std::string checksum_of(const Entry& file) {
+  const std::string bytes = file_contents(file);
+  boost::crc_32_type checksum;
+  checksum.process_bytes(bytes.data(), bytes.size());
+  return text("a file with the checksum ", checksum.checksum());
 }
 
 void add_columns(const ParameterFile& parameters, Definition& definition) {
@@ -40,7 +48,9 @@ Definition case_definition(const ParameterFile& parameters, const CoarseMesh& me
     if (!section.label.empty() && !only_measures(section)) labelled.push_back(section.title());
     for (const Key& key : section.kind->keys)
       if (!key.may_change_on_resume && section.sets(key))
-        definition[section.title() + "/" + key.name] = normal_form(section[key.name].value);
+        definition[section.title() + "/" + key.name] = key.type == Key::Type::path
+                                                           ? checksum_of(section[key.name])
+                                                           : normal_form(section[key.name].value);
   }
   if (!parameters["Loading"]["Steps"]) definition["Loading/Steps"] = "left out";
   // Their order sets that of the columns, and which of two overlapping regions holds.

@@ -45,6 +45,10 @@ class AcceleratedMinimization : public Coupling {
       if (std::abs(load) < 3 * std::abs(last.load))
         for (double& value : guess_.displacement) value *= load / last.load;
     }
+    // A metal goes on flowing where it last did, and unloads elastically.
+    if (mechanics_.is_nonlinear())
+      extrapolate(earlier.displacement, last.displacement,
+                  ratio > 0 && ratio < longest_extrapolation ? ratio : 0, guess_.displacement);
     system_.set_state(guess_);
   }
 

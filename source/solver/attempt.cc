@@ -24,6 +24,13 @@ constexpr double settled_share_of_load = 0.01;
 /// Besides the first and the last of a step. A look costs about a third of an iteration.
 constexpr int between_looks_at_faces = 20;
 
+/// The residual, as a share of the forces, at which a metal or a rubber goes on to its phase field:
+/// from a new guess, and after the phase field has changed. And the Newton steps that it may take.
+constexpr double looseness_at_start = 1e-3;
+constexpr double looseness_later = 0.1;
+constexpr int most_newton_steps = 60;
+constexpr int most_newton_steps_later = 5;
+
 std::string why_not_converged(int iterations, const Progress& progress) {
   return text("after ", iterations, " iterations the phase field still changes by ",
               format_number(progress.change, 2), ", and the force residual is ",
@@ -43,8 +50,11 @@ class Simulation::Attempt {
   Step run(const Observer& observer) try {
     coupling().predict(load_);
     system().renew_regimes();
-    coupling().start();
+    start();
     while (step_.iterations < problem().solver.maximum_iterations) {
+      if (!find_balance())
+        return failed(step_.has_broken_loose ? "the body flows or stretches without end"
+                                             : "Newton's method found no balance of the forces");
       iterate();
       if (!std::isfinite(progress_.change + progress_.forces.residual))
         return failed("the solution is not finite");
@@ -59,8 +69,10 @@ class Simulation::Attempt {
       if (advice == Advice::abandon) return ended(Outcome::abandoned);
       if (follow_damage(advice) || take_next_goal()) {
         if (simulation_.adaptor_.has_outgrown_memory()) return ended(Outcome::out_of_memory);
-        coupling().start();
+        start();
       } else if (passes_) {
+        if (system().mechanics.has_inverted_cell(system().phase_field.degradation()))
+          return failed("a cell has turned inside out");
         if (advise(Stage::accepting) == Advice::abandon) return ended(Outcome::abandoned);
         simulation_.accept(reached_, progress_.forces, guidance_.goes_on);
         return ended(Outcome::converged);
@@ -90,6 +102,46 @@ class Simulation::Attempt {
     return step_;
   }
 
+  void start() {
+    if (system().mechanics.is_nonlinear())
+      is_starting_ = true;
+    else
+      coupling().start();
+  }
+
+  /// The plastic work of a poor iterate would damage a metal, so Newton's method goes on until it
+  /// is near its goal. Returns whether it got there.
+  bool find_balance() {
+    Mechanics& mechanics = system().mechanics;
+    if (!mechanics.is_nonlinear()) return true;
+    const Vector& degradation = system().phase_field.degradation();
+    ForceBalance forces = is_starting_ ? mechanics.balance(degradation) : progress_.forces;
+    const double guess = std::max(largest_magnitude(mechanics.displacement()),
+                                  largest_magnitude(system().accepted.displacement));
+    const double furthest =
+        10 * guess + (problem().elasticity.may_yield ? 1 : 100) * simulation_.coarse_.extent;
+    const double looseness = is_starting_ ? looseness_at_start : looseness_later;
+    for (int count = 0; (is_starting_ && count == 0) ||
+                        !(forces.residual <= std::max(simulation_.test_.allowed_residual(forces),
+                                                      looseness * forces.applied));
+         ++count, ++step_.iterations) {
+      const double way = largest_magnitude(mechanics.displacement());
+      if (!is_starting_ && count == most_newton_steps_later && way <= furthest) break;
+      if (count == most_newton_steps || !(way <= furthest)) {
+        step_.has_broken_loose = mechanics.has_forces() && !(way <= 3 * guess);
+        return false;
+      }
+      mechanics.newton_step(degradation, {});
+      forces = mechanics.balance(degradation);
+      if (getenv("DBG"))
+        fprintf(stderr, "  newton %d r=%.2e caution=%g cut=%d u=%g\n", count,
+                forces.residual / forces.applied, mechanics.kernels().caution,
+                mechanics.was_cut() + mechanics.was_cut_short(), way);
+    }
+    if (std::exchange(is_starting_, false)) coupling().start();
+    return true;
+  }
+
   void iterate() {
     if (step_.held_cracks) system().phase_field.hold_cracks();
     progress_ = coupling().iterate();
@@ -106,7 +158,7 @@ class Simulation::Attempt {
       return false;
     // No damage may come of faces that have passed through each other.
     if (is_first_ && !passes_) coupling().predict(load_);
-    coupling().start();
+    start();
     return true;
   }
 
@@ -123,7 +175,7 @@ class Simulation::Attempt {
       return false;
     step_.held_cracks = true;
     coupling().predict(load_);
-    coupling().start();
+    start();
     return true;
   }
 
@@ -189,8 +241,9 @@ class Simulation::Attempt {
   Step step_{Outcome::not_converged, 0, ""};
   Relapses relapses_;
   std::size_t next_goal_ = 0;
-  int on_goal_ = 0;       ///< the iterations spent on the present one
-  bool is_first_ = true;  ///< no iteration has been kept yet
+  int on_goal_ = 0;           ///< the iterations spent on the present one
+  bool is_starting_ = false;  ///< the coupling has yet to start, after find_balance()
+  bool is_first_ = true;      ///< no iteration has been kept yet
   double load_before_ = load_;
   // Of the last iteration.
   Progress progress_;

@@ -1,5 +1,6 @@
 // What a simulation finds out from the mechanics alone, with the accepted cracks as they are.
 #include "fissura/base/timer.h"
+#include "fissura/material/flow_curve.h"
 #include "fissura/solver/simulation.h"
 #include "fissura/system/bearings.h"
 
@@ -8,6 +9,27 @@ namespace {
 
 /// Of the elastic energy. Less drives damage only by rounding, or by the solver's error.
 constexpr double least_driving_share = 1e-6;
+
+/// Collective. The largest energy, as a share of that at which a metal yields, or a finite strain
+/// reaches some per cent.
+double nearness_to_bend(const System& system) {
+  if (!system.mechanics.is_nonlinear()) return 0;
+  constexpr double telling_strain = 0.05;
+  const CellResponse& response = system.mechanics.response();
+  double largest = 0;
+  for (int cell = 0; cell < system.mesh.cells.n_owned(); ++cell) {
+    const Material& material = system.materials[cell];
+    const double stress =
+        std::min(telling_strain * material.young_modulus,
+                 material.plasticity ? material.plasticity->curve->stress(0) : HUGE_VAL);
+    const double energy = response.degraded_energy[cell] + response.kept_energy[cell] +
+                          (response.dissipation.empty() ? 0 : response.dissipation[cell]);
+    if (system.phase_field.cell_values()[cell] < 0.5)
+      largest = std::max(largest, 2 * material.young_modulus * energy /
+                                      (system.mesh.volumes[cell] * stress * stress));
+  }
+  return mpi::max(largest);
+}
 
 }  // namespace
 
@@ -36,9 +58,10 @@ Simulation::Trial Simulation::solve_elastically(double load) {
       driving += degradation[cell] * std::max(0.0, mechanics.driving_energy()[cell]) *
                  solved.mesh.volumes[cell] / solved.shield.share(cell);
   const double energy = mechanics.elastic_energy(degradation);
-  driving = problem_.interfaces.empty() ? mpi::sum(driving) : energy;
-  return {solved.nearness_to_damage(), solved.nearness_to_damage(true),
-          energy > 0 ? driving / energy : 0, largest_magnitude(mechanics.displacement())};
+  driving = problem_.interfaces.empty() && !mechanics.is_nonlinear() ? mpi::sum(driving) : energy;
+  return {std::max(solved.nearness_to_damage(), nearness_to_bend(solved)),
+          solved.nearness_to_damage(true), energy > 0 ? driving / energy : 0,
+          largest_magnitude(mechanics.displacement())};
 }
 
 Simulation::Trial Simulation::try_elastically(double load) {

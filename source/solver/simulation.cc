@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "fissura/mechanics/second_order.h"
+
 namespace fissura {
 namespace {
 
@@ -139,6 +141,26 @@ void Simulation::accept(double load, const ForceBalance& forces, bool keeps_earl
   };
   idle.erase(std::remove_if(idle.begin(), idle.end(), carries), idle.end());
   adaptor_.system().accept(load, keeps_earlier);
+  judge_small_strain();
+}
+
+void Simulation::judge_small_strain() {
+  constexpr double telling = 0.05;
+  System& solved = adaptor_.system();
+  const Vector& degradation = solved.phase_field.degradation();
+  if (problem_.elasticity.has_finite_strain || second_order_change_) return;
+  const double displacement = largest_magnitude(solved.mechanics.displacement());
+  // Pieces that have broken off may move freely.
+  if (displacement <= harmless_displacement_ ||
+      solved.mechanics.elastic_energy(degradation) < 0.25 * extremes_.largest_energy)
+    return;
+  const double change = fissura::second_order_change(
+      solved.mechanics, solved.mesh, problem_.elasticity, solved.materials, degradation,
+      !problem_.has(Trait::inelastic) && !problem_.loading.has_inertia, telling);
+  if (change > telling) second_order_change_ = change;
+  // It grows with the square of the displacement at most.
+  harmless_displacement_ =
+      displacement * std::clamp(std::sqrt(telling / (change + 1e-30)), 1.03, 4.0);
 }
 
 long Simulation::linear_steps() const {

@@ -77,6 +77,10 @@ System::System(const Problem& problem, const CoarseMesh& coarse, Mesh new_mesh,
       mechanics(mesh, coarse, problem.elasticity, materials, problem.loading, linear_settings,
                 lets_cracks_close),
       phase_field(mesh, coarse, problem.fracture, materials, problem.phase_field, linear_settings) {
+  if (problem.elasticity.has_friction && mesh.stars.exist())
+    throw InputError(problem.place,
+                     "a 'Friction coefficient' does not combine with triangles or tetrahedra at a "
+                     "Poisson ratio above 0.47. Mesh the body with quadrilaterals or hexahedra.");
   if (problem.elasticity.has_driving_fall)
     phase_field.let_drive_fall(mechanics.response().driving_fall);
   if (problem.loading.has_inertia) velocity.resize(mechanics.displacement().size());
@@ -107,6 +111,7 @@ CellInputs System::cell_inputs(const NamedFields& present, const State& from, do
     if (!inputs.free_strains.empty()) one->add_free_strains(present, inputs.free_strains);
   for_each_of_law(problem.elasticity, from.fields,
                   [&](double value, std::size_t place) { inputs.states[place] = value; });
+  mechanics.kernels().unpack_states(from.displacement, inputs.states);
   if (problem.has(Trait::frictional)) inputs.displacement = from.displacement;
   if (problem.elasticity.has_friction)
     inputs.friction_stresses = from.fields.at(friction_field.name);

@@ -16,7 +16,8 @@ class Expression {
  public:
   Expression() = default;
   /// Throws an InputError at `place` if the formula does not parse.
-  Expression(const std::string& formula, std::string place);
+  /// It may have another `parameter` in place of t.
+  Expression(const std::string& formula, std::string place, const std::string& parameter = "t");
 
   explicit operator bool() const { return program_ != nullptr; }
   /// Throws an InputError if the value is not finite.

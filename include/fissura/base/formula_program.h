@@ -15,7 +15,9 @@ class FormulaProgram {
   using Variables = std::array<double, 4>;
 
   /// Throws an InputError at `place` if the formula does not parse, or passes a limit.
-  FormulaProgram(const std::string& formula, const std::string& place);
+  /// `parameter` is its name for t.
+  FormulaProgram(const std::string& formula, const std::string& place,
+                 const std::string& parameter);
 
   struct Result {
     double value;
@@ -37,6 +39,7 @@ class FormulaProgram {
   };
 
   std::vector<Instruction> instructions_;
+  std::array<std::string, 4> variable_names_;
   std::array<bool, 4> uses_{};
 };
 

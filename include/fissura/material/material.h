@@ -47,6 +47,15 @@ struct MohrCoulomb {
   double tensile_share;  ///< ft / fc
 };
 
+class FlowCurve;
+
+/// The plastic work drives a crack with the weight share exp(exponent (triaxiality - 1/3)).
+struct Plasticity {
+  std::shared_ptr<const FlowCurve> curve;
+  double work_share = 1;
+  double triaxiality_exponent = 1.5;  ///< Rice and Tracey's
+};
+
 struct Material {
   double young_modulus = 0;
   double poisson_ratio = 0;
@@ -65,6 +74,8 @@ struct Material {
   double drive_share = 1;
   double friction_coefficient = 0;  ///< of its cracks
   std::optional<MohrCoulomb> mohr_coulomb = {};
+  std::optional<Plasticity> plasticity = {};
+  bool is_neo_hookean = false;
 
   /// Those of an orthotropic material only serve as a scale.
   Lame lame(bool plane_stress) const {
@@ -75,6 +86,10 @@ struct Material {
   /// Quadrilaterals and hexahedra then take the mean dilatation of the cell, or they would lock.
   bool is_nearly_incompressible(bool plane_stress) const {
     return !plane_stress && poisson_ratio > 0.4 && !orthotropy;
+  }
+  /// They then take that of their nodes, which costs more, and so starts later.
+  bool locks_simplices(bool plane_stress) const {
+    return is_nearly_incompressible(plane_stress) && poisson_ratio > 0.47;
   }
 };
 

@@ -9,6 +9,7 @@
 #include <optional>
 
 #include "fissura/base/indices.h"
+#include "fissura/base/tensor.h"
 #include "fissura/linear/sparse_matrix.h"
 #include "fissura/material/material.h"
 #include "fissura/mesh/mesh.h"
@@ -27,6 +28,10 @@ struct CellResponse {
   Vector driving_fall = {};  ///< what a unit of phi takes from the driving energy; mostly empty
   Vector dissipation =
       {};  ///< in this step and before degradation; empty unless the law has a state
+  // Only the mixed kernels give these.
+  Vector stresses = {};        ///< the cell's mean true stress, as [cell][xx, yy, zz, xy, yz, xz]
+  Vector plastic_energy = {};  ///< all that has flowed so far, before degradation
+  Vector volume_ratios = {};   ///< at finite strain
 };
 
 /// What the response of the cells depends on besides the displacement and the damage.
@@ -75,12 +80,6 @@ struct Amendment {
   CellStates earlier;  ///< in the order of `cells`
 };
 
-using Tensor = std::array<Point, 3>;
-
-inline Point times(const Tensor& a, const Point& b) {
-  return {dot(a[0], b), dot(a[1], b), dot(a[2], b)};
-}
-
 /// To a stiffness, a spring that acts along `direction`.
 inline void add_spring(Tensor& sum, const Point& direction, double stiffness) {
   for (int i = 0; i < 3; ++i) sum[i] = sum[i] + stiffness * direction[i] * direction;
@@ -98,6 +97,8 @@ class CellKernels {
   virtual bool needs_degradation() const { return false; }
   /// Whether its law is that of a solid, whatever the mesh. See plain_kernels.h.
   virtual bool is_plain() const { return false; }
+  /// See mixed_kernels.h. Their loops are collective, and run over all cells.
+  virtual bool is_mixed() const { return false; }
   /// `degradation` may be empty unless it is needed.
   virtual void respond(const Vector& displacement, const Vector& degradation, Indices batches,
                        CellResponse& response) const = 0;
@@ -116,6 +117,11 @@ class CellKernels {
     return {};
   }
 
+  /// Turns what new_states() gave for this displacement into the inputs of the next step.
+  virtual void unpack_states(const Vector& /*displacement*/, Vector& /*states*/) const {}
+
+  /// See SolidLaw::add_tangent.
+  double caution = 0;
   CellInputs inputs;  ///< its free strains cover whole batches
   /// The cells in which the kept part is degraded too, or empty. See CrackFaces. The response
   /// still has the two parts apart.

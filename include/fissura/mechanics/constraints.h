@@ -49,6 +49,10 @@ class Constraints {
   /// whether any changed.
   bool update_contacts(Vector& displacement);
 
+  /// At finite strain: turns the conditions with the curved tools and the rigid bodies, and brings
+  /// the nodes back onto them. Returns whether there is any such body.
+  bool follow_bodies(Vector& displacement);
+
   /// Adds `length` times a step of each body's modes to its motion.
   void move_bodies(const std::vector<ModeValues>& steps, double length);
   /// The work of the forces on the bodies in such a step, and in their present motion.
@@ -62,6 +66,7 @@ class Constraints {
                 double way_per_force = 0);
   /// Sets the targets of supports and slides. A contact is active up to its body's `reach`.
   void choose_conditions(double load, const Vector& reach, const Vector& displacement);
+  void turn_contacts(const Vector& displacement);
   void bring_tool_near(int index, const Vector& displacement);
   /// Of a condition that follows a body: by how much the node is ahead of it.
   double clearance(int node, const Condition& condition, const Vector& displacement) const;
@@ -73,6 +78,7 @@ class Constraints {
   bool has_forces_;
   bool has_tools_ = false;
   bool has_inertia_;
+  bool moves_far_;
   Ties ties_;
   std::vector<char> is_held_;
 };

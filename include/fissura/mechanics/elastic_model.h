@@ -31,6 +31,8 @@ struct ElasticModel {
   bool plane_stress = false;
   bool is_orthotropic = false;  ///< anywhere
   bool is_hybrid = false;       ///< what drives the crack is not the energy that it releases
+  bool may_yield = false;
+  bool has_finite_strain = false;
   bool has_driving_fall = false;
   bool has_free_strains = false;
   bool has_friction = false;  ///< in the cracks of any material
@@ -60,6 +62,9 @@ struct ElasticModel {
       make_law_with_state;
   /// The numbers of that state, in their order at a point. They start at zero.
   std::vector<StoredField> state;
+
+  /// Even while it is intact, so that Newton's method has to find its way.
+  bool is_nonlinear() const { return may_yield || has_finite_strain; }
 
   int state_size() const {
     int size = 0;

@@ -27,6 +27,9 @@ struct BoundaryLoad {
   std::optional<InputError> error_inside = {};
   /// Whether it stands for MechanicalBoundary::force, which a rigid body takes at its centre.
   bool spreads_force = false;
+  /// At finite strain, whether it turns and grows with its face. It then has to be linear in the
+  /// normal.
+  bool follows_face = false;
 };
 
 /// A rigid part of the testing machine, which presses on the body.
@@ -112,6 +115,7 @@ struct MechanicalLoading {
   double largest_load = 0;  ///< at which formulas are tried, to tell a turn from a pull
   std::vector<BodyForce> body_forces;
   bool has_inertia = false;
+  bool has_finite_strain = false;
   bool forces_vary = true;  ///< with t
   /// Each makes its load for one mesh, to which that keeps the reference.
   std::vector<

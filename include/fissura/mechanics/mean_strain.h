@@ -44,6 +44,15 @@ class MeanStrain {
     }
     return sum;
   }
+  Tensor gradient(const Vector& displacement) const {
+    Tensor sum;
+    for (int a = 0; a < mesh_->nodes_per_cell; ++a) {
+      const Point u = nodal_value(displacement, mesh_->node(cell_, a), mesh_->dim);
+      for (int i = 0; i < 3; ++i) sum[i] = sum[i] + u[i] * gradients_[a];
+      sum[2][2] += hoop_strains_[a] * u[0];
+    }
+    return sum;
+  }
   Point force(int a, const Symmetric<3>& stress) const {
     return mesh_->volumes[cell_] *
            (times(stress, gradients_[a]) + Point(hoop_strains_[a] * stress[2]));

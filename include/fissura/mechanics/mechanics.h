@@ -7,6 +7,7 @@
 #pragma once
 
 #include "fissura/mechanics/constraints.h"
+#include "fissura/mechanics/follower_loads.h"
 #include "fissura/mechanics/loose_nodes.h"
 #include "fissura/mechanics/reactions.h"
 #include "fissura/mechanics/stiffness.h"
@@ -88,7 +89,9 @@ class Mechanics {
   const Stiffness& stiffness() const { return stiffness_; }
 
   /// The force or the moment on the body from each of supports(), at the last balance().
-  Vector reactions() const { return reactions_.values(reaction_); }
+  Vector reactions() const {
+    return reactions_.values(reaction_, has_finite_strain_ ? &displacement_ : nullptr);
+  }
   /// The loads and the reactions on the owned nodes in another state, which is in balance.
   Vector outer_forces(const LoadedState& state) const;
   /// Their work since a displacement at which they were `forces`, by the trapezoidal rule. Those
@@ -97,6 +100,12 @@ class Mechanics {
   double elastic_energy(const Vector& degradation) const;
   /// Whether forces act on a piece that only the residual stiffness of broken cells still holds.
   bool has_broken_loose(const Vector& degradation) const;
+  /// Whether a cell that has not broken is inside out.
+  bool has_inverted_cell(const Vector& degradation) const;
+  /// See ElasticModel.
+  bool is_nonlinear() const { return is_nonlinear_; }
+  /// The displacement that these nodal forces would add, by the present matrix, and about.
+  Vector answer_to(const Vector& forces);
 
  private:
   friend class ExplicitMotion;
@@ -110,7 +119,13 @@ class Mechanics {
   ForceBalance gather_forces(const Vector& degradation);
   /// The 2-norm of the nodal forces that would keep the intact body from its free strain.
   double restraining_force() const;
+  void step_with_contacts(const Vector& degradation, Lag lag);
   void descend(const Vector& degradation, Lag lag);
+  /// Sets step_ for the matrix at a displacement, with as little caution as keeps that definite.
+  std::vector<ModeValues> find_direction(const Vector& at, const Vector& degradation, Lag lag);
+  /// A guess that the supports have moved has its cells beside them far too strained for a tangent.
+  /// So the first step takes their forces to be linear in that move.
+  void spread_support_motion(const Vector& degradation);
   /// For the last balance(). Returns the steps of the rigid bodies.
   std::vector<ModeValues> solve(Vector& step) {
     return stiffness_.solve(residual_, reaction_, cell_stiffness_, step);
@@ -132,6 +147,10 @@ class Mechanics {
   ToolFriction tool_friction_;
   InternalForces internal_forces_{mesh_};
   std::optional<LooseNodes> loose_nodes_;  ///< under forces, without inertia
+  std::optional<FollowerLoads> follower_loads_;
+  bool is_nonlinear_;
+  bool has_finite_strain_;
+  std::optional<Vector> unsupported_guess_;  ///< until the first step, if the supports moved it
 
   double load_ = 0;
   Vector displacement_;

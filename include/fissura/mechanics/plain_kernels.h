@@ -10,8 +10,8 @@
 
 namespace fissura {
 
-/// The fast kernels of the split where it has any, and else the plain ones. Both keep the reference
-/// to the mesh.
+/// The mixed kernels where they are needed, the fast ones of the split where it has any, and else
+/// the plain ones. All keep the references to the mesh and the materials.
 std::unique_ptr<CellKernels> make_kernels(const ElasticModel& model, const CompiledSplit& split,
                                           const Mesh& mesh, const CellMaterials& materials,
                                           const SparseMatrix& matrix);

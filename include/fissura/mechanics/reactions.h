@@ -25,7 +25,8 @@ class Reactions {
   /// The forces come first, and then the moments. Checkpoints count on that order.
   const std::vector<Entry>& entries() const { return entries_; }
   /// Collective. One for each entry, from the forces on the owned nodes that are held.
-  Vector values(const Vector& nodal) const;
+  /// With a displacement, the moments are those on the deformed body.
+  Vector values(const Vector& nodal, const Vector* displacement) const;
 
  private:
   const Loads& loads_;

@@ -32,9 +32,11 @@ struct RigidBody {
   /// Sets the prescribed modes and the applied forces.
   void set_load(double load);
   Point displacement_at(const Point& position) const;
+  /// From the centre to a point of it.
+  Point arm(const Point& position) const;
   /// The displacement in a mode that moves its points by about 1, which makes modes comparable.
   Point scaled_mode(int mode, const Point& position) const {
-    return scale(mode) * rigid_mode(mode, position - centre);
+    return scale(mode) * rigid_mode(mode, arm(position));
   }
   double scale(int mode) const { return mode < 3 ? 1 : 1 / radius; }
 
@@ -44,6 +46,7 @@ struct RigidBody {
   std::vector<int> free_modes;
   ModeValues motion{};
   ModeValues applied{};
+  bool turns_far = false;  ///< about the direction of the rotation, by its length
 };
 
 /// Makes each boundary that names a reference point of the mesh rigid about it, adds one for each

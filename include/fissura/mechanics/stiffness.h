@@ -44,6 +44,9 @@ class Stiffness {
   /// Null until the first solve.
   LinearSolver* solver() const { return solver_.get(); }
 
+  /// Of loads that follow the body, if there are any. It adds to all rows.
+  std::function<void(SparseMatrix&)> add_load_stiffness;
+
  private:
   /// Those among `cells` whose stiffness the matrix has to take anew, if any is due on any rank.
   std::optional<std::vector<int>> drifted_cells(const Vector& branches, const Vector& degradation,
@@ -58,7 +61,7 @@ class Stiffness {
   const Mesh& mesh_;
   const Loads& loads_;
   LinearSolverSettings settings_;
-  bool law_has_state_;
+  bool law_has_state_;  ///< or finite strains
   SparseMatrix matrix_;
   std::optional<ConstrainedSolve> constrained_solve_;  ///< only if nodes are tied
   std::unique_ptr<LinearSolver> solver_;

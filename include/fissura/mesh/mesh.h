@@ -96,6 +96,20 @@ struct ReferenceElement {
   std::vector<std::array<Point, 8>> gradients;
 };
 
+/// For each node of a local cell, the nodes of all cells around it, itself included. See
+/// stars.h.
+struct Stars {
+  Partition rays;  ///< one for each node of each star
+  std::vector<int> first_ray;
+  std::vector<int> n_rays;
+  std::vector<int> ends;  ///< the node of each ray
+
+  bool exist() const { return !first_ray.empty(); }
+  Incidence::Range around(int node) const {
+    return {ends.data() + first_ray[node], ends.data() + first_ray[node] + n_rays[node]};
+  }
+};
+
 struct Mesh {
   Shape shape = Shape::quadrilateral;
   int dim = 2;
@@ -118,6 +132,7 @@ struct Mesh {
   std::vector<Lip> lips;        ///< of the local cells
   std::vector<NodePair> pairs;  ///< all that have an owned node. See pair_lips()
   bool has_twins = false;       ///< on any rank: each side of an interface has its own nodes
+  Stars stars;                  ///< only where simplices take a mean pressure
 
   Vector volumes;
   Vector sizes;                  ///< h, as cell_size() has it
@@ -168,6 +183,9 @@ struct Mesh {
   Point outward_normal(CellFace side) const;
   /// A face as the i-th of its other cells has it.
   CellFace other_side(const InteriorFace& face, int i) const;
+
+  /// Collective. Makes these nodes local too.
+  void add_ghost_nodes(std::vector<GlobalIndex> needed);
 
   /// Fills everything from `volumes` on, from the rest.
   void compute_geometry();

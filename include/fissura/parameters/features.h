@@ -18,6 +18,7 @@ enum class Trait {
   skips_steps,
   dynamic,
   inelastic,
+  large_strain,
   frictional,
   debonds,
   weakening,

@@ -49,6 +49,8 @@ double number_if(const Entry& entry, bool (*is_allowed)(double), const std::stri
 double positive(const Entry& entry);
 /// From 0 to below 1.
 double share(const Entry& entry);
+/// Collective. The bytes of the small file that it names.
+std::string file_contents(const Entry& entry);
 /// Nothing if the entry is not set.
 Expression formula(const Entry& entry);
 /// Of the keys that vector_keys() declares.

@@ -94,6 +94,8 @@ class Simulation {
   const System& system() const { return adaptor_.system(); }
   int n_systems() const { return adaptor_.n_systems(); }
   double stiffness_error() const { return adaptor_.stiffness_error(); }
+  /// If finite strains would change the load by over 5%: by about what share.
+  std::optional<double> second_order_change() const { return second_order_change_; }
   const Extremes& extremes() const { return extremes_; }
 
  private:
@@ -111,6 +113,8 @@ class Simulation {
   void couple();
   void accept(double load, const ForceBalance& forces, bool keeps_earlier = false);
   long linear_steps() const;
+  /// After a step has been accepted.
+  void judge_small_strain();
 
   const Problem problem_;
   const CoarseMesh coarse_;
@@ -121,6 +125,8 @@ class Simulation {
   std::unique_ptr<TimeStepping> time_stepping_;  ///< with inertia, from a mesh's first step on
   Extremes extremes_;
   long linear_steps_on_earlier_meshes_ = 0;
+  std::optional<double> second_order_change_;
+  double harmless_displacement_ = 0;  ///< up to which that need not be looked for
 };
 
 }  // namespace fissura

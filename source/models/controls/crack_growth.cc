@@ -61,7 +61,7 @@ const Registration<Feature> feature({"`Control = crack growth`",
                                      {"Loading/Control=crack growth"},
                                      {Trait::finds_load, Trait::counts_no_load},
                                      {Trait::counts_time, Trait::weakening, Trait::inelastic,
-                                      Trait::debonds},
+                                      Trait::large_strain, Trait::debonds},
                                      "Set 'Control = load'."});
 
 const Registration<ControlKind> registration(

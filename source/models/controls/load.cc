@@ -1,6 +1,7 @@
 // The steps prescribe the load parameter t itself, and so every formula that depends on it.
 #include "fissura/models/control_kind.h"
 #include "fissura/models/controls/failure_search.h"
+#include "fissura/models/controls/paced_load.h"
 #include "fissura/models/controls/peak_search.h"
 #include "fissura/models/controls/rising_load.h"
 #include "fissura/models/controls/snap_back.h"
@@ -59,6 +60,8 @@ class PrescribedLoad : public LoadControl {
 };
 
 std::unique_ptr<LoadControl> read(const ParameterFile& parameters, Problem& problem) {
+  if (problem.seeks_failure && (problem.has(Trait::inelastic) || problem.has(Trait::large_strain)))
+    return make_paced_load(parameters, problem);
   if (problem.seeks_failure)
     return (problem.has(Trait::debonds) ? make_rising_load : make_failure_search)(parameters,
                                                                                   problem);

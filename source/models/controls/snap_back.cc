@@ -206,7 +206,8 @@ Simulation::Step step_through_snap_back(Simulation& simulation, double load, con
   const Problem& problem = simulation.problem();
   if (!may_crush(simulation.system().materials) || !driven_reaction(simulation.system()) ||
       simulation.system().accepted.load == 0 || problem.has(Trait::counts_time) ||
-      problem.has(Trait::weakening) || problem.has(Trait::inelastic) || problem.has(Trait::debonds))
+      problem.has(Trait::weakening) || problem.has(Trait::inelastic) ||
+      problem.has(Trait::large_strain) || problem.has(Trait::debonds))
     return simulation.solve_step(load, observer, guidance);
   return SnapBack(simulation, curve.back().force, observer).solve(load, guidance);
 }

@@ -218,7 +218,7 @@ const Registration<Feature> volume_feature({"a `Volume` in the cracks",
 const Registration<Feature> fluid_feature({"a fluid in the cracks",
                                            {"Initial cracks/Pressure", "Initial cracks/Volume"},
                                            {},
-                                           {Trait::debonds},
+                                           {Trait::debonds, Trait::large_strain},
                                            "Remove one of them."});
 
 const Registration<BodyLoadKind> load_registration({"crack pressure",

@@ -25,7 +25,9 @@ void read(const Section& section, MechanicalBoundary& boundary) {
        InputError(pressure.place(), quoted(section.label) +
                                         " lies inside the body, where the pressures on its two "
                                         "sides cancel. For a fluid in a "
-                                        "crack, set 'Pressure' in subsection Initial cracks.")});
+                                        "crack, set 'Pressure' in subsection Initial cracks."),
+       false,
+       true});
 }
 
 const Registration<BoundaryLoadKind> registration({"pressure", {key}, read}, 3);

@@ -33,7 +33,7 @@ class JIntegral : public Measurement {
         if (is_on_contour_[mesh.node(cell, a)] == 0) continue;
         for (int q = 0; q < mesh.points_per_cell; ++q) {
           const Tensor gradient = strained_gradient(mechanics, mesh, cell, q);
-          const Tensor stress = mechanics.kernels().stress(cell, q, gradient, degradation[cell]);
+          const Tensor stress = stress_at(mechanics, cell, q, gradient, degradation[cell]);
           const Point normal =
               mesh.weight(cell, q) / mesh.depth.thickness * mesh.gradient(cell, q, a);
           for (int i = 0; i < mesh.dim; ++i)
@@ -70,7 +70,8 @@ const Registration<Feature> feature({"the `J integral`",
                                      {"Boundary/J integral"},
                                      {},
                                      {Trait::dynamic, Trait::self_strained, Trait::axisymmetric,
-                                      Trait::inelastic, Trait::frictional, Trait::debonds}});
+                                      Trait::inelastic, Trait::large_strain, Trait::frictional,
+                                      Trait::debonds}});
 
 const Registration<MeasurementKind> registration({"J integral", {is_contour.key()}, read}, 2);
 

@@ -178,8 +178,8 @@ std::unique_ptr<LoadControl> read(const ParameterFile& parameters, Problem& prob
 const Registration<Feature> feature({"`Control = cycles`",
                                      {"Loading/Control=cycles"},
                                      {Trait::counts_no_load, Trait::skips_steps},
-                                     {Trait::counts_time, Trait::inelastic, Trait::frictional,
-                                      Trait::debonds},
+                                     {Trait::counts_time, Trait::inelastic, Trait::large_strain,
+                                      Trait::frictional, Trait::debonds},
                                      "Set 'Control = load'."});
 
 const Registration<ControlKind> registration(

@@ -1,0 +1,158 @@
+#include "fissura/mechanics/solid_point.h"
+
+#include "fissura/material/flow_curve.h"
+#include "fissura/material/logarithmic_strain.h"
+#include "fissura/material/thin_plate.h"
+
+namespace fissura {
+namespace {
+
+/// Beyond this, the triaxiality is that of a cell which has all but broken.
+constexpr double largest_triaxiality = 3;
+/// Below this g, a cell's tangent is a cautious one.
+constexpr double cautious_below = 1e-3;
+/// Of the shear modulus, and in the matrix alone. It makes the nodes inside a crack follow its
+/// faces, since the forces on them are too small for the line search to see.
+constexpr double stiffness_of_broken = 1e-8;
+
+}  // namespace
+
+PointState::PointState(const double* values) {
+  if (values == nullptr) return;
+  std::copy_n(values, 6, plastic.strain.begin());
+  plastic.equivalent_strain = values[6];
+  ductile_work = values[7];
+}
+
+void PointState::write(double* values) const {
+  std::copy_n(plastic.strain.begin(), 6, values);
+  values[6] = plastic.equivalent_strain;
+  values[7] = ductile_work;
+}
+
+SolidPoint::SolidPoint(const Material& material, const ElasticModel& model,
+                       const CompiledSplit& split, bool plane_stress)
+    : law_(material.is_neo_hookean ? make_neo_hooke(material)
+           : material.plasticity || model.has_finite_strain
+               ? make_von_mises(material, model.has_finite_strain)
+               : make_hooke(material)),
+      split_(material.orthotropy ? nullptr : split.make_point_law(material)),
+      plasticity_(material.plasticity),
+      lame_(material.lame(false)),
+      is_finite_(model.has_finite_strain),
+      plane_stress_(plane_stress) {}
+
+Tensor SolidPoint::strained(const Tensor& gradient, double free_strain,
+                            const PointState& state) const {
+  Tensor result = shrinkage(free_strain) * (gradient + -free_strain * unit_tensor);
+  if (plane_stress_) find_thickness(*law_, state.plastic, is_finite_, result);
+  return result;
+}
+
+double SolidPoint::compliance(double degradation) const {
+  if (plane_stress_ || law_->bulk_modulus == 0) return 0;
+  const double lost = 1 - degradation;
+  return (1 / law_->bulk_modulus + lost * lost * law_->void_compliance) / degradation;
+}
+
+double SolidPoint::compliance_when_shut(double degradation) const {
+  if (!plane_stress_) return compliance(1);
+  return degradation < broken_below ? 1 / (2 * lame_.mu * (1 - degradation / broken_below)) : 0;
+}
+
+SolidPoint::Response SolidPoint::respond(const Tensor& strained, const PointState& before,
+                                         double degradation, double mean_stress,
+                                         double volume) const {
+  const SolidLaw::Output law = law_->respond(strained, before.plastic);
+  Response result{law.stress, law.elastic_energy, law.plastic_work, {}, 0, 0, before};
+  double energy = law.elastic_energy;
+  if (plane_stress_) {
+    const Dilatation dilatation(strained, is_finite_);
+    const double stress = law_->bulk_modulus * dilatation.value();
+    result.stress = result.stress + stress * dilatation.slope();
+    result.energy = energy += stress * dilatation.value() / 2;
+    mean_stress = 0;
+  } else if (law_->bulk_modulus > 0) {
+    // The energy that the patches lose with a unit of g.
+    const double voids =
+        mean_stress > 0 ? (1 - degradation * degradation) * law_->void_compliance : 0;
+    energy += mean_stress * mean_stress / 2 * (1 / law_->bulk_modulus + voids);
+  }
+  result.kirchhoff = symmetric_part(
+      is_finite_ ? product(result.stress, transposed(unit_tensor + strained)) : result.stress);
+
+  Symmetric<3> stress = result.kirchhoff;
+  for (int i = 0; i < 3; ++i) stress[i] += volume * mean_stress;
+  result.state.plastic = law.state;
+  if (plasticity_ && law.plastic_work > 0) {
+    const double triaxiality =
+        std::min(trace<3>(stress) / (3 * law.yield_stress), largest_triaxiality);
+    result.state.ductile_work +=
+        law.plastic_work * plasticity_->work_share *
+        std::exp(plasticity_->triaxiality_exponent * (triaxiality - 1.0 / 3));
+  }
+  if (split_) {
+    PointLaw::Input hookean{stress};  // the small strain that would have this stress
+    const double lateral = lame_.lambda / (3 * lame_.lambda + 2 * lame_.mu) * trace<3>(stress);
+    for (int i = 0; i < 6; ++i)
+      hookean.strain[i] = (stress[i] - (i < 3 ? lateral : 0)) / (2 * lame_.mu);
+    const PointLaw::Output parts = split_->respond(hookean);
+    const double whole = contract<3>(stress, hookean.strain) / 2;
+    energy = parts.driving_energy * (is_finite_ && whole > 0 ? energy / whole : 1);
+    result.driving_fall = parts.driving_fall;
+  }
+  result.driving_energy = energy + result.state.ductile_work;
+  return result;
+}
+
+GradientModulus SolidPoint::tangent(const Tensor& strained, const PointState& before,
+                                    double degradation, double mean_stress, double caution,
+                                    int n_entries) const {
+  const bool is_broken = degradation < cautious_below && (is_finite_ || plasticity_);
+  if (is_broken) caution = 1;
+  GradientModulus modulus{};
+  law_->add_tangent(strained, before.plastic, caution, n_entries, modulus);
+  if (plane_stress_) {
+    const Dilatation dilatation(strained, is_finite_);
+    dilatation.add_tangent(law_->bulk_modulus,
+                           (1 - caution) * law_->bulk_modulus * dilatation.value(), n_entries,
+                           modulus);
+    release_thickness(modulus);
+  }
+  for (int row = 0; row < n_entries; ++row) {
+    for (int column = 0; column < n_entries; ++column) modulus[row][column] *= degradation;
+    if (is_broken) modulus[row][row] += stiffness_of_broken * lame_.mu;
+  }
+  if (is_finite_)
+    Dilatation(in_patch(strained), true)
+        .add_tangent(0, (1 - caution) * mean_stress, n_entries, modulus);
+  return modulus;
+}
+
+double SolidPoint::plastic_energy(const PointState& state) const {
+  return plasticity_ ? plasticity_->curve->work(state.plastic.equivalent_strain) : 0;
+}
+
+void SolidPoint::pack(const Tensor& strained, double free_strain, PointState& state) const {
+  const Symmetric<3> total =
+      strain_measure(1 / shrinkage(free_strain) * strained + free_strain * unit_tensor, is_finite_);
+  for (int i = 0; i < 6; ++i) state.plastic.strain[i] = total[i] - state.plastic.strain[i];
+}
+
+void SolidPoint::unpack(const Tensor& gradient, PointState& state) const {
+  Symmetric<3>& plastic = state.plastic.strain;
+  const double most = 2 * std::sqrt(1.5) * state.plastic.equivalent_strain;
+  if (!plasticity_ || !(most > 0)) {
+    plastic = {};
+    return;
+  }
+  const Symmetric<3> total = strain_measure(gradient, is_finite_);
+  for (int i = 0; i < 6; ++i) plastic[i] = total[i] - plastic[i];
+  if (plane_stress_) plastic[2] = -plastic[0] - plastic[1];
+  plastic = deviator_of(plastic);
+  // Where little has flowed, the error of a coarser mesh must not stay as a plastic strain.
+  if (const double size = std::sqrt(contract<3>(plastic, plastic)); size > most)
+    for (double& entry : plastic) entry *= most / size;
+}
+
+}  // namespace fissura
