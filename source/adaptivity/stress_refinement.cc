@@ -37,8 +37,13 @@ constexpr double stress_per_error = 3;
 /// near to being due. Lower values make more cells, and higher ones a new mesh in every step.
 constexpr std::array<double, 2> aimed_share_of_error = {0.6, 0.8};
 constexpr std::array<double, 2> nearly_due = {0.7, 0.9};
-/// For its stiffness, a wall may get so many cells across it, however long l is.
-double size_for_bending(const System& system) { return system.coarse.stoutness / 24; }
+/// For its stiffness, a wall may get so many cells across it, however long l is. Those of a neck
+/// stretch, and so it needs more.
+double size_for_bending(const System& system) {
+  const ElasticModel& model = system.problem.elasticity;
+  return system.coarse.stoutness /
+         (model.may_yield && model.has_finite_strain && system.mesh.dim == 2 ? 96 : 24);
+}
 
 /// Under a shield the stress alone says where a crack starts. That holds down to the material's own
 /// length.

@@ -5,6 +5,7 @@
 #include "fissura/base/text.h"
 #include "fissura/input/case.h"
 #include "fissura/input/metals_and_rubber.h"
+#include "fissura/material/flow_curve.h"
 #include "fissura/mesh/forest.h"
 #include "fissura/models/crack_densities/softening_curve.h"
 #include "fissura/system/crack_tips.h"
@@ -39,6 +40,26 @@ bool any_material(const ParameterFile& parameters, const std::string& key,
 std::string rounded_down(double value) {
   const double unit = std::pow(10.0, std::floor(std::log10(value)) - 2);
   return format_number(unit * std::floor(value / unit + 1e-9), 3);
+}
+
+/// For a metal that has a fracture strain, and so far the l at which all of its plastic work
+/// counts. With ten times that l, the work counts in full only at the triaxiality of a tip.
+std::optional<double> length_for_ductility(const Section& section, const Problem& problem,
+                                           const CoarseMesh& coarse) {
+  if (!section[fracture_strain_name] || section["Length scale"] || section["Plastic work share"] ||
+      section["Tensile strength"] || !problem.material || !problem.material->uniform)
+    return {};
+  const Material& material = *problem.material->uniform;
+  const double stress = material.plasticity.value_or(Plasticity())
+                            .curve->stress(material.properties.at(fracture_strain_name));
+  // At this l a third of what starts a crack is elastic.
+  const double longest =
+      material.critical_energy_release_rate * material.young_modulus / (8 * stress * stress);
+  const int index = coarse.dim() - 2;
+  const double fitting =
+      std::clamp(10 * material.length_scale, coarse.stoutness / most_lengths_in_section[index],
+                 coarse.stoutness / least_lengths[index]);
+  return std::max(material.length_scale, std::min(fitting, longest));
 }
 
 }  // namespace
@@ -143,6 +164,10 @@ void Choices::choose_sizes(const Problem& problem, const CoarseMesh& coarse) {
 
   if (problem.fracture.longest_length_scale)
     choose_length_scale(problem, coarse);
+  else if (const std::optional<double> length =
+               length_for_ductility(parameters_["Material"], problem, coarse))
+    choose("Material/Length scale", rounded_down(*length),
+           "it suits the part, and leaves a crack's tip its Gc");
   else if (const auto& material = problem.material;
            material && material->uniform && !parameters_["Material"]["Length scale"])
     explanations_.push_back(

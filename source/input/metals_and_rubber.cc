@@ -80,7 +80,7 @@ void read_metals_and_rubber(const ParameterFile& parameters, Problem& problem) {
             "this does not combine with another law that has a state. Remove one of them.");
   }
   if (model.may_yield)
-    model.state = {elastic_strain_field, plastic_strain_field, ductile_work_field};
+    model.state = {elastic_strain_field, plastic_strain_field, ductile_work_field, volume_field};
 }
 
 YieldStrength::YieldStrength(const Section& section) {

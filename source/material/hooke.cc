@@ -18,11 +18,11 @@ class Hooke : public SolidLaw {
     modulus_ = elastic_modulus<3>({lambda - bulk_modulus, mu});
   }
 
-  Output respond(const Tensor& gradient, const PlasticState& before) const override {
+  Output respond(const Tensor& gradient, const PlasticState& /*before*/) const override {
     const Symmetric<3> strain = symmetric_part(gradient);
     Symmetric<3> stress;
     for (int i = 0; i < 6; ++i) stress[i] = contract<3>(modulus_[i], strain);
-    return {whole_tensor(stress), contract<3>(stress, strain) / 2, 0, 0, before};
+    return {whole_tensor(stress), contract<3>(stress, strain) / 2};
   }
 
   void add_tangent(const Tensor& /*gradient*/, const PlasticState& /*before*/, double /*caution*/,

@@ -1,22 +1,23 @@
 #include "fissura/material/logarithmic_strain.h"
 
+#include "fissura/material/principal_frame.h"
+
 namespace fissura {
 namespace {
 
 /// Added to the square of each stretch, so that a flat cell of a crack has a finite energy.
 constexpr double least_square = 1e-8;
 
-/// C - I
-Symmetric<3> squared_stretch(const Tensor& gradient) {
-  return symmetric_part(2 * gradient + product(transposed(gradient), gradient));
-}
-
 }  // namespace
 
-LogarithmicStrain::LogarithmicStrain(const Tensor& gradient) : frame_(squared_stretch(gradient)) {
+LogarithmicStrain::LogarithmicStrain(const Tensor& gradient, const Symmetric<3>& unflow) {
+  const Tensor back = whole_tensor(unflow);
+  const Tensor elastic = gradient + back + product(gradient, back);  // Fe - I
+  const PrincipalFrame frame(symmetric_part(2 * elastic + product(transposed(elastic), elastic)));
   for (int a = 0; a < 3; ++a) {
-    stretched_[a] = frame_.directions[a] + times(gradient, frame_.directions[a]);
-    const double excess = std::max(frame_.values[a], -1.0);
+    unloaded_[a] = frame.directions[a] + times(back, frame.directions[a]);
+    stretched_[a] = frame.directions[a] + times(elastic, frame.directions[a]);
+    const double excess = std::max(frame.values[a], -1.0);
     squares_[a] = 1 + least_square + excess;
     logarithms_[a] = std::log1p(excess / (1 + least_square)) / 2;
   }
@@ -30,15 +31,17 @@ LogarithmicStrain::LogarithmicStrain(const Tensor& gradient) : frame_(squared_st
     }
 }
 
-Symmetric<3> LogarithmicStrain::in_frame(const Symmetric<3>& tensor) const {
-  return symmetric_part(
-      product(frame_.directions, product(whole_tensor(tensor), transposed(frame_.directions))));
+Tensor LogarithmicStrain::piola_stress(const Point& stresses) const {
+  Tensor scaled;
+  for (int a = 0; a < 3; ++a) scaled[a] = 2 * slopes_[a] * stresses[a] * unloaded_[a];
+  return product(transposed(stretched_), scaled);
 }
 
-Tensor LogarithmicStrain::piola_stress(const Symmetric<3>& stress) const {
-  Symmetric<3> second = in_frame(stress);
-  for (int i = 0; i < 6; ++i) second[i] *= 2 * slopes_[i];
-  return product(transposed(stretched_), product(whole_tensor(second), frame_.directions));
+Symmetric<3> LogarithmicStrain::in_space(const Point& values) const {
+  Tensor scaled;
+  for (int a = 0; a < 3; ++a)
+    scaled[a] = values[a] / (dot(stretched_[a], stretched_[a]) + 1e-100) * stretched_[a];
+  return symmetric_part(product(transposed(stretched_), scaled));
 }
 
 Symmetric<3> LogarithmicStrain::rate_of_stretch(int entry) const {
@@ -47,7 +50,7 @@ Symmetric<3> LogarithmicStrain::rate_of_stretch(int entry) const {
   for (int a = 0; a < 3; ++a)
     for (int b = a; b < 3; ++b)
       change[component<3>(a, b)] =
-          stretched_[a][i] * frame_.directions[b][j] + stretched_[b][i] * frame_.directions[a][j];
+          stretched_[a][i] * unloaded_[b][j] + stretched_[b][i] * unloaded_[a][j];
   return change;
 }
 
@@ -58,40 +61,34 @@ Symmetric<3> LogarithmicStrain::rate(int entry) const {
 }
 
 double LogarithmicStrain::second_difference(int a, int b, int c) const {
-  const auto [first, last] = std::minmax({a, b, c});
-  const int middle = a + b + c - first - last;
   const double sum = squares_[a] + squares_[b] + squares_[c];
-  const double range = squares_[first] - squares_[last];
+  const double range = squares_[a] - squares_[c];
   if (range < 1e-4 * sum) return -2.25 / (sum * sum);
-  return (slopes_[component<3>(first, middle)] - slopes_[component<3>(middle, last)]) / range;
+  return (slopes_[component<3>(a, b)] - slopes_[component<3>(b, c)]) / range;
 }
 
-void LogarithmicStrain::add_geometric_stiffness(const Symmetric<3>& stress, double caution, int n,
+void LogarithmicStrain::add_geometric_stiffness(const Point& stresses, double caution, int n,
                                                 GradientModulus& modulus) const {
-  const Tensor turned = whole_tensor(in_frame(stress));
-  Tensor second;  // Piola's second stress
-  std::array<Tensor, 3> weights;
-  for (int a = 0; a < 3; ++a)
-    for (int b = a; b < 3; ++b) {
-      const double exact = 2 * slopes_[component<3>(a, b)] * turned[a][b];
-      second[a][b] = second[b][a] =
-          (1 - caution) * exact + (a == b ? caution * std::abs(exact) : 0);
-      for (int c = 0; c < 3; ++c)
-        weights[c][a][b] = weights[c][b][a] =
-            2 * (1 - caution) * turned[a][b] * second_difference(a, c, b);
-    }
-  second = product(transposed(frame_.directions), product(second, frame_.directions));
+  Tensor scaled;
+  Symmetric<3> weights;
+  for (int a = 0; a < 3; ++a) {
+    const double exact = 2 * slopes_[a] * stresses[a];
+    scaled[a] = ((1 - caution) * exact + caution * std::abs(exact)) * unloaded_[a];
+    for (int b = a; b < 3; ++b)
+      weights[component<3>(a, b)] = (1 - caution) * (stresses[a] * second_difference(a, a, b) +
+                                                     stresses[b] * second_difference(a, b, b));
+  }
+  const Tensor second = product(transposed(unloaded_), scaled);  // Piola's second stress
 
   std::array<Symmetric<3>, 9> rates;
   for (int row = 0; row < n; ++row) rates[row] = rate_of_stretch(row);
   for (int row = 0; row < n; ++row) {
-    Tensor weighted = whole_tensor(rates[row]);
-    for (int c = 0; c < 3; ++c) weighted[c] = times(weights[c], weighted[c]);
-    const Symmetric<3> conjugate = symmetric_part(weighted);
+    Symmetric<3> weighted = rates[row];
+    for (int i = 0; i < 6; ++i) weighted[i] *= weights[i];
     const auto [i, j] = gradient_entries[row];
     for (int column = 0; column < n; ++column) {
       const auto [k, l] = gradient_entries[column];
-      modulus[row][column] += contract<3>(conjugate, rates[column]) + (i == k ? second[j][l] : 0);
+      modulus[row][column] += contract<3>(weighted, rates[column]) + (i == k ? second[j][l] : 0);
     }
   }
 }

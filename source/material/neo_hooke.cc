@@ -31,13 +31,13 @@ class NeoHooke : public SolidLaw {
     void_compliance = std::max(0.0, 1 / (modulus_with_voids * mu_) - 1 / bulk_modulus);
   }
 
-  Output respond(const Tensor& gradient, const PlasticState& before) const override {
+  Output respond(const Tensor& gradient, const PlasticState& /*before*/) const override {
     const Dilatation dilatation(gradient, true);
     const Logarithm logarithm(dilatation.value());
     double stretch = 0;
     for (int i = 0; i < 3; ++i) stretch += gradient[i][i] + dot(gradient[i], gradient[i]) / 2;
     return {mu_ * (unit_tensor + gradient + -logarithm.slope * dilatation.slope()),
-            mu_ * (stretch - logarithm.value), 0, 0, before};
+            mu_ * (stretch - logarithm.value)};
   }
 
   void add_tangent(const Tensor& gradient, const PlasticState& /*before*/, double caution, int n,
@@ -47,6 +47,13 @@ class NeoHooke : public SolidLaw {
     dilatation.add_tangent(-mu_ * logarithm.curvature, -(1 - caution) * mu_ * logarithm.slope, n,
                            modulus);
     for (int row = 0; row < n; ++row) modulus[row][row] += mu_;
+  }
+
+  /// It is exact: the root of mu (s^2 - 1) + lambda J (J - 1) for J = s area.
+  double thickness_strain(double change, bool /*is_finite*/) const override {
+    const double half = bulk_modulus * (1 + change) / 2;
+    const double square = mu_ + 2 * half * (1 + change);
+    return (half + std::sqrt(half * half + mu_ * square)) / square - 1;
   }
 
  private:

@@ -18,7 +18,7 @@ void find_thickness(const SolidLaw& law, const PlasticState& before, bool is_fin
     strain = thinnest - 1;
     return;
   }
-  strain = -dilatation.value() / area;
+  strain = law.thickness_strain(dilatation.value(), is_finite);
   double low = is_finite ? thinnest - 1 : -HUGE_VAL;
   double high = HUGE_VAL;
   double slope = 1.5 * law.bulk_modulus * area * area;
@@ -27,7 +27,7 @@ void find_thickness(const SolidLaw& law, const PlasticState& before, bool is_fin
     const SolidLaw::Output at = law.respond(gradient, before);
     const double stress = at.stress[2][2] + law.bulk_modulus * dilatation.value() * area;
     const double scale = norm(at.stress[0]) + norm(at.stress[1]);
-    if (std::abs(stress) <= 1e-11 * scale) return;
+    if (std::abs(stress) <= 1e-9 * scale) return;
     if (step > 0) slope = (stress - last[1]) / (strain - last[0]);
     last = {strain, stress};
     (stress > 0 ? high : low) = strain;

@@ -1,8 +1,9 @@
 // Von Mises's plasticity with isotropic hardening, by the radial return. For the trial stress
-// s = 2 mu dev(E - Ep) and q = sqrt(3/2) |s|, it solves q - 3 mu dp = Y(p + dp), and shrinks s
-// to that. E is the small strain, or the logarithmic one.
+// s = 2 mu dev E and q = sqrt(3/2) |s|, it solves q - 3 mu dp = Y(p + dp), and shrinks s to that.
+// E is the elastic strain if nothing flowed: the small one, or the logarithmic one.
 #include "fissura/material/flow_curve.h"
 #include "fissura/material/logarithmic_strain.h"
+#include "fissura/material/principal_frame.h"
 
 namespace fissura {
 namespace {
@@ -22,27 +23,23 @@ class VonMises : public SolidLaw {
   }
 
   Output respond(const Tensor& gradient, const PlasticState& before) const override {
-    std::optional<LogarithmicStrain> logarithm;
-    if (is_finite_) logarithm.emplace(gradient);
-    const Return end = returned(logarithm ? logarithm->value() : symmetric_part(gradient), before);
-    Output output{logarithm ? logarithm->piola_stress(end.stress) : whole_tensor(end.stress),
-                  contract<3>(end.stress, end.stress) / (4 * mu_), 0, 0, before};
+    const Return end = returned(gradient, before);
+    const Symmetric<3>& s = end.stress;
+    Output output{end.logarithm ? end.logarithm->piola_stress({s[0], s[1], s[2]}) : whole_tensor(s),
+                  contract<3>(s, s) / (4 * mu_)};
     if (end.share == 1) return output;
-    for (int i = 0; i < 6; ++i)
-      output.state.strain[i] += (1 / end.share - 1) * end.stress[i] / (2 * mu_);
-    output.state.equivalent_strain += end.flow.increment;
+    output.flow = end.flow.increment;
     output.yield_stress = std::sqrt(6 * mu_ * output.elastic_energy);
-    output.plastic_work =
-        curve_->work(output.state.equivalent_strain) - curve_->work(before.equivalent_strain);
+    output.plastic_work = curve_->work(before.equivalent_strain + output.flow) -
+                          curve_->work(before.equivalent_strain);
     return output;
   }
 
   void add_tangent(const Tensor& gradient, const PlasticState& before, double caution, int n,
                    GradientModulus& modulus) const override {
-    std::optional<LogarithmicStrain> logarithm;
-    if (is_finite_) logarithm.emplace(gradient);
-    const Return end = returned(logarithm ? logarithm->value() : symmetric_part(gradient), before);
-    const Symmetric<3> stress = logarithm ? logarithm->in_frame(end.stress) : end.stress;
+    const Return end = returned(gradient, before);
+    const std::optional<LogarithmicStrain>& logarithm = end.logarithm;
+    const Symmetric<3>& stress = end.stress;
     // What is lost along the stress, beyond the share.
     double lost = 0;
     if (end.share < 1) {
@@ -62,19 +59,70 @@ class VonMises : public SolidLaw {
       for (int column = 0; column < n; ++column)
         modulus[row][column] += 2 * mu_ * end.share * contract<3>(rates[row], rates[column]) -
                                 lost * along[row] * along[column];
-    if (logarithm) logarithm->add_geometric_stiffness(end.stress, caution, n, modulus);
+    if (logarithm)
+      logarithm->add_geometric_stiffness({stress[0], stress[1], stress[2]}, caution, n, modulus);
+  }
+
+  Symmetric<3> elastic_strain(const Tensor& gradient, const PlasticState& before) const override {
+    const Return end = returned(gradient, before);
+    Symmetric<3> strain = end.stress;
+    for (int i = 0; i < 6; ++i)
+      strain[i] = strain[i] / (2 * mu_) + (i < 3 ? end.dilatation / 3 : 0);
+    return end.logarithm ? end.logarithm->in_space({strain[0], strain[1], strain[2]}) : strain;
+  }
+
+  PlasticState state_with(const Tensor& gradient, const Symmetric<3>& elastic_strain,
+                          double equivalent_strain, bool plane_stress) const override {
+    if (!curve_ || !(equivalent_strain > 0)) return {};
+    Symmetric<3> strain = symmetric_part(gradient);
+    for (int i = 0; i < 6; ++i) strain[i] -= elastic_strain[i];
+    if (is_finite_) {
+      // Cp^-1 = F^-1 exp(2 elastic strain) F^-T
+      const Tensor deformation = unit_tensor + gradient;
+      const Tensor minors = cofactor(deformation);
+      const Tensor inverse = 1 / std::max(std::abs(dot(deformation[0], minors[0])), 1e-8) * minors;
+      const Tensor square =
+          whole_tensor(mapped(elastic_strain, [](double e) { return std::exp(2 * e); }));
+      strain = mapped(symmetric_part(product(transposed(inverse), product(square, inverse))),
+                      [](double c) { return -std::log(std::max(c, 1e-12)) / 2; });
+    }
+    if (plane_stress) strain[2] = -strain[0] - strain[1];
+    strain = deviator_of(strain);
+    // Where little has flowed, the error of a coarser mesh must not stay as a plastic strain.
+    const double most = 2 * std::sqrt(1.5) * equivalent_strain;
+    if (const double size = std::sqrt(contract<3>(strain, strain)); size > most)
+      for (double& entry : strain) entry *= most / size;
+    if (is_finite_) strain = mapped(strain, [](double e) { return std::expm1(-e); });
+    return {strain, equivalent_strain};
   }
 
  private:
   struct Return {
-    Symmetric<3> stress;
+    std::optional<LogarithmicStrain> logarithm;
+    Symmetric<3> stress{};  ///< in its principal frame, if there is one
+    double dilatation = 0;
     double share = 1;  ///< of the trial stress
     FlowCurve::Flow flow = {};
   };
 
-  Return returned(const Symmetric<3>& strain, const PlasticState& before) const {
-    Return end{deviator_of(strain)};
-    for (int i = 0; i < 6; ++i) end.stress[i] = 2 * mu_ * (end.stress[i] - before.strain[i]);
+  /// A function of the principal values.
+  static Symmetric<3> mapped(const Symmetric<3>& tensor, double (*function)(double)) {
+    const PrincipalFrame frame(tensor);
+    return frame.tensor(
+        {function(frame.values[0]), function(frame.values[1]), function(frame.values[2])});
+  }
+
+  Return returned(const Tensor& gradient, const PlasticState& before) const {
+    Return end;
+    Symmetric<3> strain = symmetric_part(gradient);
+    for (int i = 0; i < 6; ++i) strain[i] -= before.strain[i];
+    if (is_finite_) {
+      const Point& values = end.logarithm.emplace(gradient, before.strain).values();
+      strain = {values[0], values[1], values[2]};
+    }
+    end.dilatation = trace<3>(strain);
+    end.stress = deviator_of(strain);
+    for (double& entry : end.stress) entry *= 2 * mu_;
     const double trial = std::sqrt(1.5 * contract<3>(end.stress, end.stress));
     if (!curve_ || !(trial > (1 + yield_tolerance) * curve_->stress(before.equivalent_strain)))
       return end;

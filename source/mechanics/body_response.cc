@@ -34,7 +34,7 @@ BodyResponse::BodyResponse(const Mesh& mesh, const CoarseMesh& coarse, const Ela
   if (model.has_driving_fall) cells.driving_fall.resize(n_cells);
   // Here and below one more, so that it is not empty on a rank without cells.
   if (!model.state.empty()) cells.dissipation.resize(n_cells + 1);
-  if (kernels->is_mixed()) cells.stresses.resize(6 * n_cells + 1);
+  if (kernels->is_mixed()) cells.stresses.resize(12 * n_cells + 1);
   if (model.may_yield) cells.plastic_energy.resize(n_cells + 1);
   if (model.has_finite_strain) cells.volume_ratios.resize(n_cells + 1, 1);
   set_inputs({{}, Vector(n_cells * mesh.points_per_cell * model.state_size())});

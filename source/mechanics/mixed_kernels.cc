@@ -21,7 +21,9 @@ class MixedKernels : public CellKernels {
         closes_(!split.is_linear),
         assembly_(mesh, matrix, no_cells_) {
     for (const Material& material : materials.kinds)
-      solids_.emplace_back(material, model, split, plane_stress_);
+      needs_degradation_ |= solids_.emplace_back(material, model, split, plane_stress_).has_voids();
+    needs_degradation_ =
+        plane_stress_ ? closes_ : mesh.stars.exist() || mpi::any(needs_degradation_);
     for (int cell = 0; cell < mesh.cells.n_local() && mesh.depth.is_axisymmetric; ++cell)
       for (int q = 0; q < n_points; ++q)
         for (int a = 0; a < n_nodes; ++a) hoop_strains_.push_back(mesh.hoop_strain(cell, q, a));
@@ -31,7 +33,7 @@ class MixedKernels : public CellKernels {
   bool is_plain() const override { return true; }
   bool is_mixed() const override { return true; }
   bool averages_dilatation(int /*cell*/) const override { return false; }
-  bool needs_degradation() const override { return true; }
+  bool needs_degradation() const override { return needs_degradation_; }
 
   void respond(const Vector& displacement, const Vector& degradation, Indices /*all batches*/,
                CellResponse& response) const override {
@@ -47,8 +49,8 @@ class MixedKernels : public CellKernels {
     throw Error("explicit steps take no mean pressure");
   }
 
-  /// It sums all rows anew.
-  void assemble(const CellStates& states, const std::optional<Amendment>& /*amendment*/,
+  /// It sums all rows anew. In 2D it keeps the cells' matrices, and renews only an amendment's.
+  void assemble(const CellStates& states, const std::optional<Amendment>& amendment,
                 const std::vector<char>& is_fixed, SparseMatrix& matrix) const override {
     const auto assembled = [&](int cell) {
       const CellState state = states.at(cell, n_unknowns);
@@ -58,9 +60,18 @@ class MixedKernels : public CellKernels {
       return situation;
     };
     const MeanPressure pressure = mean_pressure(assembled);
+    const auto renewed = [&](int cell) {
+      return vectorised([&](auto) { return stiffness(cell, assembled(cell), pressure); });
+    };
+    if (dim == 2) {
+      matrices_.resize(mesh_.cells.n_local());
+      const Indices cells = amendment ? Indices(amendment->cells) : Indices(mesh_.cells.n_local());
+#pragma omp parallel for
+      for (int k = 0; k < cells.size(); ++k) matrices_[cells[k]] = renewed(cells[k]);
+    }
     assembly_.assemble_matrices(
         [&](int cell, const CellState& /*state*/) {
-          return vectorised([&](auto) { return stiffness(cell, assembled(cell), pressure); });
+          return dim == 2 ? matrices_[cell] : renewed(cell);
         },
         {states, std::nullopt, is_fixed, matrix});
     if (!mesh_.stars.exist()) return;
@@ -94,12 +105,26 @@ class MixedKernels : public CellKernels {
 
   void unpack_states(const Vector& displacement, Vector& states) const override {
     if (!has_state_) return;
+    bool is_new_mesh = false;
+    for (int cell = 0; cell < mesh_.cells.n_owned() && !plane_stress_; ++cell)
+      is_new_mesh |= states[point(cell, 0) * PointState::size + PointState::size - 1] >
+                     1.01 * mesh_.volumes[cell];
+    is_new_mesh = mpi::any(is_new_mesh);
     for_each_cell([&](int cell) {
       const Nodal u = gather(cell, displacement);
+      double flowed = 0;
+      for (int q = 0; q < n_points; ++q)
+        flowed = std::max(
+            flowed,
+            PointState(&states[point(cell, q) * PointState::size]).plastic.equivalent_strain);
       for (int q = 0; q < n_points; ++q) {
         double* const values = &states[point(cell, q) * PointState::size];
         PointState state(values);
-        solid(cell).unpack(gradients_at(cell, q).gradient(u.data()), state);
+        const Tensor gradient = gradients_at(cell, q).gradient(u.data());
+        solid(cell).unpack(gradient, state);
+        if (const double most = 3 * std::expm1(flowed); is_new_mesh)
+          state.volume.permanent =
+              std::clamp(solid(cell).swelling(gradient) - state.volume.elastic, -most, most);
         state.write(values);
       }
     });
@@ -123,7 +148,8 @@ class MixedKernels : public CellKernels {
     const Vector& degradation;
 
     Situation operator()(int cell) const {
-      return {kernels.gather(cell, displacement), degradation[cell], kernels.free_strain(cell),
+      return {kernels.gather(cell, displacement),
+              kernels.needs_degradation_ ? degradation[cell] : 1, kernels.free_strain(cell),
               kernels.is_open(cell)};
     }
   };
@@ -174,7 +200,8 @@ class MixedKernels : public CellKernels {
             mesh_.volumes[cell] * solid(cell).compliance_when_shut(at.degradation);
       for (int q = 0; q < n_points && own.compliance_when_shut > 0; ++q)
         own.swelling += mesh_.weight(cell, q) *
-                        solid(cell).swelling(unthinned(cell, gradients_at(cell, q), at));
+                        (solid(cell).swelling(unthinned(cell, gradients_at(cell, q), at)) -
+                         state_at(cell, q).volume.permanent);
     });
     return {mesh_, std::move(cells)};
   }
@@ -193,8 +220,8 @@ class MixedKernels : public CellKernels {
     Nodal forces{};
     Nodal slope{};
     Symmetric<3> kirchhoff{};
-    std::array<double, 6> sums{};
-    auto& [energy, work, plastic_energy, drive, fall, true_volume] = sums;
+    std::array<double, 7> sums{};
+    auto& [energy, work, plastic_energy, drive, fall, true_volume, branch] = sums;
     for (int q = 0; q < n_points; ++q) {
       const Gradients gradients = gradients_at(cell, q);
       const PointState before = state_at(cell, q);
@@ -202,7 +229,14 @@ class MixedKernels : public CellKernels {
       SolidPoint::Response now =
           law.respond(strained, before, g, degraded_stress / g + kept_stress, volume);
       if (states != nullptr) {
-        law.pack(strained, at.free_strain, now.state);
+        law.pack(strained, before, now.state);
+        // With the free strain, so that the displacement alone unpacks it.
+        for (int i = 0; i < 3; ++i)
+          now.state.plastic.strain[i] += is_finite_ ? std::log1p(at.free_strain) : at.free_strain;
+        now.state.volume.elastic =
+            pressure.dilatation(cell) +
+            (is_finite_ ? std::pow(1 + at.free_strain, 3) - 1 : 3 * at.free_strain);
+        now.state.volume.of_cell = mesh_.volumes[cell];
         now.state.write(&(*states)[point(cell, q) * PointState::size]);
         continue;
       }
@@ -216,6 +250,12 @@ class MixedKernels : public CellKernels {
       plastic_energy += weight * (law.plastic_energy(before) + now.plastic_work);
       drive += weight * now.driving_energy;
       fall += weight * now.driving_fall;
+      // The tangent changes as a point starts to flow, and as it stretches or turns.
+      if (now.plastic_work > 0)
+        branch += branch_weight(q) * (3 + std::log1p(now.plastic_work / now.energy) / 4);
+      if (is_finite_)
+        branch += std::asinh(dot(strained[0], oblique) +
+                             0.7 * dot(strained[1], cross(oblique, {0, 0, 1})) + strained[2][1]);
       true_volume += weight * (1 + (is_finite_ ? Dilatation(strained, true).value() : 0));
     }
     if (states != nullptr) return;
@@ -230,11 +270,14 @@ class MixedKernels : public CellKernels {
     if (!response.driving_fall.empty()) response.driving_fall[cell] = fall / mesh_.volumes[cell];
     // One simplex may swell at the cost of the next, which says nothing of its stress.
     const double present_volume = mesh_.stars.exist() ? volume * mesh_.volumes[cell] : true_volume;
-    for (int i = 0; i < 6; ++i)
-      response.stresses[6 * cell + i] =
-          g * kirchhoff[i] / std::max(present_volume, 1e-3 * mesh_.volumes[cell]) +
-          (i < (plane_stress_ ? 2 : 3) ? degraded_stress + kept_stress : 0);
-    if (plane_stress_) response.stresses[6 * cell + 2] = 0;
+    double* const stresses = &response.stresses[12 * static_cast<std::size_t>(cell)];
+    for (int i = 0; i < 6; ++i) {
+      const bool is_normal = i < (plane_stress_ ? 2 : 3);
+      stresses[i] = kirchhoff[i] / std::max(present_volume, 1e-3 * mesh_.volumes[cell]) +
+                    (is_normal ? degraded_stress / g : 0);
+      stresses[6 + i] = is_normal ? kept_stress : 0;
+    }
+    if (plane_stress_) stresses[2] = 0;
     if (is_finite_) response.volume_ratios[cell] = true_volume / mesh_.volumes[cell];
     if (has_state_) {
       response.dissipation[cell] = work;
@@ -242,7 +285,7 @@ class MixedKernels : public CellKernels {
     }
     if (is_linear()) return;
     response.kept_energy[cell] = share.energy[1];
-    response.branch[cell] = pressure.n_shut(cell);
+    response.branch[cell] = branch / n_points + (closes_ ? pressure.n_shut(cell) : 0);
   }
 
   typename Gradients::Matrix stiffness(int cell, const Situation& at,
@@ -276,9 +319,11 @@ class MixedKernels : public CellKernels {
   bool is_finite_;
   bool has_state_;
   bool closes_;
+  bool needs_degradation_ = false;
   std::vector<SolidPoint> solids_;  ///< for each kind of material
   Vector hoop_strains_;             ///< [cell][point][node]
-  std::vector<char> no_cells_;      ///< take the assembly's own mean dilatation
+  mutable std::vector<typename Gradients::Matrix> matrices_;
+  std::vector<char> no_cells_;  ///< take the assembly's own mean dilatation
   StiffnessAssembly<dim, n_nodes> assembly_;
 };
 

@@ -54,6 +54,7 @@ std::vector<ModeValues> Mechanics::find_direction(const Vector& at, const Vector
       if (!has_finite_strain_ || caution == 1) throw;
       caution = std::clamp(8 * caution, 4 * least_caution, 1.0);
       stiffness_.drop_solver();
+      lag = {};
     }
   }
 }

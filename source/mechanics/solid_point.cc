@@ -1,19 +1,28 @@
 #include "fissura/mechanics/solid_point.h"
 
 #include "fissura/material/flow_curve.h"
-#include "fissura/material/logarithmic_strain.h"
 #include "fissura/material/thin_plate.h"
 
 namespace fissura {
 namespace {
 
-/// Beyond this, the triaxiality is that of a cell which has all but broken.
-constexpr double largest_triaxiality = 3;
 /// Below this g, a cell's tangent is a cautious one.
 constexpr double cautious_below = 1e-3;
 /// Of the shear modulus, and in the matrix alone. It makes the nodes inside a crack follow its
 /// faces, since the forces on them are too small for the line search to see.
 constexpr double stiffness_of_broken = 1e-8;
+
+/// Triaxiality hastens the onset of damage. From there on no more drives the crack than the work
+/// itself, or that would cost a tenth of Gc at a tip.
+double ductile_work(const Plasticity& plasticity, double before, double work, double triaxiality,
+                    double onset) {
+  const double weight = plasticity.work_share * std::exp(plasticity.triaxiality_exponent *
+                                                         std::min(triaxiality - 1.0 / 3, 10.0));
+  if (!(weight > 0)) return before;
+  const double early = std::clamp((onset - before) / weight, 0.0, work);
+  return before + weight * early +
+         std::min(weight, std::max(1.0, plasticity.work_share)) * (work - early);
+}
 
 }  // namespace
 
@@ -22,12 +31,16 @@ PointState::PointState(const double* values) {
   std::copy_n(values, 6, plastic.strain.begin());
   plastic.equivalent_strain = values[6];
   ductile_work = values[7];
+  volume = {values[8], values[9], values[10]};
 }
 
 void PointState::write(double* values) const {
   std::copy_n(plastic.strain.begin(), 6, values);
   values[6] = plastic.equivalent_strain;
   values[7] = ductile_work;
+  values[8] = volume.permanent;
+  values[9] = volume.elastic;
+  values[10] = volume.of_cell;
 }
 
 SolidPoint::SolidPoint(const Material& material, const ElasticModel& model,
@@ -39,6 +52,7 @@ SolidPoint::SolidPoint(const Material& material, const ElasticModel& model,
       split_(material.orthotropy ? nullptr : split.make_point_law(material)),
       plasticity_(material.plasticity),
       lame_(material.lame(false)),
+      onset_(3 * material.critical_energy_release_rate / (16 * material.length_scale)),
       is_finite_(model.has_finite_strain),
       plane_stress_(plane_stress) {}
 
@@ -83,14 +97,10 @@ SolidPoint::Response SolidPoint::respond(const Tensor& strained, const PointStat
 
   Symmetric<3> stress = result.kirchhoff;
   for (int i = 0; i < 3; ++i) stress[i] += volume * mean_stress;
-  result.state.plastic = law.state;
-  if (plasticity_ && law.plastic_work > 0) {
-    const double triaxiality =
-        std::min(trace<3>(stress) / (3 * law.yield_stress), largest_triaxiality);
-    result.state.ductile_work +=
-        law.plastic_work * plasticity_->work_share *
-        std::exp(plasticity_->triaxiality_exponent * (triaxiality - 1.0 / 3));
-  }
+  result.state.plastic.equivalent_strain += law.flow;
+  if (plasticity_ && law.plastic_work > 0)
+    result.state.ductile_work = ductile_work(*plasticity_, before.ductile_work, law.plastic_work,
+                                             trace<3>(stress) / (3 * law.yield_stress), onset_);
   if (split_) {
     PointLaw::Input hookean{stress};  // the small strain that would have this stress
     const double lateral = lame_.lambda / (3 * lame_.lambda + 2 * lame_.mu) * trace<3>(stress);
@@ -133,26 +143,13 @@ double SolidPoint::plastic_energy(const PointState& state) const {
   return plasticity_ ? plasticity_->curve->work(state.plastic.equivalent_strain) : 0;
 }
 
-void SolidPoint::pack(const Tensor& strained, double free_strain, PointState& state) const {
-  const Symmetric<3> total =
-      strain_measure(1 / shrinkage(free_strain) * strained + free_strain * unit_tensor, is_finite_);
-  for (int i = 0; i < 6; ++i) state.plastic.strain[i] = total[i] - state.plastic.strain[i];
+void SolidPoint::pack(const Tensor& strained, const PointState& before, PointState& state) const {
+  state.plastic.strain = law_->elastic_strain(strained, before.plastic);
 }
 
-void SolidPoint::unpack(const Tensor& gradient, PointState& state) const {
-  Symmetric<3>& plastic = state.plastic.strain;
-  const double most = 2 * std::sqrt(1.5) * state.plastic.equivalent_strain;
-  if (!plasticity_ || !(most > 0)) {
-    plastic = {};
-    return;
-  }
-  const Symmetric<3> total = strain_measure(gradient, is_finite_);
-  for (int i = 0; i < 6; ++i) plastic[i] = total[i] - plastic[i];
-  if (plane_stress_) plastic[2] = -plastic[0] - plastic[1];
-  plastic = deviator_of(plastic);
-  // Where little has flowed, the error of a coarser mesh must not stay as a plastic strain.
-  if (const double size = std::sqrt(contract<3>(plastic, plastic)); size > most)
-    for (double& entry : plastic) entry *= most / size;
+void SolidPoint::unpack(const Tensor& strained, PointState& state) const {
+  state.plastic = law_->state_with(strained, state.plastic.strain, state.plastic.equivalent_strain,
+                                   plane_stress_);
 }
 
 }  // namespace fissura

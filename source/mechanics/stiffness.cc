@@ -77,13 +77,13 @@ std::optional<std::vector<int>> Stiffness::drifted_cells(const Vector& branches,
                                                          Indices cells) {
   // Addresses by value, or a store of a char would keep the loop from being vectorised.
   const auto has_drifted = [g = degradation.data(), old_g = assembled_.degradation.data(),
-                            branch = branches.data(), old_branch = assembled_branch_.data(),
-                            lag](int cell, double share) {
+                            branch = branches.data(), old_branch = assembled_branch_.data(), lag,
+                            is_inelastic = law_has_state_](int cell, double share) {
     // A matrix that is too stiff shortens a step, but one that is too soft would overshoot.
     const double floor = g[cell] < old_g[cell] ? lag.floor : 0;
     const bool has_switched = std::abs(branch[cell] - old_branch[cell]) > share;
     return drifted(old_g[cell] + floor, g[cell] + floor, share) |
-           (has_switched & (g[cell] < 1 - share / 2));
+           (has_switched & ((g[cell] < 1 - share / 2) | is_inelastic));
   };
   const double is_due = cells.largest_of([has_drifted, lag](int cell, int /*k*/) {
     return has_drifted(cell, lag.trigger) != 0 ? 1.0 : 0.0;
@@ -118,8 +118,10 @@ void Stiffness::assemble(const std::vector<int>& renewed, const BodyResponse& bo
   // Scattered cells have up to nine times as many neighbours in their rows. Ties alter the rows.
   const int n = static_cast<int>(renewed.size());
   std::optional<Amendment> amendment;
-  if (is_assembled && !kernels.is_mixed() && !constrained_solve_ && sharp_cracks == nullptr &&
-      4 * n < mesh_.cells.n_local())
+  if (is_assembled && kernels.is_mixed())
+    amendment = {renewed, {}};
+  else if (is_assembled && !constrained_solve_ && sharp_cracks == nullptr &&
+           4 * n < mesh_.cells.n_local())
     amendment = {renewed, states_of(renewed, assembled_, dim * mesh_.nodes_per_cell)};
 #pragma omp parallel for
   for (int k = 0; k < n; ++k) {
@@ -176,7 +178,8 @@ void Stiffness::update(const BodyResponse& body, const Vector& displacement,
   if (sharp_cracks != nullptr && !sharp_cracks->is_active()) sharp_cracks = nullptr;
   if (solver_ && !ages(lag, body.kernels->is_linear())) solver_->catch_up();
   // The tangent of such a law changes in intact cells too, and with the length of the step.
-  if (law_has_state_) std::fill(assembled_.degradation.begin(), assembled_.degradation.end(), -1);
+  if (law_has_state_ && (lag.trigger == 0 || !body.kernels->is_mixed() || mesh_.dim == 3))
+    std::fill(assembled_.degradation.begin(), assembled_.degradation.end(), -1);
   const Vector& shares = body.contact ? body.contact->stiffened(degradation, cells) : degradation;
   const auto renewed = drifted_cells(body.cells.branch, shares, lag, cells);
   const bool lips_have_drifted =

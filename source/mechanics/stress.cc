@@ -17,6 +17,14 @@ Tensor displacement_gradient(const Mesh& mesh, const Vector& displacement, int c
   return gradient;
 }
 
+/// Under the mixed kernels.
+Symmetric<3> stress_of_cell(const Mechanics& mechanics, int cell, double degradation) {
+  const double* const parts = &mechanics.response().stresses[12 * static_cast<std::size_t>(cell)];
+  Symmetric<3> stress;
+  for (int i = 0; i < 6; ++i) stress[i] = degradation * parts[i] + parts[6 + i];
+  return stress;
+}
+
 }  // namespace
 
 Tensor strained_gradient(const Mechanics& mechanics, const Mesh& mesh, int cell, int q) {
@@ -36,11 +44,9 @@ Tensor strained_gradient(const Mechanics& mechanics, const Mesh& mesh, int cell,
 
 Tensor stress_at(const Mechanics& mechanics, int cell, int q, const Tensor& gradient,
                  double degradation) {
-  const Vector& known = mechanics.response().stresses;
-  if (known.empty()) return mechanics.kernels().stress(cell, q, gradient, degradation);
-  Symmetric<3> mean;
-  std::copy_n(&known[6 * static_cast<std::size_t>(cell)], 6, mean.begin());
-  return whole_tensor(mean);
+  return mechanics.kernels().is_mixed()
+             ? whole_tensor(stress_of_cell(mechanics, cell, degradation))
+             : mechanics.kernels().stress(cell, q, gradient, degradation);
 }
 
 double energy_of_variation(const Mechanics& mechanics, const Mesh& mesh, int cell) {
@@ -65,9 +71,13 @@ double energy_of_variation(const Mechanics& mechanics, const Mesh& mesh, int cel
 
 Vector cell_stresses(const Mechanics& mechanics, const Mesh& mesh, const Vector& degradation) {
   const int n = mesh.cells.n_owned();
-  if (const Vector& known = mechanics.response().stresses; !known.empty())
-    return {known.begin(), known.begin() + std::ptrdiff_t{6} * n};
   Vector result(static_cast<std::size_t>(n) * 6);
+  if (mechanics.kernels().is_mixed()) {
+    for (int cell = 0; cell < n; ++cell)
+      std::copy_n(stress_of_cell(mechanics, cell, degradation[cell]).begin(), 6,
+                  &result[6 * static_cast<std::size_t>(cell)]);
+    return result;
+  }
 #pragma omp parallel for
   for (int cell = 0; cell < n; ++cell)
     for (int q = 0; q < mesh.points_per_cell; ++q) {

@@ -8,8 +8,10 @@
 namespace fissura {
 namespace {
 
-/// Of the jumps in the plastic work. The limit load of a punch is its measure.
-const double weight_of_flow = getenv("WF") ? atof(getenv("WF")) : 4;
+/// Of the jumps in the plastic work. The limit load of a punch is the measure of the first, and a
+/// neck, whose errors feed on themselves, that of the second in 2D.
+constexpr std::array<double, 2> weights_of_flow = {4, 24};
+constexpr double most_steps_of_flow = 300;
 
 double complementary_energy(const Tensor& stress, const Lame& lame, int dim) {
   const double trace = stress[0][0] + stress[1][1] + stress[2][2];
@@ -99,6 +101,13 @@ Vector StressError::estimate(double load, const Vector& degradation) const {
   const auto add = [&](int cell, const Point& jump) {
     errors[cell] += weight * mesh_.volumes[cell] * dot(jump, jump) / (2 * lame(cell).mu);
   };
+  // The force goes with the work of the step, so that counts as if it were all the plastic work.
+  double scale_of_flow = 0;
+  if (!response.plastic_energy.empty())
+    scale_of_flow =
+        std::min(most_steps_of_flow,
+                 dot(degradation, response.plastic_energy, mesh_.cells.n_owned()) /
+                     (dot(degradation, response.dissipation, mesh_.cells.n_owned()) + 1e-300));
   for (const auto& [face, normal] : faces_) {
     Point jump = times(stresses[face->side.cell], normal);
     for (int i = 0; i < face->n_others; ++i)
@@ -109,13 +118,14 @@ Vector StressError::estimate(double load, const Vector& degradation) const {
     for (int i = 0; i < face->n_others && !response.plastic_energy.empty(); ++i) {
       const std::array cells = {face->side.cell, face->others[i]};
       const auto density = [&](int cell) {
-        return degradation[cell] * response.plastic_energy[cell] / mesh_.volumes[cell];
+        return scale_of_flow * degradation[cell] * response.dissipation[cell] / mesh_.volumes[cell];
       };
       const double sum = density(cells[0]) + density(cells[1]);
       if (!(sum > 0) || !materials_[cells[0]].plasticity || !materials_[cells[1]].plasticity)
         continue;
       for (const int cell : cells)
-        errors[cell] += weight_of_flow * weight * mesh_.volumes[cells[1]] *
+        errors[cell] += weights_of_flow[dim == 2 && !response.volume_ratios.empty() ? 1 : 0] *
+                        weight * mesh_.volumes[cells[1]] *
                         std::pow(density(cells[0]) - density(cells[1]), 2) / sum;
     }
   }

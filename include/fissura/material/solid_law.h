@@ -19,6 +19,7 @@ inline constexpr std::array<std::array<int, 2>, 9> gradient_entries = {
 using GradientModulus = std::array<std::array<double, 9>, 9>;
 
 struct PlasticState {
+  /// At finite strain it is Fp^-1 - I, for the part Fp of F = Fe Fp that is made symmetric.
   Symmetric<3> strain{};
   double equivalent_strain = 0;
 };
@@ -33,7 +34,7 @@ class SolidLaw {
     double elastic_energy = 0;
     double plastic_work = 0;  ///< in this step
     double yield_stress = 0;  ///< if it flows
-    PlasticState state = {};
+    double flow = 0;          ///< the plastic strain of this step
   };
   virtual Output respond(const Tensor& gradient, const PlasticState& before) const = 0;
 
@@ -41,6 +42,23 @@ class SolidLaw {
   /// body, that may not be definite. A `caution` of 1 leaves out all that could make it so.
   virtual void add_tangent(const Tensor& gradient, const PlasticState& before, double caution,
                            int n, GradientModulus& modulus) const = 0;
+
+  /// In plane stress, a first guess of the gradient's entry zz. `change` is that of the area.
+  virtual double thickness_strain(double change, bool is_finite) const {
+    return is_finite ? -change / (1 + change) : -change;
+  }
+
+  // A law that yields is kept from step to step by its elastic strain, which is in space.
+  virtual Symmetric<3> elastic_strain(const Tensor& /*gradient*/,
+                                      const PlasticState& /*before*/) const {
+    return {};
+  }
+  /// The reverse. It needs no thickness of a plate.
+  virtual PlasticState state_with(const Tensor& /*gradient*/,
+                                  const Symmetric<3>& /*elastic_strain*/,
+                                  double /*equivalent_strain*/, bool /*plane_stress*/) const {
+    return {};
+  }
 
   double bulk_modulus = 0;
   /// Damage adds this compliance times (1 - g)^2 / g to the volume, as its voids would.

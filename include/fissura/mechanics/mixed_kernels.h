@@ -15,6 +15,8 @@ inline const StoredField elastic_strain_field = {"elastic_strain", Place::point,
 inline const StoredField plastic_strain_field = {"plastic_strain", Place::point, 1, true};
 /// The part of the driving energy that comes from plastic work.
 inline const StoredField ductile_work_field = {"ductile_work", Place::point, 1};
+/// See PointState::Volume.
+inline const StoredField volume_field = {"volume_state", Place::point, 3};
 
 /// Collective. Whether the mesh needs stars for these materials.
 bool needs_stars(const ElasticModel& model, const Mesh& mesh, const CellMaterials& materials);

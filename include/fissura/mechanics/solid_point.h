@@ -8,7 +8,7 @@ namespace fissura {
 
 /// A point's state within a step. Between steps the elastic strain stands in its first six numbers.
 struct PointState {
-  static constexpr int size = 8;
+  static constexpr int size = 11;
 
   /// Null is the state of an elastic body.
   explicit PointState(const double* values);
@@ -16,6 +16,14 @@ struct PointState {
 
   PlasticState plastic;
   double ductile_work = 0;
+  /// A cell that has flowed keeps only its mean volume, and its children would each have a pressure
+  /// far above the yield stress. So on a new mesh, what they have beyond the old elastic dilatation
+  /// becomes permanent.
+  struct Volume {
+    double permanent = 0;
+    double elastic = 0;  ///< the cell's, with its free strain
+    double of_cell = 0;  ///< which tells that the mesh is a new one
+  } volume;
 };
 
 /// One for each kind of material.
@@ -59,10 +67,11 @@ class SolidPoint {
 
   /// The integral of the yield stress.
   double plastic_energy(const PointState& state) const;
-  /// Put the elastic strain into a state in place of the plastic one, and the reverse. The second
-  /// needs no thickness.
-  void pack(const Tensor& strained, double free_strain, PointState& state) const;
-  void unpack(const Tensor& gradient, PointState& state) const;
+  /// Put the elastic strain at the end of a step into its state, and the reverse.
+  void pack(const Tensor& strained, const PointState& before, PointState& state) const;
+  void unpack(const Tensor& strained, PointState& state) const;
+
+  bool has_voids() const { return law_->void_compliance > 0; }
 
  private:
   Tensor in_patch(Tensor strained) const {
@@ -74,6 +83,7 @@ class SolidPoint {
   std::unique_ptr<PointLaw> split_;  ///< null if the whole energy drives
   std::optional<Plasticity> plasticity_;
   Lame lame_;
+  double onset_;  ///< the driving energy at which AT1 starts to damage
   bool is_finite_;
   bool plane_stress_;
 };
