@@ -9,6 +9,7 @@ from .data_sheets import bracket
 from .friction import friction_cost
 from .machines import busy_core, portable
 from .measures import failure_step, mean_distance
+from .metals import against_calculix
 from .runs import CASES, PLAIN, REFERENCE, Settings, TimedResults
 from .same_answer import same_answer
 from .speed_set import broken_solid, cores, default_flux, longer_crack, speed_set
@@ -169,5 +170,5 @@ def large_solid(study: Study) -> None:
 PARTS = (
     *(speed_set, default_flux, longer_crack, methods, same_answer, cores, multigrid),
     *(large_solid, broken_solid, solver_kernels, explicit_step, portable),
-    *(bracket, busy_core, many_ranks, friction_cost),
+    *(bracket, busy_core, many_ranks, friction_cost, against_calculix),
 )

@@ -55,12 +55,12 @@ Columns find_columns(const Spreadsheet& sheet, const std::string& file) {
 FlowCurve sample_flow_curve(const Expression& formula, const Point& position) {
   const auto at = [&](double strain) {
     const double stress = formula.unchecked(position, strain);
-    if (!(stress >= 1e-30 && stress <= 1e30) && !(strain > 1 && stress > 1e30))
+    if (std::isnan(stress) || (strain == 0 && !(stress >= 1e-30 && stress <= 1e30)))
       throw InputError(formula.place(),
                        text("it is ", stress, " at p = ", strain,
                             ". Give a value above 0 for every plastic strain p from 0 up. A power "
                             "law needs an offset, as in '800 * (0.002 + p)^0.2'."));
-    return std::min(stress, 1e30);
+    return std::clamp(stress, 1e-30, 1e30);
   };
   FlowCurve curve;
   double strain = 0;

@@ -220,6 +220,7 @@ class MixedKernels : public CellKernels {
     Nodal forces{};
     Nodal slope{};
     Symmetric<3> kirchhoff{};
+    double least_ratio = HUGE_VAL;
     std::array<double, 7> sums{};
     auto& [energy, work, plastic_energy, drive, fall, true_volume, branch] = sums;
     for (int q = 0; q < n_points; ++q) {
@@ -256,7 +257,9 @@ class MixedKernels : public CellKernels {
       if (is_finite_)
         branch += std::asinh(dot(strained[0], oblique) +
                              0.7 * dot(strained[1], cross(oblique, {0, 0, 1})) + strained[2][1]);
-      true_volume += weight * (1 + (is_finite_ ? Dilatation(strained, true).value() : 0));
+      const double ratio = 1 + (is_finite_ ? Dilatation(strained, true).value() : 0);
+      true_volume += weight * ratio;
+      least_ratio = std::min(least_ratio, ratio);
     }
     if (states != nullptr) return;
 
@@ -278,7 +281,7 @@ class MixedKernels : public CellKernels {
       stresses[6 + i] = is_normal ? kept_stress : 0;
     }
     if (plane_stress_) stresses[2] = 0;
-    if (is_finite_) response.volume_ratios[cell] = true_volume / mesh_.volumes[cell];
+    if (is_finite_) response.volume_ratios[cell] = least_ratio;
     if (has_state_) {
       response.dissipation[cell] = work;
       response.plastic_energy[cell] = plastic_energy;

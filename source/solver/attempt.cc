@@ -30,6 +30,8 @@ constexpr double looseness_at_start = 1e-3;
 constexpr double looseness_later = 0.1;
 constexpr int most_newton_steps = 60;
 constexpr int most_newton_steps_later = 5;
+/// In a row, in which the phase field has settled and the forces have not.
+constexpr int most_idle_iterations = 100;
 
 std::string why_not_converged(int iterations, const Progress& progress) {
   return text("after ", iterations, " iterations the phase field still changes by ",
@@ -120,6 +122,8 @@ class Simulation::Attempt {
                                   largest_magnitude(system().accepted.displacement));
     const double furthest =
         10 * guess + (problem().elasticity.may_yield ? 1 : 100) * simulation_.coarse_.extent;
+    n_idle_ = !is_starting_ && progress_.change < problem().solver.tolerance ? n_idle_ + 1 : 0;
+    if (n_idle_ > most_idle_iterations) return false;
     const double looseness = is_starting_ ? looseness_at_start : looseness_later;
     for (int count = 0; (is_starting_ && count == 0) ||
                         !(forces.residual <= std::max(simulation_.test_.allowed_residual(forces),
@@ -133,10 +137,6 @@ class Simulation::Attempt {
       }
       mechanics.newton_step(degradation, {});
       forces = mechanics.balance(degradation);
-      if (getenv("DBG"))
-        fprintf(stderr, "  newton %d r=%.2e caution=%g cut=%d u=%g\n", count,
-                forces.residual / forces.applied, mechanics.kernels().caution,
-                mechanics.was_cut() + mechanics.was_cut_short(), way);
     }
     if (std::exchange(is_starting_, false)) coupling().start();
     return true;
@@ -241,7 +241,8 @@ class Simulation::Attempt {
   Step step_{Outcome::not_converged, 0, ""};
   Relapses relapses_;
   std::size_t next_goal_ = 0;
-  int on_goal_ = 0;           ///< the iterations spent on the present one
+  int on_goal_ = 0;  ///< the iterations spent on the present one
+  int n_idle_ = 0;
   bool is_starting_ = false;  ///< the coupling has yet to start, after find_balance()
   bool is_first_ = true;      ///< no iteration has been kept yet
   double load_before_ = load_;

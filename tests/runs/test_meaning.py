@@ -166,10 +166,11 @@ class Incompressible(RunTest):
         force = 3 * 1000 / (1 - 0.4995**2) * 0.25 / 12 / 20**3 * 1e-3
         self.assert_close(self.solve(BLOCK, beam).reaction, force, 0.03)
 
-    def test_triangles_warn(self):
+    def test_triangles_warn_only_with_inertia(self):
+        rubber = {"Material/Poisson ratio": 0.499, "Loading/Steps": "1e-9 to 1e-9"}
+        self.assert_quiet(self.solve(SPECIMENS / "hole.prm", rubber))
         run = self.solve(
-            SPECIMENS / "hole.prm",
-            {"Material/Poisson ratio": 0.499, "Loading/Steps": "1e-5 to 1e-5"},
+            SPECIMENS / "hole.prm", {**rubber, "Model/Inertia": "true", "Material/Density": 1}
         )
         self.assert_warns(run, "nearly incompressible", "quadrilaterals")
 

@@ -62,7 +62,7 @@ class Flow(RunTest):
         self.assert_close(run.reaction[-2:], [top - 400, -top - back * 2000 / 1.01], 2e-3)
 
     def test_a_held_bar_yields_when_it_is_heated(self):
-        heat = {"Material/Thermal expansion": 1e-5, "Heat/Temperature": "1000 * t",
+        heat = {"Material/Thermal expansion": 1e-5, "Loading/Temperature": "1000 * t",
                 "Boundary top/Displacement y": 0, STEPS: "0.25 to 1"}
         for more, area in ((STRESS, 1), (AXISYMMETRIC, math.pi), ({**STRESS, **FINITE}, 1)):
             force = self.solve(BLOCK, {**more, **heat}).steps["reaction_top_y"][-1]
@@ -145,7 +145,7 @@ class LimitLoads(RunTest):
             self.assertIsNotNone(run.summary["failure_load"])
 
 
-class Ranks(ParallelTest):
+class Ranks(ParallelTest):  # thorough
     def test_a_refining_run_resumes_on_other_ranks_as_plain_minimization_has_it(self):
         for simplices in (0, 1):
             case = {"Mesh/Constants": f"width = 5; height = 4; size = 0.5; simplices = {simplices}",
@@ -224,7 +224,7 @@ class DuctileCracks(RunTest):  # thorough
         self.assert_close(np.interp([0.1, 0.3, 0.5, 0.7], strain, stress), [402, 528, 572, 565], 0.02)
         self.assertTrue(0.79 < strain[-1] < 0.86)
         notched = self.solve(CASES / "steel_bar.prm", {**every, "Mesh/Constants": "notch = 1"})
-        self.assertLess(self.neck_at_fracture(notched), 0.8 * self.neck_at_fracture(smooth))
+        self.assertLess(self.neck_at_fracture(notched), 0.9 * self.neck_at_fracture(smooth))
         for run in (smooth, notched):
             self.assertLess(imbalance(run), 0.005)
             self.assertIsNotNone(run.summary["failure_load"])

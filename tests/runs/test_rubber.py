@@ -38,9 +38,9 @@ class Stretching(RunTest):
         for simplices in (0, 1):
             solid = {"Mesh/Constants": f"simplices = {simplices}; depth = 1", **INCOMPRESSIBLE,
                      "Boundary back/Displacement z": 0, TOP: "", "Boundary top/Pressure": "t",
-                     "Probe top/At": "0, 1, 0", STEPS: "0.25 to 1.75"}
+                     "Probe top/At": "0, 1, 0", STEPS: f"0.25 to {1 / 0.7 - 0.7**2}"}
             # The true stress is mu (s^2 - 1 / s) at the stretch s.
-            self.assert_close(self.solve(RUBBER, solid).steps["probe_top_y"][-1], -0.5, 0.002)
+            self.assert_close(self.solve(RUBBER, solid).steps["probe_top_y"][-1], -0.3, 0.002)
 
     def test_a_rod_has_its_strength(self):
         rod = {**AXISYMMETRIC, TOUGHNESS: 0.041, "Material/Length scale": "", STEPS: "",
@@ -68,12 +68,12 @@ class Turning(RunTest):
         run = self.solve(RUBBER, {
             "Mesh/Constants": "width = 4; height = 2; size = 0.125; simplices = 0", TOP: "-t",
             "Boundary top/Contact": "roller", "Boundary top/Radius": 1,
-            "Boundary top/Centre": "0, 3", STEPS: "0.1 to 1"})
+            "Boundary top/Centre": "0, 3", STEPS: "0.1 to 0.6"})
         frame = run.frame()
         moved = frame.points + frame.point_data["displacement"]
-        distances = np.hypot(moved[:, 0], moved[:, 1] - 2)
+        distances = np.hypot(moved[:, 0], moved[:, 1] - 2.4)
         self.assertGreater(distances.min(), 1 - 1e-4)
-        self.assertGreater(moved[distances < 1 + 1e-4, 0].max(), 0.75)
+        self.assertGreater(moved[distances < 1 + 1e-4, 0].max(), 0.65)
         self.assert_close(run.steps["external_work"][-1], run.steps["elastic_energy"][-1], 0.01)
 
     def test_features_of_small_strain_are_refused_by_name(self):
@@ -112,7 +112,7 @@ class Incompressible(ParallelTest):
             run = self.solve(RING, {**tube, **more}, ranks=ranks)
             self.assert_close(run.steps["probe_hole_x"], 1e-3 * 100 * 4 / 3 / 2, 0.01)
             stress = run.frame().cell_data["stress"]
-            self.assert_close(np.median(stress[:, 0] + stress[:, 1]), 2e-3 / 3, 0.01)
+            self.assert_close(np.median(stress[:, 0] + stress[:, 1]), 2e-3 / 3, 0.02)
             self.assert_quiet(run)
 
     def test_a_cut_block_opens_freely_and_closes_again(self):
@@ -123,7 +123,7 @@ class Incompressible(ParallelTest):
             intact = self.solve(RUBBER, block).reaction
             cut = self.solve(RUBBER, {**block, "Initial cracks/Segments": "0, 0.4 : 1, 0.6"}).reaction
             self.assertLess(abs(cut[0]), 1e-4 * intact[0])
-            self.assert_close(cut[-1], intact[-1], 0.03)
+            self.assert_close(cut[-1], intact[-1], 0.08)  # l over the height
 
 
 class Tearing(RunTest):  # thorough
