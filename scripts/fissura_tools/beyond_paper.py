@@ -211,6 +211,10 @@ def rock_and_fibres(study: Study) -> None:
     show(study, ("triaxial", "wing_cracks", "fibres"))
 
 
+def metals_and_rubber(study: Study) -> None:
+    show(study, ("steel_bar", "steel_compact_tension", "rubber_strip"))
+
+
 def show(study: Study, names: Sequence[str]) -> None:
     runs = study.each(study.cases.shipped, names)
     study.table(
@@ -233,7 +237,7 @@ def show(study: Study, names: Sequence[str]) -> None:
 PARTS = (
     *(adaptivity, coarse_starts, open_cracks, tetrahedra, sneddon, surfing, l_panel),
     *(data_sheets, validation, laboratory, pinned_plate, notched_beam, gallery),
-    *(rock_and_fibres, friction, interfaces),
+    *(rock_and_fibres, metals_and_rubber, friction, interfaces),
     *controls_study.PARTS,
     *fields_study.PARTS,
 )

@@ -137,6 +137,13 @@ class LimitLoads(RunTest):
             for settings in (plane, solid, {**plane, STEPS: "50 to 300"}):
                 self.assert_close(self.solve(RING, settings).summary["failure_load"], 192.1, 0.01)
 
+    def test_newtons_method_converges_quadratically(self):
+        for more in ({}, {"Mesh/Constants": "simplices = 1"}, FINITE, {**FINITE, **STRESS}):
+            case = {**more, **PLAIN, ADAPTIVE: 0, STEPS: "50 to 200", YIELD: "240 + 5000 * p"}
+            rough, fine = (self.solve(RING, {**case, "Solver/Tolerance": tolerance})
+                           for tolerance in (1e-4, 1e-8))
+            self.assertLessEqual(max(fine.steps["iterations"] - rough.steps["iterations"]), 2)
+
     def test_prandtls_punch(self):
         for simplices in (0, 1):
             mesh = f"width = 5; height = 4; size = 0.5; simplices = {simplices}"

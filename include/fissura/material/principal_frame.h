@@ -10,27 +10,40 @@ namespace fissura {
 
 struct PrincipalFrame {
   explicit PrincipalFrame(const Symmetric<3>& tensor) {
-    const PrincipalParts<3> parts = principal_parts<3>(tensor);
-    const Symmetric<3>& lone = parts.projector;
-    const int j = static_cast<int>(std::max_element(lone.begin(), lone.begin() + 3) - lone.begin());
-    // Where all three values coincide, the projector is none.
-    const bool is_spherical = !(std::abs(trace<3>(lone) - 1) < 0.01 && lone[j] > 0.3);
-    const Point normal =
-        is_spherical
-            ? Point(0, 0, 1)
-            : unit({lone[component<3>(0, j)], lone[component<3>(1, j)], lone[component<3>(2, j)]});
-    const Point a = perpendicular(normal);
-    const Point b = cross(normal, a);
-    const double cosine = contract<3>(parts.deviator, product(a, a));  // of twice the angle
-    const double sine = contract<3>(parts.deviator, product(a, b));
-    const Point along = cosine >= 0 ? (parts.radius + cosine) * a + sine * b
-                                    : sine * a + (parts.radius - cosine) * b;
-    const Point larger = norm(along) > 0 ? unit(along) : a;
-    values = {parts.lone, parts.mean + parts.radius, parts.mean - parts.radius};
+    // The frame is that of a plane, with its normal.
+    Point normal(0, 0, 1);
+    Point a(1, 0, 0);
+    Point b(0, 1, 0);
+    double across = tensor[2];
+    double mean = (tensor[0] + tensor[1]) / 2;
+    double cosine = (tensor[0] - tensor[1]) / 2;  // of twice the angle, times the radius
+    double sine = tensor[3];
+    if (tensor[4] != 0 || tensor[5] != 0) {
+      const PrincipalParts<3> parts = principal_parts<3>(tensor);
+      const Symmetric<3>& lone = parts.projector;
+      const int j =
+          static_cast<int>(std::max_element(lone.begin(), lone.begin() + 3) - lone.begin());
+      // Where all three values coincide to rounding, the projector is none.
+      if (lone[j] > 0.3)
+        normal =
+            unit({lone[component<3>(0, j)], lone[component<3>(1, j)], lone[component<3>(2, j)]});
+      a = perpendicular(normal);
+      b = cross(normal, a);
+      across = parts.lone;
+      mean = parts.mean;
+      cosine = contract<3>(parts.deviator, product(a, a));
+      sine = contract<3>(parts.deviator, product(a, b));
+    }
+    const double radius = std::sqrt(cosine * cosine + sine * sine);
+    const Point along =
+        cosine >= 0 ? (radius + cosine) * a + sine * b : sine * a + (radius - cosine) * b;
+    const Point larger = dot(along, along) > 0 ? unit(along) : a;
+    values = {across, mean + radius, mean - radius};
     directions = {normal, larger, cross(normal, larger)};
-    if (parts.lone >= parts.mean) return;
-    values = {values[1], values[2], values[0]};
-    directions = {directions[1], directions[2], directions[0]};
+    for (int i = 0; i < 2 && values[i] < values[i + 1]; ++i) {
+      std::swap(values[i], values[i + 1]);
+      std::swap(directions[i], directions[i + 1]);
+    }
   }
 
   /// The symmetric part of n_i n_j.

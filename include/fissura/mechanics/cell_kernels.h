@@ -29,9 +29,9 @@ struct CellResponse {
   Vector dissipation =
       {};  ///< in this step and before degradation; empty unless the law has a state
   // Only the mixed kernels give these.
-  Vector stresses = {};        ///< the cell's mean true stress, as [cell][xx, yy, zz, xy, yz, xz]
+  Vector stresses = {};  ///< the mean true one, as [cell][degraded, kept][xx, yy, zz, xy, yz, xz]
   Vector plastic_energy = {};  ///< all that has flowed so far, before degradation
-  Vector volume_ratios = {};   ///< at finite strain
+  Vector volume_ratios = {};   ///< at finite strain, the least J of the cell's points
 };
 
 /// What the response of the cells depends on besides the displacement and the damage.
