@@ -28,6 +28,8 @@ nav:
       - doc/strength.md
       - doc/friction.md
       - doc/interfaces.md
+      - doc/metals.md
+      - doc/rubber.md
       - doc/heat.md
       - doc/dynamics.md
       - doc/parameters.md

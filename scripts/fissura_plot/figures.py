@@ -48,13 +48,15 @@ def draw_loading(panels: List[Any], runs: List[Results]) -> List[Any]:
         lines += load.plot(x, run.reaction, color=colour, marker=".", markersize=3)
         stored = energy.plot(x, run.steps["elastic_energy"], color=colour)
         spent = energy.plot(x, run.steps["fracture_energy"], "--", color=colour)
+        if all_have(runs, "plastic_work"):
+            spent += energy.plot(x, run.steps["plastic_work"], ":", color=colour)
         iterations.semilogy(run.steps["step"], run.steps["iterations"], ".", color=colour)
     names = {literal(run.reaction_name) for run in runs}
     label = "t" if way == "load" else literal(way)
     load.set(title="Load curve", xlabel=label)
     load.set_ylabel(names.pop() if len(names) == 1 else "reaction")
     energy.set(title="Energies", xlabel=label)
-    energy.legend(stored + spent, ["elastic", "fracture"])
+    energy.legend(stored + spent, ["elastic", "fracture", "plastic"][: 1 + len(spent)])
     iterations.set(title="Iterations", xlabel="step")
     iterations.yaxis.set_major_formatter("{x:g}")
     iterations.minorticks_off()

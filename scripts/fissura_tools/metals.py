@@ -64,15 +64,17 @@ def sheared_block(study: Study, cells: int) -> Tuple[TimedResults, calculix.Answ
 
 
 def against_calculix(study: Study) -> None:
-    """A solid that yields, on the same mesh and steps."""
+    """A solid that yields, on the same mesh and steps. A tiny run's memory is taken off."""
     run, answer = sheared_block(study, 25)
     unknowns = 3 * 26 * 26 * 51
+    tiny, _ = sheared_block(study, 1)
+    memory = run.summary["peak_memory_bytes"] - tiny.summary["peak_memory_bytes"]
     study.table(
         ["unknowns", "CalculiX's seconds / Fissura's", "last force / CalculiX's", "kB an unknown"],
         [[
             unknowns,
             f"{answer.seconds / run.seconds:.1f}",
             f"{run.steps['reaction_head_z'][-1] / answer.history('total force')[-1, 3]:.3f}",
-            f"{run.summary['peak_memory_bytes'] / unknowns / 1000:.2f}",
+            f"{memory / unknowns / 1000:.2f}",
         ]],
     )

@@ -66,7 +66,8 @@ void MeshAdaptor::carry_over(const Flagger& flag, const State& present) {
   const bool keeps_symmetry = old.mechanics.stiffness().keeps_symmetry();
   CellRows rows =
       pack(old.mesh, joined(old.stored_fields(), old.fields_of(present, present_prefix)));
-  rebuild(flag, rows, cells_that_fit(coarse_.shape));
+  // The state of a metal, or a matrix that reaches further, about doubles what a cell takes.
+  rebuild(flag, rows, cells_that_fit(coarse_.shape) / (old.mechanics.kernels().is_mixed() ? 2 : 1));
   if (!keeps_symmetry) system_->give_up_symmetry();
   system_->seed_measures = seed_measures;
   system_->accepted.load = loads[0];

@@ -30,7 +30,7 @@ constexpr double looseness_at_start = 1e-3;
 constexpr double looseness_later = 0.1;
 constexpr int most_newton_steps = 60;
 constexpr int most_newton_steps_later = 5;
-/// In a row, in which the phase field has settled and the forces have not.
+/// In a row, in which the phase field has settled and the forces are far from it.
 constexpr int most_idle_iterations = 100;
 
 std::string why_not_converged(int iterations, const Progress& progress) {
@@ -122,7 +122,9 @@ class Simulation::Attempt {
                                   largest_magnitude(system().accepted.displacement));
     const double furthest =
         10 * guess + (problem().elasticity.may_yield ? 1 : 100) * simulation_.coarse_.extent;
-    n_idle_ = !is_starting_ && progress_.change < problem().solver.tolerance ? n_idle_ + 1 : 0;
+    const bool is_idle = progress_.change < problem().solver.tolerance &&
+                         forces.residual > 30 * simulation_.test_.allowed_residual(forces);
+    n_idle_ = is_idle && !is_starting_ ? n_idle_ + 1 : 0;
     if (n_idle_ > most_idle_iterations) return false;
     const double looseness = is_starting_ ? looseness_at_start : looseness_later;
     for (int count = 0; (is_starting_ && count == 0) ||

@@ -229,7 +229,7 @@ class DuctileCracks(RunTest):  # thorough
         strain = smooth.steps["probe_gauge_y"] / 9.525
         # Eight tests by Sandia National Laboratories, from the examples of MatCal.
         self.assert_close(np.interp([0.1, 0.3, 0.5, 0.7], strain, stress), [402, 528, 572, 565], 0.02)
-        self.assertTrue(0.79 < strain[-1] < 0.86)
+        self.assertTrue(0.79 < strain[stress > 300].max() < 0.86)
         notched = self.solve(CASES / "steel_bar.prm", {**every, "Mesh/Constants": "notch = 1"})
         self.assertLess(self.neck_at_fracture(notched), 0.9 * self.neck_at_fracture(smooth))
         for run in (smooth, notched):

@@ -128,9 +128,7 @@ class Incompressible(ParallelTest):
 
 class Tearing(RunTest):  # thorough
     def test_a_strip_in_pure_shear_tears_as_rivlin_and_thomas_found(self):
-        run = self.solve(STRIP, {"Mesh/Box": "0, -5 : 40, 5", "Mesh/Cells": "20, 5",
-                                 "Initial cracks/Segments": "0, 0.01 : 15, 0.01",
-                                 "Material/Length scale": 0.4})
+        run = self.solve(STRIP, {ADAPTIVE: 3})
         stretch = 1 + run.summary["failure_load"] / 10
         self.assert_close(0.25 * (stretch - 1 / stretch)**2 * 10, 10, 0.05)
         self.assertLess(run.reaction[-1], 0.7 * run.reaction.max())

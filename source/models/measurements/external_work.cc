@@ -24,7 +24,9 @@ class ExternalWork : public Measurement {
         degradation,
         is_first,
         has_column(step.last_row, pressure_column) ? value_of(step.last_row, pressure_column) : 0,
-        system.cell_inputs(system.earlier.fields, system.earlier, system.earlier.load)};
+        has_forces_ && mechanics.cell_loads().empty()
+            ? CellInputs()
+            : system.cell_inputs(system.earlier.fields, system.earlier, system.earlier.load)};
     // Forces do not carry over to another mesh, or into a checkpoint.
     const bool is_static = !system.problem.loading.has_inertia;
     if (is_static && !has_forces_) forces_ = mechanics.outer_forces(before);
