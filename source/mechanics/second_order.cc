@@ -12,6 +12,8 @@ constexpr double sound_above = 0.5;
 /// A cantilever's load changes by this many times the mean square of its rotation (Bisshopp and
 /// Drucker, 1945).
 constexpr double change_by_rotation = 0.85;
+/// A smaller one may be rounding.
+constexpr double least_strain = 1e-7;
 constexpr int most_relaxations = 6;
 
 /// Sums over the mean strains of the sound cells.
@@ -79,8 +81,8 @@ double second_order_change(Mechanics& mechanics, const Mesh& mesh, const Elastic
   const SoundCells cells(mesh, model, materials, degradation);
   const Vector stresses = cell_stresses(mechanics, mesh, degradation);
   std::vector<Symmetric<3>> quadratic(mesh.cells.n_local());
-  std::array<double, 5> sums{};
-  auto& [work, total_strain_work, third, turn, volume] = sums;
+  std::array<double, 6> sums{};
+  auto& [work, total_strain_work, third, turn, volume, noise] = sums;
   for (int cell = 0; cell < mesh.cells.n_local(); ++cell) {
     if (degradation[cell] < sound_above) continue;
     const Tensor gradient = MeanStrain(mesh, cell).gradient(mechanics.displacement());
@@ -95,10 +97,11 @@ double second_order_change(Mechanics& mechanics, const Mesh& mesh, const Elastic
     third += mesh.volumes[cell] * contract<3>(stress, quadratic[cell]);
     turn += mesh.volumes[cell] * (trace<3>(quadratic[cell]) + contract<3>(strain, strain) / 2);
     volume += mesh.volumes[cell];
+    noise += mesh.volumes[cell] * materials[cell].young_modulus * least_strain * least_strain;
   }
   mpi::sum_in_place(sums.data(), sums.size());
-  // A body that swells freely has no load, and its stress is noise.
-  const double twice_energy = std::max({work, 2 * mechanics.elastic_energy(degradation),
+  // A body that moves or swells freely has no load, and its stress is noise.
+  const double twice_energy = std::max({work, noise, 2 * mechanics.elastic_energy(degradation),
                                         model.has_free_strains ? total_strain_work : 0});
   if (!(twice_energy > 0 && volume > 0)) return 0;
   const double change =

@@ -175,12 +175,15 @@ class Ductility(RunTest):
         cell = {"Mesh/Constants": "simplices = 0; size = 1", TOUGHNESS: 40, STEPS: "0.002 to 0.4"}
         run = self.solve(BLOCK, {**cell, **settings, "Output/Fields every": 1})
         damaged = np.nonzero(run.steps["fracture_energy"] > 0)[0]
-        return run.frame(damaged[0] - 1).cell_data["plastic_strain"].item() if len(damaged) else None
+        if len(damaged) == 0:
+            return None
+        return run.frame(damaged[0] - 1).cell_data["plastic_strain"].item()
 
     def test_damage_starts_where_the_energy_says(self):
         short = {**STRESS, STEPS: "0.06 to 0.06, 0.0002 to 0.07"}
         self.assert_close(self.onset(short), 0.06326, 0.005)
-        self.assert_close(self.onset({**AXISYMMETRIC, "Material/Plastic work share": 0.1}), 0.356, 0.01)
+        tenth = {**AXISYMMETRIC, "Material/Plastic work share": 0.1}
+        self.assert_close(self.onset(tenth), 0.356, 0.01)
 
     def test_a_fracture_strain_holds_with_any_length_scale(self):
         for length in (0.25, ""):
@@ -228,7 +231,8 @@ class DuctileCracks(RunTest):  # thorough
         stress = smooth.reaction / (math.pi * 3.175**2)
         strain = smooth.steps["probe_gauge_y"] / 9.525
         # Eight tests by Sandia National Laboratories, from the examples of MatCal.
-        self.assert_close(np.interp([0.1, 0.3, 0.5, 0.7], strain, stress), [402, 528, 572, 565], 0.02)
+        computed = np.interp([0.1, 0.3, 0.5, 0.7], strain, stress)
+        self.assert_close(computed, [402, 528, 572, 565], 0.02)
         self.assertTrue(0.79 < strain[stress > 300].max() < 0.86)
         notched = self.solve(CASES / "steel_bar.prm", {**every, "Mesh/Constants": "notch = 1"})
         self.assertLess(self.neck_at_fracture(notched), 0.9 * self.neck_at_fracture(smooth))

@@ -28,8 +28,9 @@ class Stretching(RunTest):
 
     def test_a_pressure_follows_the_faces_of_a_thick_sphere_up_to_its_limit(self):
         for simplices in (0, 1):
-            sphere = {**AXISYMMETRIC, **INCOMPRESSIBLE, "Material/Elasticity": "neo-Hooke", YIELD: "",
-                      "Mesh/Constants": f"simplices = {simplices}", "Probe hole/At": "100, 0"}
+            sphere = {**AXISYMMETRIC, **INCOMPRESSIBLE, "Material/Elasticity": "neo-Hooke",
+                      YIELD: "", "Mesh/Constants": f"simplices = {simplices}",
+                      "Probe hole/At": "100, 0"}
             run = self.solve(RING, {**sphere, STEPS: "0.2 to 0.7554"})
             self.assert_close(1 + run.steps["probe_hole_x"][-1] / 100, 1.5, 0.01)
             self.assert_close(self.solve(RING, sphere).summary["failure_load"], 0.8164, 0.01)
@@ -116,12 +117,14 @@ class Incompressible(ParallelTest):
             self.assert_quiet(run)
 
     def test_a_cut_block_opens_freely_and_closes_again(self):
-        for law in ({**HOOKE, **INCOMPRESSIBLE}, INCOMPRESSIBLE, {**HOOKE, **INCOMPRESSIBLE, YIELD: 1}):
-            block = {**law, "Mesh/Constants": "size = 0.04", "Material/Length scale": 0.08,
+        for law in (HOOKE, {}, {**HOOKE, YIELD: 1}):
+            block = {**law, **INCOMPRESSIBLE,
+                     "Mesh/Constants": "size = 0.04", "Material/Length scale": 0.08,
                      "Boundary bottom/Displacement x": 0, "Boundary top/Displacement x": 0,
                      "Boundary right/Displacement x": 0, STEPS: "0.001 to 0.001, 0.002 to -0.001"}
             intact = self.solve(RUBBER, block).reaction
-            cut = self.solve(RUBBER, {**block, "Initial cracks/Segments": "0, 0.4 : 1, 0.6"}).reaction
+            block["Initial cracks/Segments"] = "0, 0.4 : 1, 0.6"
+            cut = self.solve(RUBBER, block).reaction
             self.assertLess(abs(cut[0]), 1e-4 * intact[0])
             self.assert_close(cut[-1], intact[-1], 0.08)  # l over the height
 
