@@ -119,7 +119,7 @@ FlowCurve read_flow_curve(const Entry& entry) {
         refuse(text(
             "column ", column + 1, " has ",
             column >= fields.size() || fields[column].empty() ? "nothing" : quoted(fields[column]),
-            " where a number is due. Mend this row, or remove it."));
+            " where a number is due. Give one without a mark for thousands, or remove this row."));
       return numbers[column].value_or(0);
     };
     double strain = number(columns.strain);

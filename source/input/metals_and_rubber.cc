@@ -128,10 +128,10 @@ void complete_ductility(Material& material, const Section& section, const Fractu
   Plasticity& plasticity = *material.plasticity;
   const double yield_strain = plasticity.curve->stress(0) / material.young_modulus;
   require(
-      !section[flow_curve_key.name] || (yield_strain > 1e-5 && yield_strain < 0.3),
+      !section[flow_curve_key.name] || (yield_strain > 5e-5 && yield_strain < 0.3),
       section[flow_curve_key.name],
       text("it starts at a stress of ", plasticity.curve->stress(0), ", and Young's modulus is ",
-           material.young_modulus, ". Give both in the same unit."));
+           material.young_modulus, ". Give both in the same unit, with no mark for thousands."));
   const auto given = [&](const Key& key, double usual, double most) {
     const double value = section[key.name] ? material.properties.at(key.name) : usual;
     require(value >= 0 && value <= most, section[key.name],

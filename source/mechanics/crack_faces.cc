@@ -37,12 +37,11 @@ Vector smoothed(std::vector<Ratio> cells, const Mesh& mesh, int n_sweeps) {
         at_nodes[2 * mesh.node(cell, a) + 1] += whole;
       }
     mesh.nodes.update_ghosts(at_nodes, 2);
-    for (auto& [cell, part, whole] : cells) {
-      part = 0;
-      whole = std::numeric_limits<double>::min();
+    for (Ratio& own : cells) {
+      own = {own.cell, 0, std::numeric_limits<double>::min()};
       for (int a = 0; a < n; ++a) {
-        part += at_nodes[2 * mesh.node(cell, a)];
-        whole += at_nodes[2 * mesh.node(cell, a) + 1];
+        own.part += at_nodes[2 * mesh.node(own.cell, a)];
+        own.whole += at_nodes[2 * mesh.node(own.cell, a) + 1];
       }
     }
   }

@@ -75,6 +75,11 @@ class RunTest(unittest.TestCase):
     def assert_quiet(self, run):
         self.assertEqual(run.summary["warnings"], [])
 
+    def assert_only_strain_is_large(self, run):
+        """For a case in round numbers, whose strains are far above those of any brittle part."""
+        self.assert_warns(run, "no longer small")
+        self.assertEqual(len(run.summary["warnings"]), 1, run.summary["warnings"])
+
     def assert_close(self, value, expected, share):
         np.testing.assert_allclose(value, expected, rtol=share, atol=0)
 

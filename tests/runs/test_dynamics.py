@@ -52,9 +52,7 @@ class Waves(RunTest):
                 exact = pushed(run.load - 0.5) + sign * pushed(run.load - 1.5)
                 np.testing.assert_allclose(run.steps["probe_middle_x"], exact, rtol=0, atol=1e-4)
                 self.assertLess(imbalance(run), 1e-3)
-                # The bar's round numbers strain it by a quarter.
-                self.assert_warns(run, "no longer small")
-                self.assertEqual(len(run.summary["warnings"]), 1)
+                self.assert_only_strain_is_large(run)
                 if sign < 0:
                     self.assert_close(run.peak, (-2 * 0.01, 1.2), 0.005)
 

@@ -108,16 +108,18 @@ class Warnings(ParallelTest):  # thorough
 class ShippedCases(RunTest):  # thorough
     def test_the_quick_ones_are_quiet(self):
         for name in (
-            "bar_at1",
             "bar_cohesive",
             "stationary_crack",
             "tension",
             "plate_with_hole",
             "l_panel",
             "sneddon",
-            "surfing",
             "three_point_bending",
             "many_cracks_coarse",
         ):
             with self.subTest(name):
                 self.assert_quiet(self.solve(CASES / f"{name}.prm"))
+
+    def test_those_without_units_warn_only_of_their_strain(self):
+        for name in ("bar_at1", "surfing"):
+            self.assert_only_strain_is_large(self.solve(CASES / f"{name}.prm"))

@@ -49,7 +49,8 @@ class PointGradients {
     }
 #pragma GCC unroll 9
     for (int row = 0; row < n_entries; ++row) {
-      const auto [i, j] = gradient_entries[row];
+      const int i = gradient_entries[row][0];
+      const int j = gradient_entries[row][1];
       const double* const slopes = i < dim ? slopes_[j % dim].data() : hoop_strains_;
       for (int a = 0; a < n_nodes && slopes != nullptr; ++a)
 #pragma omp simd
