@@ -182,6 +182,12 @@ class ShearBand(RunTest):  # thorough
         _, stress = self.band(cylinder, math.pi * 25**2)
         self.assert_close(stress, 5 * math.tan(math.pi / 4 + math.atan(0.6) / 2) ** 2, 0.06)
 
+    def test_a_disc_without_an_angle_of_friction_splits_too(self):
+        rock = {"Model/Energy split": "automatic", COMPRESSIVE: 50}
+        frame = self.solve(CASES / "brazilian_disc.prm", rock).frame()
+        x, y = frame.centres[frame.phase_field > 0.5, :2].T
+        self.assertGreater(np.ptp(y), max(15, 2 * np.ptp(x)))
+
     def test_a_brazilian_disc_still_splits(self):
         rock = {"Model/Energy split": "automatic", COMPRESSIVE: 50, "Material/Friction angle": 40}
         run = self.solve(CASES / "brazilian_disc.prm", rock)

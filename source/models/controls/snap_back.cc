@@ -163,10 +163,11 @@ class SnapBack {
     return step;
   }
 
-  /// It solves the accepted state once more, which a row needs.
+  /// After a part that failed it solves the accepted state once more, which a row needs.
   Simulation::Step ended(const std::string& reason) {
-    Simulation::Step step{Outcome::abandoned, 0, ""};
-    if (goes_on_) step = simulation_.solve_step(0.999 * load(), observer_, {{}, patiently, true});
+    Simulation::Step step{goes_on_ ? Outcome::converged : Outcome::abandoned, 0, ""};
+    if (goes_on_ && n_failures_ > 0)
+      step = simulation_.solve_step(0.999 * load(), observer_, {{}, patiently, true});
     if (step.outcome == Outcome::interrupted || step.outcome == Outcome::out_of_memory) return step;
     const bool has_row = step.outcome == Outcome::converged;
     step.outcome = has_row ? Outcome::converged : Outcome::exhausted;
