@@ -95,7 +95,7 @@ Vector CrackFaces::dilatancies(const CellResponse& response, const Vector& degra
     const auto [least, largest] = std::minmax({values[0], values[1], values[2]});
     cells.push_back({cell, largest + least, largest - least});
   }
-  return smoothed(std::move(cells), mesh_, sweeps_for_sliding);
+  return smoothed(cells, mesh_, mpi::any(!cells.empty()) ? sweeps_for_sliding : 0);
 }
 
 double CrackFaces::overlap_energy(const CellResponse& response, const Vector& degradation) const {

@@ -48,21 +48,24 @@ double degraded_energy(SpectralSplit /*split*/, Symmetric<dim> e) {
 }
 
 /// That of a rock whose angle of friction is 30 degrees.
-struct RockCone {
-  static ConeSplit split() {
+template <typename Friction>
+struct Rock {
+  static Friction split() {
     Material rock;
     rock.mohr_coulomb = {3, 0.1};
-    return ConeSplit(rock);
+    return Friction(rock);
   }
   template <int dim>
   static SplitStress<dim> stress(const Symmetric<dim>& e, const Lame& moduli) {
-    return split().stress<dim>(e, moduli);
+    return split().template stress<dim>(e, moduli);
   }
   template <int dim>
   static Modulus<dim> tangent(const Symmetric<dim>& e, const Lame& moduli) {
-    return split().tangent<dim>(e, moduli);
+    return split().template tangent<dim>(e, moduli);
   }
 };
+using RockCone = Rock<ConeSplit>;
+using RockPyramid = Rock<PyramidSplit>;
 
 template <int dim>
 double degraded_energy(RockCone /*split*/, const Symmetric<dim>& e) {
@@ -128,22 +131,6 @@ TYPED_TEST(EnergySplits, StressAndTangentDeriveFromTheEnergy) {
   check_split<2, TypeParam>();
   check_split<3, TypeParam>();
 }
-
-struct RockPyramid {
-  static PyramidSplit split() {
-    Material rock;
-    rock.mohr_coulomb = {3, 0.1};
-    return PyramidSplit(rock);
-  }
-  template <int dim>
-  static SplitStress<dim> stress(const Symmetric<dim>& e, const Lame& moduli) {
-    return split().stress<dim>(e, moduli);
-  }
-  template <int dim>
-  static Modulus<dim> tangent(const Symmetric<dim>& e, const Lame& moduli) {
-    return split().tangent<dim>(e, moduli);
-  }
-};
 
 /// Moreau's conditions: it lies in the pyramid, does no work on the rest of the strain, and no
 /// stress of the pyramid does any.
