@@ -106,6 +106,9 @@ void Choices::choose_laws() {
   const bool has_metal =
       any_material(parameters_, "Yield strength") || any_material(parameters_, "Flow curve");
   if (has_rubber) choose("Model/Strain", "finite", "");
+  if (has_metal && any_material(parameters_, fracture_strain_name) &&
+      traits_of(parameters_).count(Trait::debonds) == 0)
+    choose("Model/Strain", "finite", "a metal necks before it reaches its 'Fracture strain'");
   if (model["Crack density"].is_open()) refuse_strength_of_metal(parameters_);
   if ((has_metal || has_rubber) && !any_material(parameters_, "Tensile strength") &&
       model["Degradation"].value == "quadratic") {

@@ -16,6 +16,7 @@ CURVE = "Material/Flow curve"
 TOUGHNESS = "Material/Critical energy release rate"
 ADAPTIVE = "Mesh/Adaptive cells per length scale"
 FINITE = {"Model/Strain": "finite"}
+SMALL = {"Model/Strain": "small"}
 STRESS = {"Model/Plane": "stress"}
 AXISYMMETRIC = {"Model/Plane": "axisymmetric"}
 
@@ -173,7 +174,7 @@ class Ductility(RunTest):
     def onset(self, settings):
         """The plastic strain in the last step without damage."""
         cell = {"Mesh/Constants": "simplices = 0; size = 1", TOUGHNESS: 40, STEPS: "0.002 to 0.4"}
-        run = self.solve(BLOCK, {**cell, **settings, "Output/Fields every": 1})
+        run = self.solve(BLOCK, {**cell, **settings, **SMALL, "Output/Fields every": 1})
         damaged = np.nonzero(run.steps["fracture_energy"] > 0)[0]
         if len(damaged) == 0:
             return None

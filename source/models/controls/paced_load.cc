@@ -15,13 +15,19 @@ using Advice = Simulation::Advice;
 /// Of t in one step, and of the step before.
 constexpr double largest_rise = 0.4;
 constexpr double largest_lengthening = 2;
+/// A neck feeds on the error of long steps. So once the force grows with a power of t below the
+/// first of these, t rises by the second at most.
+constexpr double flat_before_neck = 0.05;
+constexpr double rise_in_neck = 0.012;
+/// Of the extent. Below it, a flat curve is only that of the first yield.
+constexpr double way_before_neck = 0.03;
 /// How far a step may end from the straight line through the last two: in the force as a share of
 /// its peak, and in the displacement as a share of its largest.
 constexpr double tolerated_bend = 0.02;
 constexpr double tolerated_swerve = 0.03;
 /// The body has given way once its force has fallen to the first share of the peak and a crack has
 /// opened, or to the second in any case.
-constexpr std::array<double, 2> shares_when_broken = {0.7, 0.25};
+constexpr std::array<double, 2> shares_when_broken = {0.7, 0.1};
 /// It has collapsed once the force changes by less than this share while t doubles.
 constexpr double level_share = 0.003;
 
@@ -125,7 +131,13 @@ class PacedLoad : public LoadControl {
     const double given = simulation.problem().solver.peak_tolerance;
     const double shortest = (given > 0 ? given : 0.05) * last.load;
     const bool is_displaced = driven_reaction(simulation.system()).has_value();
-    double increment = std::max(shortest, next_increment(curve));
+    const ElasticModel& model = simulation.problem().elasticity;
+    const bool may_neck = model.may_yield && model.has_finite_strain &&
+                          slope * last.load < flat_before_neck * last.force &&
+                          largest_magnitude(simulation.system().accepted.displacement) >
+                              way_before_neck * simulation.coarse_mesh().extent;
+    double increment = std::max(
+        shortest, std::min(next_increment(curve), may_neck ? rise_in_neck * last.load : HUGE_VAL));
     const auto advise = [&](Stage stage, int /*iteration*/) {
       if (increment <= shortest) return Advice::go_on;
       const System& system = simulation.system();
