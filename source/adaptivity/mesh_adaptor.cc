@@ -63,6 +63,7 @@ void MeshAdaptor::carry_over(const Flagger& flag, const State& present) {
   const System& old = *system_;
   const std::array loads = {old.accepted.load, old.earlier.load, present.load};
   const PhaseField::CrackMeasures seed_measures = old.seed_measures;
+  const double plastic_work = old.plastic_work_in_step;
   const bool keeps_symmetry = old.mechanics.stiffness().keeps_symmetry();
   CellRows rows =
       pack(old.mesh, joined(old.stored_fields(), old.fields_of(present, present_prefix)));
@@ -70,6 +71,7 @@ void MeshAdaptor::carry_over(const Flagger& flag, const State& present) {
   rebuild(flag, rows, cells_that_fit(coarse_.shape) / (old.mechanics.kernels().is_mixed() ? 2 : 1));
   if (!keeps_symmetry) system_->give_up_symmetry();
   system_->seed_measures = seed_measures;
+  system_->plastic_work_in_step = plastic_work;
   system_->accepted.load = loads[0];
   system_->earlier.load = loads[1];
   State carried = system_->state(loads[2]);

@@ -12,6 +12,20 @@ constexpr double cautious_below = 1e-3;
 /// faces, since the forces on them are too small for the line search to see.
 constexpr double stiffness_of_broken = 1e-8;
 
+/// Damage adds this compliance times (1 - g)^power to that against a change of volume.
+struct Voids {
+  double compliance;
+  int power;
+};
+
+/// Without them, the weak flanks of a metal's crack would flow into it, and keep it from opening.
+/// They start late, so that they hardly drive it.
+Voids voids(const SolidLaw& law, bool is_metal) {
+  return is_metal ? Voids{50 / law.bulk_modulus, 16} : Voids{law.void_compliance, 2};
+}
+
+double raised(double base, int power) { return base == 0 ? 0 : std::pow(base, power); }
+
 /// Triaxiality hastens the onset of damage. From there on no more drives the crack than the work
 /// itself, or that would cost a tenth of Gc at a tip.
 double ductile_work(const Plasticity& plasticity, double before, double work, double triaxiality,
@@ -65,8 +79,8 @@ Tensor SolidPoint::strained(const Tensor& gradient, double free_strain,
 
 double SolidPoint::compliance(double degradation) const {
   if (plane_stress_ || law_->bulk_modulus == 0) return 0;
-  const double lost = 1 - degradation;
-  return (1 / law_->bulk_modulus + lost * lost * law_->void_compliance) / degradation;
+  const auto [compliance, power] = voids(*law_, plasticity_.has_value());
+  return (1 / law_->bulk_modulus + compliance * raised(1 - degradation, power)) / degradation;
 }
 
 double SolidPoint::compliance_when_shut(double degradation) const {
@@ -88,9 +102,11 @@ SolidPoint::Response SolidPoint::respond(const Tensor& strained, const PointStat
     mean_stress = 0;
   } else if (law_->bulk_modulus > 0) {
     // The energy that the patches lose with a unit of g.
-    const double voids =
-        mean_stress > 0 ? (1 - degradation * degradation) * law_->void_compliance : 0;
-    energy += mean_stress * mean_stress / 2 * (1 / law_->bulk_modulus + voids);
+    const auto [compliance, power] = voids(*law_, plasticity_.has_value());
+    const double of_voids = mean_stress > 0 ? compliance * raised(1 - degradation, power - 1) *
+                                                  (1 + (power - 1) * degradation)
+                                            : 0;
+    energy += mean_stress * mean_stress / 2 * (1 / law_->bulk_modulus + of_voids);
   }
   result.kirchhoff = symmetric_part(
       is_finite_ ? product(result.stress, transposed(unit_tensor + strained)) : result.stress);
@@ -108,7 +124,7 @@ SolidPoint::Response SolidPoint::respond(const Tensor& strained, const PointStat
       hookean.strain[i] = (stress[i] - (i < 3 ? lateral : 0)) / (2 * lame_.mu);
     const PointLaw::Output parts = split_->respond(hookean);
     const double whole = contract<3>(stress, hookean.strain) / 2;
-    energy = parts.driving_energy * (is_finite_ && whole > 0 ? energy / whole : 1);
+    energy = parts.driving_energy * ((is_finite_ || plasticity_) && whole > 0 ? energy / whole : 1);
     result.driving_fall = parts.driving_fall;
   }
   result.driving_energy = energy + result.state.ductile_work;

@@ -32,6 +32,9 @@ constexpr int most_newton_steps = 60;
 constexpr int most_newton_steps_later = 5;
 /// In a row, in which the phase field has settled and the forces are far from it.
 constexpr int most_idle_iterations = 100;
+/// Of the phase field.
+constexpr double cracked_metal = 0.8;
+constexpr double change_between_way_points = 0.15;
 
 std::string why_not_converged(int iterations, const Progress& progress) {
   return text("after ", iterations, " iterations the phase field still changes by ",
@@ -76,8 +79,10 @@ class Simulation::Attempt {
         if (system().mechanics.has_inverted_cell(system().phase_field.degradation()))
           return failed("a cell has turned inside out");
         if (advise(Stage::accepting) == Advice::abandon) return ended(Outcome::abandoned);
-        simulation_.accept(reached_, progress_.forces, guidance_.goes_on);
+        simulation_.accept(reached_, progress_.forces, guidance_.goes_on || has_way_point_);
         return ended(Outcome::converged);
+      } else if (needs_way_point() && !take_way_point()) {
+        return failed("Newton's method found no balance of the forces");
       }
       if (observer && !observer(step_.iterations, progress_)) return ended(Outcome::interrupted);
     }
@@ -85,6 +90,9 @@ class Simulation::Attempt {
   } catch (const LinearSolverFailure& failure) {
     return failed(failure.what());
   }
+
+  /// Whether the accepted state lies within the step, whose start is then the earlier one.
+  bool has_way_point() const { return has_way_point_; }
 
  private:
   // The first two are other objects after each refinement.
@@ -228,6 +236,28 @@ class Simulation::Attempt {
     return true;
   }
 
+  /// A metal flows along the way that its crack takes. In one stretch from the start of the step,
+  /// all flow at the tip could be taken back once that has passed, and the crack would run too far.
+  bool needs_way_point() {
+    if (!problem().elasticity.may_yield || guidance_.goes_on ||
+        problem().phase_field.irreversibility != Irreversibility::bounds)
+      return false;
+    const Vector& now = system().phase_field.values();
+    return largest_magnitude(now) > cracked_metal &&
+           largest_difference(now, system().accepted.phase_field,
+                              system().phase_field.space().partition->n_owned()) >
+               change_between_way_points;
+  }
+
+  bool take_way_point() {
+    start();
+    if (!find_balance()) return false;
+    simulation_.accept(reached_, progress_.forces, std::exchange(has_way_point_, true));
+    simulation_.rest();
+    start();
+    return true;
+  }
+
   bool take_next_goal() {
     if (next_goal_ == guidance_.goals.size() ||
         !(passes_ || ++on_goal_ == most_iterations_on_the_way))
@@ -245,6 +275,7 @@ class Simulation::Attempt {
   std::size_t next_goal_ = 0;
   int on_goal_ = 0;  ///< the iterations spent on the present one
   int n_idle_ = 0;
+  bool has_way_point_ = false;
   bool is_starting_ = false;  ///< the coupling has yet to start, after find_balance()
   bool is_first_ = true;      ///< no iteration has been kept yet
   double load_before_ = load_;
@@ -259,7 +290,10 @@ Simulation::Step Simulation::solve_step(double load, const Observer& observer,
   const Timer timer(Phase::coupling);
   if (problem_.loading.has_inertia) return march(load, observer);
   const long linear_steps_before = linear_steps();
-  Step step = Attempt(*this, load, guidance).run(observer);
+  Attempt attempt(*this, load, guidance);
+  Step step = attempt.run(observer);
+  if (step.outcome != Outcome::converged && attempt.has_way_point())
+    adaptor_.system().accepted = system().earlier;
   step.linear_steps = linear_steps() - linear_steps_before;
   // Nothing that diverged may stay in a matrix or a solver.
   if (step.outcome == Outcome::not_converged)

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "fissura/base/timer.h"
+#include "fissura/mechanics/mixed_kernels.h"
 #include "fissura/phase_field/crack_bands.h"
 #include "fissura/system/bearings.h"
 
@@ -49,6 +50,23 @@ void for_each_of_law(const ElasticModel& model, Fields& fields, const Action& ac
     for (std::size_t k = 0; k < values.size(); ++k) action(values[k], k / n * size + first + k % n);
     first += n;
   }
+}
+
+/// Collective. Since the accepted state, and less the part that has gone into cracks: g dWp + D dg,
+/// for the work Wp of the intact metal and its part D of the driving energy.
+double new_plastic_work(const System& system) {
+  const Mesh& mesh = system.mesh;
+  const Vector& degradation = system.phase_field.degradation();
+  const Vector before = system.phase_field.degradation_of(system.accepted.phase_field);
+  const Vector& drive = system.accepted.fields.at(ductile_work_field.name);
+  double work = 0;
+  for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
+    work += degradation[cell] * system.mechanics.response().dissipation[cell];
+    for (int q = 0; q < mesh.points_per_cell; ++q)
+      work += (degradation[cell] - before[cell]) * mesh.weight(cell, q) *
+              drive[cell * mesh.points_per_cell + q];
+  }
+  return mpi::sum(work);
 }
 
 template <typename Values, typename AnySystem>
@@ -186,6 +204,8 @@ double System::shortest_length_scale() const {
 }
 
 void System::accept(double load, bool keeps_earlier) {
+  if (problem.elasticity.may_yield)
+    plastic_work_in_step = (keeps_earlier ? plastic_work_in_step : 0) + new_plastic_work(*this);
   phase_field.store_history(mechanics.driving_energy());
   for (const auto& one : physics)
     if (!one->has_memory()) one->step(accepted, load, fields);  // t may have been found

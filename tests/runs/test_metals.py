@@ -169,6 +169,19 @@ class Ranks(ParallelTest):  # thorough
             self.assertGreater(resumed.steps["cells"][-1], resumed.steps["cells"][0])
             self.assert_same_curve(resumed, plain, 0.005)
 
+    def test_a_ductile_crack_resumes_on_other_ranks(self):
+        bar = FOLDER / "aluminium_bar.prm"
+        case = {ADAPTIVE: 0, "Material/Length scale": 0.4, "Mesh/Constants": "notch = 1; size = 0.2"}
+        whole = self.solve(bar, {**case, **PLAIN, STEPS: "0.02 to 0.8"})
+        self.assertLess(whole.reaction[-1], 0.5 * whole.peak[0])
+        end = whole.load[whole.reaction > 0.8 * whole.peak[0]].max()
+        first = {**case, STEPS: f"0.02 to {0.02 * math.ceil(end / 0.02):.2f}"}
+        self.assert_status(self.attempt(bar, first, ranks=3), 0)
+        self.assert_status(self.attempt(bar, {**case, STEPS: "0.02 to 0.8"}, "--resume", ranks=2), 0)
+        resumed = Results(self.folder / "out")
+        for column in ("external_work", "plastic_work"):
+            self.assert_close(resumed.steps[column][-1], whole.steps[column][-1], 0.02)
+
 
 class Ductility(RunTest):
     def onset(self, settings):
@@ -240,6 +253,15 @@ class DuctileCracks(RunTest):  # thorough
         for run in (smooth, notched):
             self.assertLess(imbalance(run), 0.005)
             self.assertIsNotNone(run.summary["failure_load"])
+
+    def test_a_bar_of_nothing_but_a_data_sheet_peaks_as_considere_says_and_breaks(self):
+        run = self.solve(FOLDER / "aluminium_bar.prm", {ADAPTIVE: 2})
+        # The neck starts at a plastic strain of 0.12 - 0.01, and the bar is 0.4% thinner there.
+        area = math.pi * (0.996 * 3.175) ** 2 * math.exp(-0.11)
+        self.assert_close(run.peak[0], 450 * 0.12**0.12 * area, 0.01)
+        self.assertLess(run.reaction[-1], 0.7 * run.peak[0])
+        self.assertGreater(run.frame().phase_field.max(), 0.9)
+        self.assertLess(imbalance(run), 0.005)
 
     def test_a_compact_tension_specimen_has_a_rising_resistance(self):
         run = self.solve(CASES / "steel_compact_tension.prm",

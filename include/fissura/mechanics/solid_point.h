@@ -71,7 +71,7 @@ class SolidPoint {
   void pack(const Tensor& strained, const PointState& before, PointState& state) const;
   void unpack(const Tensor& strained, PointState& state) const;
 
-  bool has_voids() const { return law_->void_compliance > 0; }
+  bool has_voids() const { return law_->void_compliance > 0 || plasticity_; }
 
  private:
   Tensor in_patch(Tensor strained) const {

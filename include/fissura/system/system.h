@@ -72,8 +72,9 @@ struct System {
   NamedFields fields;       ///< the trial values of Problem::state_fields
   Vector velocity;          ///< with inertia, in the accepted state
   double work_in_step = 0;  ///< with inertia, that of the loads since the last row of results
-  State accepted;           ///< the last step that converged
-  State earlier;            ///< the one before it
+  double plastic_work_in_step = 0;  ///< from the earlier state to the accepted one
+  State accepted;                   ///< the last step that converged
+  State earlier;                    ///< the one before it
   NamedFields internal_variables;
   /// Of the seeds, which stand for slits and so do not count as crack.
   PhaseField::CrackMeasures seed_measures{};

@@ -41,6 +41,7 @@ Simulation::Step ended_by(std::string reason, bool has_given_way) {
 double swerve(const System& system) {
   const State& last = system.accepted;
   const State& before = system.earlier;
+  if (last.load == before.load) return 0;
   const double ratio = (system.mechanics.load() - last.load) / (last.load - before.load);
   const Vector& now = system.mechanics.displacement();
   const Mesh& mesh = system.mesh;

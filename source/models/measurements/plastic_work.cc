@@ -1,7 +1,6 @@
-// The plastic work, less the part that has gone into cracks. Each step adds g dWp + D dg, for the
-// work Wp of the intact metal and its part D of the driving energy. So the work of the loads is the
-// sum of this and of the elastic and the fracture energy.
-#include "fissura/mechanics/mixed_kernels.h"
+// The plastic work, less the part that has gone into cracks. So the work of the loads is the sum of
+// this and of the elastic and the fracture energy.
+#include "fissura/material/elasticity.h"
 #include "fissura/mechanics/stress.h"
 #include "fissura/models/measurement_kind.h"
 
@@ -12,19 +11,8 @@ class PlasticWork : public Measurement {
   static constexpr const char* name = "plastic_work";
 
   void advance(const SolvedStep& step) override {
-    const System& system = step.system;
-    const Mesh& mesh = system.mesh;
-    const Vector& degradation = system.phase_field.degradation();
-    const Vector before = system.phase_field.degradation_of(system.earlier.phase_field);
-    const Vector& drive = system.earlier.fields.at(ductile_work_field.name);
-    double work = 0;
-    for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
-      work += degradation[cell] * system.mechanics.response().dissipation[cell];
-      for (int q = 0; q < mesh.points_per_cell; ++q)
-        work += (degradation[cell] - before[cell]) * mesh.weight(cell, q) *
-                drive[cell * mesh.points_per_cell + q];
-    }
-    work_ = (step.last_row.empty() ? 0 : value_of(step.last_row, name)) + mpi::sum(work);
+    work_ = (step.last_row.empty() ? 0 : value_of(step.last_row, name)) +
+            step.system.plastic_work_in_step;
   }
 
   void add_columns(const SolvedStep& /*step*/, StepRow& row) const override {
