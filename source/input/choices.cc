@@ -55,10 +55,12 @@ std::optional<double> length_for_ductility(const Section& section, const Problem
   // At this l a third of what starts a crack is elastic.
   const double longest =
       material.critical_energy_release_rate * material.young_modulus / (8 * stress * stress);
-  const int index = coarse.dim() - 2;
+  // A neck damages in its whole volume, which in a solid takes millions of cells with a short l.
   const double fitting =
-      std::clamp(10 * material.length_scale, coarse.stoutness / most_lengths_in_section[index],
-                 coarse.stoutness / least_lengths[index]);
+      coarse.dim() == 3
+          ? coarse.stoutness / 3
+          : std::clamp(10 * material.length_scale, coarse.stoutness / most_lengths_in_section[0],
+                       coarse.stoutness / least_lengths[0]);
   return std::max(material.length_scale, std::min(fitting, longest));
 }
 
