@@ -43,6 +43,15 @@ else()
   message(STATUS "netCDF was not found: Exodus meshes will be refused")
 endif()
 
+find_package(PNG QUIET)
+find_package(TIFF QUIET)
+if(PNG_FOUND AND TIFF_FOUND)
+  target_compile_definitions(fissura_dependencies INTERFACE FISSURA_WITH_IMAGES)
+  target_link_libraries(fissura_dependencies INTERFACE PNG::PNG TIFF::TIFF)
+else()
+  message(STATUS "libpng or libtiff was not found: images will be refused")
+endif()
+
 # deal.II's own HDF5 comes with it, and a second one would clash.
 if(NOT DEAL_II_WITH_HDF5)
   find_package(HDF5 COMPONENTS C)

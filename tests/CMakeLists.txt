@@ -19,7 +19,7 @@ if(GTest_FOUND)
   # The parsers once more, under the sanitizers. They take the place of the library's copies.
   file(GLOB parsers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/mesh_files/*.cc)
   foreach(name base/encoding base/expression base/formula_program base/text geometry/shape
-      parameters/parameter_file parameters/section
+      parameters/constants parameters/formula_text parameters/parameter_file parameters/section
       input/loading input/material_section input/mesh input/phase_field)
     list(APPEND parsers ${PROJECT_SOURCE_DIR}/source/${name}.cc)
   endforeach()
@@ -35,7 +35,7 @@ else()
 endif()
 
 function(has_plot_libraries result python)
-  execute_process(COMMAND ${python} -c "import numpy, matplotlib, meshio"
+  execute_process(COMMAND ${python} -c "import numpy, matplotlib, meshio, pandas, scipy, tqdm"
     RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
   if(failed)
     set(${result} FALSE PARENT_SCOPE)
@@ -43,7 +43,7 @@ function(has_plot_libraries result python)
 endfunction()
 find_program(FISSURA_PYTHON python3 VALIDATOR has_plot_libraries)
 if(NOT FISSURA_PYTHON)
-  message(STATUS "No python3 has numpy, matplotlib and meshio: the whole runs are left out")
+  message(STATUS "No python3 has the libraries of pyproject.toml: the whole runs are left out")
   return()
 endif()
 

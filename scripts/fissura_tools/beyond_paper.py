@@ -2,7 +2,7 @@
 import math
 from typing import Dict, Sequence
 
-from fissura_plot.figures import draw
+from fissura.plot.figures import draw
 
 from . import controls_study, fields_study
 from .cases import FINITE_VOLUME, SCHEMES

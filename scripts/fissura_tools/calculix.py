@@ -9,7 +9,7 @@ from typing import Callable, Dict, Iterable, List, Sequence, Tuple
 
 import numpy as np
 
-from fissura_plot.results import Array
+from fissura.folder import Array
 
 Position = Tuple[float, ...]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Dict, List, Sequence, Tuple
 
-from fissura_plot.results import Results
+from fissura.folder import Results
 
 from .runs import CASES, PROGRAM, Settings, command, environment
 from .study import Study

@@ -4,8 +4,8 @@ from typing import Any, Dict, Tuple
 
 import numpy as np
 
-from fissura_plot.growth import ParisLaw, Rates
-from fissura_plot.results import Array, Results
+from fissura.plot.growth import ParisLaw, Rates
+from fissura.folder import Array, Results
 
 from .cases import Cases
 from .runs import CASES, ROOT, Settings, TimedResults

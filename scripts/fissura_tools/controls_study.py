@@ -3,9 +3,9 @@ from typing import Any, List
 
 import numpy as np
 
-from fissura_plot.figures import draw
-from fissura_plot.growth import fatigue_rates, fit_paris_law
-from fissura_plot.results import Array
+from fissura.plot.figures import draw
+from fissura.plot.growth import fatigue_rates, fit_paris_law
+from fissura.folder import Array
 
 from . import controls
 from .runs import CASES, Settings

@@ -4,7 +4,7 @@ from typing import Any, Dict, Tuple
 
 import numpy as np
 
-from fissura_plot.results import Array, Frame, Results
+from fissura.folder import Array, Frame, Results
 
 from .cases import Cases
 from .runs import CASES, ROOT, Settings, TimedResults

@@ -4,8 +4,8 @@ from typing import Any, List, Tuple
 
 import numpy as np
 
-from fissura_plot.crack_picture import draw_crack
-from fissura_plot.figures import draw, new_figure
+from fissura.plot.crack_picture import draw_crack
+from fissura.plot.figures import draw, new_figure
 
 from . import fields
 from .runs import Settings, TimedResults

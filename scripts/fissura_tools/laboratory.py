@@ -4,7 +4,7 @@ from typing import Dict, List, Optional, Tuple
 
 import numpy as np
 
-from fissura_plot.results import Array
+from fissura.folder import Array
 
 from .cases import Cases
 from .runs import CASES, ROOT, Settings, TimedResults

@@ -1,8 +1,9 @@
 """Makes the tables and figures of the laboratory's specimens."""
 from typing import Dict
 
-from fissura_plot.curves import computed_curves, draw_columns, measured_curves
-from fissura_plot.measured import read_measured
+from fissura.columns import measured_curves
+from fissura.plot.curves import computed_curves, draw_columns
+from fissura.measured import read_measured
 
 from . import laboratory as specimens
 from .runs import CASES, FINITE_ELEMENT, PLAIN, Settings

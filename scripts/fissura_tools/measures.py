@@ -3,7 +3,7 @@ from typing import List, Sequence
 
 import numpy as np
 
-from fissura_plot.results import Array, Frame, Results
+from fissura.folder import Array, Frame, Results
 
 # Where the shear crack passes on triangles at l/h = 2, and its tip at 0.01344 mm.
 SHEAR_CRACK = [(0.535, 0.4), (0.575, 0.3), (0.635, 0.2), (0.68, 0.14)]

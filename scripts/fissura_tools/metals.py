@@ -4,7 +4,7 @@ from typing import Tuple
 
 import numpy as np
 
-from fissura_plot.results import Array
+from fissura.folder import Array
 
 from . import calculix
 from .runs import ROOT, TimedResults

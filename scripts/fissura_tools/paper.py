@@ -1,7 +1,7 @@
 """Makes the tables and figures of Sargado, Keilegavlen, Berre and Nordbotten again."""
 import numpy as np
 
-from fissura_plot.results import read_table
+from fissura.folder import read_table
 
 from .cases import FINITE_VOLUME, SCHEMES
 from .measures import (

@@ -1,58 +1,20 @@
 """Starts the program, for the tests and the studies."""
-import os
 import subprocess
 import time
 from pathlib import Path
-from typing import Any, Dict, List, Mapping, Optional, Sequence
+from typing import Any, Mapping, Optional
 
-from fissura_plot.results import Results
+from fissura.folder import Results
+from fissura.program import command, environment, find_program
 
 ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "prm"
 REFERENCE = ROOT / "tests" / "data" / "reference"
-PROGRAM = Path(os.environ.get("FISSURA", ROOT / "build" / "fissura"))
+PROGRAM = find_program()
 
 Settings = Mapping[str, Any]
 PLAIN = {"Solver/Method": "alternate minimization"}
 FINITE_ELEMENT = {"Model/Phase field discretization": "finite element"}
-
-
-def environment() -> Dict[str, str]:
-    """Open MPI needs leave to run as root and to oversubscribe, and should not bind."""
-    return {
-        "OMPI_ALLOW_RUN_AS_ROOT": "1",
-        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-        "OMPI_MCA_rmaps_base_oversubscribe": "1",
-        "OMPI_MCA_hwloc_base_binding_policy": "none",
-        "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",  # the same, for Open MPI 5
-        "PRTE_MCA_hwloc_default_binding_policy": "none",
-        **os.environ,
-    }
-
-
-def command(
-    case: Path,
-    folder: Path,
-    settings: Optional[Settings] = None,
-    ranks: int = 1,
-    threads: Optional[int] = 1,
-    options: Sequence[str] = (),
-) -> List[str]:
-    """With `threads` None, the program picks them."""
-    launcher = [os.environ.get("MPIEXEC", "mpirun"), "-n", str(ranks)] if ranks > 1 else []
-    overrides = [
-        word for key, value in (settings or {}).items() for word in ("--set", f"{key}={value}")
-    ]
-    return [
-        *launcher,
-        str(PROGRAM),
-        str(case),
-        "--output",
-        str(folder),
-        *(["--threads", str(threads)] if threads else []),
-        *overrides,
-        *options,
-    ]
 
 
 class TimedResults(Results):

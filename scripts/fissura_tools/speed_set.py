@@ -5,7 +5,7 @@ from pathlib import Path
 from statistics import median
 from typing import List
 
-from fissura_plot.figures import draw
+from fissura.plot.figures import draw
 
 from .machines import SAME_WORK, SPEED_SET
 from .measures import failure_step

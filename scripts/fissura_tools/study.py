@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Callable, Dict, Iterable, List, Sequence, Tuple, TypeVar
 
-from fissura_plot.crack_picture import add_axes, draw_crack
-from fissura_plot.figures import new_figure
-from fissura_plot.results import Frame
+from fissura.plot.crack_picture import add_axes, draw_crack
+from fissura.plot.figures import new_figure
+from fissura.folder import Frame
 
 from .cases import Cases
 

@@ -114,6 +114,8 @@ Mesh MeshAdaptor::refined_mesh(const Flagger& flag, CellRows& rows, double most_
   Marks marks;
   const auto is_due = [&](const Mesh& mesh) {
     marks = flag(mesh);
+    marks.flags.resize(mesh.cells.n_owned());
+    for (const int cell : mesh.periodicity.coarser_cells) marks.flags[cell] = 1;
     const std::int64_t n_flagged =
         mpi::count(std::count(marks.flags.begin(), marks.flags.end(), 1));
     const int n_added = traits(mesh.shape).is_simplex() ? 1 : mesh.nodes_per_cell - 1;

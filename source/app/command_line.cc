@@ -35,8 +35,14 @@ CommandLine parse_command_line(const std::vector<std::string>& arguments) {
   app.add_option("--threads", command.threads,
                  "threads per rank (default: the node's cores, shared among its ranks)")
       ->check(CLI::Range(1, 1024));
-  app.add_flag("--check", command.check_only,
-               "check the case and describe its mesh; solve nothing");
+  CLI::Option* const check = app.add_flag("--check", command.check_only,
+                                          "check the case and describe its mesh; solve nothing");
+  app.add_option("--draw", command.drawing,
+                 "with --check, draw the groups, supports and loads into this .svg file")
+      ->check([](const std::string& name) {
+        return lower_case(Path(name).extension().string()) == ".svg" ? "" : "name an .svg file";
+      })
+      ->needs(check);
   CLI::Option* const resume = app.add_flag_callback(
       "--resume", [&] { command.mode = Mode::resume; },
       "continue from the last checkpoint in the results folder");

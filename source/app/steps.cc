@@ -27,30 +27,31 @@ class Run {
         control_(control),
         measurements_(measurements),
         warnings_(warnings),
-        stages_(simulation.problem().stages),
+        legs_(simulation.problem().legs),
         settings_(settings),
         folder_(folder),
         record_(std::move(record)),
         last_checkpoint_(std::move(last_checkpoint)),
         table_(folder / "steps.csv", measurements.row({simulation.system()}), record_.steps),
         series_(folder.path(), record_.frames, record_.step, settings.cells_per_field_file),
-        curve_(table_.load_curve(simulation)),
         display_(
             steps_left(record_.position),
             control.counts_load() || simulation.problem().seeks_failure ? "" : control.counted()) {
-    record_.stage_ends.clear();
-    for (const LoadStage& stage : stages_) record_.stage_ends.push_back(stage.end);
+    table_.extend(curve_, simulation);
+    measurements.open(folder.path(), record_.step);
+    record_.leg_ends.clear();
+    for (const LoadLeg& leg : legs_) record_.leg_ends.push_back(leg.end);
   }
 
-  ExitStatus execute() {
+  std::optional<ExitStatus> execute() {
     try {
       if (last_checkpoint_.empty()) save_checkpoint();
       save_summary("running");
       has_failed_ = has_fallen_enough();
-      Outcome outcome = Outcome::converged;
-      for (auto next = next_load(stages_, record_.position);
+      Outcome outcome = awaits_start() ? begin_stage() : Outcome::converged;
+      for (auto next = next_load(legs_, record_.position);
            next && outcome == Outcome::converged && !has_failed_;
-           next = next_load(stages_, record_.position))
+           next = next_load(legs_, record_.position))
         outcome = advance(*next, 0);
       return finish(outcome);
     } catch (const Error&) {
@@ -62,20 +63,39 @@ class Run {
 
  private:
   double steps_left(LoadPoint position) const {
-    return simulation_.problem().seeks_failure ? std::nan("") : count_steps(stages_, position);
+    return simulation_.problem().seeks_failure ? std::nan("") : count_steps(legs_, position);
+  }
+
+  bool has_rows() const { return !table_.column("load").empty(); }
+  /// The checkpoint on the disk is then still the right one.
+  bool awaits_start() const { return simulation_.problem().stage > 1 && !has_rows(); }
+
+  Simulation::Observer observer() {
+    return [this](int iteration, const Progress& progress) {
+      display_.show_iteration(iteration, progress, simulation_.system().mesh.cells.n_global());
+      follow_free_cores();
+      return !mpi::any(was_signalled != 0);
+    };
+  }
+
+  /// A later stage first finds the balance at its t = 0, where a support may have gone.
+  Outcome begin_stage() {
+    const double start = wall_time();
+    const Simulation::Step step = simulation_.solve_step(0, observer(), {});
+    if (step.outcome == Outcome::converged) record_step({}, step, wall_time() - start);
+    has_given_way_ = step.has_broken_loose;
+    failure_ = text(has_given_way_ ? "the body gives way at the start of this stage: "
+                                   : "the start of this stage did not converge: ",
+                    step.reason, ".");
+    return has_given_way_ ? Outcome::exhausted : step.outcome;
   }
 
   /// Solves up to `target`, in halves if it has to.
   Outcome advance(LoadPoint target, int halvings) {
     follow_free_cores();
     const double start = wall_time();
-    const Simulation::Step step = control_.solve_step(
-        simulation_, record_.position.load, target.load, curve_,
-        [&](int iteration, const Progress& progress) {
-          display_.show_iteration(iteration, progress, simulation_.system().mesh.cells.n_global());
-          follow_free_cores();
-          return !mpi::any(was_signalled != 0);
-        });
+    const Simulation::Step step =
+        control_.solve_step(simulation_, record_.position.load, target.load, curve_, observer());
     if (step.outcome == Outcome::converged) {
       record_step(target, step, wall_time() - start);
       return mpi::any(was_signalled != 0) ? Outcome::interrupted : Outcome::converged;
@@ -92,7 +112,7 @@ class Run {
       return step.outcome;
     if (!is_exhausted) log::line("Retrying with half the increment, since " + failure_);
     const Outcome first_half =
-        advance({target.stage, (record_.position.load + target.load) / 2}, halvings + 1);
+        advance({target.leg, (record_.position.load + target.load) / 2}, halvings + 1);
     return first_half == Outcome::converged && !has_failed_ ? advance(target, halvings + 1)
                                                             : first_half;
   }
@@ -105,13 +125,14 @@ class Run {
         measurements_.row({simulation_.system(), ++record_.step, step.iterations, step.linear_steps,
                            seconds, table_.last_row(), position.load});
     table_.append(row);
-    curve_.rows.push_back(table_.load_curve(simulation_, curve_.rows.size()).rows.at(0));
+    table_.extend(curve_, simulation_);
     const std::string reaction = main_reaction();
     display_.show_step(row, reaction, position.load, steps_left(position));
     warnings_.check_step();
     warnings_.check_iteration(step);
     has_failed_ = has_fallen_enough();
-    if (settings_.fields_every > 0 && record_.step % settings_.fields_every == 0)
+    if (settings_.fields_every > 0 && record_.step % settings_.fields_every == 0 &&
+        !curve_.rows.empty())
       series_.write(simulation_.system(), measurements_, record_.step, record_.travel);
     if (mpi::any(wall_time() - checkpoint_time_ >= settings_.seconds_between_checkpoints))
       save_checkpoint();
@@ -119,7 +140,7 @@ class Run {
 
   /// By the user's share of the peak, and other than by unloading.
   bool has_fallen_enough() const {
-    if (settings_.stop_at_share_of_peak == 0 || record_.step == 0) return false;
+    if (settings_.stop_at_share_of_peak == 0 || !has_rows()) return false;
     const std::string reaction = main_reaction();
     if (!mpi::any(!reaction.empty() &&
                   std::abs(table_.column(reaction).back()) <
@@ -127,7 +148,8 @@ class Run {
       return false;
     std::string boundary;
     for (const Reactions::Entry& entry : simulation_.system().mechanics.supports())
-      if (entry.column() == reaction) boundary = entry.boundary->location.name;
+      if (entry.column() == reaction && entry.boundary != nullptr)
+        boundary = entry.boundary->location.name;
     return !control_.counts_load() ||
            !LoadHistory(simulation_.problem().load_formulas, simulation_.system().mesh)
                 .has_fallen(table_.column("load"), boundary);
@@ -147,6 +169,7 @@ class Run {
   }
 
   void save_checkpoint() {
+    if (awaits_start()) return;
     const Timer timer(Phase::output);
     series_.complete_index();
     record_.frames = series_.frames();
@@ -164,20 +187,27 @@ class Run {
     // Under prescribed forces nothing has fallen, and the last step is the last that held.
     if (has_given_way_ && control_.counts_load() && !driven_reaction(simulation_.system()))
       return curve_.back().load;
+    const double peak = curve_.peak().force;
     const bool has_fallen = control_.counts_load()
                                 ? curve_.has_given_way()
-                                : curve_.back().force < 0.98 * curve_.peak().force;
+                                : curve_.back().force < peak - 0.02 * std::abs(peak);
     return has_given_way_ || has_fallen ? std::optional(curve_.peak().load) : std::nullopt;
+  }
+
+  std::optional<Failure> failure() const {
+    if (record_.failure) return record_.failure;
+    const std::optional<double> load = awaits_start() && has_given_way_ ? 0 : failure_load();
+    return load ? std::optional(Failure{*load, simulation_.problem().stage}) : std::nullopt;
   }
 
   void save_summary(const std::string& status) {
     write_summary(folder_ / "summary.json", status, record_.step, simulation_, table_,
-                  warnings_.all(), failure_load());
+                  warnings_.all(), failure());
   }
 
-  ExitStatus finish(Outcome outcome) {
+  std::optional<ExitStatus> finish(Outcome outcome) {
     const bool is_stopped = outcome == Outcome::interrupted || outcome == Outcome::out_of_memory;
-    if (const Timer timer(Phase::output); !is_stopped && record_.step > 0)
+    if (const Timer timer(Phase::output); !is_stopped && has_rows())
       series_.write(simulation_.system(), measurements_, record_.step, record_.travel);
     if (!is_stopped) {
       // Neither a wave nor a body that swells freely has a peak load to miss.
@@ -191,8 +221,20 @@ class Run {
       warnings_.add("verdict", control_.verdict(simulation_, record_.position.load));
     }
     const bool is_exhausted = outcome == Outcome::exhausted;
+    // A search for the failure load is meant to end so.
+    const bool goes_on =
+        !settings_.is_last_stage &&
+        (outcome == Outcome::converged ||
+         (is_exhausted && simulation_.problem().seeks_failure && !curve_.rows.empty()));
+    if (goes_on) {
+      if (is_exhausted) log::line("The stage ends here, since " + failure_);
+      record_.failure = failure();
+      save_checkpoint();
+      return {};
+    }
     if (is_exhausted && record_.step > 0) {
-      log::line("The run ends here, since " + failure_);
+      log::line("The run ends here, since " + failure_ +
+                (settings_.is_last_stage ? "" : " The later stages are left out."));
       outcome = Outcome::converged;
     }
     save_checkpoint();
@@ -202,7 +244,7 @@ class Run {
     if (has_failed_)
       log::line(text("The reaction has fallen below ", settings_.stop_at_share_of_peak,
                      " of its peak, so the run ends here."));
-    if (record_.step > 0 && !main_reaction().empty()) {
+    if (has_rows() && !main_reaction().empty()) {
       const StepTable::Peak peak = peak_of(main_reaction());
       log::line(peak.value == 0 ? "There is no peak load: " + main_reaction() +
                                       " stays at zero, to the solver's accuracy."
@@ -212,8 +254,9 @@ class Run {
     log::line(text(record_.step, " steps, ", std::llround(table_.total_iterations()),
                    " iterations, ", format_number(wall_time(), 4), " s. Results are in ",
                    folder_.path().string()));
-    if (const std::optional<double> load = failure_load())
-      log::line(text("Failure load: the body gives way at t = ", *load, "."));
+    if (const std::optional<Failure> found = failure())
+      log::line(text("Failure load: the body gives way at t = ", found->load,
+                     found->stage > 0 ? text(" in stage ", found->stage) : "", "."));
     if (outcome == Outcome::converged) return ExitStatus::finished;
     if (outcome == Outcome::out_of_memory) {
       if (const std::string message = what_would_fit(simulation_); mpi::is_root())
@@ -242,7 +285,7 @@ class Run {
   LoadControl& control_;
   Measurements& measurements_;
   Warnings& warnings_;
-  const std::vector<LoadStage>& stages_;
+  const std::vector<LoadLeg>& legs_;
   RunSettings settings_;
   const ResultsFolder& folder_;
   RunRecord record_;
@@ -265,9 +308,10 @@ void catch_stop_signals() {
   std::signal(SIGXFSZ, SIG_IGN);  // so that a file size limit is an error like a full disk
 }
 
-ExitStatus take_steps(Simulation& simulation, LoadControl& control, Measurements& measurements,
-                      Warnings& warnings, const RunSettings& settings, const ResultsFolder& folder,
-                      RunRecord record, Path last_checkpoint) {
+std::optional<ExitStatus> take_steps(Simulation& simulation, LoadControl& control,
+                                     Measurements& measurements, Warnings& warnings,
+                                     const RunSettings& settings, const ResultsFolder& folder,
+                                     RunRecord record, Path last_checkpoint) {
   return Run(simulation, control, measurements, warnings, settings, folder, std::move(record),
              std::move(last_checkpoint))
       .execute();

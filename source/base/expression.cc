@@ -13,11 +13,11 @@ Expression::Expression(const std::string& formula, std::string place, const std:
       place_(std::move(place)),
       program_(std::make_shared<FormulaProgram>(formula_, place_, parameter)) {}
 
-double Expression::unchecked(const Point& position, double load) const {
-  return program_->run({position[0], position[1], position[2], load}).value;
+double Expression::unchecked(const FormulaPoint& position, double load) const {
+  return program_->run({position[0], position[1], position[2], load}, position.arrays).value;
 }
 
-double Expression::operator()(const Point& position, double load) const {
+double Expression::operator()(const FormulaPoint& position, double load) const {
   const double value = unchecked(position, load);
   if (!std::isfinite(value))
     throw InputError(place_,

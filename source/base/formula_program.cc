@@ -232,12 +232,43 @@ class FormulaProgram::Parser {
       rest_.remove_prefix(name.size());
       return named(name);
     }
+    const double number = literal();
+    detail_ = std::min(detail_, detail_of(number));
+    add(Kind::number, 0, number);
+  }
+
+  double literal() {
+    take("");
     double number = 0;
     const auto [end, error] = std::from_chars(rest_.data(), rest_.data() + rest_.size(), number);
     if (error != std::errc()) refuse_syntax();
     rest_.remove_prefix(end - rest_.data());
-    detail_ = std::min(detail_, detail_of(number));
-    add(Kind::number, 0, number);
+    return number;
+  }
+
+  /// The case has replaced the array's name by its number.
+  void array() {
+    const double index = literal();
+    if (!(index >= 0 && index < 1e6)) refuse_syntax();
+    expect(")");
+    program_.uses_.back() = true;
+    add(Kind::array, static_cast<int>(index));
+  }
+
+  /// An argument, and then pairs of numbers.
+  void interpolation() {
+    nested([&] { choice(); });
+    std::vector<std::array<double, 2>> rows;
+    do {
+      expect(",");
+      const double argument = literal();
+      expect(",");
+      if (!rows.empty() && !(argument >= rows.back()[0]))
+        refuse("interpolates in a table whose first numbers fall. Sort it.");
+      rows.push_back({argument, literal()});
+    } while (!take(")"));
+    add(Kind::table, static_cast<int>(program_.tables_.size()));
+    program_.tables_.push_back(std::move(rows));
   }
 
   void named(const std::string& name) {
@@ -248,6 +279,8 @@ class FormulaProgram::Parser {
       program_.uses_[i] = true;
       return add(Kind::variable, i);
     }
+    if (name == "array" && take("(")) return array();
+    if (name == "interpolate" && take("(")) return interpolation();
     const int unary = index_in(unaries, name);
     if (unary < 0 && index_in(binaries, name) < 0 && name != "if") refuse_name(name);
     int n = 0;
@@ -269,7 +302,7 @@ class FormulaProgram::Parser {
   [[noreturn]] void refuse_name(const std::string& name) const {
     std::vector<std::string> known(program_.variable_names_.begin(),
                                    program_.variable_names_.end());
-    known.insert(known.end(), {"pi", "if", "pow", "min", "max", "atan2"});
+    known.insert(known.end(), {"pi", "if", "pow", "min", "max", "atan2", "table"});
     for (const Unary& function : unaries)
       if (function.name != "-") known.emplace_back(function.name);
     throw InputError(
@@ -290,7 +323,7 @@ FormulaProgram::FormulaProgram(const std::string& formula, const std::string& pl
   Parser(formula, place, *this).parse();
 }
 
-FormulaProgram::Result FormulaProgram::run(const Variables& variables) const {
+FormulaProgram::Result FormulaProgram::run(const Variables& variables, const double* arrays) const {
   using Kind = Instruction::Kind;
   boost::container::small_vector<double, 16> stack;
   std::size_t branch = 0;
@@ -302,6 +335,17 @@ FormulaProgram::Result FormulaProgram::run(const Variables& variables) const {
   for (const auto& [kind, index, number] : instructions_) {
     if (kind == Kind::number || kind == Kind::variable) {
       stack.push_back(kind == Kind::number ? number : variables[index]);
+    } else if (kind == Kind::array) {
+      stack.push_back(arrays != nullptr ? arrays[index] : std::nan(""));
+    } else if (kind == Kind::table) {
+      const auto& rows = tables_[index];
+      const auto next = std::lower_bound(rows.begin(), rows.end(), stack.back(),
+                                         [](const auto& row, double at) { return row[0] < at; });
+      boost::hash_combine(branch, next - rows.begin());
+      const auto [left, low] = *(next == rows.begin() ? next : next - 1);
+      const auto [right, high] = *(next == rows.end() ? next - 1 : next);
+      stack.back() =
+          right > left ? low + (high - low) * (stack.back() - left) / (right - left) : low;
     } else if (kind == Kind::unary) {
       boost::hash_combine(branch, std::llround(unaries[index].branch(stack.back())));
       stack.back() = unaries[index].value(stack.back());

@@ -92,7 +92,10 @@ SolverSettings read_solver(const Section& section) {
 const ParameterTable& parameter_table() {
   using Names = SectionKind::Names;
   static const ParameterTable table = make_table(
-      {{"Mesh", Names::never, "Give a file or a box."},
+      {{"Constants", Names::never,
+        "Named numbers, as in `set depth = 100`, for every number, formula and coordinate of the "
+        "case, and for a .geo that declares them. Each may be a formula of those before it."},
+       {"Mesh", Names::never, "Give a file or a box."},
        {"Material", Names::optional,
         "The plain section holds everywhere. `Material NAME` overrides its keys in that region; "
         "where regions overlap, the later one holds. A formula is evaluated at each cell's centre, "
@@ -108,6 +111,10 @@ const ParameterTable& parameter_table() {
        {"Probe", Names::always, "Adds columns to steps.csv. NAME is a label for them."},
        {"Initial cracks", Names::never, "Cracks that the mesh does not have."},
        {"Loading", Names::never, "The load parameter t starts at 0."},
+       {"Stage", Names::always,
+        "Stages run in the order of the file. Each takes the keys of subsection Loading, and holds "
+        "subsections `Boundary NAME` and `Initial cracks` with its loads. Its t starts at 0, and "
+        "its loads go on from where they are."},
        {"Solver", Names::never, "The defaults need no tuning."},
        {"Output", Names::never, "steps.csv gets every step."}},
       {mesh_keys(), material_keys(), interface_keys(), loading_keys(),
@@ -121,6 +128,8 @@ Problem make_problem(const ParameterFile& parameters, int dim) {
   problem.place = parameters.path();
   read_mesh(parameters, problem);
   problem.traits = traits_of(parameters);
+  problem.stage = parameters.stage_number;
+  problem.mesh.is_periodic = problem.has(Trait::periodic);
   for (const PhysicsKind* kind : Registration<PhysicsKind>::all()) kind->read(parameters, problem);
   for (const LawWithStateKind* kind : Registration<LawWithStateKind>::all())
     kind->read(parameters, problem);
@@ -153,7 +162,8 @@ RunSettings make_run_settings(const ParameterFile& parameters) {
           share(parameters["Loading"]["Stop at share of peak"]),
           static_cast<std::int64_t>(number_if(
               output["Cells per field file"], [](double n) { return n >= 1 && n <= 1e8; },
-              "from 1 to 100000000"))};
+              "from 1 to 100000000")),
+          parameters.stage_number == static_cast<int>(parameters.stages().size())};
 }
 
 void check_dimension(const ParameterFile& parameters, int dim) {

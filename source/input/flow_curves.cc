@@ -52,7 +52,7 @@ Columns find_columns(const Spreadsheet& sheet, const std::string& file) {
 
 }  // namespace
 
-FlowCurve sample_flow_curve(const Expression& formula, const Point& position) {
+FlowCurve sample_flow_curve(const Expression& formula, const FormulaPoint& position) {
   const auto at = [&](double strain) {
     const double stress = formula.unchecked(position, strain);
     if (std::isnan(stress) || (strain == 0 && !(stress >= 1e-30 && stress <= 1e30)))

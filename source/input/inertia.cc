@@ -53,7 +53,7 @@ void check_time_steps(const ParameterFile& parameters, const System& system) {
   }
   crossing = mpi::min(crossing);
   constexpr double most_steps = 1e8;
-  const double n_steps = problem.stages.back().end / crossing;
+  const double n_steps = problem.legs.back().end / crossing;
   require(n_steps < most_steps, parameters["Loading"]["Steps"],
           text("a wave crosses the smallest cell in ", format_number(crossing, 2),
                ", so this would take over ", format_number(n_steps, 2),

@@ -15,7 +15,7 @@ Key number_key(const std::string& name, const std::string& meaning) {
 }
 
 const Key between_key = {
-    kind, "Between", Key::Type::text, "",
+    kind, "Between", Key::Type::names, "",
     "Two regions, as in `fibre, matrix`, or one for its whole border. Each is a "
     "group of the mesh, or a `Material` with a `Where`. NAME is then only a label."};
 const Key where_key = {kind, "Where", Key::Type::formula, "",

@@ -19,33 +19,37 @@ const Registration<Feature> without_steps(
      "Add, for example, 'set Steps = 1e-4 to 0.01' to subsection Loading.",
      [](const Entry& steps, const ParameterFile& /*parameters*/) { return !steps; }});
 
-std::vector<LoadStage> parse_stages(const Entry& entry) {
+std::vector<LoadLeg> parse_legs(const Entry& entry) {
   constexpr double step_limit = 1e6;
-  std::vector<LoadStage> stages;
+  std::vector<LoadLeg> legs;
   for (const std::string& item : items(entry, ',')) {
     const std::vector<std::string> words = split(canonical(item), ' ');
     if (words.size() != 3 || words[1] != "to")
-      refuse_item(entry, item, "'INCREMENT to END', with commas between the stages");
+      refuse_item(entry, item, "'INCREMENT to END', with commas between the legs");
     const double increment = parse_number(words[0], entry.place);
     const double end = parse_number(words[2], entry.place);
-    const double start = stages.empty() ? 0 : stages.back().end;
+    const double start = legs.empty() ? 0 : legs.back().end;
     if (increment == 0 || end == start || (increment < 0 && end > start))
       throw InputError(entry.place, text(quoted(item), " does not lead on from t = ", start,
                                          ". Give a positive increment and another end."));
-    stages.push_back({std::abs(increment), end});
+    legs.push_back({std::abs(increment), end});
   }
-  if (stages.empty()) refuse_item(entry, entry.value, "'INCREMENT to END'");
-  if (!(count_steps(stages) <= step_limit))
+  if (legs.empty()) refuse_item(entry, entry.value, "'INCREMENT to END'");
+  if (!(count_steps(legs) <= step_limit))
     throw InputError(entry.place,
-                     text("this makes ", count_steps(stages), " steps, and the limit is ",
-                          step_limit, ". Use larger increments."));
-  return stages;
+                     text("this makes ", count_steps(legs), " steps, and the limit is ", step_limit,
+                          ". Use larger increments."));
+  return legs;
 }
 
 MechanicalBoundary read_boundary(const Section& section) {
   MechanicalBoundary boundary{location_of(section)};
   for (const BoundaryLoadKind* kind : Registration<BoundaryLoadKind>::all())
     kind->read(section, boundary);
+  for (int d = 0; d < 4; ++d)
+    if (const Entry& entry = section[text("Displacement ", d < 3 ? axis_names[d] : "normal")];
+        !entry.share_of_start.empty())
+      boundary.share_of_start[d] = Expression(entry.share_of_start, entry.place);
   for (int d = 0; d < 3; ++d)
     for (const BoundaryLoad& load : boundary.loads)
       if (boundary.displacement[d] && !load.places[d].empty())
@@ -81,14 +85,14 @@ double largest_load(const Problem& problem) {
                      std::abs(load));
   };
   constexpr int n_parts = 16;
-  double largest = problem.stages.back().end;
+  double largest = problem.legs.back().end;
   double start = 0;
-  for (const LoadStage& stage : problem.stages) {
+  for (const LoadLeg& leg : problem.legs) {
     for (int part = 0; part < n_parts; ++part)
-      if (const double load = stage.end - (stage.end - start) * part / n_parts;
+      if (const double load = leg.end - (leg.end - start) * part / n_parts;
           size(load) > size(largest))
         largest = load;
-    start = stage.end;
+    start = leg.end;
   }
   return largest;
 }
@@ -99,7 +103,7 @@ Keys loading_keys() {
   Keys keys = {{"Boundary", "Where", Key::Type::formula, "",
                 "Picks the boundary by position, as in `y > 0.999`. NAME is then only a label."},
                Key{"Loading", "Steps", Key::Type::text, "",
-                   "Stages, as in `1e-4 to 0.005, 1e-5 to 0.006`. A stage's last step is "
+                   "Legs, as in `1e-4 to 0.005, 1e-5 to 0.006`. A leg's last step is "
                    "shortened to land on its end. An end below the present t unloads. Without "
                    "them, t rises until the body gives way."}
                    .free_on_resume()};
@@ -113,6 +117,9 @@ void read_loading(const ParameterFile& parameters, Problem& problem) {
   for (const Section& section : parameters.sections())
     if (section.kind->name == "Boundary")
       problem.loading.boundaries.push_back(read_boundary(section));
+  for (const MechanicalBoundary& boundary : problem.loading.boundaries)
+    for (const Expression& share : boundary.share_of_start)
+      problem.loading.counts_from_start |= static_cast<bool>(share);
   for (const BodyLoadKind* kind : Registration<BodyLoadKind>::all())
     kind->read(parameters, problem.loading);
   problem.load_formulas = load_formulas(parameters);
@@ -123,15 +130,15 @@ void read_loading(const ParameterFile& parameters, Problem& problem) {
             "for example, 'set Steps = 1e-4 to 0.01' to subsection Loading.");
     constexpr double most_steps = 1000;
     problem.seeks_failure = true;
-    problem.stages = {{1, most_steps}};
+    problem.legs = {{1, most_steps}};
     problem.loading.largest_load = 1;
     return;
   }
-  problem.stages = parse_stages(loading["Steps"]);
+  problem.legs = parse_legs(loading["Steps"]);
   problem.loading.largest_load = largest_load(problem);
   double start = 0;
-  for (const LoadStage& stage : problem.stages)
-    require(std::exchange(start, stage.end) < stage.end || !problem.has(Trait::counts_time),
+  for (const LoadLeg& leg : problem.legs)
+    require(std::exchange(start, leg.end) < leg.end || !problem.has(Trait::counts_time),
             loading["Steps"],
             "in this case t is the time, and only rises. Give ends that rise from 0, and write an "
             "unloading into the formulas.");

@@ -114,7 +114,7 @@ class Property {
   }
 
   bool is_constant() const { return constant_.has_value(); }
-  double at(const Point& position) const {
+  double at(const FormulaPoint& position) const {
     return constant_ ? *constant_ : checked(formula_(position, 0));
   }
 
@@ -172,14 +172,14 @@ class MaterialFormulas {
   }
 
   /// `usual` if it is not set.
-  double value(const std::string& name, const Point& position, double usual = 0) const {
+  double value(const std::string& name, const FormulaPoint& position, double usual = 0) const {
     const auto found = properties_.find(name);
     if (found == properties_.end()) return usual;
     return found->second.at(position) *
            (random_ && name == random_property_ ? (*random_)(position) : 1);
   }
 
-  Material at(const Point& position) const {
+  Material at(const FormulaPoint& position) const {
     Material material{value("Young modulus", position), value("Poisson ratio", position),
                       value(toughness, position), value(length, position)};
     if (properties_.count(fracture_toughness) != 0)
@@ -202,7 +202,7 @@ class MaterialFormulas {
     return material;
   }
 
-  std::vector<double> levels(const Point& position) const {
+  std::vector<double> levels(const FormulaPoint& position) const {
     std::vector<double> list;
     if (!yield_strength_.is_uniform()) list.push_back(std::log(yield_strength_.initial(position)));
     for (const auto& [name, property] : properties_) {
@@ -240,7 +240,7 @@ class MaterialFormulas {
         static_cast<std::uint64_t>(section_["Random seed"] ? number(section_["Random seed"]) : 0));
   }
 
-  void add_directions(const Point& position, Material& material) const {
+  void add_directions(const FormulaPoint& position, Material& material) const {
     const double second = value("Toughness ratio 2", position, 1);
     const Point ratios(1, second, value("Toughness ratio 3", position, second));
     const bool is_directional = ratios != Point(1, 1, 1);
@@ -286,7 +286,7 @@ class MaterialFormulas {
 /// Makes a function of the position say where it failed.
 template <typename Function>
 auto naming_the_place(Function function) {
-  return [function](const Point& position) {
+  return [function](const FormulaPoint& position) {
     try {
       return function(position);
     } catch (const InputError& error) {
@@ -391,14 +391,14 @@ std::optional<MaterialField> read_material(const Section& own, const Section& pl
   if (formulas->is_uniform()) return MaterialField{formulas->at({}), {}, {}, {}, {}, is_breakable};
   return MaterialField{
       {},
-      naming_the_place([formulas](const Point& at) { return formulas->at(at); }),
-      naming_the_place([formulas](const Point& at) {
+      naming_the_place([formulas](const FormulaPoint& at) { return formulas->at(at); }),
+      naming_the_place([formulas](const FormulaPoint& at) {
         const double given = formulas->value(length, at);
         return given > 0 ? given : formulas->at(at).length_scale;
       }),
       naming_the_place(
-          [formulas](const Point& at) { return formulas->value("Young modulus", at); }),
-      naming_the_place([formulas](const Point& at) { return formulas->levels(at); }),
+          [formulas](const FormulaPoint& at) { return formulas->value("Young modulus", at); }),
+      naming_the_place([formulas](const FormulaPoint& at) { return formulas->levels(at); }),
       is_breakable};
 }
 

@@ -3,6 +3,7 @@
 
 #include "fissura/base/text.h"
 #include "fissura/input/topics.h"
+#include "fissura/mesh_files/mesh_formats.h"
 
 namespace fissura {
 namespace {
@@ -43,6 +44,35 @@ void parse_box(const Entry& box, const Entry& cells, MeshSource& source) {
                                        ". Give the lower corner first."));
 }
 
+void read_pixels(const Section& section, MeshSource& source) {
+  const Entry& size = section["Pixel size"];
+  const Entry& pores = section["Pores"];
+  for (const Entry* entry : {&size, &pores})
+    require(is_image(source.file) || !*entry, *entry,
+            "only an image has pixels. Remove this line.");
+  if (!is_image(source.file)) return;
+  require(static_cast<bool>(size), section["File"],
+          "an image needs the length of a pixel. Add, for example, 'set Pixel size = 0.01'.");
+  const std::vector<std::string> lengths = split(size.value, ',');
+  const std::string form = "one length above 0, or one for each of x, y and z";
+  if (lengths.size() != 1 && lengths.size() != 3) refuse_item(size, size.value, form);
+  for (std::size_t d = 0; d < 3; ++d)
+    source.pixel_size[d] = positive({lengths[d % lengths.size()], size.place, {}});
+  for (const std::string& value : items(pores, ','))
+    source.pores.insert(parse_number(value, pores.place));
+}
+
+/// One that the command line sets has to be used, since a study would else run the same case.
+void offer_constants(const ParameterFile& parameters, bool is_script, MeshSource& source) {
+  for (const auto& [name, entry, is_override, value, is_used] : parameters.constants().all()) {
+    if (source.constants.count(name) != 0) continue;
+    source.offered_constants[name] = value;
+    if (is_used || !is_override) continue;
+    require(is_script, entry, "nothing in the case uses this constant. Check its spelling.");
+    source.constants[name] = value;
+  }
+}
+
 }  // namespace
 
 Keys mesh_keys() {
@@ -50,7 +80,15 @@ Keys mesh_keys() {
   return {
       Key{"Mesh", "File", Key::Type::path, "",
           "A Gmsh script (.geo), a STEP part, or a mesh: Gmsh, Abaqus, Exodus, MED, Nastran, UCD, "
-          "Universal, VTK or XDMF."}
+          "Universal, VTK or XDMF. Or a segmented PNG or TIFF image, or a stack such as "
+          "`slice_*.png`, whose regions are `phase_N`."}
+          .free_on_resume(),
+      Key{"Mesh", "Pixel size", Key::Type::text, "",
+          "The length of an image's pixel, or its three lengths along x, y and z."}
+          .free_on_resume(),
+      Key{"Mesh", "Pores", Key::Type::text, "",
+          "The values of an image's pixels that are empty, as in `0, 255`. Transparent ones always "
+          "are."}
           .free_on_resume(),
       Key{"Mesh", "Constants", Key::Type::text, "",
           "Numbers for a .geo, as in `ratio = 4; shear = 1`. One that it would ignore is refused."}
@@ -86,9 +124,13 @@ void read_mesh(const ParameterFile& parameters, Problem& problem) {
   if (file) source.file = file.folder / file.value;
   if (box) parse_box(box, section["Cells"], source);
   source.constants = parse_constants(section["Constants"]);
-  require(
-      source.constants.empty() || starts_with(lower_case(source.file.extension().string()), ".geo"),
-      section["Constants"], "only a .geo file takes constants. Remove this line.");
+  const bool is_script = starts_with(lower_case(source.file.extension().string()), ".geo");
+  require(source.constants.empty() || is_script, section["Constants"],
+          "only a .geo file takes constants. Remove this line.");
+  offer_constants(parameters, is_script, source);
+  read_pixels(section, source);
+  for (const Entry& array : parameters.arrays())
+    source.arrays.emplace_back(array.value, array.place);
   source.global_refinements = static_cast<int>(number_if(
       section["Global refinements"], [](double n) { return n <= 15; }, "from 0 to 15"));
   const Entry& adaptive = section["Adaptive cells per length scale"];

@@ -95,11 +95,11 @@ YieldStrength::YieldStrength(const Section& section) {
   }
 }
 
-double YieldStrength::initial(const Point& position) const {
+double YieldStrength::initial(const FormulaPoint& position) const {
   return uniform_ ? uniform_->stress(0) : formula_ ? formula_.unchecked(position, 0) : HUGE_VAL;
 }
 
-std::shared_ptr<const FlowCurve> YieldStrength::at(const Point& position) const {
+std::shared_ptr<const FlowCurve> YieldStrength::at(const FormulaPoint& position) const {
   return is_uniform() ? uniform_
                       : std::make_shared<FlowCurve>(sample_flow_curve(formula_, position));
 }

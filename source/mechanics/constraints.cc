@@ -13,7 +13,8 @@ using Kind = Condition::Kind;
 
 Constraints::Constraints(const MechanicalLoading& loading, const Loads& loads,
                          const CoarseMesh& coarse, const Mesh& mesh)
-    : mesh_(mesh),
+    : loads_(loads),
+      mesh_(mesh),
       rounding_(1e-14 * coarse.extent),
       has_forces_(loads.has_forces()),
       has_inertia_(loading.has_inertia),
@@ -26,6 +27,13 @@ Constraints::Constraints(const MechanicalLoading& loading, const Loads& loads,
   }
   for (const TiedNode& tied : ties_.nodes)
     for (int d = 0; d < mesh.dim; ++d) is_held_[mesh.dim * tied.node + d] = 1;
+  if (!loading.periodic) return;
+  for (const Expression& stress : loading.periodic->stress)
+    has_forces_ |= static_cast<bool>(stress);
+  for (const Periodicity::Image& image : mesh.periodicity.images)
+    for (const GlobalIndex node : {image.node, image.original})
+      for (int d = 0; d < mesh.dim && mesh.nodes.owns(node); ++d)
+        is_held_[mesh.dim * mesh.nodes.local(node) + d] = 1;
 }
 
 double Constraints::clearance(int node, const Condition& condition,
@@ -154,7 +162,9 @@ void Constraints::choose_conditions(double load, const Vector& reach, const Vect
               dot(condition.direction, nodal_value(displacement, tied.node, mesh_.dim));
         if (condition.kind == Kind::slide)
           condition.target =
-              condition.boundary->normal_displacement(mesh_.positions[tied.node], load);
+              condition.boundary->normal_displacement(mesh_.positions[tied.node], load) +
+              dot(condition.direction,
+                  loads_.offset(condition.boundary->share_of_start[3], tied.node, load));
         if (condition.kind == Kind::contact)
           condition.is_active =
               clearance(tied.node, condition, displacement) <= reach[condition.body];

@@ -4,6 +4,7 @@
 
 #include "fissura/base/error.h"
 #include "fissura/base/text.h"
+#include "fissura/mechanics/tied_node.h"
 
 namespace fissura {
 namespace {
@@ -69,7 +70,8 @@ Point Loads::Patch::density(const Point& position, const Point& normal, double l
 }
 
 Loads::Loads(const MechanicalLoading& loading, const CoarseMesh& coarse, const Mesh& mesh)
-    : loading_(loading),
+    : start_of_stage(loading.counts_from_start ? mesh.dim * mesh.nodes.n_local() : 0),
+      loading_(loading),
       mesh_(mesh),
       extent_(coarse.extent),
       is_fixed_(static_cast<std::size_t>(mesh.dim) * mesh.nodes.n_local()) {
@@ -89,12 +91,22 @@ Loads::Loads(const MechanicalLoading& loading, const CoarseMesh& coarse, const M
     if (mesh.positions[node][0] < 1e-9 * extent_) is_fixed_[mesh.dim * node] = 1;  // the axis
 }
 
+Point Loads::offset(const Expression& share, int node, double load) const {
+  return share ? share(mesh_.positions[node], load) * nodal_value(start_of_stage, node, mesh_.dim)
+               : Point();
+}
+
 void Loads::prescribe(double load, Vector& displacement) const {
+  const auto value_of = [&](const Support& support, int node) {
+    const int d = support.component;
+    return support.boundary->displacement[d](mesh_.positions[node], load) +
+           offset(support.boundary->share_of_start[d], node, load)[d];
+  };
   double largest = 0;
   for (const Support& support : supports_)
     for (const int node : support.nodes) {
       double& value = displacement[mesh_.dim * node + support.component];
-      value = support.boundary->displacement[support.component](mesh_.positions[node], load);
+      value = value_of(support, node);
       largest = std::max(largest, std::abs(value));
     }
   for (auto first = supports_.begin(); first != supports_.end(); ++first)
@@ -107,13 +119,14 @@ void Loads::prescribe(double load, Vector& displacement) const {
       const Expression& other = second->boundary->displacement[first->component];
       for (const int node : shared)
         if (const Point& at = mesh_.positions[node];
-            std::abs(one(at, load) - other(at, load)) > 1e-6 * largest + 1e-14 * extent_)
+            std::abs(value_of(*first, node) - value_of(*second, node)) >
+            1e-6 * largest + 1e-14 * extent_)
           throw InputError(
               other.place(),
               text("this conflicts with ", one.place(), ": at ", at, " and t = ", load, ", ",
-                   quoted(second->boundary->location.name), " prescribes ", other(at, load),
-                   " and ", quoted(first->boundary->location.name), " prescribes ", one(at, load),
-                   ". Make them agree where they meet, or remove one."));
+                   quoted(second->boundary->location.name), " prescribes ", value_of(*second, node),
+                   " and ", quoted(first->boundary->location.name), " prescribes ",
+                   value_of(*first, node), ". Make them agree where they meet, or remove one."));
     }
 }
 

@@ -22,8 +22,10 @@ Mechanics::Mechanics(const Mesh& mesh, const CoarseMesh& coarse, const ElasticMo
       loads_(loading, coarse, mesh),
       constraints_(loading, loads_, coarse, mesh),
       reactions_(loading, loads_, ties(), coarse, mesh),
+      periodic_(loading.periodic ? std::make_optional<PeriodicCell>(*loading.periodic, mesh)
+                                 : std::nullopt),
       stiffness_(mesh, loads_, ties(), model, solver_settings, loading.has_inertia,
-                 lips_touch(model, loading, lets_cracks_close)),
+                 lips_touch(model, loading, lets_cracks_close), periodic_),
       body_(mesh, coarse, model, materials, loading, loads_, stiffness_.matrix(),
             lets_cracks_close),
       sharp_cracks_(mesh, coarse, model, materials, kernels().inputs,
@@ -77,6 +79,7 @@ void Mechanics::set_state(double load, const Vector& displacement) {
   });
   if (loose_nodes_) loose_nodes_.emplace(external_force_, mesh_);
   constraints_.set_state(load, displacement_);
+  if (periodic_) periodic_->set_state(load, displacement_, external_force_);
   is_guess_ = true;
   unsupported_guess_.reset();
   if (is_nonlinear_ && largest_difference(displacement_, displacement, n_rows()) >
@@ -102,6 +105,7 @@ void Mechanics::scale_load(double factor) {
   });
   if (body_.held_volume != nullptr) body_.held_volume->pressure *= factor;
   constraints_.scale_load(load_, factor, displacement_);
+  if (periodic_) periodic_->scale_load(factor);
   respond();
 }
 
@@ -190,6 +194,9 @@ ForceBalance Mechanics::balance(const Vector& degradation) {
     result.residual = std::hypot(unbalanced, violation_);
     result.applied = std::hypot(result.applied, std::sqrt(applied));
   }
+  if (periodic_)
+    result.residual =
+        std::hypot(result.residual, std::sqrt(periodic_->balance(reaction_, residual_)));
   result.residual = std::hypot(result.residual, sharp_cracks_.withheld_friction(displacement_));
   if (body_.point_loads) body_.point_loads->update(reaction_, external_force_, result.applied);
   result.applied = std::max(result.applied, restraining_force_);

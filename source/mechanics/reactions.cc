@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "fissura/base/text.h"
+#include "fissura/mechanics/periodic_cell.h"
 
 namespace fissura {
 namespace {
@@ -41,6 +42,7 @@ std::vector<int> turns_of(const MechanicalBoundary& boundary, const MeanRule& me
 }  // namespace
 
 std::string Reactions::Entry::column() const {
+  if (boundary == nullptr) return text("mean_stress_", mean_components.at(mode - mean_stress));
   return text(is_moment() ? "moment_" : "reaction_", boundary->location.name, "_",
               mode == normal ? "normal" : axis_names[mode % 3]);
 }
@@ -48,6 +50,9 @@ std::string Reactions::Entry::column() const {
 Reactions::Reactions(const MechanicalLoading& loading, const Loads& loads, const Ties& ties,
                      const CoarseMesh& coarse, const Mesh& mesh)
     : loads_(loads), ties_(ties), mesh_(mesh) {
+  if (loading.periodic)
+    for (const int k : mean_components_in(mesh.dim))
+      entries_.push_back({nullptr, mean_stress + k, {}, loading.periodic->strain[k].uses("t")});
   auto body = ties.bodies.begin();
   for (const MechanicalBoundary& boundary : loading.boundaries) {
     const bool slides = static_cast<bool>(boundary.normal_displacement);

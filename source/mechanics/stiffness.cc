@@ -46,7 +46,7 @@ CompressedRows pattern_of(const Mesh& mesh, bool has_inertia, bool lips_touch) {
 
 Stiffness::Stiffness(const Mesh& mesh, const Loads& loads, const Ties& ties,
                      const ElasticModel& model, const LinearSolverSettings& settings,
-                     bool has_inertia, bool lips_touch)
+                     bool has_inertia, bool lips_touch, const std::optional<PeriodicCell>& periodic)
     : mesh_(mesh),
       loads_(loads),
       settings_(settings),
@@ -55,11 +55,12 @@ Stiffness::Stiffness(const Mesh& mesh, const Loads& loads, const Ties& ties,
       assembled_{Vector(static_cast<std::size_t>(mesh.n_batches()) * n_lanes, -1)},
       assembled_branch_(zeros(assembled_.degradation.size())) {
   if (ties.exist && !has_inertia) constrained_solve_.emplace(ties, loads.is_fixed(), mesh, matrix_);
+  if (periodic) periodic_solve_.emplace(*periodic, mesh, matrix_);
   const auto n_unknowns = static_cast<double>(mesh.dim * mesh.nodes.n_global());
   // An old factor needs a guess, which ties would not follow.
   settings_.may_age =
       choose_linear_solver(settings.kind, mesh.dim, n_unknowns) == LinearSolverKind::direct &&
-      !ties.exist && !law_has_state_;
+      !ties.exist && !periodic && !law_has_state_;
 }
 
 void Stiffness::drop_solver() {
@@ -192,6 +193,14 @@ void Stiffness::update(const BodyResponse& body, const Vector& displacement,
 std::vector<ModeValues> Stiffness::solve(const Vector& residual, const Vector& reaction,
                                          double scale, Vector& step) {
   const Timer timer(Phase::mechanics_solve);
+  if (periodic_solve_) {
+    periodic_solve_->fold(scale);
+    if (!solver_)
+      solver_ = make_linear_solver(periodic_solve_->folded(), settings_, mesh_.dim,
+                                   periodic_solve_->positions());
+    periodic_solve_->solve(*solver_, residual, reaction, scale, step);
+    return {};
+  }
   if (!solver_) solver_ = make_linear_solver(matrix_, settings_, mesh_.dim, mesh_.positions);
   if (constrained_solve_)
     return constrained_solve_->solve(*solver_, residual, reaction, scale, step);

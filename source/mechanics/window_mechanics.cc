@@ -15,8 +15,9 @@ constexpr double shortest_step = 0.1;
 
 bool WindowMechanics::can_serve(const Mechanics& whole) {
   LinearSolver* const solver = whole.stiffness_.solver();
-  return !whole.ties().exist && !whole.sharp_cracks().is_active() && whole.cell_loads().empty() &&
-         !whole.kernels().is_mixed() && solver != nullptr && solver->focus() != nullptr;
+  return !whole.ties().exist && !whole.periodic_ && !whole.sharp_cracks().is_active() &&
+         whole.cell_loads().empty() && !whole.kernels().is_mixed() && solver != nullptr &&
+         solver->focus() != nullptr;
 }
 
 WindowMechanics::WindowMechanics(Mechanics& whole, const Window& window)

@@ -167,19 +167,25 @@ class Bisection : public Forest {
   }
 
   /// Where an edge is cut. Exact halves would make a lattice of each coarse triangle, whose rows
-  /// steer cracks. Tetrahedra have no such rows, and less quality to spare.
+  /// steer cracks. Tetrahedra have no such rows, and less quality to spare. The opposite sides
+  /// of a periodic cell have to be cut alike.
   double share_of_cut(Name midpoint) const {
-    return n_ == 3 ? 0.5 + 0.17 * (static_cast<double>(midpoint % 1025) / 512 - 1) : 0.5;
+    return n_ == 3 && !coarse_.is_periodic()
+               ? 0.5 + 0.17 * (static_cast<double>(midpoint % 1025) / 512 - 1)
+               : 0.5;
   }
 
-  /// Lengths count to six digits, and names break ties, so that rounding decides nothing.
+  /// Lengths count to six digits, and names break ties, so that rounding decides nothing. In a
+  /// periodic cell the direction does first, which opposite sides have in common.
   std::array<int, 2> longest_edge(const Leaf& leaf) const {
     const auto measure = [&](const std::array<int, 2>& edge) {
+      const Point along = leaf.points[edge[0]] - leaf.points[edge[1]];
       int exponent = 0;
-      const double mantissa =
-          std::frexp(0.987654321 * norm(leaf.points[edge[0]] - leaf.points[edge[1]]), &exponent);
-      return std::tuple(exponent, std::floor(1e6 * mantissa),
-                        name_of_midpoint(leaf.names[edge[0]], leaf.names[edge[1]]));
+      const double mantissa = std::frexp(0.987654321 * norm(along), &exponent);
+      return std::tuple(
+          exponent, std::floor(1e6 * mantissa),
+          coarse_.is_periodic() ? std::floor(1e4 * std::abs(dot(unit(along), oblique))) : 0,
+          name_of_midpoint(leaf.names[edge[0]], leaf.names[edge[1]]));
     };
     return *std::max_element(shape_.edges.begin(), shape_.edges.end(),
                              [&](const auto& a, const auto& b) { return measure(a) < measure(b); });

@@ -34,7 +34,16 @@ void find_parts(const WholeMesh& whole, std::vector<Origin>& origins, CoarseMesh
 
 /// Each piece of a group parts its cell from those of the same membership that lack it.
 void find_memberships(WholeMesh& whole, std::vector<Origin>& origins, CoarseMesh& coarse) {
-  int n_labels = 1;
+  const auto n_arrays = static_cast<std::ptrdiff_t>(whole.arrays.size()) / whole.n_cells();
+  const auto values_in = [&](int cell) {
+    return Vector(whole.arrays.begin() + n_arrays * cell,
+                  whole.arrays.begin() + n_arrays * (cell + 1));
+  };
+  std::map<Vector, int> by_values;
+  for (int cell = 0; cell < whole.n_cells(); ++cell)
+    origins[cell].membership =
+        by_values.try_emplace(values_in(cell), by_values.size()).first->second;
+  int n_labels = static_cast<int>(by_values.size());
   for (Group& group : whole.groups) {
     std::sort(group.pieces.begin(), group.pieces.end(), [](const auto& a, const auto& b) {
       return std::pair(a.cell, a.vertices) < std::pair(b.cell, b.vertices);
@@ -48,7 +57,10 @@ void find_memberships(WholeMesh& whole, std::vector<Origin>& origins, CoarseMesh
     }
   }
   const std::vector<int> first_cells = renumber(origins, &Origin::membership);
-  for (const int cell : first_cells) coarse.in_membership.push_back(whole.corners(cell).mean());
+  for (const int cell : first_cells) {
+    coarse.in_membership.push_back(whole.corners(cell).mean());
+    for (const double value : values_in(cell)) coarse.arrays.push_back(value);
+  }
   for (const Group& group : whole.groups) {
     Group& kept = coarse.groups.emplace_back(Group{group.name,
                                                    group.number,
@@ -68,6 +80,12 @@ void find_memberships(WholeMesh& whole, std::vector<Origin>& origins, CoarseMesh
 std::vector<Origin> survey(WholeMesh& whole, CoarseMesh& coarse) {
   coarse.shape = whole.shape;
   coarse.extent = whole.extent();
+  coarse.box.fill(whole.vertices[0]);
+  for (const Point& vertex : whole.vertices)
+    for (int d = 0; d < 3; ++d) {
+      coarse.box[0][d] = std::min(coarse.box[0][d], vertex[d]);
+      coarse.box[1][d] = std::max(coarse.box[1][d], vertex[d]);
+    }
   coarse.fingerprint = whole.fingerprint;
   coarse.plane = whole.plane;
   coarse.why_groups_are_empty = whole.why_groups_are_empty;
@@ -127,6 +145,8 @@ void broadcast(CoarseMesh& mesh) {
   mpi::broadcast(mesh.plane);
   mpi::broadcast(mesh.why_groups_are_empty);
   mpi::broadcast(mesh.in_membership);
+  mpi::broadcast(mesh.arrays);
+  mpi::broadcast_value(mesh.box);
   mpi::broadcast(mesh.in_part);
   mpi::broadcast(mesh.notches);
   mpi::broadcast_value(mesh.unjoined);
@@ -193,6 +213,7 @@ CoarseMesh load_coarse_mesh(const MeshSource& source, bool is_adaptive,
   mpi::on_root([&] { mesh = load_whole_mesh(source, limits); });
   CoarseMesh coarse = share_out(std::move(mesh), is_adaptive, interfaces);
   if (coarse.dim() == 2) coarse.depth = source.depth;
+  if (source.is_periodic) coarse.periodic_place = source.place;
   release_free_memory();
   return coarse;
 }

@@ -68,8 +68,16 @@ CellFace Mesh::other_side(const InteriorFace& face, int i) const {
     });
   };
   const auto found = std::find_if(corners.begin(), corners.end(), [&](const std::vector<int>& f) {
-    return std::all_of(f.begin(), f.end(), is_shared);
+    return other != face.side.cell && std::all_of(f.begin(), f.end(), is_shared);
   });
+  if (found == corners.end() && periodicity.volume > 0) {
+    const FaceGeometry own = face_geometry(face.side);
+    for (int f = 0; f < faces_per_cell(); ++f)
+      if (dot(outward_normal({other, f}), outward_normal(face.side)) < -0.999 &&
+          norm(periodicity.image_near(face_geometry({other, f}).centre, own.centre) - own.centre) <
+              1e-2 * sizes[other])
+        return {other, f};
+  }
   if (found == corners.end()) throw Error("two neighbouring cells share no face");
   return {other, static_cast<int>(found - corners.begin())};
 }

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "fissura/base/parallel.h"
+#include "fissura/mesh/periodic_sides.h"
 #include "fissura/mesh/twin_nodes.h"
 
 namespace fissura {
@@ -160,9 +161,7 @@ void follow_curves(const CoarseMesh& coarse, Mesh& mesh) {
   mesh.nodes.update_ghosts(mesh.positions);
 }
 
-}  // namespace
-
-Mesh make_mesh(OwnedCells owned, const CoarseMesh& coarse) {
+Mesh mesh_of(OwnedCells owned, const CoarseMesh& coarse) {
   Mesh mesh;
   mesh.shape = owned.shape;
   mesh.dim = traits(owned.shape).dim;
@@ -189,6 +188,17 @@ Mesh make_mesh(OwnedCells owned, const CoarseMesh& coarse) {
   follow_curves(coarse, mesh);
   find_lips(coarse, mesh);
   mesh.compute_geometry();
+  return mesh;
+}
+
+}  // namespace
+
+Mesh make_mesh(OwnedCells owned, const CoarseMesh& coarse) {
+  Periodicity periodicity;
+  if (coarse.is_periodic())
+    periodicity = join_opposite_sides(mesh_of(owned, coarse), coarse, owned);
+  Mesh mesh = mesh_of(std::move(owned), coarse);
+  mesh.periodicity = std::move(periodicity);
   return mesh;
 }
 

@@ -99,15 +99,19 @@ Selection select_by_name(const Location& location, const CoarseMesh& coarse, con
     if (group->dim == best->dim)
       merged.pieces.insert(merged.pieces.end(), group->pieces.begin(), group->pieces.end());
   std::stable_sort(merged.pieces.begin(), merged.pieces.end());
-  Selection selection;
-  std::vector<char> has_node(mesh.nodes.n_local());
-  select_group(merged, mesh, has_node, selection);
-  selection.dim = merged.dim;
-  selection.nodes = marked_nodes(has_node, mesh);
-  return selection;
+  return select(merged, mesh);
 }
 
 }  // namespace
+
+Selection select(const Group& group, const Mesh& mesh) {
+  Selection selection;
+  std::vector<char> has_node(mesh.nodes.n_local());
+  select_group(group, mesh, has_node, selection);
+  selection.dim = group.dim;
+  selection.nodes = marked_nodes(has_node, mesh);
+  return selection;
+}
 
 MeanRule::MeanRule(const Selection& selection, const Mesh& mesh) {
   for (const int cell : selection.cells)

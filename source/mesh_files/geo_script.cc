@@ -26,6 +26,23 @@ class Scripts {
 
   int n_deletions() const { return editor_.n_deletions; }
 
+  /// The source, with those of its offered constants that the scripts declare, as they spell them.
+  MeshSource with_offers() const {
+    MeshSource source = source_;
+    const std::set<std::string>& declared = editor_.use.declared;
+    for (const auto& [name, value] : source_.offered_constants) {
+      std::string spelled = name;
+      for (const std::string& other : declared)
+        if (declared.count(name) == 0 && lower_case(other) == lower_case(name) &&
+            source_.offered_constants.count(other) == 0)
+          spelled = other;
+      if (declared.count(spelled) + editor_.use.assigned.count(name) == 0) continue;
+      if (spelled != name) source.constants.erase(name);
+      source.constants.emplace(spelled, value);
+    }
+    return source;
+  }
+
   FileMesh mesh() {
     if (!before_computed_name_) check_constants();
     replace_file(scratch_.path / "constants.geo", assignments(source_.constants) + "\n");
@@ -85,7 +102,10 @@ class Scripts {
     throw InputError(
         source_.place,
         text("the constant ", quoted(name), " would be ignored, since ", place,
-             " gives it a value of its own. Write DefineConstant[ ", name, " = ... ]; there."));
+             " gives it a value of its own. Write DefineConstant[ ", name, " = ... ]; there.",
+             source_.offered_constants.count(name) != 0
+                 ? " If the two have nothing to do with each other, rename one."
+                 : ""));
   }
 
   void check_constants() const {
@@ -160,7 +180,9 @@ class Scripts {
 
 }  // namespace
 
-FileMesh mesh_geo_script(const MeshSource& source) {
+FileMesh mesh_geo_script(const MeshSource& given) {
+  const MeshSource source =
+      given.offered_constants.empty() ? given : Scripts(given, 0).with_offers();
   Scripts scripts(source, 0);
   FileMesh mesh = scripts.mesh();
   // A script that clears up at its end means the model that it had before.

@@ -122,6 +122,7 @@ std::string GeoEditor::edit(const std::string& script, const std::string& file,
         text[i + 1] == "=" && is_one_of(text[i + 2], {"DefineNumber", "GetValue", "GetNumber"});
     const bool deletes_model =
         word == "NewModel" || (word == "Delete" && is_one_of(text[i + 1], {"All", "Model"}));
+    if (text[i + 1] == "=" && text[i + 2] != "=") use.assigned.insert(word);
     if (word == "Printf") {
       int k = text.closing_bracket(i + 1) + 1;
       while (text[k] == ">") ++k;

@@ -59,7 +59,9 @@ const std::vector<Format> formats = {
     {{".xdmf", ".xmf"}, after_trial<from_bytes<parse_xdmf>>},
     {{".exo", ".e", ".ex2", ".exii", ".g", ".gen"}, after_trial<from_path<read_exodus>>},
     {{".med", ".mmed", ".rmed"}, after_trial<from_path<read_med>>},
-    {{".bdf", ".nas", ".dat", ".fem"}, from_bytes<parse_nastran>}};
+    {{".bdf", ".nas", ".dat", ".fem"}, from_bytes<parse_nastran>},
+    {{".png"}, mesh_image, true},
+    {{".tif", ".tiff"}, mesh_image, true}};
 
 const std::string in_ls_dyna =
     "It is LS-DYNA's. To convert it, choose File > Save As > Nastran File in LS-PrePost.";
@@ -69,6 +71,8 @@ const std::string in_comsol =
 /// Files that people have at hand, and that hold no mesh which another program can read.
 const std::map<std::string, std::string> cures = {
     {".stl", "An STL file has only a surface. Export the part as STEP."},
+    {".jpg", "JPEG blurs the phases. Save the segmented image as PNG or TIFF."},
+    {".jpeg", "JPEG blurs the phases. Save the segmented image as PNG or TIFF."},
     {".cae", "In Abaqus/CAE, make a job and choose Write Input."},
     {".odb", "Give the job's .inp file."},
     {".hdf", "In SALOME, export the mesh as MED."},

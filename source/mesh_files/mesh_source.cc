@@ -48,6 +48,29 @@ std::string plane_of(const FileMesh& file, const MeshSource& source,
   return *file.planes.begin();
 }
 
+/// In the order of the source's names.
+std::vector<std::vector<double>> take_arrays(const MeshSource& source, const FileMesh& file) {
+  std::vector<std::string> known;
+  known.reserve(file.arrays.size());
+  for (const auto& entry : file.arrays) known.push_back(entry.first);
+  std::vector<std::vector<double>> arrays;
+  for (const auto& [name, place] : source.arrays) {
+    const auto found = file.arrays.count(name) != 0
+                           ? file.arrays.find(name)
+                           : std::find_if(file.arrays.begin(), file.arrays.end(),
+                                          [&, &name = name](const auto& one) {
+                                            return canonical(one.first) == canonical(name);
+                                          });
+    if (found == file.arrays.end())
+      throw InputError(place, text(file.source, " has no cell array ", quoted(name), ". ",
+                                   known.empty() ? "Give a VTK or an XDMF file that has one, with "
+                                                   "one number for each cell."
+                                                 : suggestion(name, known)));
+    arrays.push_back(found->second);
+  }
+  return arrays;
+}
+
 WholeMesh read_whole_mesh(const MeshSource& source, const std::array<double, 2>& limits,
                           std::vector<std::string>& notes) {
   const auto check_size = [&](double n_coarse, int dim) {
@@ -73,9 +96,16 @@ WholeMesh read_whole_mesh(const MeshSource& source, const std::array<double, 2>&
     check_size(counts[dim], dim);
   }
   const std::string plane = plane_of(file, source, notes);
+  const std::vector<std::vector<double>> arrays = take_arrays(source, file);
   WholeMesh mesh = make_whole_mesh(std::move(file), source.global_refinements, notes);
   if (mesh.fault) throw InputError(*mesh.fault);
   mesh.plane = plane;
+  for (const std::int64_t label : mesh.labels)
+    for (std::size_t i = 0; i < arrays.size(); ++i)
+      if (!std::isfinite(mesh.arrays.emplace_back(arrays[i].at(label))))
+        throw InputError(source.file,
+                         text("the array ", quoted(source.arrays[i].first),
+                              " has no finite number for cell ", label, ". Give it one."));
   return mesh;
 }
 

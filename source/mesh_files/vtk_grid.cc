@@ -171,13 +171,21 @@ FileMesh make_file_mesh(const VtkGrid& grid, const std::string& source) {
   const std::vector<int> joined = join_points(grid.displacements, mesh);
 
   const auto merit = [](const VtkGrid::Labels& labels) {
-    return labels.is_of_cells ? 1 + static_cast<int>(is_usual(labels.name)) : 0;
+    return labels.is_of_cells && labels.numbers_groups ? 1 + static_cast<int>(is_usual(labels.name))
+                                                       : 0;
   };
   const auto best =
       std::max_element(grid.labels.begin(), grid.labels.end(),
                        [&](const auto& a, const auto& b) { return merit(a) < merit(b); });
-  for (const VtkGrid::Labels& labels : grid.labels)
-    add_groups(labels, labels.first || (&labels == &*best && labels.is_of_cells), joined, mesh);
+  for (const VtkGrid::Labels& labels : grid.labels) {
+    if (labels.numbers_groups)
+      add_groups(labels, labels.first || (&labels == &*best && labels.is_of_cells), joined, mesh);
+    if (!labels.is_of_cells) continue;
+    Vector& values = mesh.arrays[labels.name];
+    values.resize(labels.first.value_or(0), std::nan(""));
+    values.insert(values.end(), labels.values.begin(), labels.values.end());
+    values.resize(grid.ends.size(), std::nan(""));
+  }
   return mesh;
 }
 

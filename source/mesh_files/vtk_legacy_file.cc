@@ -63,8 +63,9 @@ class LegacyParser {
   void read_data(const std::string& name, std::size_t width, std::size_t n,
                  const std::string& type) {
     if (width == 1 && type != "bit" && type.find("string") == std::string::npos &&
-        holds_labels(name, VtkNumber(type, source_)))
-      grid_.labels.push_back({name, is_of_cells_, array(n, type)});
+        (is_of_cells_ || holds_labels(name, VtkNumber(type, source_))))
+      grid_.labels.push_back(
+          {name, is_of_cells_, array(n, type), holds_labels(name, VtkNumber(type, source_))});
     else
       skip(width * n, type);
   }

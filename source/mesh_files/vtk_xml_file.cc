@@ -70,10 +70,12 @@ class XmlParser {
       for (const auto& [tag, element] : arrays)
         if ((kind == "CellData" || kind == "PointData") && tag == "DataArray" &&
             attribute(element, "NumberOfComponents", "1") == "1" &&
-            attribute(element, "type") != "Bit" && attribute(element, "type") != "String" &&
-            holds_labels(attribute(element, "Name"),
-                         VtkNumber(attribute(element, "type"), source_)))
-          grid.labels.push_back({attribute(element, "Name"), kind == "CellData", array(element)});
+            attribute(element, "type") != "Bit" && attribute(element, "type") != "String") {
+          const std::string name = attribute(element, "Name");
+          const bool is_label = holds_labels(name, VtkNumber(attribute(element, "type"), source_));
+          if (is_label || kind == "CellData")
+            grid.labels.push_back({name, kind == "CellData", array(element), is_label});
+        }
     // Fissura's own files have the nodes between two ranks twice.
     for (const auto& [tag, element] :
          is_result(piece) && piece.count("PointData") != 0 ? piece.get_child("PointData") : piece)

@@ -140,6 +140,7 @@ WholeMesh collect(const std::vector<Element>& cells, const std::vector<Point>& n
   mesh.shape = cells[0].shape;
   vertex_of_node.assign(nodes.size(), -1);
   for (const Element& cell : cells) {
+    mesh.labels.push_back(cell.label);
     std::array<int, 8>& vertices = mesh.cells.emplace_back();
     for (int v = 0; v < cell.n_corners(); ++v) {
       int& vertex = vertex_of_node[cell.corners[v]];
@@ -227,6 +228,9 @@ std::string fingerprint_of(const WholeMesh& mesh, std::size_t n_groups) {
     for (const double x : vertex) add(std::llround(x / size * 1e8 + 0.1234));
   for (const auto& cell : mesh.cells)
     for (int v = 0; v < traits(mesh.shape).n_vertices; ++v) add(cell[v]);
+  if (!mesh.arrays.empty())
+    sum = crc32_z(sum, reinterpret_cast<const unsigned char*>(mesh.arrays.data()),
+                  mesh.arrays.size() * sizeof(double));
   for (std::size_t i = 0; i < n_groups; ++i) {
     const Group& group = mesh.groups[i];
     for (const char c : group.title()) add(static_cast<unsigned char>(c));

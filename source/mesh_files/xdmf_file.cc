@@ -82,13 +82,14 @@ class XdmfReader {
       const bool is_of_cells = lower_case(attribute(element, "Center")) == "cell";
       // FEniCSx does not say that its tags are whole numbers.
       const bool is_tag = first > 0 && is_of_cells;
-      if (!is_tag && !holds_labels(name, VtkNumber(type == "float" ? "float" : "int", path_)))
-        continue;
+      const bool is_label =
+          is_tag || holds_labels(name, VtkNumber(type == "float" ? "float" : "int", path_));
+      if (!is_label && !is_of_cells) continue;
       Vector values = array(item);
       if (!is_of_cells)
-        grid_.labels.push_back({name, false, std::move(values)});
+        grid_.labels.push_back({name, false, std::move(values), true});
       else if (values.size() == grid_.types.size() - first)
-        grid_.labels.push_back({name, true, std::move(values), first});
+        grid_.labels.push_back({name, true, std::move(values), is_label, first});
     }
   }
 

@@ -71,6 +71,34 @@ void describe_areas(const Simulation& simulation) {
   }
 }
 
+/// Collective. What tells one face of a CAD part from the others.
+std::string shape_of_faces(const Group& group, const Mesh& mesh, double extent) {
+  std::array<Point, 3> sums;  // of the area, and of that times the position and the normal
+  for (const CellFace side : select(group, mesh).faces) {
+    if (side.cell >= mesh.cells.n_owned()) continue;
+    const FaceGeometry face = mesh.face_geometry(side);
+    const double area = face.area / (mesh.is_boundary(side) ? 1 : 2);
+    sums = {sums[0] + Point(area, mesh.is_boundary(side) ? area : 0), sums[1] + area * face.centre,
+            sums[2] + area * mesh.outward_normal(side)};
+  }
+  mpi::sum_in_place(sums[0].data(), 9);
+  const double area = sums[0][0];
+  if (!(area > 0)) return "";
+  const auto rounded = [&](const Point& point, double scale) {
+    std::vector<std::string> parts(mesh.dim);
+    for (int d = 0; d < mesh.dim; ++d)
+      parts[d] = format_number(std::abs(point[d]) < 1e-4 * scale ? 0 : point[d], 4);
+    return "(" + join(parts, ", ") + ")";
+  };
+  const double flatness = norm(sums[2]) / area;
+  return text(mesh.dim == 2 ? ", length " : ", area ", format_number(area, 4), ", centre ",
+              rounded(1 / area * sums[1], extent),
+              sums[0][1] == 0     ? ", inside the body"
+              : flatness > 0.9999 ? ", normal " + rounded(unit(sums[2]), 1)
+              : flatness > 0.05   ? ", curved, mean normal " + rounded(unit(sums[2]), 1)
+                                  : ", curved all round");
+}
+
 }  // namespace
 
 std::string what_would_fit(const Simulation& simulation) {
@@ -132,7 +160,8 @@ void describe_mesh(const Simulation& simulation, bool in_full) {
                                                          : "points";
     log::line(text("  ", group.title(),
                    group.name.empty() || group.number.empty() ? "" : " (" + group.number + ")",
-                   ": ", group.n_elements, " ", kind));
+                   ": ", group.n_elements, " ", kind,
+                   group.dim == mesh.dim - 1 ? shape_of_faces(group, mesh, coarse.extent) : ""));
   }
 }
 

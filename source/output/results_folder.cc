@@ -19,7 +19,8 @@ namespace {
 
 std::vector<Path> result_files(const Path& folder) {
   return entries_matching(
-      folder, R"((steps\.csv|solution\.pvd|summary\.json|parameters\.prm|log\.txt)(\.partial)?)");
+      folder,
+      R"((steps\.csv|cracks\.csv|solution\.pvd|summary\.json|parameters\.prm|log\.txt)(\.partial)?)");
 }
 
 }  // namespace

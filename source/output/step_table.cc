@@ -6,6 +6,30 @@
 #include "fissura/base/text.h"
 
 namespace fissura {
+namespace {
+
+/// A case without stages is its own first one.
+int stage_of(const StepRow& row) {
+  return has_column(row, stage_column) && value_of(row, stage_column) > 1
+             ? static_cast<int>(value_of(row, stage_column))
+             : 1;
+}
+
+}  // namespace
+
+std::vector<StepRow> StepTable::Text::ends_of_stages() const {
+  std::vector<StepRow> ends;
+  for (const std::string& line : split(rows, '\n')) {
+    if (line.empty()) continue;
+    const std::vector<std::string> fields = split(line, ',');
+    StepRow row;
+    for (std::size_t i = 0; i < std::min(columns.size(), fields.size()); ++i)
+      row.emplace_back(columns[i], to_number(fields[i]).value_or(std::nan("")));
+    ends.resize(stage_of(row));
+    ends.back() = std::move(row);
+  }
+  return ends;
+}
 
 std::vector<std::string> driven_reactions(const Simulation& simulation) {
   const auto columns = [&](bool of_moments, bool if_driven) {
@@ -30,7 +54,7 @@ std::vector<std::string> driven_reactions(const Simulation& simulation) {
 }
 
 StepTable::StepTable(Path path, const StepRow& unloaded, const Text& earlier)
-    : path_(std::move(path)) {
+    : path_(std::move(path)), stage_(stage_of(unloaded)) {
   const std::vector<std::string>& names = earlier.columns;
   if (earlier.rows.empty())
     initial_fracture_energy_ = value_of(unloaded, "fracture_energy");
@@ -80,12 +104,14 @@ void StepTable::take_in(const Fields& fields) {
   text_.rows += '\n';
   const double load = value_of(row, "load");
   total_iterations_ += value_of(row, "iterations");
+  const bool is_present = stage_of(row) == stage_;
+  std::map<std::string, Peak>& peaks = is_present ? peaks_ : earlier_peaks_;
   for (const auto& [name, value] : row) {
-    columns_[name].push_back(value);
+    if (is_present) columns_[name].push_back(value);
     if ((starts_with(name, "reaction_") || starts_with(name, "moment_") ||
-         name == pressure_column) &&
-        std::abs(value) >= std::abs(peaks_[name].value))
-      peaks_[name] = {value, load};
+         starts_with(name, "mean_stress_") || name == pressure_column) &&
+        std::abs(value) >= std::abs(peaks[name].value))
+      peaks[name] = {value, load};
   }
 }
 
@@ -96,25 +122,31 @@ StepTable::Peak StepTable::peak(const std::string& reaction, const Simulation& s
   return found != peaks_.end() ? found->second : Peak();
 }
 
-LoadCurve StepTable::load_curve(const Simulation& simulation, std::size_t first) const {
+void StepTable::extend(LoadCurve& curve, const Simulation& simulation) const {
   const bool is_displaced = driven_reaction(simulation.system()).has_value();
   const std::vector<std::string> driven =
       is_displaced ? driven_reactions(simulation) : std::vector<std::string>{"load"};
   const Vector& sizes = column(simulation.system().mesh.dim == 2 ? "crack_length" : "crack_area");
-  LoadCurve curve;
-  for (std::size_t i = first; i < sizes.size(); ++i) {
+  const std::size_t n_starts = stage_ > 1 ? 1 : 0;
+  for (std::size_t i = curve.rows.empty() ? 0 : n_starts + curve.rows.size(); i < sizes.size();
+       ++i) {
     double force = 0;
     for (const std::string& name : driven) force = std::max(force, std::abs(column(name)[i]));
-    curve.rows.push_back({column("load")[i], force, column("elastic_energy")[i], sizes[i]});
+    // On top of a preload, a force that falls below 0 has only fallen further.
+    if (!is_displaced && stage_ > 1 && simulation.problem().has(Trait::finds_load))
+      force = column("load")[i];
+    LoadCurve::Row& row = i < n_starts ? curve.start : curve.rows.emplace_back();
+    row = {column("load")[i], force, column("elastic_energy")[i], sizes[i]};
   }
-  return curve;
 }
 
-std::vector<std::string> StepTable::reactions() const {
-  std::vector<std::string> names;
-  names.reserve(peaks_.size());
-  for (const auto& entry : peaks_) names.push_back(entry.first);
-  return names;
+std::map<std::string, StepTable::Peak> StepTable::peaks(const Simulation& simulation) const {
+  std::map<std::string, Peak> all = earlier_peaks_;
+  for (const auto& entry : peaks_)
+    if (const Peak present = peak(entry.first, simulation);
+        std::abs(present.value) >= std::abs(all[entry.first].value))
+      all[entry.first] = present;
+  return all;
 }
 
 }  // namespace fissura

@@ -14,7 +14,7 @@ namespace fissura {
 
 void write_summary(const Path& path, const std::string& status, int steps,
                    const Simulation& simulation, const StepTable& table,
-                   const std::vector<Warning>& warnings, std::optional<double> failure_load) {
+                   const std::vector<Warning>& warnings, std::optional<Failure> failure) {
   const System& system = simulation.system();
   const LinearSolver* const solver = system.mechanics.stiffness().solver();
   using Json = nlohmann::ordered_json;
@@ -34,7 +34,7 @@ void write_summary(const Path& path, const std::string& status, int steps,
                   {"steps", steps},
                   {"iterations", std::llround(table.total_iterations())},
                   {"load", *to_number(format_number(system.accepted.load, 12))},  // as in steps.csv
-                  {"failure_load", failure_load ? Json(*failure_load) : Json()},
+                  {"failure_load", failure ? Json(failure->load) : Json()},
                   {"driven_reactions", driven_reactions(simulation)},
                   {"peak_reactions", Json::object()},
                   {"loads_at_peak_reactions", Json::object()},
@@ -44,8 +44,11 @@ void write_summary(const Path& path, const std::string& status, int steps,
                   {"held_memory_bytes", std::llround(mpi::sum(held_memory()))},
                   {"held_memory_bytes_per_rank", std::llround(mpi::max(held_memory()))}};
   for (const Warning& warning : warnings) summary["warnings"].push_back(warning.message);
-  for (const std::string& column : table.reactions()) {
-    const StepTable::Peak peak = table.peak(column, simulation);
+  if (simulation.problem().stage > 0) {
+    summary["stage"] = simulation.problem().stage;
+    summary["failure_stage"] = failure ? Json(failure->stage) : Json();
+  }
+  for (const auto& [column, peak] : table.peaks(simulation)) {
     summary["peak_reactions"][column] = peak.value;
     summary["loads_at_peak_reactions"][column] = peak.load;
   }

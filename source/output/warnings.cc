@@ -252,7 +252,8 @@ std::string bracketed_peak(const StepTable& table, const std::string& reaction,
 
 }  // namespace
 
-Warnings::Warnings(const Simulation& simulation) : simulation_(simulation) {
+Warnings::Warnings(const Simulation& simulation, std::vector<Warning> said)
+    : simulation_(simulation), warnings_(std::move(said)) {
   look_for("unjoined", [&] { return unjoined_pieces(simulation); });
   look_for("locking", [&] { return locking(simulation); });
   look_for("flux", [&] { return two_point_flux(simulation); });

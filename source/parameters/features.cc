@@ -24,6 +24,7 @@ const std::map<Trait, std::string> trait_sentences = {
     {Trait::elastic_limit, "is elastic up to its strength"},
     {Trait::anisotropic, "has no single modulus or strength"},
     {Trait::axisymmetric, "stands for a whole ring"},
+    {Trait::periodic, "joins the opposite sides of the body"},
     {Trait::cracked, "gives an initial crack"}};
 
 struct UsedFeature {

@@ -64,8 +64,9 @@ std::string parameter_reference(const ParameterTable& table) {
       syntax + "\n";
   for (const SectionKind& section : table) {
     page += "\n## " + section.name + (section.names == Names::always ? " NAME" : "") + "\n\n" +
-            section.meaning +
-            "\n\n| key | value | default | meaning |\n| --- | --- | --- | --- |\n";
+            section.meaning + "\n";
+    if (!section.keys.empty())
+      page += "\n| key | value | default | meaning |\n| --- | --- | --- | --- |\n";
     for (const Key& key : section.keys)
       page += "| `" + key.name + "` | " + kind_of_value(key, "`") + " | " +
               (key.default_value.empty() ? "" : "`" + key.default_value + "`") + " | " +

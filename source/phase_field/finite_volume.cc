@@ -134,7 +134,8 @@ PhaseFieldSpace make_finite_volume_space(const Mesh& mesh,
     for (int i = 0; i < face.n_others; ++i)
       opposite = opposite + (1.0 / face.n_others) * mesh.centroids[face.others[i]];
     // The harmonic transmissibility A / (d / (Gc l) + d' / (Gc' l')).
-    const double beyond = resistance(face.others[0], opposite, geometry);
+    const double beyond = resistance(
+        face.others[0], mesh.periodicity.image_near(opposite, geometry.centre), geometry);
     const double transmissibility =
         1 / (resistance(face.side.cell, mesh.centroids[face.side.cell], geometry) + beyond);
     for_each_coupling(face, n_cells, [&](int row, int cell, double share) {

@@ -54,8 +54,8 @@ std::string manifest_text(const RunRecord& record, const Snapshot& snapshot,
                           const std::vector<Piece>& pieces) {
   std::ostringstream out;
   out << std::setprecision(17) << signature << ' ' << checkpoint_version << '\n';
-  out << "step " << record.step << ' ' << record.position.stage << ' ' << record.position.load
-      << ' ' << record.travel << '\n';
+  out << "step " << record.step << ' ' << record.position.leg << ' ' << record.position.load << ' '
+      << record.travel << '\n';
   out << "state " << snapshot.load << ' ' << snapshot.earlier_load << ' '
       << snapshot.extremes.largest_force << '\n';
   out << "energy " << snapshot.extremes.largest_energy << '\n';
@@ -64,13 +64,15 @@ std::string manifest_text(const RunRecord& record, const Snapshot& snapshot,
     out << "bracket " << *load << '\n';
   const PhaseField::CrackMeasures& seeds = snapshot.seed_measures;
   out << "seeds " << seeds.energy << ' ' << seeds.area << ' ' << seeds.length << '\n';
+  if (record.failure)
+    out << "failure " << record.failure->load << ' ' << record.failure->stage << '\n';
   out << "began " << record.first_version << '\n';
   out << "vertices " << snapshot.rows.layout.n_vertices() << '\n';
   for (const StoredField& field : snapshot.rows.layout.fields())
     out << "field " << field.name << ' ' << place_names.at(static_cast<int>(field.place)) << ' '
         << field.n_components << '\n';
   for (const Piece& piece : pieces) out << "piece " << piece.size << ' ' << piece.checksum << '\n';
-  for (const double end : record.stage_ends) out << "stage " << end << '\n';
+  for (const double end : record.leg_ends) out << "stage " << end << '\n';
   for (const auto& [key, value] : record.definition)
     out << "definition " << std::quoted(key) << ' ' << std::quoted(value) << '\n';
   for (const auto& [key, value] : record.choices)
@@ -106,19 +108,21 @@ std::vector<Piece> parse_manifest(const std::string& manifest, Checkpoint& check
   record.first_version = version;
   while (in >> word) {
     if (word == "began") in >> record.first_version;
+    if (Failure failure{}; word == "failure" && in >> failure.load >> failure.stage)
+      record.failure = failure;
     if (word == "energy") in >> snapshot.extremes.largest_energy;
     if (word == "bracket") in >> snapshot.extremes.gives_way_by.emplace();
     if (auto& seeds = snapshot.seed_measures; word == "seeds")
       in >> seeds.energy >> seeds.area >> seeds.length;
     if (word == "idle") in >> snapshot.extremes.idle_supports.emplace_back();
     if (word == "step")
-      in >> record.step >> record.position.stage >> record.position.load >> record.travel;
+      in >> record.step >> record.position.leg >> record.position.load >> record.travel;
     if (word == "state")
       in >> snapshot.load >> snapshot.earlier_load >> snapshot.extremes.largest_force;
     if (word == "layout") snapshot.rows.layout = read_unnamed_layout(in);
     if (int n = 0; word == "vertices" && in >> n) snapshot.rows.layout = RowLayout(n);
     if (word == "column") in >> std::quoted(record.steps.columns.emplace_back());
-    if (word == "stage") in >> record.stage_ends.emplace_back();
+    if (word == "stage") in >> record.leg_ends.emplace_back();
     if (word == "rows") in >> std::quoted(record.steps.rows);
     if (word == "piece") {
       Piece& piece = pieces.emplace_back();

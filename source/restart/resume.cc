@@ -53,6 +53,8 @@ Definition case_definition(const ParameterFile& parameters, const CoarseMesh& me
                                                            : normal_form(section[key.name].value);
   }
   if (!parameters["Loading"]["Steps"]) definition["Loading/Steps"] = "left out";
+  if (parameters.stage_number > 1)
+    definition["the stage"] = canonical(parameters.stages()[parameters.stage_number - 1][0].stage);
   // Their order sets that of the columns, and which of two overlapping regions holds.
   std::stable_partition(labelled.begin(), labelled.end(),
                         [](const std::string& title) { return starts_with(title, "Material"); });
@@ -77,7 +79,7 @@ void match_names(Checkpoint& checkpoint, ParameterFile& parameters) {
 }
 
 void check_continues(const Checkpoint& checkpoint, const Definition& definition,
-                     const std::vector<LoadStage>& stages, const std::string& counted) {
+                     const std::vector<LoadLeg>& legs, const std::string& counted) {
   const RunRecord& record = checkpoint.record;
   const std::string cure = " Change it back, or start again with --overwrite or another --output.";
   const auto value_in = [](const auto& values, const std::string& key) {
@@ -100,15 +102,15 @@ void check_continues(const Checkpoint& checkpoint, const Definition& definition,
   }
 
   if (record.step == 0) return;
-  const auto [stage, load] = record.position;
-  bool continues = stage < static_cast<int>(stages.size());
-  for (int i = 0; continues && i < stage; ++i) continues = stages[i].end == record.stage_ends[i];
-  const double start = stage == 0 ? 0 : record.stage_ends[stage - 1];
-  if (!continues || (stages[stage].end - start) / (load - start) < 1 - 1e-12)
+  const auto [leg, load] = record.position;
+  bool continues = leg < static_cast<int>(legs.size());
+  for (int i = 0; continues && i < leg; ++i) continues = legs[i].end == record.leg_ends[i];
+  const double start = leg == 0 ? 0 : record.leg_ends[leg - 1];
+  if (!continues || (load != start && (legs[leg].end - start) / (load - start) < 1 - 1e-12))
     throw InputError(checkpoint.folder,
                      text("cannot resume, since Loading/Steps no longer leads to ", counted, " = ",
-                          load, " in stage ", stage + 1,
-                          ". Keep the stages that have been run; you may lengthen the last of "
+                          load, " in leg ", leg + 1,
+                          ". Keep the legs that have been run; you may lengthen the last of "
                           "them, and add more."));
 }
 

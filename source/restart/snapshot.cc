@@ -18,7 +18,9 @@ Snapshot take_snapshot(const Simulation& simulation) {
           simulation.extremes(),   system.seed_measures};
 }
 
-void restore(Simulation& simulation, Snapshot snapshot, const StoredCells& cells) {
+void restore(Simulation& simulation, Snapshot snapshot, const StoredCells& cells,
+             bool begins_stage) {
+  if (begins_stage) snapshot.load = snapshot.earlier_load = 0;
   const auto ancestors = [&](const Mesh& mesh) {
     std::vector<char> is_ancestor = cells.contains(owned_keys(mesh));
     for (char& flag : is_ancestor) flag = static_cast<char>(flag == 0);
@@ -33,6 +35,11 @@ void restore(Simulation& simulation, Snapshot snapshot, const StoredCells& cells
     system.seed_measures = snapshot.seed_measures;
     system.accepted.load = snapshot.load;
     system.earlier.load = snapshot.earlier_load;
+    if (begins_stage) {
+      system.earlier = system.accepted;
+      if (system.problem.loading.counts_from_start)
+        system.mechanics.loads().start_of_stage = system.accepted.displacement;
+    }
     // The faces are not stored, and the crack's size depends on them.
     for (State* state : {&system.earlier, &system.accepted}) {
       system.phase_field.set_load(state->load, state->phase_field);
@@ -41,7 +48,12 @@ void restore(Simulation& simulation, Snapshot snapshot, const StoredCells& cells
       state->phase_field = system.phase_field.values();
     }
   };
+  if (begins_stage) {
+    snapshot.extremes.idle_supports = simulation.extremes().idle_supports;
+    snapshot.extremes.gives_way_by.reset();
+  }
   simulation.start_from(fill, snapshot.extremes);
+  if (begins_stage) simulation.refine_at_supports();
 }
 
 }  // namespace fissura

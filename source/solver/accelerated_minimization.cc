@@ -134,7 +134,7 @@ class AcceleratedMinimization : public Coupling {
 
   void accelerate(double change) {
     // Where t moves, it is the displacement for a unit of t that follows the phase field.
-    const double scale = goal_ ? mechanics_.load() : 1;
+    const double scale = goal_ ? mechanics_.load() - goal_->origin() : 1;
     if (goal_) {
       unit_displacement_ = mechanics_.displacement();
       for (double& value : unit_displacement_) value /= scale;

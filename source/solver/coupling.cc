@@ -9,10 +9,12 @@ double step_phase_field(System& system, Lag lag, const CrackGoal& goal) {
       system.phase_field.grow(driving_energy, lag, goal->size, goal->is_bulk);
   // Every split is homogeneous of degree 2, so the displacement scales with the stress.
   const double scale = std::sqrt(factor);
-  if (!goal->exponent) {
+  if (!goal->rule) {
     system.mechanics.scale_load(scale);
   } else {
-    State next = system.state(system.mechanics.load() * std::pow(scale, 1 / *goal->exponent));
+    const auto [origin, exponent] = *goal->rule;
+    State next =
+        system.state(origin + (system.mechanics.load() - origin) * std::pow(scale, 1 / exponent));
     for (double& value : next.displacement) value *= scale;
     system.set_state(next);
   }

@@ -30,6 +30,12 @@ std::optional<double> driven_reaction(const System& system) {
 
 LoadCurve::Row LoadCurve::peak() const { return rows.empty() ? Row{} : *highest(rows); }
 
+double LoadCurve::largest_load() const {
+  double largest = 0;
+  for (const Row& row : rows) largest = std::max(largest, std::abs(row.load));
+  return largest;
+}
+
 bool LoadCurve::has_given_way() const {
   if (rows.empty()) return false;
   const auto top = highest(rows);

@@ -35,7 +35,7 @@ Simulation::Simulation(Problem problem, CoarseMesh coarse)
     : problem_(completed(std::move(problem), coarse)), coarse_(std::move(coarse)) {
   const Mechanics& mechanics = system().mechanics;
   check_tools(problem_.loading, coarse_, system().mesh);
-  if (!problem_.loading.has_inertia)
+  if (!problem_.loading.has_inertia && !problem_.loading.periodic)
     check_held(mechanics.loads(), mechanics.ties(), mechanics.sharp_cracks(), coarse_,
                system().mesh, problem_.place);
   extremes_.idle_supports.resize(mechanics.supports().size());
@@ -88,6 +88,10 @@ void Simulation::start_from(const std::function<void(MeshAdaptor&)>& fill, Extre
   couple();
 }
 
+void Simulation::refine_at_supports() {
+  if (problem_.is_adaptive()) carry_over(adaptor_.at_start(), system().accepted);
+}
+
 void Simulation::rest() {
   adaptor_.system().set_state(system().accepted);
   adaptor_.system().renew_regimes();
@@ -136,7 +140,10 @@ void Simulation::accept(double load, const ForceBalance& forces, bool keeps_earl
   const Vector reactions = mechanics.reactions();
   const double noise = test_.noise(forces, static_cast<double>(system().mesh.nodes.n_global()));
   const auto carries = [&](int support) {
-    const double lever = mechanics.supports().at(support).is_moment() ? coarse_.extent / 10 : 1;
+    const double lever = mechanics.supports().at(support).is_moment() ? coarse_.extent / 10
+                         : problem_.loading.periodic
+                             ? 1 / system().mesh.periodicity.largest_section()
+                             : 1;
     return std::abs(reactions[support]) > lever * noise;
   };
   idle.erase(std::remove_if(idle.begin(), idle.end(), carries), idle.end());

@@ -9,13 +9,13 @@ namespace {
 /// A sliver of an increment, which is rounding and no step.
 constexpr double sliver = 1e-6;
 
-/// A stage, measured in its increments.
-struct StageSteps {
-  StageSteps(const std::vector<LoadStage>& stages, int stage, double load)
-      : start(stage == 0 ? 0 : stages[stage - 1].end),
-        increment(std::copysign(stages[stage].increment, stages[stage].end - start)),
-        total(std::max(1.0, std::ceil((stages[stage].end - start) / increment - sliver))),
-        done(load == stages[stage].end ? total : std::floor((load - start) / increment + sliver)) {}
+/// A leg, measured in its increments.
+struct LegSteps {
+  LegSteps(const std::vector<LoadLeg>& legs, int leg, double load)
+      : start(leg == 0 ? 0 : legs[leg - 1].end),
+        increment(std::copysign(legs[leg].increment, legs[leg].end - start)),
+        total(std::max(1.0, std::ceil((legs[leg].end - start) / increment - sliver))),
+        done(load == legs[leg].end ? total : std::floor((load - start) / increment + sliver)) {}
   double start;
   double increment;
   double total;
@@ -24,20 +24,20 @@ struct StageSteps {
 
 }  // namespace
 
-std::optional<LoadPoint> next_load(const std::vector<LoadStage>& stages, LoadPoint from) {
-  for (int stage = from.stage; stage < static_cast<int>(stages.size()); ++stage) {
-    const StageSteps steps(stages, stage, from.load);
+std::optional<LoadPoint> next_load(const std::vector<LoadLeg>& legs, LoadPoint from) {
+  for (int leg = from.leg; leg < static_cast<int>(legs.size()); ++leg) {
+    const LegSteps steps(legs, leg, from.load);
     if (steps.done + 1 < steps.total)
-      return LoadPoint{stage, steps.start + (steps.done + 1) * steps.increment};
-    if (steps.done < steps.total) return LoadPoint{stage, stages[stage].end};
+      return LoadPoint{leg, steps.start + (steps.done + 1) * steps.increment};
+    if (steps.done < steps.total) return LoadPoint{leg, legs[leg].end};
   }
   return {};
 }
 
-double count_steps(const std::vector<LoadStage>& stages, LoadPoint from) {
+double count_steps(const std::vector<LoadLeg>& legs, LoadPoint from) {
   double count = 0;
-  for (int stage = from.stage; stage < static_cast<int>(stages.size()); ++stage) {
-    const StageSteps steps(stages, stage, stage == from.stage ? from.load : stages[stage - 1].end);
+  for (int leg = from.leg; leg < static_cast<int>(legs.size()); ++leg) {
+    const LegSteps steps(legs, leg, leg == from.leg ? from.load : legs[leg - 1].end);
     count += steps.total - steps.done;
   }
   return count;

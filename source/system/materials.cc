@@ -52,17 +52,25 @@ int MaterialMap::region_at(int membership, const Point& position) const {
   const int grouped = region_of_membership_[membership];
   for (int i = static_cast<int>(problem_.regions.size()) - 1; varies_ && i > grouped; --i)
     if (const Expression& where = problem_.regions[i].region.where;
-        where && where(position, 0) != 0)
+        where && where(coarse_.site(membership, position), 0) != 0)
       return i;
   return grouped;
+}
+
+FormulaPoint MaterialMap::site(const Mesh& mesh, int cell, const Point& position) const {
+  return coarse_.site(membership_of(mesh, cell), position);
 }
 
 const MaterialField& MaterialMap::field(int region, const Point& position) const {
   if (region >= 0) return problem_.regions[region].material;
   if (!problem_.material)
-    throw InputError(problem_.place, text("the cell at ", position,
-                                          " has no material. Complete 'subsection Material', "
-                                          "which holds outside the named regions."));
+    throw InputError(
+        problem_.place,
+        text("the cell at ", position,
+             " has no material. Complete 'subsection Material', "
+             "which holds outside the named regions.",
+             problem_.mesh.pixel_size[0] > 0 ? " If that phase is empty, name its value in 'Pores'."
+                                             : ""));
   return *problem_.material;
 }
 
@@ -73,7 +81,7 @@ double MaterialMap::shortest_length_scale() const {
   if (problem_.material && problem_.material->uniform)
     length = std::min(length, problem_.material->uniform->length_scale);
   for (int i = 0; i < static_cast<int>(coarse_.in_membership.size()); ++i) {
-    const Point& centre = coarse_.in_membership[i];
+    const FormulaPoint centre = coarse_.site(i, coarse_.in_membership[i]);
     if (const MaterialField& material = field(region_at(i, centre), centre); !material.uniform)
       length = std::min(length, material.length_scale(centre));
   }
@@ -95,7 +103,8 @@ CellMaterials MaterialMap::on(const Mesh& mesh) const {
       int& kind = kinds[region + 1];
       if (kind < 0 || !material.uniform) {
         kind = static_cast<int>(materials.kinds.size());
-        materials.kinds.push_back(material.uniform ? *material.uniform : material.at(centre));
+        materials.kinds.push_back(material.uniform ? *material.uniform
+                                                   : material.at(site(mesh, cell, centre)));
       }
       materials.kind_of_cell.push_back(kind);
     }
@@ -109,8 +118,8 @@ Vector MaterialMap::length_scales(const Mesh& mesh) const {
     for (int cell = 0; cell < mesh.cells.n_local(); ++cell) {
       const Point& centre = mesh.centroids[cell];
       const MaterialField& material = field(region_at(membership_of(mesh, cell), centre), centre);
-      lengths[cell] =
-          material.uniform ? material.uniform->length_scale : material.length_scale(centre);
+      lengths[cell] = material.uniform ? material.uniform->length_scale
+                                       : material.length_scale(site(mesh, cell, centre));
     }
   });
   return lengths;
@@ -128,11 +137,11 @@ int MaterialMap::n_samples(const Mesh& mesh, int cell) const {
 
 std::vector<MaterialMap::Contrast> MaterialMap::contrasts(
     const Mesh& mesh, const std::function<bool(int)>& is_wanted) const {
-  const auto modulus = [](const MaterialField& material, const Point& point) {
+  const auto modulus = [](const MaterialField& material, const FormulaPoint& point) {
     return material.uniform ? material.uniform->young_modulus : material.young_modulus(point);
   };
   const auto contrast_in = [&](int cell) {
-    const Point& centre = mesh.centroids[cell];
+    const FormulaPoint centre = site(mesh, cell, mesh.centroids[cell]);
     const int region = region_at(membership_of(mesh, cell), centre);
     const MaterialField& material = field(region, centre);
     const Vector central = material.uniform ? Vector() : material.levels(centre);
@@ -140,7 +149,8 @@ std::vector<MaterialMap::Contrast> MaterialMap::contrasts(
     const std::vector<Point> points = samples(mesh, cell, n_samples(mesh, cell));
     Contrast contrast;
     std::array<double, 2> means{};  // of the modulus and of its inverse: Voigt's and Reuss's bounds
-    for (const Point& point : points) {
+    for (const Point& sample : points) {
+      const FormulaPoint point = site(mesh, cell, sample);
       const int other = region_at(membership_of(mesh, cell), point);
       const MaterialField& there = field(other, point);
       const double ratio = modulus(there, point) / central_modulus;
@@ -167,7 +177,7 @@ std::vector<MaterialMap::Contrast> MaterialMap::contrasts(
 std::pair<int, Material> MaterialMap::at(const Mesh& mesh, int cell, const Point& position) const {
   const int region = region_at(membership_of(mesh, cell), position);
   const MaterialField& material = field(region, position);
-  return {region, material.uniform ? *material.uniform : material.at(position)};
+  return {region, material.uniform ? *material.uniform : material.at(site(mesh, cell, position))};
 }
 
 std::vector<std::vector<MaterialMap::Site>> MaterialMap::sites(const Mesh& mesh,
@@ -218,14 +228,16 @@ void MaterialMap::check(const Mesh& mesh) const {
             samples(mesh, cell, problem_.is_adaptive() ? n_samples(mesh, cell) : 0);
         points.push_back(mesh.centroids[cell]);
         counts[i] = !where || std::any_of(points.begin(), points.end(),
-                                          [&](const Point& point) { return where(point, 0) != 0; })
+                                          [&](const Point& point) {
+                                            return where(site(mesh, cell, point), 0) != 0;
+                                          })
                         ? 1
                         : 0;
       }
       for (const Point& corner : samples(mesh, cell, 2))
         if (const int region = region_at(membership_of(mesh, cell), corner);
             (region >= 0 || problem_.material) && !field(region, corner).uniform)
-          field(region, corner).at(corner);
+          field(region, corner).at(site(mesh, cell, corner));
     }
   });
   mpi::sum_in_place(counts.data(), counts.size());

@@ -75,6 +75,9 @@ std::vector<FieldOn<Values>> all_fields(AnySystem& system) {
   for (auto& field : state_fields<Values>(system, system.earlier, "earlier_"))
     fields.push_back(std::move(field));
   fields.push_back({{"history"}, &system.phase_field.history()});
+  if (system.problem.loading.counts_from_start)
+    fields.push_back({{"start_of_stage", Place::node, system.mesh.dim},
+                      &system.mechanics.loads().start_of_stage});
   if (system.problem.loading.has_inertia)
     fields.push_back({{"velocity", Place::node, system.mesh.dim, true}, &system.velocity});
   for (const InternalVariable& variable : system.problem.internal_variables)

@@ -157,7 +157,7 @@ TEST(Parsers, DamagedCasesAndTheirResolvedForms) {
         return make_problem(parameters, 0);
       };
       const ParameterFile parameters = parameters_from(bytes);
-      EXPECT_GE(count_steps(problem_of(parameters).stages), 1);
+      EXPECT_GE(count_steps(problem_of(parameters).legs), 1);
       EXPECT_EQ(problem_of(parameters_from(parameters.resolved())).loading.boundaries.size(),
                 problem_of(parameters).loading.boundaries.size());
     });

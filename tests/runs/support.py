@@ -2,10 +2,12 @@ import shutil
 import subprocess
 import tempfile
 import unittest
+import warnings
 from pathlib import Path
 
 import numpy as np
 
+import fissura
 from fissura_tools.cases import Cases
 from fissura_tools.runs import CASES, ROOT, command, environment, run
 
@@ -26,6 +28,10 @@ SMALL_ADAPTIVE = {
 }
 
 
+def call(*words, **options):
+    return subprocess.run(words, capture_output=True, text=True, **options)
+
+
 class RunTest(unittest.TestCase):
     def setUp(self):
         self.folder = Path(tempfile.mkdtemp(prefix="fissura-test-"))
@@ -36,6 +42,22 @@ class RunTest(unittest.TestCase):
     def solve(self, case, settings=None, **resources):
         self.count += 1
         return run(case, self.folder / f"run{self.count}", settings, **resources)
+
+    def study(self, case, settings=None, **options):
+        """Through the Python package, so that a case may be a dictionary."""
+        self.count += 1
+        options = {"output": self.folder / f"run{self.count}", "threads": 1, **options}
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return fissura.run(case, settings, progress=False, **options)
+
+    def assert_refused(self, case, settings, *phrases):
+        """Before any solving."""
+        with self.assertRaises(fissura.InputError) as caught:
+            self.study(case, settings, output=self.folder / "refused")
+        for phrase in phrases:
+            self.assertIn(phrase, str(caught.exception))
+        self.assertFalse((self.folder / "refused").exists())
 
     def attempt(self, case, settings=None, *options, ranks=1, output="out", **popen):
         return subprocess.run(

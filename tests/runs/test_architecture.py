@@ -5,7 +5,7 @@ from unittest import TestCase, mock
 
 import numpy as np
 
-from fissura_plot.results import Results
+from fissura.folder import Results
 from fissura_tools import runs
 from support import ParallelTest
 

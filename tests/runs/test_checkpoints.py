@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 
-from fissura_plot.results import Results
+from fissura.folder import Results
 from fissura_tools.runs import CASES, FINITE_ELEMENT, command, environment
 from fissura_tools.specimens import ADAPTIVE, UNIFORM_TRIANGLES as BISECTED
 from support import DATA, SMALL, SMALL_ADAPTIVE, SMALL_SQUARES, TENSION, ParallelTest, RunTest

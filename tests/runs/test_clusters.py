@@ -1,7 +1,7 @@
 """Many more ranks than cores, and than cells."""
 import shutil
 
-from fissura_plot.results import Results
+from fissura.folder import Results
 from fissura_tools.clusters import bytes_read_on_resume, checkpoint_size
 from fissura_tools.specimens import UNIFORM_TRIANGLES
 from support import PLATE, SMALL, SMALL_ADAPTIVE, TENSION, ParallelTest

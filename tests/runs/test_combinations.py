@@ -1,7 +1,7 @@
 """Supports and materials with ranks, solvers and checkpoints, and their refusals."""
 import numpy as np
 
-from fissura_plot.results import Results
+from fissura.folder import Results
 from fissura_tools.laboratory import AXISYMMETRIC, LABORATORY
 from fissura_tools.runs import CASES, FINITE_ELEMENT, PLAIN
 from support import ParallelTest, RunTest

@@ -3,7 +3,7 @@ import subprocess
 
 import numpy as np
 
-from fissura_plot.results import Results
+from fissura.folder import Results
 from fissura_tools import controls
 from fissura_tools.controls import FLUID, SNAPPING_BAR, TIRING_SQUARE, history_in_t, life
 from fissura_tools.runs import CASES, FINITE_ELEMENT, PLAIN, ROOT

@@ -5,10 +5,11 @@ import random
 
 import numpy as np
 
-from fissura_plot.command import main
-from fissura_plot.curves import computed_curves, draw_columns, measured_curves
-from fissura_plot.measured import read_measured
-from fissura_plot.results import Results
+from fissura.plot.command import main
+from fissura.columns import measured_curves
+from fissura.plot.curves import computed_curves, draw_columns
+from fissura.measured import read_measured
+from fissura.folder import Results
 from support import RunTest
 
 X, Y = [0, 0.25, 1.5], [-2, 1234.5, 987]

@@ -1,5 +1,5 @@
 """A case with only a data sheet ends at the right failure load."""
-from fissura_plot.results import Results
+from fissura.folder import Results
 from fissura_tools.data_sheets import (
     CONSTANTS,
     QUICK,

@@ -4,7 +4,7 @@ import resource
 
 import numpy as np
 
-from fissura_plot.results import Results
+from fissura.folder import Results
 from fissura_tools.data_sheets import CONSTANTS, HOLE, SHEETS, SOLID, STRENGTH, edge_crack
 from fissura_tools.specimens import ADAPTIVE
 from support import SMALL, SMALL_SQUARES, TENSION, ParallelTest, RunTest

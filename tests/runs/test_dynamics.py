@@ -3,7 +3,7 @@ import subprocess
 
 import numpy as np
 
-from fissura_plot.results import Results
+from fissura.folder import Results
 from fissura_tools.fields import WAVE_BAR
 from fissura_tools.runs import CASES, ROOT
 from support import ParallelTest, RunTest

@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 
-from fissura_plot.results import Results
+from fissura.folder import Results
 from fissura_tools.interfaces import (
     CANTILEVERS,
     FOLDER,

@@ -1,7 +1,7 @@
 """Loads are what the case says, however it says it."""
 import numpy as np
 
-from fissura_plot.results import Results
+from fissura.folder import Results
 from fissura_tools.runs import FINITE_ELEMENT
 from support import DATA, PLATE, ParallelTest, RunTest
 from test_formats import by_position

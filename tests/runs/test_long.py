@@ -6,8 +6,8 @@ import subprocess
 import numpy as np
 
 import test_resuming
-from fissura_plot.growth import fatigue_rates, fit_paris_law
-from fissura_plot.results import Results
+from fissura.plot.growth import fatigue_rates, fit_paris_law
+from fissura.folder import Results
 from fissura_tools import controls, fields
 from fissura_tools.laboratory import penny_stress
 from fissura_tools.measures import failure_step

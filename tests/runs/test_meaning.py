@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 
-from fissura_plot.results import Results
+from fissura.folder import Results
 from fissura_tools.runs import FINITE_ELEMENT
 from fissura_tools.specimens import ADAPTIVE, ANSWERS, SPECIMENS
 from support import SMALL, SMALL_ADAPTIVE, TENSION, ParallelTest, RunTest

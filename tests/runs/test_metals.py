@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 
-from fissura_plot.results import Results
+from fissura.folder import Results
 from fissura_tools.metals import FOLDER, simo_by_calculix
 from fissura_tools.runs import CASES, PLAIN
 from support import ParallelTest, RunTest

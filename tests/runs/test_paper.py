@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fissura_plot.results import read_table
+from fissura.folder import read_table
 from fissura_tools.cases import FINITE_VOLUME, Cases
 from fissura_tools.measures import SHEAR_CRACK, distances_to_crack, mean_distance
 from fissura_tools.runs import PLAIN, REFERENCE

@@ -1,7 +1,7 @@
 """The paper's examples, against its values and those of independent codes."""
 import numpy as np
 
-from fissura_plot.results import read_table
+from fissura.folder import read_table
 from fissura_tools.cases import SCHEMES
 from fissura_tools.measures import bursts, failure_step, mean_distance, stationary_crack_error
 from fissura_tools.runs import CASES, FINITE_ELEMENT, PLAIN, REFERENCE

@@ -9,15 +9,11 @@ import termios
 from matplotlib.image import imread
 from PIL import Image
 
-from fissura_plot.results import Results
+from fissura.folder import Results
 from fissura_tools.runs import PROGRAM, ROOT, command, environment
-from support import PLATE, SMALL, SMALL_SQUARES, TENSION, ParallelTest, RunTest
+from support import call, PLATE, SMALL, SMALL_SQUARES, TENSION, ParallelTest, RunTest
 
 PLOT = ROOT / "scripts" / "fissura-plot"
-
-
-def call(*words, **options):
-    return subprocess.run(words, capture_output=True, text=True, **options)
 
 
 class Folder(ParallelTest):

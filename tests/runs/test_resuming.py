@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fissura_plot.results import Results
+from fissura.folder import Results
 from fissura_tools.runs import command, environment
 from support import ParallelTest, RunTest
 from test_checkpoints import rows_of

@@ -1,7 +1,7 @@
 """Gmsh scripts and CAD parts as people have them."""
 import numpy as np
 
-from fissura_plot.results import Results
+from fissura.folder import Results
 from support import DATA, PLATE, ParallelTest, RunTest
 
 FILES = DATA / "files"

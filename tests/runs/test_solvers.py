@@ -1,7 +1,7 @@
 """Every way to solve gives the curve of plain alternate minimization."""
 import numpy as np
 
-from fissura_plot.results import Results
+from fissura.folder import Results
 from fissura_tools.measures import cells_apart, failure_step, largest_distance, mean_distance
 from fissura_tools.runs import CASES, FINITE_ELEMENT, PLAIN
 from fissura_tools.same_answer import HYBRID, SPECTRAL, beam, many_cracks, pulled_square

@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 from unittest import mock
 
-from fissura_plot.results import Results
+from fissura.folder import Results
 from fissura_tools.runs import PLAIN, PROGRAM, ROOT
 from support import DATA, PLATE, ParallelTest, RunTest
 

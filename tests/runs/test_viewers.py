@@ -8,7 +8,7 @@ from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader, vtkXMLUnstructuredGridReader
 
-from fissura_plot.results import Results
+from fissura.folder import Results
 from support import DATA, PLATE, SMALL_ADAPTIVE, TENSION, ParallelTest
 from test_input import BLOCK, HELD
 

@@ -1,5 +1,5 @@
 """Where the program cannot be right, it says so once, with the place and the cure."""
-from fissura_plot.results import Results
+from fissura.folder import Results
 from fissura_tools.runs import CASES
 from fissura_tools.specimens import ADAPTIVE, ANSWERS, SPECIMENS, UNIFORM_TRIANGLES
 from support import SMALL, SMALL_ADAPTIVE, TENSION, ParallelTest, RunTest

@@ -6,13 +6,13 @@ namespace fissura {
 namespace {
 
 TEST(LoadSchedule, ShortensLastStepsAndUnloads) {
-  const std::vector<LoadStage> stages = {{0.4, 1}, {0.75, -0.25}, {5, 0}};
+  const std::vector<LoadLeg> legs = {{0.4, 1}, {0.75, -0.25}, {5, 0}};
   std::vector<double> loads;
-  for (auto point = next_load(stages, {}); point; point = next_load(stages, *point))
+  for (auto point = next_load(legs, {}); point; point = next_load(legs, *point))
     loads.push_back(point->load);
   EXPECT_EQ(loads, (std::vector{0.4, 0.8, 1.0, 0.25, -0.25, 0.0}));
-  EXPECT_EQ(count_steps(stages), 6);
-  EXPECT_EQ(next_load(stages, {0, 0.5})->load, 0.8);
+  EXPECT_EQ(count_steps(legs), 6);
+  EXPECT_EQ(next_load(legs, {0, 0.5})->load, 0.8);
 }
 
 TEST(LoadSchedule, RoundingAddsNoStep) {

@@ -44,14 +44,17 @@ inline Expression formula(const std::string& text) { return {text, "test"}; }
 
 /// The problem of a case with these lines, for its laws and loads.
 inline Problem problem_with(const std::vector<std::string>& assignments) {
-  ParameterFile parameters(parameter_table(), "test",
-                           [](const Path&, const std::string&) { return ""; });
-  for (const char* needed : {"Mesh/File=none", "Loading/Steps=1 to 1", "Material/Young modulus=1",
-                             "Material/Poisson ratio=0", "Material/Critical energy release rate=1",
-                             "Material/Length scale=0.1", "Model/Energy split=none",
-                             "Mesh/Adaptive cells per length scale=0"})
-    parameters.apply_override(needed);
-  for (const std::string& assignment : assignments) parameters.apply_override(assignment);
+  std::vector<std::string> lines = {"Mesh/File=none",
+                                    "Loading/Steps=1 to 1",
+                                    "Material/Young modulus=1",
+                                    "Material/Poisson ratio=0",
+                                    "Material/Critical energy release rate=1",
+                                    "Material/Length scale=0.1",
+                                    "Model/Energy split=none",
+                                    "Mesh/Adaptive cells per length scale=0"};
+  lines.insert(lines.end(), assignments.begin(), assignments.end());
+  ParameterFile parameters(
+      parameter_table(), "test", [](const Path&, const std::string&) { return ""; }, lines);
   const Choices choices(parameters);
   return make_problem(parameters, 2);
 }

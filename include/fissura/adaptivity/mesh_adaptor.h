@@ -24,6 +24,7 @@ class MeshAdaptor {
   /// Errors of stiffness count as a share of `energy`.
   std::optional<Flagger> for_stress(double load, double energy);
   Flagger around(const std::vector<Point>& points) const { return marking_.around(points); }
+  Flagger at_start() const { return marking_.at_start(); }
   Flagger for_nothing() const { return around({}); }
   /// Takes effect with the next system.
   void let_cracks_close() { lets_cracks_close_ = true; }

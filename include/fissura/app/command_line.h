@@ -12,6 +12,7 @@ struct CommandLine {
   std::string to_print;  ///< if not empty, all that was asked for
   Path case_file;
   Path output;
+  Path drawing;
   std::vector<std::string> overrides;
   int threads = 0;
   bool check_only = false;

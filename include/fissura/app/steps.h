@@ -10,9 +10,11 @@ namespace fissura {
 /// From now on SIGTERM, SIGINT and SIGUSR1 end the steps with a checkpoint.
 void catch_stop_signals();
 
-/// Collective. Goes on from `record`. `last_checkpoint` is empty for a new run.
-ExitStatus take_steps(Simulation& simulation, LoadControl& control, Measurements& measurements,
-                      Warnings& warnings, const RunSettings& settings, const ResultsFolder& folder,
-                      RunRecord record, Path last_checkpoint);
+/// Collective. Goes on from `record`. `last_checkpoint` is empty for a new run. It gives no status
+/// if another stage is to follow, from the checkpoint that it has left.
+std::optional<ExitStatus> take_steps(Simulation& simulation, LoadControl& control,
+                                     Measurements& measurements, Warnings& warnings,
+                                     const RunSettings& settings, const ResultsFolder& folder,
+                                     RunRecord record, Path last_checkpoint);
 
 }  // namespace fissura

@@ -21,15 +21,15 @@ class Expression {
 
   explicit operator bool() const { return program_ != nullptr; }
   /// Throws an InputError if the value is not finite.
-  double operator()(const Point& position, double load) const;
-  double unchecked(const Point& position, double load) const;
+  double operator()(const FormulaPoint& position, double load) const;
+  double unchecked(const FormulaPoint& position, double load) const;
 
   /// Values of t from `from` to `to`, both included. They lie on either side of each jump and kink,
   /// and between them the formula is straight to this share of its range.
   std::vector<double> outline(const Point& position, double from, double to, double share) const;
 
   bool uses(const std::string& variable) const;
-  bool uses_position() const { return uses("x") || uses("y") || uses("z"); }
+  bool uses_position() const { return uses("x") || uses("y") || uses("z") || uses("array"); }
   const std::string& place() const { return place_; }
 
  private:

@@ -25,22 +25,33 @@ class FormulaProgram {
     /// Where it changes, the formula may jump, bend or turn.
     std::size_t branch;
   };
-  Result run(const Variables& variables) const;
+  Result run(const Variables& variables, const double* arrays = nullptr) const;
   bool uses(const std::string& variable) const;
 
  private:
   class Parser;
 
   struct Instruction {
-    enum class Kind { number, variable, unary, binary, compare, compare_and_keep, select };
+    enum class Kind {
+      number,
+      variable,
+      array,
+      table,
+      unary,
+      binary,
+      compare,
+      compare_and_keep,
+      select
+    };
     Kind kind;
-    int index = 0;      ///< of a variable, a function or a relation
+    int index = 0;      ///< of a variable, an array, a table, a function or a relation
     double number = 0;  ///< for a comparison, the largest margin for rounding
   };
 
   std::vector<Instruction> instructions_;
+  std::vector<std::vector<std::array<double, 2>>> tables_;  ///< with rising arguments
   std::array<std::string, 4> variable_names_;
-  std::array<bool, 4> uses_{};
+  std::array<bool, 5> uses_{};  ///< and last, any array
 };
 
 }  // namespace fissura

@@ -11,6 +11,15 @@ struct Point : std::array<double, 3> {
   Point(double x = 0, double y = 0, double z = 0) : std::array<double, 3>{x, y, z} {}
 };
 
+/// Where a formula is evaluated. In a cell it may also know the values of the mesh's arrays.
+struct FormulaPoint : Point {
+  using Point::Point;
+  FormulaPoint(const Point& position, const double* arrays = nullptr)
+      : Point(position), arrays(arrays) {}
+
+  const double* arrays = nullptr;
+};
+
 inline Point operator+(const Point& a, const Point& b) {
   return {a[0] + b[0], a[1] + b[1], a[2] + b[2]};
 }

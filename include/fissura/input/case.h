@@ -12,6 +12,7 @@ struct RunSettings {
   double seconds_between_checkpoints = 600;
   double stop_at_share_of_peak = 0;
   std::int64_t cells_per_field_file = 10'000'000;
+  bool is_last_stage = true;
 };
 
 /// Every section and key, with those of all registered models.

@@ -8,7 +8,7 @@
 namespace fissura {
 
 /// Of a formula in the plastic strain, at one place.
-FlowCurve sample_flow_curve(const Expression& formula, const Point& position);
+FlowCurve sample_flow_curve(const Expression& formula, const FormulaPoint& position);
 
 /// Collective.
 FlowCurve read_flow_curve(const Entry& file);

@@ -25,9 +25,9 @@ class YieldStrength {
   explicit YieldStrength(const Section& section);
 
   bool is_uniform() const { return !formula_.uses_position(); }
-  double initial(const Point& position) const;
+  double initial(const FormulaPoint& position) const;
   /// Null if it does not yield.
-  std::shared_ptr<const FlowCurve> at(const Point& position) const;
+  std::shared_ptr<const FlowCurve> at(const FormulaPoint& position) const;
 
  private:
   Expression formula_;

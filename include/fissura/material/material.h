@@ -97,12 +97,12 @@ struct Material {
 struct MaterialField {
   std::optional<Material> uniform;  ///< if it is the same everywhere; the rest is then empty
   /// These throw an InputError where a property is out of range.
-  std::function<Material(const Point&)> at = {};
-  std::function<double(const Point&)> length_scale = {};
-  std::function<double(const Point&)> young_modulus = {};
+  std::function<Material(const FormulaPoint&)> at = {};
+  std::function<double(const FormulaPoint&)> length_scale = {};
+  std::function<double(const FormulaPoint&)> young_modulus = {};
   /// Numbers whose differences between two points add up to about the relative change in the
   /// stiffness, or in the energy at which damage starts.
-  std::function<std::vector<double>(const Point&)> levels = {};
+  std::function<std::vector<double>(const FormulaPoint&)> levels = {};
   bool is_breakable = true;
 };
 

@@ -10,7 +10,7 @@ namespace fissura {
 /// All functions but the accessors are collective.
 class Constraints {
  public:
-  /// Keeps the references to `loading` and `mesh`.
+  /// Keeps the references to `loading`, `loads` and `mesh`.
   Constraints(const MechanicalLoading& loading, const Loads& loads, const CoarseMesh& coarse,
               const Mesh& mesh);
 
@@ -19,7 +19,7 @@ class Constraints {
   /// On the body, or on a rigid one.
   bool has_forces() const { return has_forces_; }
   bool has_tools() const { return has_tools_; }
-  /// For each local unknown, whether it is fixed or its node is tied.
+  /// For each local unknown, whether it is fixed, or its node is tied or on a periodic side.
   const std::vector<char>& is_held() const { return is_held_; }
 
   /// Finds the motions of the rigid bodies in a guess that has its fixed components, and brings it
@@ -73,6 +73,7 @@ class Constraints {
   void project(Vector& displacement);
   void check_agreement(double load, const Vector& displacement) const;
 
+  const Loads& loads_;
   const Mesh& mesh_;
   double rounding_;  ///< of a position
   bool has_forces_;

@@ -49,6 +49,8 @@ struct MechanicalBoundary {
   std::vector<BoundaryLoad> loads = {};
 
   Expression normal_displacement = {};
+  /// For x, y, z and the normal: the share of the displacement at the stage's start that is added.
+  std::array<Expression, 4> share_of_start = {};
   VectorExpression normal = {};  ///< outward, in place of the mesh's
 
   bool is_rigid = false;
@@ -106,14 +108,27 @@ class CellLoad {
   virtual double potential_energy(const Vector& degradation) const = 0;
   /// Collective. What it does in a step to the present state, by the trapezoidal rule.
   virtual double work(const LoadedState& before, const LoadedState& present) const = 0;
+  /// That of a fluid in a local cell's cracks.
+  virtual double pressure_in(int /*cell*/) const { return 0; }
   /// Null unless its size is an unknown.
   virtual HeldVolume* held_volume() { return nullptr; }
+};
+
+/// In the order of Symmetric<3>.
+inline constexpr std::array<const char*, 6> mean_components = {"xx", "yy", "zz", "xy", "yz", "xz"};
+
+/// The loads on a periodic cell. A component that has neither is free of stress.
+struct MeanLoading {
+  std::array<Expression, 6> strain;
+  std::array<Expression, 6> stress;
 };
 
 struct MechanicalLoading {
   std::vector<MechanicalBoundary> boundaries;
   double largest_load = 0;  ///< at which formulas are tried, to tell a turn from a pull
   std::vector<BodyForce> body_forces;
+  std::optional<MeanLoading> periodic;
+  bool counts_from_start = false;  ///< any boundary has a share_of_start
   bool has_inertia = false;
   bool has_finite_strain = false;
   bool forces_vary = true;  ///< with t

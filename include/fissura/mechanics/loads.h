@@ -34,6 +34,8 @@ class Loads {
 
   /// Throws an InputError where two supports disagree.
   void prescribe(double load, Vector& displacement) const;
+  /// What a boundary adds to its formula at a node, for one of its share_of_start.
+  Point offset(const Expression& share, int node, double load) const;
   /// The nodal forces of the tractions, the point forces and the body force.
   void assemble_external_force(double load, Vector& force) const;
 
@@ -45,6 +47,8 @@ class Loads {
   const std::vector<Support>& supports() const { return supports_; }
   /// For each local unknown.
   const std::vector<char>& is_fixed() const { return is_fixed_; }
+
+  Vector start_of_stage;  ///< the displacement then. It is empty unless a support counts from it
 
  private:
   void add_patch_force(const Patch& patch, double load, Vector& force) const;

@@ -81,6 +81,8 @@ class Mechanics {
   const CellResponse& response() const { return body_.cells; }
   bool has_forces() const { return constraints_.has_forces() || !cell_loads().empty(); }
   const Loads& loads() const { return loads_; }
+  Loads& loads() { return loads_; }
+  const std::optional<PeriodicCell>& periodic_cell() const { return periodic_; }
   const Ties& ties() const { return constraints_.ties(); }
   const std::vector<Reactions::Entry>& supports() const { return reactions_.entries(); }
   const std::vector<std::unique_ptr<CellLoad>>& cell_loads() const { return body_.cell_loads; }
@@ -90,6 +92,7 @@ class Mechanics {
 
   /// The force or the moment on the body from each of supports(), at the last balance().
   Vector reactions() const {
+    if (periodic_) return periodic_->stresses(reaction_);
     return reactions_.values(reaction_, has_finite_strain_ ? &displacement_ : nullptr);
   }
   /// The loads and the reactions on the owned nodes in another state, which is in balance.
@@ -141,6 +144,7 @@ class Mechanics {
   Loads loads_;
   Constraints constraints_;
   Reactions reactions_;
+  std::optional<PeriodicCell> periodic_;
   Stiffness stiffness_;
   BodyResponse body_;
   SharpCracks sharp_cracks_;

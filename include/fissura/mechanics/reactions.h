@@ -8,8 +8,9 @@ namespace fissura {
 class Reactions {
  public:
   struct Entry {
-    const MechanicalBoundary* boundary;
-    int mode;  ///< as a rigid body numbers them, or `normal`
+    const MechanicalBoundary* boundary;  ///< null for the mean stress of a periodic cell
+    /// As a rigid body numbers them, or `normal`, or from `mean_stress` on one of mean_components.
+    int mode;
     Point centre;
     bool is_driven;  ///< whether the load moves the support in this way
 
@@ -17,6 +18,7 @@ class Reactions {
     std::string column() const;
   };
   static constexpr int normal = 6;
+  static constexpr int mean_stress = 7;
 
   /// Collective. Keeps the references to all but `coarse`.
   Reactions(const MechanicalLoading& loading, const Loads& loads, const Ties& ties,

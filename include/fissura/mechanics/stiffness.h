@@ -9,6 +9,7 @@
 #include "fissura/linear/lag.h"
 #include "fissura/mechanics/body_response.h"
 #include "fissura/mechanics/constrained_solve.h"
+#include "fissura/mechanics/periodic_solve.h"
 #include "fissura/mechanics/sharp_cracks.h"
 
 namespace fissura {
@@ -18,7 +19,8 @@ class Stiffness {
  public:
   /// Keeps the references. With inertia the matrix has no entries.
   Stiffness(const Mesh& mesh, const Loads& loads, const Ties& ties, const ElasticModel& model,
-            const LinearSolverSettings& settings, bool has_inertia, bool lips_touch);
+            const LinearSolverSettings& settings, bool has_inertia, bool lips_touch,
+            const std::optional<PeriodicCell>& periodic);
 
   /// Brings the stiffness of some cells to within `lag` of that in the body's present response,
   /// and that of the sharp cracks if they are given.
@@ -64,6 +66,7 @@ class Stiffness {
   bool law_has_state_;  ///< or finite strains
   SparseMatrix matrix_;
   std::optional<ConstrainedSolve> constrained_solve_;  ///< only if nodes are tied
+  std::optional<PeriodicSolve> periodic_solve_;
   std::unique_ptr<LinearSolver> solver_;
   CellStates assembled_;  ///< for which the matrix holds each cell's stiffness; g is -1 if none
   Vector assembled_branch_;

@@ -34,11 +34,14 @@ struct CoarseMesh {
   std::vector<Group> groups;
   std::string why_groups_are_empty;
   std::vector<Point> in_membership;  ///< the centre of one cell of each
-  std::vector<Point> in_part;        ///< the same for the parts, which share no vertex
+  Vector arrays;  ///< [membership][each of MeshSource::arrays], on which memberships agree too
+  std::vector<Point> in_part;  ///< the same for the parts, which share no vertex
   std::vector<Notch> notches;
   std::optional<Point> unjoined;  ///< see Gaps
   bool has_slits = false;
   bool has_interfaces = false;
+  std::array<Point, 2> box;    ///< the corners of the bounding one
+  std::string periodic_place;  ///< of the mesh in the case, if its opposite sides are joined
 
   SharedTable<Origin> origins;
   SharedTable<BentCell> bent_cells;
@@ -49,6 +52,11 @@ struct CoarseMesh {
   std::vector<std::array<int, 8>> cells;
 
   int dim() const { return traits(shape).dim; }
+  bool is_periodic() const { return !periodic_place.empty(); }
+  /// A position in a cell of this membership.
+  FormulaPoint site(int membership, const Point& position) const {
+    return {position, arrays.data() + arrays.size() / in_membership.size() * membership};
+  }
 };
 
 /// Collective. Only rank 0's mesh counts.

@@ -8,6 +8,7 @@
 // shape functions, and no other code meets it. A hanging vertex keeps an index that no cell uses.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -110,6 +111,34 @@ struct Stars {
   }
 };
 
+/// How the opposite sides of a periodic cell are joined. Their faces are among Mesh::faces, but
+/// each side keeps its own nodes.
+struct Periodicity {
+  /// A node that is another one, shifted by whole periods.
+  struct Image {
+    GlobalIndex node;
+    GlobalIndex original;
+    Point shift;
+  };
+
+  Point period;                 ///< zero if the mesh is not periodic
+  double volume = 0;            ///< with any pores
+  std::vector<Image> images;    ///< of all ranks
+  std::vector<CellFace> faces;  ///< of the owned cells
+  /// Owned cells that have finer ones opposite. Until those are split, the sides are not joined.
+  std::vector<int> coarser_cells;
+
+  double largest_section() const {
+    return volume / std::min({period[0], period[1], period[2] > 0 ? period[2] : HUGE_VAL});
+  }
+  /// The copy of a position that is nearest to another.
+  Point image_near(Point position, const Point& other) const {
+    for (int d = 0; d < 3 && period[d] > 0; ++d)
+      position[d] -= period[d] * std::round((position[d] - other[d]) / period[d]);
+    return position;
+  }
+};
+
 struct Mesh {
   Shape shape = Shape::quadrilateral;
   int dim = 2;
@@ -132,7 +161,8 @@ struct Mesh {
   std::vector<Lip> lips;        ///< of the local cells
   std::vector<NodePair> pairs;  ///< all that have an owned node. See pair_lips()
   bool has_twins = false;       ///< on any rank: each side of an interface has its own nodes
-  Stars stars;                  ///< only where simplices take a mean pressure
+  Periodicity periodicity;
+  Stars stars;  ///< only where simplices take a mean pressure
 
   Vector volumes;
   Vector sizes;                  ///< h, as cell_size() has it

@@ -18,6 +18,9 @@ struct Selection {
 /// Collective. Throws an InputError if the location is unknown or empty.
 Selection select(const Location& location, const CoarseMesh& coarse, const Mesh& mesh);
 
+/// Collective. It may be empty.
+Selection select(const Group& group, const Mesh& mesh);
+
 /// Collective. The boundary's nodes at which a condition holds, and its faces with all their
 /// vertices among them. It may be empty.
 Selection select_by_position(const Expression& where, const Mesh& mesh);

@@ -122,6 +122,8 @@ struct FileMesh {
   std::vector<std::int64_t> node_labels;  ///< their numbers in the file, if the reader keeps them
   std::vector<Element> elements;
   std::vector<Group> groups;
+  /// By name, a value for each label of an element.
+  std::map<std::string, std::vector<double>> arrays;
   std::vector<Link> links;
   std::vector<Tie> ties;
   std::vector<Equation> equations;

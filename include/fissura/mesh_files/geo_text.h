@@ -16,6 +16,7 @@ namespace fissura {
 /// What the scripts read so far do with the constants of a case.
 struct ConstantUse {
   std::set<std::string> declared;  ///< all that they offer, set by the case or not
+  std::set<std::string> assigned;  ///< all that they give a plain value
   std::set<std::string> read;
   std::set<std::string> asked_for;  ///< by DefineNumber or the like, which only an edit overrules
   /// The place of a statement that replaces a constant's value before anything has read it.

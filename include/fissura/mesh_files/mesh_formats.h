@@ -30,6 +30,10 @@ FileMesh parse_xdmf(const std::string& bytes, const Path& path);
 
 FileMesh parse_nastran(const std::string& bytes, const Path& path);
 
+/// A PNG or a TIFF image, or a stack of them, with a cell for each pixel.
+FileMesh mesh_image(const MeshSource& source);
+bool is_image(const Path& file);
+
 /// Through netCDF and through HDF5.
 FileMesh read_exodus(const Path& path);
 FileMesh read_med(const Path& path);

@@ -10,6 +10,12 @@ namespace fissura {
 struct MeshSource {
   Path file;
   std::map<std::string, double> constants;
+  std::map<std::string, double> offered_constants;  ///< a script takes those that it declares
+  Point pixel_size;
+  std::set<double> pores;  ///< the values of an image's empty pixels
+  /// The names of the cell arrays that materials use, each with the place of one use.
+  std::vector<std::pair<std::string, std::string>> arrays;
+  bool is_periodic = false;
   Point box_lower;
   Point box_upper;
   std::vector<int> box_cells;

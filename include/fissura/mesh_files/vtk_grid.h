@@ -12,6 +12,7 @@ struct VtkGrid {
     std::string name;
     bool is_of_cells;
     Vector values;
+    bool numbers_groups;  ///< see holds_labels(). The others are properties of the cells
     std::optional<std::size_t> first =
         {};  ///< the cell that they start with, if only some have them
   };
@@ -21,7 +22,7 @@ struct VtkGrid {
   Vector ends;  ///< of each cell in `connectivity`
   Vector types;
   Vector displacements;  ///< if given, points that have one place and one displacement are one
-  std::vector<Labels> labels;  ///< the arrays of one component that may number groups
+  std::vector<Labels> labels;  ///< the arrays of one component
 };
 
 /// One of VTK's types of number, by its name in either format.

@@ -36,6 +36,8 @@ struct WholeMesh {
   Shape shape = Shape::quadrilateral;
   std::vector<Point> vertices;
   std::vector<std::array<int, 8>> cells;
+  std::vector<std::int64_t> labels;  ///< of the cells, in the file
+  std::vector<double> arrays;        ///< [cell][each of MeshSource::arrays]
   std::vector<Group> groups;
   std::string why_groups_are_empty;
   std::string plane;  ///< that the file's elements are made for, if any

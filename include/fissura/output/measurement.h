@@ -11,6 +11,8 @@ using StepRow = std::vector<std::pair<std::string, double>>;
 
 /// That of a fluid in the cracks, which stands in for the reaction where no support moves.
 inline constexpr const char* pressure_column = "crack_pressure";
+/// It counts from 1, and only a case with stages has it.
+inline constexpr const char* stage_column = "stage";
 
 bool has_column(const StepRow& row, const std::string& column);
 double value_of(const StepRow& row, const std::string& column);
@@ -40,6 +42,9 @@ class Measurement {
 
   /// Is called before any solving, so that it may throw an InputError, and again on each new mesh.
   virtual void prepare(const System& /*system*/) {}
+  /// Is called before the first step, if it keeps a file of its own. That has to end at
+  /// `last_step`.
+  virtual void open(const Path& /*folder*/, int /*last_step*/) {}
   /// Is called once after each step, before the columns are asked for.
   virtual void advance(const SolvedStep& /*step*/) {}
   /// It adds the same columns in every step, and is also asked for the unloaded body.
@@ -53,6 +58,9 @@ class Measurements {
   /// Keeps the reference.
   Measurements(const Simulation& simulation, std::vector<std::unique_ptr<Measurement>> list);
 
+  void open(const Path& folder, int last_step) {
+    for (const auto& measurement : list_) measurement->open(folder, last_step);
+  }
   StepRow row(const SolvedStep& step);
   std::vector<DerivedField> fields();
 

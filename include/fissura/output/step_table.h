@@ -16,12 +16,15 @@ namespace fissura {
 /// load. Under injection it is the pressure.
 std::vector<std::string> driven_reactions(const Simulation& simulation);
 
-/// steps.csv, which every rank also keeps as numbers.
+/// steps.csv. Every rank also keeps the present stage of it as numbers.
 class StepTable {
  public:
   struct Text {
     std::vector<std::string> columns;
     std::string rows;  ///< the lines below the header
+
+    /// The last row of each stage so far.
+    std::vector<StepRow> ends_of_stages() const;
   };
 
   /// Collective. Writes the header, and any `earlier` rows with nan in the columns that they lack.
@@ -40,9 +43,10 @@ class StepTable {
   };
   /// Of a reaction. It is zero if the reaction has never been more than noise.
   Peak peak(const std::string& reaction, const Simulation& simulation) const;
-  std::vector<std::string> reactions() const;
-  /// From this row on.
-  LoadCurve load_curve(const Simulation& simulation, std::size_t first = 0) const;
+  /// Of all reactions, over all stages.
+  std::map<std::string, Peak> peaks(const Simulation& simulation) const;
+  /// Adds the rows that the curve lacks.
+  void extend(LoadCurve& curve, const Simulation& simulation) const;
   const Vector& column(const std::string& name) const { return columns_.at(name); }
   /// Of the unloaded body. A resumed run does not know it.
   std::optional<double> initial_fracture_energy() const { return initial_fracture_energy_; }
@@ -55,7 +59,9 @@ class StepTable {
   Path path_;
   Text text_;
   StepRow last_row_;
+  int stage_;  ///< from 1
   std::map<std::string, Peak> peaks_;
+  std::map<std::string, Peak> earlier_peaks_;
   std::map<std::string, Vector> columns_;
   std::optional<double> initial_fracture_energy_;
   double total_iterations_ = 0;

@@ -16,8 +16,9 @@ struct Warning {
 /// All functions but the accessor are collective.
 class Warnings {
  public:
-  /// Checks the case as it stands before solving. Keeps the reference.
-  explicit Warnings(const Simulation& simulation);
+  /// Checks the case as it stands before solving. Keeps the reference. What an earlier stage has
+  /// `said` is not said again.
+  explicit Warnings(const Simulation& simulation, std::vector<Warning> said = {});
 
   /// Takes over those of the run that is resumed.
   void recall(const std::vector<Warning>& earlier);

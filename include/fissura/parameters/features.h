@@ -28,6 +28,7 @@ enum class Trait {
   elastic_limit,
   anisotropic,
   axisymmetric,
+  periodic,
   cracked
 };
 using Traits = std::set<Trait>;

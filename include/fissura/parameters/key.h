@@ -8,7 +8,8 @@
 namespace fissura {
 
 struct Key {
-  enum class Type { text, path, number, count, formula, choice };
+  /// A text has numbers or formulas, and so may use the constants. Names do not.
+  enum class Type { text, names, path, number, count, formula, choice };
 
   std::string section;
   std::string name;

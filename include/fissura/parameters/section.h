@@ -14,9 +14,12 @@ namespace fissura {
 /// A value as the user gave it, or a default.
 struct Entry {
   std::string value;
-  std::string place;      ///< file, line and key, to start a message with
-  Path folder;            ///< what a path in it is relative to
-  bool is_given = false;  ///< and not a default
+  std::string place;       ///< file, line and key, to start a message with
+  Path folder;             ///< what a path in it is relative to
+  bool is_given = false;   ///< and not a default
+  std::string typed = {};  ///< with the names of constants and files, if the value has lost any
+  /// Of a displacement in a stage: a formula for the share of the one at its start that is added.
+  std::string share_of_start = {};
 
   explicit operator bool() const { return !value.empty(); }
   /// Whether its value is left to the program.
@@ -29,11 +32,17 @@ struct Section {
   std::string place;
   std::map<std::string, Entry> entries;  ///< every key of its kind
   std::string other_spelling = {};       ///< of the label, if the case has it in two letter cases
+  std::string stage = {};                ///< the NAME of the stage that it stands in, if any
 
   const Entry& operator[](const std::string& key) const { return entries.at(key); }
   /// Whether the key has a value other than its default.
   bool sets(const Key& key) const;
   std::string title() const { return label.empty() ? kind->name : kind->name + " " + label; }
+  /// As `--set` names it. A stage's own keys are those of subsection Loading.
+  std::string full_title() const {
+    if (stage.empty()) return title();
+    return "Stage " + stage + (kind->name == "Loading" ? "" : "/" + title());
+  }
 };
 
 /// The form in which two values are compared: 1e-3 is 0.001, and blanks and letter case are lost.

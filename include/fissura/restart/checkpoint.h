@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "fissura/output/field_series.h"
+#include "fissura/output/summary.h"
 #include "fissura/output/warnings.h"
 #include "fissura/restart/snapshot.h"
 
@@ -21,9 +22,10 @@ struct RunRecord {
   int step = 0;
   LoadPoint position;
   double travel = 0;  ///< the distance that the load has covered
-  std::vector<double> stage_ends;
+  std::vector<double> leg_ends;
   std::map<std::string, std::string> definition;  ///< what must not change on resume
   std::map<std::string, std::string> choices;     ///< what the program picked, by `Section/Key`
+  std::optional<Failure> failure;                 ///< in a stage that has ended
   std::vector<Frame> frames;
   std::vector<Warning> warnings;
   StepTable::Text steps;

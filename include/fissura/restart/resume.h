@@ -20,6 +20,6 @@ void match_names(Checkpoint& checkpoint, ParameterFile& parameters);
 
 /// Throws an InputError that names the change if the case cannot continue the checkpoint.
 void check_continues(const Checkpoint& checkpoint, const Definition& definition,
-                     const std::vector<LoadStage>& stages, const std::string& counted);
+                     const std::vector<LoadLeg>& legs, const std::string& counted);
 
 }  // namespace fissura

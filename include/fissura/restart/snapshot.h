@@ -20,6 +20,8 @@ Snapshot take_snapshot(const Simulation& simulation);
 
 /// Collective. Starts the simulation from a snapshot. The keys and the rows' values come from
 /// `cells`.
-void restore(Simulation& simulation, Snapshot snapshot, const StoredCells& cells);
+/// If it `begins_stage`, the snapshot is the end of the stage before.
+void restore(Simulation& simulation, Snapshot snapshot, const StoredCells& cells,
+             bool begins_stage = false);
 
 }  // namespace fissura

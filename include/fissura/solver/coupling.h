@@ -45,12 +45,19 @@ struct ConvergenceTest {
   }
 };
 
+/// Where the loads are not proportional to t, the stress goes about with (t - origin)^exponent.
+struct StressRule {
+  double origin = 0;
+  double exponent = 1;
+};
+
 /// What the cracks are to reach, if t is to be found for it.
 struct CrackSize {
   double size;
   bool is_bulk = false;  ///< see PhaseField::bulk_size
-  /// If the loads are not proportional to t: the power of t with which the stress goes, about.
-  std::optional<double> exponent = {};
+  std::optional<StressRule> rule = {};
+
+  double origin() const { return rule ? rule->origin : 0; }
 };
 using CrackGoal = std::optional<CrackSize>;
 

@@ -19,12 +19,15 @@ struct LoadCurve {
 
   /// The row of the largest force, which is all zero before the first.
   Row peak() const;
-  /// The last row, or one before it. That is the unloaded body before the first.
-  Row back(std::size_t n = 0) const { return n < rows.size() ? rows[rows.size() - 1 - n] : Row{}; }
+  /// The last row, or one before it. Before the first, that is the start.
+  Row back(std::size_t n = 0) const { return n < rows.size() ? rows[rows.size() - 1 - n] : start; }
+  /// In magnitude.
+  double largest_load() const;
   /// Whether the force has fallen from its peak because the cracks have grown.
   bool has_given_way() const;
 
   std::vector<Row> rows;
+  Row start{};  ///< the unloaded body, or t = 0 in a later stage
 };
 
 }  // namespace fissura

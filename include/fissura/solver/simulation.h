@@ -36,6 +36,8 @@ class Simulation {
   void start();
   /// Starts from what `fill` puts into the adaptor's system instead.
   void start_from(const std::function<void(MeshAdaptor&)>& fill, Extremes extremes);
+  /// As the first mesh was, for the tools and the loads that a stage has added.
+  void refine_at_supports();
 
   /// A step is *exhausted* if its load control has nothing more to find.
   enum class Outcome { converged, not_converged, interrupted, abandoned, exhausted, out_of_memory };

@@ -44,6 +44,7 @@ class MaterialMap {
  private:
   /// Numbers the regions from 0, and the plain material -1.
   int region_at(int membership, const Point& position) const;
+  FormulaPoint site(const Mesh& mesh, int cell, const Point& position) const;
   int n_samples(const Mesh& mesh, int cell) const;
   const MaterialField& field(int region, const Point& position) const;
 

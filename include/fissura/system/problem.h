@@ -66,8 +66,9 @@ struct Problem {
   /// Keys that every material has to set, each with the feature that needs it.
   std::vector<std::pair<std::string, std::string>> material_needs;
   Traits traits;
-  bool seeks_failure = false;  ///< the case gives no steps, and the stages only number them
-  std::vector<LoadStage> stages;
+  bool seeks_failure = false;  ///< the case gives no steps, and the legs only number them
+  std::vector<LoadLeg> legs;
+  int stage = 0;  ///< from 1, if the case has stages
   SolverSettings solver;
 
   bool has(Trait trait) const { return traits.count(trait) != 0; }

@@ -15,24 +15,26 @@ class CrackGrowth : public LoadControl {
 
   void check(Simulation& simulation) const override {
     const std::string place =
-        first_not_proportional(simulation.system(), {0, 1e-6, 1e-3, 0.37, 2.9, 1e3, 1e6});
+        first_not_linear(simulation.system(), {0, 1e-6, 1e-3, 0.37, 2.9, 1e3, 1e6});
     if (!place.empty())
       throw InputError(place,
-                       "'Control = crack growth' scales all loads together, and this one is not "
-                       "proportional to t. Write it as a multiple of t, or set 'Control = load'.");
+                       "'Control = crack growth' needs loads that are linear in t, and this one is "
+                       "not. Write it as 'a + b * t', or set 'Control = load'.");
     simulation.try_load(1e-4 * simulation.coarse_mesh().extent);
   }
 
   /// The first step feels its way. At one stroke it would damage a uniform body all over, and a
   /// slight flaw would no longer decide where that breaks.
-  Simulation::Guidance goals(double from, double to) const {
+  Simulation::Guidance goals(double from, double to, std::optional<StressRule> rule) const {
     const double start = initial_size_.value_or(0);
-    if (from > 0) return {{{start + to}}};
-    return {{{start + to / 512}, {start + to / 64}, {start + to / 8}, {start + to}}};
+    Simulation::Guidance guidance;
+    for (const double parts : from > 0 ? Vector{1} : Vector{512, 64, 8, 1})
+      guidance.goals.push_back({start + to / parts, false, rule});
+    return guidance;
   }
 
   Simulation::Step solve_step(Simulation& simulation, double from, double& to,
-                              const LoadCurve& /*curve*/,
+                              const LoadCurve& curve,
                               const Simulation::Observer& observer) override {
     const auto size = [&] { return simulation.system().phase_field.crack_size(); };
     if (!initial_size_) initial_size_ = size() - from;
@@ -42,10 +44,13 @@ class CrackGrowth : public LoadControl {
       return {onset->outcome, 0,
               "no crack can grow: the load drives no damage in any breakable cell. Check its sign, "
               "and the energy split"};
-    const GrowthStep first = grow_cracks(simulation, onset, observer, goals(from, to));
+    const double load = onset ? onset->load : simulation.system().accepted.load;
+    const std::optional<StressRule> rule =
+        linear_rule(simulation, load, std::max(load, curve.largest_load()));
+    const GrowthStep first = grow_cracks(simulation, onset, observer, goals(from, to, rule));
     if (!first.is_too_large) return first.step;
     initial_size_ = size() - from;
-    return grow_cracks(simulation, onset, observer, goals(from, to)).step;
+    return grow_cracks(simulation, onset, observer, goals(from, to, rule)).step;
   }
 
   std::optional<double> initial_size_;  ///< from which the growth is counted
@@ -66,8 +71,8 @@ const Registration<Feature> feature({"`Control = crack growth`",
 
 const Registration<ControlKind> registration(
     {"crack growth",
-     "the new length of the cracks, or their area in 3D. The program finds t, to which all loads "
-     "have to be proportional.",
+     "the new length of the cracks, or their area in 3D. The program finds t, in which all loads "
+     "have to be linear.",
      {},
      read},
     1);

@@ -122,8 +122,11 @@ class FailureSearch : public LoadControl {
                                                      last_growth(simulation.system());
     const double given = simulation.problem().solver.peak_tolerance;
     const double tolerance = given > 0 ? given : aimed_change;
-    const std::optional<double> power =
-        exponent_of_stress(simulation, onset ? onset->load : last.load);
+    const double load = onset ? onset->load : last.load;
+    const std::optional<StressRule> rule =
+        simulation.problem().stage > 1
+            ? linear_rule(simulation, load, std::max(load, curve.largest_load()))
+            : power_rule(simulation, load);
     double growth = next_growth(simulation.system(), curve);
 
     bool is_spent = false;
@@ -161,9 +164,9 @@ class FailureSearch : public LoadControl {
     int iterations = 0;
     for (int attempt = 1;; ++attempt) {
       force_on_the_way = HUGE_VAL;
-      Simulation::Guidance guidance{{{size + growth, true, power}}, advise};
+      Simulation::Guidance guidance{{{size + growth, true, rule}}, advise};
       if (last.force + slope * growth > (1 + tolerance) * peak)
-        guidance.goals.insert(guidance.goals.begin(), {size + way_point * growth, true, power});
+        guidance.goals.insert(guidance.goals.begin(), {size + way_point * growth, true, rule});
       auto [step, is_too_large] = grow_cracks(simulation, onset, observer, guidance);
       step.iterations = iterations += step.iterations;
       if (is_slow && ends_by_itself_ && last.force < 0.95 * peak)

@@ -21,19 +21,33 @@ constexpr double least_load = 1e-3;
 
 }  // namespace
 
-std::optional<double> exponent_of_stress(Simulation& simulation, double load) {
-  if (first_not_proportional(simulation.system(), {0, 0.37 * load, load, 2.9 * load}).empty())
-    return {};
+std::optional<StressRule> power_rule(Simulation& simulation, double load) {
+  if (are_proportional(simulation.system(), load)) return {};
   constexpr double ratio = 1.05;
   const double low = simulation.try_elastically(load).nearness_to_damage;
   const double high = simulation.try_elastically(ratio * load).nearness_to_damage;
-  return std::max(0.1, std::log(high / low) / (2 * std::log(ratio)));
+  return StressRule{0, std::max(0.1, std::log(high / low) / (2 * std::log(ratio)))};
+}
+
+std::optional<StressRule> linear_rule(Simulation& simulation, double load, double span) {
+  if (are_proportional(simulation.system(), span)) return {};
+  const auto stress = [&](double at) {
+    return std::sqrt(simulation.try_elastically(at).nearness_to_damage);
+  };
+  const double low = stress(load);
+  // Beside a large preload, a short way would show nothing but the solver's error.
+  for (int widening = 0; widening < 6; ++widening)
+    if (const double way = 0.05 * span * std::pow(10, widening), rise = stress(load + way) - low;
+        rise > 0.005 * low)
+      return StressRule{load - low * way / rise, 1};
+  return StressRule{load - span, 1};
 }
 
 GrowthStep grow_cracks(Simulation& simulation, const std::optional<Simulation::Onset>& onset,
                        const Simulation::Observer& observer, const Simulation::Guidance& guidance) {
   const State& accepted = simulation.system().accepted;
-  const double load = onset ? onset->load : first_push * accepted.load;
+  const double origin = guidance.goals.at(0).origin();
+  const double load = onset ? onset->load : origin + first_push * (accepted.load - origin);
   const double furthest = onset ? largest_first_motion * onset->displacement
                                 : largest_motion * largest_magnitude(accepted.displacement);
   bool is_stuck = false;
@@ -43,7 +57,7 @@ GrowthStep grow_cracks(Simulation& simulation, const std::optional<Simulation::O
     is_stuck = largest_magnitude(system.mechanics.displacement()) > furthest ||
                (iteration > most_spent_iterations &&
                 progress.forces.applied < spent_share * simulation.extremes().largest_force);
-    is_too_large = system.mechanics.load() < least_load * load;
+    is_too_large = system.mechanics.load() - origin < least_load * (load - origin);
     return observer(iteration, progress) && !is_stuck && !is_too_large;
   };
   Simulation::Step step = simulation.solve_step(load, watch, guidance);

@@ -18,14 +18,14 @@ class PrescribedLoad : public LoadControl {
   bool counts_load() const override { return true; }
   bool gains_from_halving() const override { return !is_time_; }
 
-  /// Tries every formula at the start, the middle and the end of the stages.
+  /// Tries every formula at the start, the middle and the end of the legs.
   void check(Simulation& simulation) const override {
-    constexpr int most_stages = 20;  // a cyclic history may have thousands, all alike
-    const std::vector<LoadStage>& stages = simulation.problem().stages;
+    constexpr int most_legs = 20;  // a cyclic history may have thousands, all alike
+    const std::vector<LoadLeg>& legs = simulation.problem().legs;
     double start = 0;
-    for (int i = 0; i < std::min(most_stages, static_cast<int>(stages.size())); ++i) {
-      const double end = stages[i].end;
-      for (const double load : {next_load(stages, {i, start})->load, (start + end) / 2, end})
+    for (int i = 0; i < std::min(most_legs, static_cast<int>(legs.size())); ++i) {
+      const double end = legs[i].end;
+      for (const double load : {next_load(legs, {i, start})->load, (start + end) / 2, end})
         simulation.try_load(load);
       start = end;
     }
@@ -65,7 +65,7 @@ std::unique_ptr<LoadControl> read(const ParameterFile& parameters, Problem& prob
   if (problem.seeks_failure)
     return (problem.has(Trait::debonds) ? make_rising_load : make_failure_search)(parameters,
                                                                                   problem);
-  problem.phase_field.last_load = problem.stages.back().end;
+  problem.phase_field.last_load = problem.legs.back().end;
   return std::make_unique<PrescribedLoad>(problem.loading.has_inertia);
 }
 

@@ -138,7 +138,7 @@ class SnapBack {
     if (!is_pushed_)
       step = grow_cracks(simulation_, {}, observer_,
                          {{{size(system().accepted.phase_field) + growth_, true,
-                            exponent_of_stress(simulation_, load())}},
+                            power_rule(simulation_, load())}},
                           patiently,
                           goes_on_})
                  .step;

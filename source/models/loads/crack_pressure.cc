@@ -111,6 +111,8 @@ class CrackPressure : public CellLoad {
     return mpi::sum(sum);
   }
 
+  double pressure_in(int cell) const override { return pressure_[cell]; }
+
   double crack_volume(const Vector& degradation) const {
     double volume = 0;
     for (int cell = 0; cell < mesh_.cells.n_owned(); ++cell)

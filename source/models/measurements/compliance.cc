@@ -70,9 +70,16 @@ class Compliance : public Measurement {
   }
 };
 
-std::unique_ptr<Measurement> read(const ParameterFile& parameters, Problem& /*problem*/) {
-  return parameters["Loading"]["Control"].value == "load" ? nullptr
-                                                          : std::make_unique<Compliance>();
+std::unique_ptr<Measurement> read(const ParameterFile& parameters, Problem& problem) {
+  const std::string& control = parameters["Loading"]["Control"].value;
+  // Under a preload the energy is not that of one force.
+  const bool is_preloaded =
+      problem.loading.counts_from_start ||
+      std::any_of(problem.load_formulas.begin(), problem.load_formulas.end(), [](const auto& load) {
+        return std::abs(load.expression.unchecked(oblique, 0)) > 0;
+      });
+  if (control == "load" || (control == "crack growth" && is_preloaded)) return nullptr;
+  return std::make_unique<Compliance>();
 }
 
 const Registration<MeasurementKind> registration({"compliance", {}, read}, 9);

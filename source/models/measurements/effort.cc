@@ -12,6 +12,7 @@ class Effort : public Measurement {
                            {"cells", step.system.mesh.cells.n_global()},
                            {"seconds", step.seconds},
                            {"linear_iterations", step.linear_iterations}});
+    if (step.system.problem.stage > 0) row.emplace_back(stage_column, step.system.problem.stage);
   }
 };
 

@@ -68,9 +68,9 @@ class Cycles : public LoadControl {
             broken_share * simulation.extremes().largest_energy)
       return text("the specimen has broken, by cycle ", format_number(from, 12));
     const double quiet = CycleJumps::until_threshold(system);
-    const std::vector<LoadStage>& stages = simulation.problem().stages;
+    const std::vector<LoadLeg>& legs = simulation.problem().legs;
     if (!std::isfinite(quiet) ||
-        (from + quiet > stages.back().end && count_steps(stages) > most_idle_steps))
+        (from + quiet > legs.back().end && count_steps(legs) > most_idle_steps))
       return "more cycles would change nothing";
     return "";
   }
@@ -163,9 +163,9 @@ std::unique_ptr<LoadControl> read(const ParameterFile& parameters, Problem& prob
   require(has_fatigue(parameters), loading["Control"],
           "without fatigue all cycles are alike. Set 'Fatigue threshold' in subsection Material; "
           "Gc / (12 l) is usual.");
-  for (const LoadStage& stage : problem.stages)
-    require(stage.increment == std::floor(stage.increment) && stage.end == std::floor(stage.end) &&
-                stage.end < 1e15,
+  for (const LoadLeg& leg : problem.legs)
+    require(leg.increment == std::floor(leg.increment) && leg.end == std::floor(leg.end) &&
+                leg.end < 1e15,
             loading["Steps"],
             "these steps count cycles. Give whole numbers below 1e15, as in '1000 to 1e6'.");
   check_controlled_loads(parameters, problem, "cycles");

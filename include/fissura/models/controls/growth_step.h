@@ -14,7 +14,11 @@ struct GrowthStep {
 GrowthStep grow_cracks(Simulation& simulation, const std::optional<Simulation::Onset>& onset,
                        const Simulation::Observer& observer, const Simulation::Guidance& guidance);
 
-/// Collective. See CrackSize::exponent.
-std::optional<double> exponent_of_stress(Simulation& simulation, double load);
+// Both are collective, and give nothing if all loads are proportional to t.
+
+/// With the origin 0, so that t keeps its sign.
+std::optional<StressRule> power_rule(Simulation& simulation, double load);
+/// With the exponent 1, for a preload. `span` is a range of t that the steps cover.
+std::optional<StressRule> linear_rule(Simulation& simulation, double load, double span);
 
 }  // namespace fissura

@@ -11,8 +11,11 @@ namespace fissura {
 void check_controlled_loads(const ParameterFile& parameters, const Problem& problem,
                             const std::string& control);
 
-/// Collective. The place of the first load that is not t times its value at t = 1, for these t and
-/// some node. Empty if there is none.
-std::string first_not_proportional(const System& system, const Vector& loads);
+/// Collective. The place of the first load that is no straight line over these t, at some node.
+/// Empty if there is none.
+std::string first_not_linear(const System& system, const Vector& loads);
+
+/// Collective. Whether all loads are multiples of t, at about this one.
+bool are_proportional(const System& system, double load);
 
 }  // namespace fissura

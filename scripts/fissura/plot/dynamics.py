@@ -3,7 +3,7 @@ from typing import Any, List
 
 import numpy as np
 
-from .results import Array, Results
+from ..folder import Array, Results
 
 ENERGIES = {"elastic": "--", "kinetic": ":", "fracture": "-"}
 

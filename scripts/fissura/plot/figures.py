@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from .crack_picture import add_axes, draw_crack
 from .dynamics import draw_dynamics, draw_energies
 from .growth import draw_fatigue, draw_growth
-from .results import Array, Frame, Results
+from ..folder import Array, Frame, Results
 
 
 def new_figure(width: float, height: float) -> Any:

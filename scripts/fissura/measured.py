@@ -10,7 +10,7 @@ from typing import Dict, List, Tuple
 
 import numpy as np
 
-from .results import Table
+from .folder import Table
 
 Row = List[str]
 

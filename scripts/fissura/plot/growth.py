@@ -5,7 +5,7 @@ from typing import Any, List, Optional, Sequence
 import numpy as np
 from matplotlib.ticker import LogLocator
 
-from .results import Array, Results
+from ..folder import Array, Results
 
 # From step to step the rates scatter with the cells that the tip passes.
 N_STRETCHES = 16

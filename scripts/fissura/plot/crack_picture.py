@@ -6,20 +6,10 @@ from matplotlib import colormaps
 from matplotlib.collections import LineCollection, PolyCollection
 from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
-from .results import Array, Frame
+from ..folder import Array, Frame
+from ..report.scene import outer_sides
 
 COLOURS = colormaps["inferno_r"]
-FACES = {
-    "tetra": [[0, 1, 2], [0, 1, 3], [1, 2, 3], [0, 2, 3]],
-    "hexahedron": [
-        [0, 1, 2, 3],
-        [4, 5, 6, 7],
-        [0, 1, 5, 4],
-        [1, 2, 6, 5],
-        [2, 3, 7, 6],
-        [3, 0, 4, 7],
-    ],
-}
 
 
 def add_axes(figure: Any, place: Any, frame: Frame) -> Any:
@@ -68,15 +58,6 @@ def draw_plane(axes: Any, frame: Frame, show_mesh: bool) -> Any:
     return cells
 
 
-def outer_faces(frame: Frame, chosen: Array) -> Array:
-    faces = frame.cells[chosen][:, FACES[frame.cell_type]]
-    faces = faces.reshape(-1, faces.shape[-1])
-    _, first, counts = np.unique(
-        np.sort(faces, axis=1), axis=0, return_index=True, return_counts=True
-    )
-    return frame.points[faces[first[counts == 1]]]
-
-
 def draw_solid(axes: Any, frame: Frame) -> Any:
     """The broken cells inside the body's bounding box, coloured across the crack to show depth."""
     low, high = frame.points.min(axis=0), frame.points.max(axis=0)
@@ -85,7 +66,7 @@ def draw_solid(axes: Any, frame: Frame) -> Any:
     axes.add_collection3d(Line3DCollection(edges, colors="grey", linewidths=0.6))
     broken = frame.phase_field > 0.9
     if broken.any():
-        faces = outer_faces(frame, broken)
+        faces = frame.points[outer_sides(frame, broken)[0]]
         centres = faces.mean(axis=1)
         depth = centres[:, centres.std(axis=0).argmin()]
         shades = colormaps["coolwarm"]((depth - depth.min()) / (np.ptp(depth) or 1))

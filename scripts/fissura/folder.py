@@ -32,6 +32,10 @@ class Frame:
     point_data: Table
     cell_data: Table
 
+    def __getitem__(self, name: str) -> Array:
+        """A field of the cells or of the points."""
+        return {**self.point_data, **self.cell_data}[name]
+
     @property
     def dimension(self) -> int:
         return 2 if self.cell_type in ("triangle", "quad") else 3
@@ -91,17 +95,17 @@ class Results:
     @property
     def has_reaction(self) -> bool:
         """A body with inertia needs no supports."""
-        return any(name.startswith("reaction_") for name in self.steps)
+        return any(name.startswith(("reaction_", "mean_stress_")) for name in self.steps)
 
     @property
     def reaction_name(self) -> str:
         """The reaction with the highest peak, among those of the supports that move."""
         names = self.summary.get("driven_reactions") or [
-            name for name in self.steps if name.startswith("reaction_")
+            name for name in self.steps if name.startswith(("reaction_", "mean_stress_"))
         ]
         if not names:
             raise ValueError(f"{self.folder} has no supports, and so no reaction. Name a column.")
-        return str(max(names, key=lambda name: np.abs(self.steps[name]).max(initial=0)))
+        return str(max(names, key=lambda name: np.nanmax(np.abs(self.steps[name]), initial=0)))
 
     @property
     def reaction(self) -> Array:
@@ -110,8 +114,31 @@ class Results:
     @property
     def peak(self) -> Tuple[float, float]:
         """The reaction of the largest magnitude, and its load."""
-        row = np.abs(self.reaction).argmax()
+        row = np.nan_to_num(np.abs(self.reaction)).argmax()
         return float(self.reaction[row]), float(self.load[row])
+
+    @property
+    def choices(self) -> List[str]:
+        """What the program has picked or assumed, in its own words."""
+        log = self.folder / "log.txt"
+        lines = log.read_text("utf-8", errors="replace").split("\n") if log.exists() else []
+        return list(dict.fromkeys(line for line in lines if line.startswith(("Picked ", "Note: "))))
+
+    @property
+    def parameters(self) -> Dict[str, str]:
+        """Every value of the run, by `Section/Key`."""
+        path = self.folder / "parameters.prm"
+        values, titles = {}, []
+        for line in path.read_text("utf-8").split("\n") if path.exists() else []:
+            word, _, rest = line.replace("\\#", "#").strip().partition(" ")
+            if word == "subsection":
+                titles.append(rest)
+            elif word == "end":
+                titles.pop()
+            elif word == "set":
+                key, _, value = rest.partition(" = ")
+                values["/".join([*titles, key])] = value
+        return values
 
     def frame(self, index: int = -1) -> Frame:
         return read_frame(self.frame_files[index])

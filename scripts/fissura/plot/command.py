@@ -8,11 +8,13 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from .curves import Curve, computed_curves, draw_columns, measured_curves
+from ..columns import Curve, measured_curves
+from ..folder import Results
+from ..measured import read_measured
+from ..report import write_report
+from .curves import computed_curves, draw_columns
 from .figures import all_have, animate, draw, labels_of
 from .growth import fatigue_rates, fit_paris_law
-from .measured import read_measured
-from .results import Results
 
 
 def parse(arguments: Optional[List[str]]) -> argparse.Namespace:
@@ -28,10 +30,11 @@ def parse(arguments: Optional[List[str]]) -> argparse.Namespace:
         "-o",
         "--output",
         type=Path,
-        help="the picture (default: plot.png, comparison.png, curve.png or crack.gif in the first "
-        "folder)",
+        help="the picture (default: plot.png, comparison.png, curve.png, crack.gif or report.html "
+        "in the first folder)",
     )
     parser.add_argument("--animate", action="store_true", help="write a GIF of one run's crack")
+    parser.add_argument("--report", action="store_true", help="write one run as an HTML page")
     parser.add_argument("--mesh", action="store_true", help="show the cells' edges")
     parser.add_argument("-x", metavar="COLUMN", help="of steps.csv, across (default: load)")
     for flag, metavar, text in (
@@ -49,6 +52,8 @@ def parse(arguments: Optional[List[str]]) -> argparse.Namespace:
     options.columns = bool(options.x or options.y or options.measured)
     if options.animate and len(options.folders) > 1:
         parser.error("--animate takes one folder")
+    if options.report and (len(options.folders) > 1 or options.animate or options.mesh):
+        parser.error("--report takes one folder, and neither --animate nor --mesh")
     if options.columns and (options.animate or options.mesh):
         parser.error("-x, -y and --measured draw curves only. Leave out --animate and --mesh.")
     if (options.measured_x or options.measured_y) and not options.measured:
@@ -60,6 +65,8 @@ def parse(arguments: Optional[List[str]]) -> argparse.Namespace:
 
 
 def default_picture(options: argparse.Namespace) -> str:
+    if options.report:
+        return "report.html"
     if options.animate:
         return "crack.gif"
     if options.columns:
@@ -82,7 +89,9 @@ def main(arguments: Optional[List[str]] = None) -> int:
     try:
         runs = [Results(folder) for folder in options.folders]
         measured = read_measurements(options)
-        if options.animate:
+        if options.report:
+            write_report(runs[0], picture, measured, options.x, next(iter(options.y), None))
+        elif options.animate:
             animate(runs[0], picture, options.mesh)
         elif options.columns:
             draw_columns(computed_curves(runs, options.x, options.y), measured, picture)
@@ -105,5 +114,5 @@ def main(arguments: Optional[List[str]] = None) -> int:
             f"Peak of {curve.source}, {curve.y.label}: "
             f"{curve.y.values[row]:.6g} at {curve.x.values[row]:.6g}"
         )
-    print(f"Picture: {os.path.abspath(picture)}")
+    print(f"{'Report' if options.report else 'Picture'}: {os.path.abspath(picture)}")
     return 0

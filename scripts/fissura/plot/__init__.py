@@ -1,0 +1,1 @@
+"""The pictures of fissura-plot."""
