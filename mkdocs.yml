@@ -24,17 +24,21 @@ nav:
   - Setting up a case:
       - doc/input.md
       - doc/laboratory.md
+      - doc/stages.md
       - doc/controls.md
       - doc/strength.md
       - doc/friction.md
       - doc/interfaces.md
       - doc/metals.md
       - doc/rubber.md
+      - doc/microstructures.md
       - doc/heat.md
       - doc/dynamics.md
       - doc/parameters.md
   - Running it:
       - doc/results.md
+      - doc/cracks.md
+      - doc/python.md
       - doc/checkpoints.md
       - doc/troubleshooting.md
       - doc/performance.md

@@ -8,7 +8,7 @@ import warnings
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Dict, List, Mapping, Optional, Sequence, Tuple
+from typing import Any, Dict, List, Mapping, Optional, Sequence, Set, Tuple
 
 import numpy as np
 import pandas as pd
@@ -83,7 +83,7 @@ class Search:
         self.trials: Dict[Tuple[float, ...], Optional[Trial]] = {}
         self.slopes: Optional[Tuple[Array, Array]] = None  # where they were taken, and themselves
         self.limits = np.outer([-1, 1], np.full(len(start), np.inf))
-        self.folders: Dict[Path, None] = {}
+        self.folders: Set[Path] = set()
         self.most_runs = 0
         self.is_spent = False
         self.has_jumps = self.is_rough = False
@@ -107,10 +107,10 @@ class Search:
         fresh = [point for point in points if tuple(point) not in self.trials]
         jobs = [[self.job(test, point) for test in self.tests] for point in fresh]
         unique = {job.folder: job for some in jobs for job in some}
-        if self.slopes and len({**self.folders, **unique}) > self.most_runs:
+        if self.slopes and len(self.folders | unique.keys()) > self.most_runs:
             self.is_spent = True
             raise Finished
-        self.folders.update(dict.fromkeys(unique))
+        self.folders |= unique.keys()
         outcomes = dict(zip(unique, self.execute(list(unique.values()))))
         for point, some in zip(fresh, jobs):
             results = [outcomes[job.folder] for job in some]
@@ -170,8 +170,10 @@ class Search:
                 side = min(sides, key=partial(self.apart, centre))
                 columns.append((side.distances - centre.distances) / (side.point - point).sum())
                 if self.slopes is None and np.abs(columns[-1]).max() < 1e-6:
-                    raise InputError(f"'{key}' does not change the curve at its start. Leave it out, "
-                                     "start it elsewhere, or let the steps go further.")
+                    raise InputError(
+                        f"'{key}' does not change the curve at its start. Leave it out, "
+                        "start it elsewhere, or let the steps go further."
+                    )
             self.slopes = point.copy(), np.column_stack(columns)
         return self.weighted(self.slopes[1])
 
@@ -183,9 +185,11 @@ class Search:
             try:
                 slopes, residuals = self.jacobian(best.point), self.weighted(best.distances)
                 way = np.linalg.lstsq(slopes, -residuals, rcond=1e-2)[0]
-                way = np.clip(best.point + way / max(1, np.abs(way).max()), *self.limits) - best.point
-                promised = np.linalg.norm(residuals + slopes @ way)
-                self.is_rough = np.abs(way).max() > 0.02 and promised < 0.7 * self.cost(best)
+                way = (
+                    np.clip(best.point + way / max(1, np.abs(way).max()), *self.limits) - best.point
+                )
+                promised = float(np.linalg.norm(residuals + slopes @ way))
+                self.is_rough = float(np.abs(way).max()) > 0.02 and promised < 0.7 * self.cost(best)
                 self.is_rough |= self.has_jumps and self.cost(best) > 0.03
                 for share in (1, 0.9, 0.75, 0.6, 0.45, 0.3):
                     if self.is_rough and self.best is best:
@@ -214,7 +218,7 @@ class Search:
             pass
 
     def covariance(self) -> Array:
-        """Of the logarithms, by White's estimate. Neighbouring points that err alike count as fewer."""
+        """Of the logarithms, by White's estimate. Neighbours that err alike count as fewer."""
         assert self.slopes is not None
         residuals, slopes = self.weighted(self.best.distances), self.weighted(self.slopes[1])
         n_points, n_keys = slopes.shape

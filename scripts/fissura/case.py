@@ -88,7 +88,9 @@ def case_file(case: Case) -> Iterator[Path]:
         yield Path(case)
         return
     # In the working folder, which the ranks on a cluster's other nodes see too.
-    with TemporaryDirectory(prefix=".fissura-", dir="." if os.access(".", os.W_OK) else None) as own:
+    with TemporaryDirectory(
+        prefix=".fissura-", dir="." if os.access(".", os.W_OK) else None
+    ) as own:
         path = Path(own) / "case.prm"
         path.write_text(case_text(case), encoding="utf-8")
         try:

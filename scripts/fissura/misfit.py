@@ -75,7 +75,9 @@ def read_target(
             source = read_measured(Path(measured))
         if len(source.columns) < 2:
             raise ValueError(f"{source.path} has no two columns of numbers.")
-        across, upwards = measured_x or find(x, source.columns), measured_y or find(y, source.columns)
+        across, upwards = measured_x or find(x, source.columns), measured_y or find(
+            y, source.columns
+        )
         (curve,) = measured_curves(
             source, across, [upwards] if upwards else [], "measured_x= and measured_y="
         )

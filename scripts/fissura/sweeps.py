@@ -52,13 +52,20 @@ def sweep(
         name: Job(case, {**flattened(set), **flattened(point)}, folder / name, overwrite)
         for name, point in zip(names, points)
     }
-    with tqdm(total=len(jobs), desc="sweep", unit="run", delay=PATIENCE, disable=not progress) as bar:
+    with tqdm(
+        total=len(jobs), desc="sweep", unit="run", delay=PATIENCE, disable=not progress
+    ) as bar:
         outcomes = dict(zip(jobs, run_all(list(jobs.values()), ranks, workers, bar)))
 
-    rows = []
+    rows: List[Dict[str, Any]] = []
     for name, point in zip(names, points):
         outcome = outcomes[name]
-        row = {**point, "status": "finished", "failure_load": np.nan, "peak_reaction": np.nan}
+        row: Dict[str, Any] = {
+            **point,
+            "status": "finished",
+            "failure_load": np.nan,
+            "peak_reaction": np.nan,
+        }
         if isinstance(outcome, Result):
             row.update(failure_load=outcome.failure_load, peak_reaction=outcome.peak_reaction)
             row.update(measure(outcome) if measure else {}, warnings="\n".join(outcome.warnings))

@@ -160,7 +160,7 @@ class Job {
       if (problem.state_fields.size() < before.state_fields.size())
         throw InputError(place,
                          "this stage frees the last load of a physics, whose state would "
-                         "be lost. Keep one, such as a 'Heat transfer coefficient' of 0.");
+                         "be lost. Keep one, with a coefficient or a rate of 0.");
       const Setup trial(stage, coarse);
       before = std::move(problem);
     }

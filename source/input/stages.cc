@@ -13,7 +13,7 @@ namespace {
 
 bool is_load(const Key& key) {
   return key.type == Key::Type::formula && key.section != "Material" && key.name != "Where" &&
-         key.name != "Initial temperature" && !starts_with(key.name, "Normal");
+         !starts_with(key.name, "Initial") && !starts_with(key.name, "Normal");
 }
 
 bool is_motion(const std::string& name) {
@@ -45,12 +45,11 @@ struct Side {
 };
 
 /// The pairs of keys of which one takes the other's place.
-std::vector<std::array<std::string, 2>> rivals(const Side& side) {
-  std::vector<std::array<std::string, 2>> pairs = {{"Pressure", "Volume"},
-                                                   {"Pressure", "Displacement normal"},
-                                                   {"Pressure", side.across()},
-                                                   {"Temperature", "Heat transfer coefficient"},
-                                                   {"Temperature", "Ambient temperature"}};
+std::vector<std::array<std::string, 2>> rivals(const SectionKind& kind, const Side& side) {
+  std::vector<std::array<std::string, 2>> pairs = {
+      {"Pressure", "Volume"}, {"Pressure", "Displacement normal"}, {"Pressure", side.across()}};
+  for (const Key& key : kind.keys)
+    if (!key.rival.empty()) pairs.push_back({key.name, key.rival});
   for (const std::string axis : axis_names)
     pairs.insert(pairs.end(), {{"Displacement " + axis, "Force " + axis},
                                {"Displacement " + axis, "Traction " + axis},
@@ -149,7 +148,8 @@ class Succession {
       of_stages_.insert(section.title() + "/" + key.name);
       Entry& entry = section.entries.at(key.name) =
           continued(given[key.name], before, key.name, side);
-      for (const auto& pair : entry ? rivals(side) : decltype(rivals(side))())
+      if (!entry) continue;
+      for (const auto& pair : rivals(*section.kind, side))
         for (const int k : {0, 1})
           if (pair[k] == key.name && before.entries.count(pair[1 - k]) != 0 && !given[pair[1 - k]])
             section.entries.at(pair[1 - k]) = {"", entry.place, {}};

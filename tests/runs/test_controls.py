@@ -76,8 +76,8 @@ class CrackGrowth(RunTest):
 
     def test_refusals(self):
         for settings, phrase in (
-            ({"Boundary top/Traction y": "5 + t"}, "not proportional to t"),
-            ({"Loading/Body force y": -1}, "not proportional to t"),
+            ({"Boundary top/Traction y": "5 + t * t"}, "linear in t"),
+            ({"Loading/Body force y": "sqrt(t)"}, "linear in t"),
             ({"Boundary top/Traction y": 1}, "no load depends on t"),
             ({"Material/Fatigue threshold": 1}, "does not combine with a 'Fatigue threshold'"),
             ({"Loading/Steps": "0.1 to 0.2, 0.1 to 0"}, "only count upwards"),

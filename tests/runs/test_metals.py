@@ -171,13 +171,15 @@ class Ranks(ParallelTest):  # thorough
 
     def test_a_ductile_crack_resumes_on_other_ranks(self):
         bar = FOLDER / "aluminium_bar.prm"
-        case = {ADAPTIVE: 0, "Material/Length scale": 0.4, "Mesh/Constants": "notch = 1; size = 0.2"}
+        case = {ADAPTIVE: 0, "Material/Length scale": 0.4,
+                "Mesh/Constants": "notch = 1; size = 0.2"}
         whole = self.solve(bar, {**case, **PLAIN, STEPS: "0.02 to 0.8"})
         self.assertLess(whole.reaction[-1], 0.5 * whole.peak[0])
         end = whole.load[whole.reaction > 0.8 * whole.peak[0]].max()
         first = {**case, STEPS: f"0.02 to {0.02 * math.ceil(end / 0.02):.2f}"}
         self.assert_status(self.attempt(bar, first, ranks=3), 0)
-        self.assert_status(self.attempt(bar, {**case, STEPS: "0.02 to 0.8"}, "--resume", ranks=2), 0)
+        done = self.attempt(bar, {**case, STEPS: "0.02 to 0.8"}, "--resume", ranks=2)
+        self.assert_status(done, 0)
         resumed = Results(self.folder / "out")
         for column in ("external_work", "plastic_work"):
             self.assert_close(resumed.steps[column][-1], whole.steps[column][-1], 0.02)

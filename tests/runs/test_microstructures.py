@@ -9,8 +9,11 @@ from support import DATA, ParallelTest, RunTest
 
 TOUGH = {"Poisson ratio": 0.3, "Critical energy release rate": 1e9, "Length scale": 1}
 ONCE = {"Steps": "1 to 1"}
-PULLED = {"Boundary left": {"Displacement x": 0, "Displacement y": 0},
-          "Boundary right": {"Displacement x": 0.001}, "Loading": ONCE}
+PULLED = {
+    "Boundary left": {"Displacement x": 0, "Displacement y": 0},
+    "Boundary right": {"Displacement x": 0.001},
+    "Loading": ONCE,
+}
 SHARES, MODULI = np.array([0.25, 0.75]), np.array([1000, 10000])
 
 
@@ -22,9 +25,12 @@ def layers(shape=(4, 8), low=0, high=255):
 
 
 def laminate(path, soft="phase_0", **more):
-    return {"Mesh": {"File": path, "Pixel size": 0.5},
-            "Material": {**TOUGH, "Young modulus": MODULI[1]},
-            f"Material {soft}": {"Young modulus": MODULI[0]}, **more}
+    return {
+        "Mesh": {"File": path, "Pixel size": 0.5},
+        "Material": {**TOUGH, "Young modulus": MODULI[1]},
+        f"Material {soft}": {"Young modulus": MODULI[0]},
+        **more,
+    }
 
 
 def save(test, name, pixels, mode=None, dtype=np.uint8, **options):
@@ -39,15 +45,29 @@ class Images(RunTest):
 
     def test_each_way_to_save_an_image_gives_the_same_bar(self):
         coloured = np.where(layers()[..., None] == 0, [0, 0, 200], [200, 0, 0])
-        files = [save(self, name, layers(), mode) for name, mode in (
-            ("grey.png", None), ("bits.PNG", "1"), ("palette.png", "P"), ("rgb.png", "RGB"),
-            ("alpha.png", "LA"), ("grey.tif", None), ("bits.tiff", "1"), ("rgba.tif", "RGBA"))]
-        files += [save(self, "deep.png", layers(high=1000), dtype=np.uint16),
-                  save(self, "deep.tif", layers(high=1), dtype=np.float32),
-                  save(self, "packed.tif", layers(), compression="tiff_lzw"),
-                  save(self, "coloured.png", coloured)]
+        files = [
+            save(self, name, layers(), mode)
+            for name, mode in (
+                ("grey.png", None),
+                ("bits.PNG", "1"),
+                ("palette.png", "P"),
+                ("rgb.png", "RGB"),
+                ("alpha.png", "LA"),
+                ("grey.tif", None),
+                ("bits.tiff", "1"),
+                ("rgba.tif", "RGBA"),
+            )
+        ]
+        files += [
+            save(self, "deep.png", layers(high=1000), dtype=np.uint16),
+            save(self, "deep.tif", layers(high=1), dtype=np.float32),
+            save(self, "packed.tif", layers(), compression="tiff_lzw"),
+            save(self, "coloured.png", coloured),
+        ]
         for path in files:
-            self.assert_close(self.stiffness(laminate(path, **PULLED)), 0.5 / (SHARES @ (1 / MODULI)), 1e-6)
+            self.assert_close(
+                self.stiffness(laminate(path, **PULLED)), 0.5 / (SHARES @ (1 / MODULI)), 1e-6
+            )
 
     def test_it_stands_as_a_viewer_shows_it_and_a_stack_is_a_solid(self):
         slices = [layers((4, 4), 7, 9).T if i < 10 else np.full((4, 4), 9) for i in range(12)]
@@ -76,16 +96,27 @@ class Images(RunTest):
         cells = [("quad", [(i, i + 1, i + 6, i + 5) for i in range(4)])]
         expected = 2 / (1 / moduli).sum()
         for name in ("bar.vtu", "bar.vtk", "bar.xdmf"):
-            meshio.write_points_cells(self.folder / name, points, cells, cell_data={"E(GPa)": [moduli / 1e3]})
-            case = {"Mesh": {"File": self.folder / name, "Global refinements": 1},
-                    "Material": {**TOUGH, "Young modulus": "1000 * array(e(gpa))"}, **PULLED}
+            meshio.write_points_cells(
+                self.folder / name, points, cells, cell_data={"E(GPa)": [moduli / 1e3]}
+            )
+            case = {
+                "Mesh": {"File": self.folder / name, "Global refinements": 1},
+                "Material": {**TOUGH, "Young modulus": "1000 * array(e(gpa))"},
+                **PULLED,
+            }
             case["Boundary left"] = {**case["Boundary left"], "Where": "x < 0.01"}
             case["Boundary right"] = {**case["Boundary right"], "Where": "x > 3.99"}
             self.assert_close(self.stiffness(case), expected, 1e-6)
-        self.assert_refused(case, {"Material/Young modulus": "array(F)"}, "no cell array 'F'", "E(GPa)")
+        self.assert_refused(
+            case, {"Material/Young modulus": "array(F)"}, "no cell array 'F'", "E(GPa)"
+        )
         self.assert_refused(case, {"Boundary right/Force y": "array(F)"}, "only a material")
         grey = {"File": save(self, "grey.png", [[10, 20, 40, 5]] * 2), "Pixel size": 1}
-        case = {"Mesh": grey, "Material": {**TOUGH, "Young modulus": "100 * array(pixel)"}, **PULLED}
+        case = {
+            "Mesh": grey,
+            "Material": {**TOUGH, "Young modulus": "100 * array(pixel)"},
+            **PULLED,
+        }
         self.assert_close(self.stiffness(case), expected, 1e-6)
 
     def test_mistakes(self):
@@ -131,12 +162,20 @@ class Periodic(ParallelTest):  # thorough
             strain = 1e-4 * np.array([1, -2, 3, 4, -5, 6])[parts]
             stress = laminate_stiffness()[np.ix_(parts, parts)] @ strain
             for n_strains in (len(parts), 1, 0):
-                loading = {f"Mean strain {part}" if i < n_strains else f"Mean stress {part}":
-                           (strain if i < n_strains else stress)[i] for i, part in enumerate(names[parts])}
+                loading = {
+                    f"Mean strain {part}"
+                    if i < n_strains
+                    else f"Mean stress {part}": (strain if i < n_strains else stress)[i]
+                    for i, part in enumerate(names[parts])
+                }
                 case = laminate(self.folder / name, Loading={**ONCE, **loading})
                 row = self.study(case, {"Solver/Tolerance": 1e-9}, ranks=ranks).steps.iloc[0]
-                self.assert_close([row[f"mean_strain_{part}"] for part in names[parts]], strain, 1e-8)
-                self.assert_close([row[f"mean_stress_{part}"] for part in names[parts]], stress, 1e-8)
+                self.assert_close(
+                    [row[f"mean_strain_{part}"] for part in names[parts]], strain, 1e-8
+                )
+                self.assert_close(
+                    [row[f"mean_stress_{part}"] for part in names[parts]], stress, 1e-8
+                )
                 volume = 8 * (1.5 if ranks > 1 else 1)
                 work = volume * stress @ (strain * np.where(np.array(parts) < 3, 1, 2)) / 2
                 self.assert_close([row["elastic_energy"], row["external_work"]], work, 1e-7)
@@ -144,16 +183,29 @@ class Periodic(ParallelTest):  # thorough
     def test_a_crack_crosses_the_sides_wherever_they_are(self):
         y, x = np.mgrid[:20, :20]
         pixels = np.hypot(x - 9.5, (y - 9.5) * 1.5) > 4
-        material = {"Young modulus": 1000, "Poisson ratio": 0.2, "Critical energy release rate": 0.01,
-                    "Length scale": 1}
+        material = {
+            "Young modulus": 1000,
+            "Poisson ratio": 0.2,
+            "Critical energy release rate": 0.01,
+            "Length scale": 1,
+        }
         runs = []
         for shift, ranks in (((0, 0), 1), ((9, 5), 2)):
-            mesh = {"File": save(self, "hole.png", np.roll(pixels, shift, (0, 1))), "Pixel size": 1,
-                    "Pores": 0}
-            case = {"Mesh": mesh, "Material": material, "Model": {"Crack density": "AT1"},
-                    "Loading": {"Mean strain yy": "t", "Steps": "2e-4 to 0.002"}}
+            mesh = {
+                "File": save(self, "hole.png", np.roll(pixels, shift, (0, 1))),
+                "Pixel size": 1,
+                "Pores": 0,
+            }
+            case = {
+                "Mesh": mesh,
+                "Material": material,
+                "Model": {"Crack density": "AT1"},
+                "Loading": {"Mean strain yy": "t", "Steps": "2e-4 to 0.002"},
+            }
             self.study(case, {"Loading/Steps": "2e-4 to 6e-4"}, output=self.folder / f"cell{ranks}")
-            runs.append(self.study(case, output=self.folder / f"cell{ranks}", ranks=ranks, resume=True))
+            runs.append(
+                self.study(case, output=self.folder / f"cell{ranks}", ranks=ranks, resume=True)
+            )
             last = runs[-1].steps.iloc[-1]
             self.assertLess(last["mean_stress_yy"], 0.01 * runs[-1].peak_reaction)
             self.assert_close(last["fracture_energy"], 0.01 * 12, 0.25)
@@ -161,17 +213,28 @@ class Periodic(ParallelTest):  # thorough
         self.assert_close(*(run.steps["fracture_energy"].iloc[-1] for run in runs), 0.02)
 
     def test_simplices_refine_alike_on_both_sides_and_a_row_of_cracks_has_its_load(self):
-        sheet = {"Young modulus": 3000, "Poisson ratio": 0.35, "Fracture toughness": 35,
-                 "Tensile strength": 70}
-        case = {"Mesh": {"File": DATA / "studies" / "periodic_cell.geo"}, "Material": sheet,
-                "Initial cracks": {"Segments": "18, 31 : 30, 31; 0, 31 : 3, 31"},
-                "Loading": {"Mean stress yy": "t"}}
+        sheet = {
+            "Young modulus": 3000,
+            "Poisson ratio": 0.35,
+            "Fracture toughness": 35,
+            "Tensile strength": 70,
+        }
+        case = {
+            "Mesh": {"File": DATA / "studies" / "periodic_cell.geo"},
+            "Material": sheet,
+            "Initial cracks": {"Segments": "18, 31 : 30, 31; 0, 31 : 3, 31"},
+            "Loading": {"Mean stress yy": "t"},
+        }
         # Westergaard's row of cracks of 15, at a pitch of 30.
-        self.assert_close(self.study(case).failure_load, 35 / math.sqrt(30 * math.tan(math.pi / 4)), 0.06)
-        solid = {"Mesh": {**case["Mesh"], "Constants": "solid = 1"},
-                 "Material": {**sheet, "Length scale": 4},
-                 "Initial cracks": {"Discs": "2, 31, 2 : 0, 1, 0 : 3"},
-                 "Loading": {**ONCE, "Mean stress yy": 1}}
+        self.assert_close(
+            self.study(case).failure_load, 35 / math.sqrt(30 * math.tan(math.pi / 4)), 0.06
+        )
+        solid = {
+            "Mesh": {**case["Mesh"], "Constants": "solid = 1"},
+            "Material": {**sheet, "Length scale": 4},
+            "Initial cracks": {"Discs": "2, 31, 2 : 0, 1, 0 : 3"},
+            "Loading": {**ONCE, "Mean stress yy": 1},
+        }
         run = self.study(solid, ranks=2)
         self.assertGreater(run.summary["cells"], 2000)
         self.assert_close(run.steps["mean_strain_yy"], 1 / 3000, 0.02)

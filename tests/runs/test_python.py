@@ -17,8 +17,12 @@ from support import CASES, ROOT, ParallelTest, RunTest, call
 
 BAR = {
     "Mesh": {"Box": [(0, 0), (10, 1)], "Cells": (10, 1)},
-    "Material": {"Young modulus": 1000, "Poisson ratio": 0, "Critical energy release rate": 1e9,
-                 "Length scale": 1},
+    "Material": {
+        "Young modulus": 1000,
+        "Poisson ratio": 0,
+        "Critical energy release rate": 1e9,
+        "Length scale": 1,
+    },
     "Boundary left": {"Displacement x": 0, "Displacement y": 0},
     "Boundary right": {"Displacement x": "t"},
     "Loading": {"Steps": "0.001 to 0.003"},
@@ -28,8 +32,12 @@ STRENGTH, TOUGHNESS = "Material/Tensile strength", "Material/Critical energy rel
 # A quarter of a plate with a crack of 2 x 15 in its middle.
 PLATE = {
     "Mesh": {"Box": "0, 0 : 150, 150", "Cells": "10, 10"},
-    "Material": {"Young modulus": 3000, "Poisson ratio": 0.3, "Critical energy release rate": 0.4,
-                 "Length scale": 1},
+    "Material": {
+        "Young modulus": 3000,
+        "Poisson ratio": 0.3,
+        "Critical energy release rate": 0.4,
+        "Length scale": 1,
+    },
     "Model": {"Plane": "stress"},
     "Boundary left": {"Displacement x": 0},
     "Boundary ligament": {"Where": "y < 1e-6 && x > 14.999", "Displacement y": 0},
@@ -58,7 +66,9 @@ class Runs(RunTest):
         with self.assertRaisesRegex(fissura.InputError, "other results.*overwrite=True"):
             self.study(BAR, output=run.folder)
         self.assertEqual((run.folder / "steps.csv").stat().st_mtime_ns, written)
-        self.assert_close(self.study(BAR, output=run.folder, overwrite=True).peak_reaction, 0.3, 1e-6)
+        self.assert_close(
+            self.study(BAR, output=run.folder, overwrite=True).peak_reaction, 0.3, 1e-6
+        )
 
     def test_a_changed_mesh_file_is_not_passed_over(self):
         script = 'SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 10, %d};\n'
@@ -75,8 +85,12 @@ class Runs(RunTest):
         self.assert_refused(self.folder / "none.prm", {}, "none.prm")
         with self.assertRaisesRegex(fissura.InputError, "-5"):
             self.study(BAR, {MODULUS: -5}, ranks=2)
-        hard = {"Solver/Maximum iterations": 1, "Solver/Step halvings": 0, TOUGHNESS: 1e-4,
-                "Solver/Method": "alternate minimization"}
+        hard = {
+            "Solver/Maximum iterations": 1,
+            "Solver/Step halvings": 0,
+            TOUGHNESS: 1e-4,
+            "Solver/Method": "alternate minimization",
+        }
         with self.assertRaises(fissura.NotConverged):
             self.study(BAR, hard)
 
@@ -84,13 +98,22 @@ class Runs(RunTest):
 class Sweeps(ParallelTest):
     def test_a_failed_case_gets_a_row_and_the_others_their_results(self):
         values = {MODULUS: [1000, -1, 3000], "Model/Thickness": np.array([1, 2])}
-        table, said = quietly(fissura.sweep, BAR, values, self.folder,
-                              measure=lambda run: {"energy": run.steps["elastic_energy"].iloc[-1]})
-        self.assertEqual(list(table["status"]), ["finished"] * 2 + ["failed"] * 2 + ["finished"] * 2)
+        table, said = quietly(
+            fissura.sweep,
+            BAR,
+            values,
+            self.folder,
+            measure=lambda run: {"energy": run.steps["elastic_energy"].iloc[-1]},
+        )
+        self.assertEqual(
+            list(table["status"]), ["finished"] * 2 + ["failed"] * 2 + ["finished"] * 2
+        )
         self.assertIn("2 of 6 runs failed", said)
         self.assertIn("Young modulus", table["error"][2])
         good = table[table["error"] == ""]
-        self.assert_close(good["peak_reaction"], good[MODULUS] * good["Model/Thickness"] * 3e-4, 1e-6)
+        self.assert_close(
+            good["peak_reaction"], good[MODULUS] * good["Model/Thickness"] * 3e-4, 1e-6
+        )
         self.assert_close(good["energy"], good["peak_reaction"] * 0.003 / 2, 1e-6)
         self.assertEqual(len(pd.read_csv(self.folder / "sweep.csv")), 6)
 
@@ -98,9 +121,12 @@ class Sweeps(ParallelTest):
         case = {**BAR, "Loading": {"Steps": "1e-6 to 0.003"}, "Output": {"Fields every": 0}}
         values = {MODULUS: [1000, 2000, 3000, 4000]}
         script = f"import fissura; fissura.sweep({case!r}, {values!r}, 'out', workers=1)"
-        process = subprocess.Popen([sys.executable, "-c", script], cwd=self.folder,
-                                   stderr=subprocess.DEVNULL,
-                                   preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+        process = subprocess.Popen(
+            [sys.executable, "-c", script],
+            cwd=self.folder,
+            stderr=subprocess.DEVNULL,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
         while process.poll() is None and not any(self.folder.glob("out/*=2000*/request.json")):
             time.sleep(0.002)
         process.send_signal(signal.SIGINT)
@@ -112,7 +138,9 @@ class Sweeps(ParallelTest):
         table, _ = quietly(fissura.sweep, case, values, self.folder / "out")
         self.assert_close(table["peak_reaction"], table[MODULUS] * 3e-4, 1e-6)
         self.assertEqual(first.stat().st_mtime_ns, written)
-        self.assertEqual([len(fissura.load(folder).steps) for folder in table["output"]], [3000] * 4)
+        self.assertEqual(
+            [len(fissura.load(folder).steps) for folder in table["output"]], [3000] * 4
+        )
 
 
 class Calibration(ParallelTest):
@@ -122,8 +150,15 @@ class Calibration(ParallelTest):
         y = 100 * x + np.random.default_rng(3).normal(0, noise, len(x))
         rows = "".join(f"{a:.7f};{b:.5f}\r\n".replace(".", ",") for a, b in zip(x, y))
         path = self.write("test.csv", "Bar 7\r\n\r\nWeg;Kraft\r\nmm;N\r\n" + rows)
-        fit, said = quietly(fissura.calibrate, BAR, path, "load", "reaction_right_x", {MODULUS: 1500},
-                            self.folder / "fit")
+        fit, said = quietly(
+            fissura.calibrate,
+            BAR,
+            path,
+            "load",
+            "reaction_right_x",
+            {MODULUS: 1500},
+            self.folder / "fit",
+        )
         self.assertEqual(said, "")
         self.assert_close(fit.values[MODULUS], 10 * (x @ y) / (x @ x), 0.002)
         self.assert_close(fit.errors[MODULUS], math.hypot(10 * noise / np.linalg.norm(x), 1), 0.2)
@@ -133,18 +168,29 @@ class Calibration(ParallelTest):
             x = np.linspace(0.001, 0.003, 5)
             return pd.DataFrame({"x": x, "y": stiffness * x})
 
-        tests = [fissura.Test(measured(100), {"Model/Plane": "stress"}),
-                 fissura.Test(measured(100 / (1 - 0.3**2)), {"Model/Plane": "strain"})]
-        bar = {**BAR, "Boundary left": {"Displacement x": 0}, "Boundary bottom": {"Displacement y": 0}}
+        tests = [
+            fissura.Test(measured(100), {"Model/Plane": "stress"}),
+            fissura.Test(measured(100 / (1 - 0.3**2)), {"Model/Plane": "strain"}),
+        ]
+        bar = {
+            **BAR,
+            "Boundary left": {"Displacement x": 0},
+            "Boundary bottom": {"Displacement y": 0},
+        }
         start = {MODULUS: 500, "Material/Poisson ratio": 0.15}
-        fit, _ = quietly(fissura.calibrate, bar, tests, "load", "reaction_right_x", start,
-                         self.folder / "fit")
+        fit, _ = quietly(
+            fissura.calibrate, bar, tests, "load", "reaction_right_x", start, self.folder / "fit"
+        )
         self.assert_close(list(fit.values.values()), [1000, 0.3], 0.02)
-        for y, start, phrase in (("force", {MODULUS: 1}, "no column 'force'"),
-                                 ("reaction_right_x", {TOUGHNESS: 1e9}, "does not change the curve"),
-                                 ("reaction_right_x", {"Material/Youngs": 1}, "Youngs")):
+        for y, start, phrase in (
+            ("force", {MODULUS: 1}, "no column 'force'"),
+            ("reaction_right_x", {TOUGHNESS: 1e9}, "does not change the curve"),
+            ("reaction_right_x", {"Material/Youngs": 1}, "Youngs"),
+        ):
             with self.assertRaisesRegex(fissura.InputError, phrase):
-                quietly(fissura.calibrate, BAR, measured(100), "load", y, start, self.folder / "bad")
+                quietly(
+                    fissura.calibrate, BAR, measured(100), "load", y, start, self.folder / "bad"
+                )
 
 
 class Recovery(ParallelTest):  # thorough
@@ -155,8 +201,15 @@ class Recovery(ParallelTest):  # thorough
         curve = pd.DataFrame({"load": stress * 100 / modulus + opening, "force": stress})
         for high, low in ((1.5, 0.5), (0.5, 1.5)):
             start = {STRENGTH: high * strength, TOUGHNESS: low * toughness}
-            fit, _ = quietly(fissura.calibrate, CASES / "bar_cohesive.prm", curve, "load",
-                             "reaction_right_x", start, self.folder / f"fit{high}")
+            fit, _ = quietly(
+                fissura.calibrate,
+                CASES / "bar_cohesive.prm",
+                curve,
+                "load",
+                "reaction_right_x",
+                start,
+                self.folder / f"fit{high}",
+            )
             self.assert_close(list(fit.values.values()), [strength, toughness], 0.02)
             self.assertTrue(fit.converged and fit.runs <= 40, fit)
 
@@ -166,16 +219,22 @@ class Convergence(ParallelTest):  # thorough
         toughness = math.sqrt(3000 * 0.4)
         griffith = toughness * math.sqrt(math.cos(math.pi / 20) / (15 * math.pi))
         penny = toughness / math.sqrt(1 - 0.3**2) * math.sqrt(math.pi / 15) / 2
-        whole = {"Mesh/Box": "0, -150 : 150, 150", "Mesh/Cells": "10, 20", "Boundary ligament/Where":
-                 "y < -149.9", "Initial cracks/Segments": "0, 0.01 : 15, 0.01"}
+        whole = {
+            "Mesh/Box": "0, -150 : 150, 150",
+            "Mesh/Cells": "10, 20",
+            "Boundary ligament/Where": "y < -149.9",
+            "Initial cracks/Segments": "0, 0.01 : 15, 0.01",
+        }
         at1, sheet = {"Model/Crack density": "AT1"}, {"Material/Length scale": None, STRENGTH: 70}
-        for i, (settings, exact, widest) in enumerate((
-            ({}, griffith, 0.2),  # a bare tip
-            ({**at1, **whole}, griffith, 0.1),
-            ({**at1, "Model/Plane": "axisymmetric"}, penny, 0.12),
-            (sheet, griffith, 0.04),
-            ({**sheet, "Mesh/Box": "20, 0 : 25, 5", "Mesh/Cells": "1, 1"}, 70, 0.01),
-        )):
+        for i, (settings, exact, widest) in enumerate(
+            (
+                ({}, griffith, 0.2),  # a bare tip
+                ({**at1, **whole}, griffith, 0.1),
+                ({**at1, "Model/Plane": "axisymmetric"}, penny, 0.12),
+                (sheet, griffith, 0.04),
+                ({**sheet, "Mesh/Box": "20, 0 : 25, 5", "Mesh/Cells": "1, 1"}, 70, 0.01),
+            )
+        ):
             found, _ = quietly(fissura.converge, PLATE, settings, self.folder / str(i))
             self.assertLess(abs(found.failure_load - exact), found.error, found)
             self.assertLess(found.error, widest * exact, found)
@@ -209,8 +268,12 @@ class Installation(RunTest):
         options = ["--no-deps", "--no-index", "--no-build-isolation", "--target", site]
         self.assert_status(call(sys.executable, "-m", "pip", "install", *options, source), 0)
         self.run_a_sweep(site, PYTHONPATH=str(site), FISSURA=str(PROGRAM))
-        plot = call(site / "bin/fissura-plot", "output/case", cwd=self.folder,
-                    env={"PYTHONPATH": str(site), "HOME": str(self.folder)})
+        plot = call(
+            site / "bin/fissura-plot",
+            "output/case",
+            cwd=self.folder,
+            env={"PYTHONPATH": str(site), "HOME": str(self.folder)},
+        )
         self.assert_status(plot, 0, "plot.png")
         version = call(PROGRAM, "--version").stdout.split()[1]
         self.assertTrue((site / f"fissura-{version}.dist-info").exists())

@@ -14,8 +14,12 @@ from support import ROOT, RunTest, call
 NAME = "</script><img src><!--&amp;$title"
 SPECIMEN = {
     "Mesh": {"Box": "0, 0 : 20, 20", "Cells": "5, 5"},
-    "Material": {"Young modulus": 3000, "Poisson ratio": 0.3, "Critical energy release rate": 0.01,
-                 "Length scale": 1},
+    "Material": {
+        "Young modulus": 3000,
+        "Poisson ratio": 0.3,
+        "Critical energy release rate": 0.01,
+        "Length scale": 1,
+    },
     "Initial cracks": {"Segments": "0, 10 : 6, 10"},
     "Boundary bottom": {"Displacement x": 0, "Displacement y": 0},
     f"Boundary {NAME.replace('/', '')}": {"Where": "y > 19.99", "Displacement y": "t"},
@@ -28,13 +32,20 @@ class Browser(RunTest):
     @classmethod
     def setUpClass(cls):
         options = webdriver.ChromeOptions()
-        for option in ("--headless", "--window-size=1300,1200", "--disable-dev-shm-usage",
-                       "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"):
+        for option in (
+            "--headless",
+            "--window-size=1300,1200",
+            "--disable-dev-shm-usage",
+            "--disable-background-networking",
+            "--host-resolver-rules=MAP * ~NOTFOUND",
+        ):
             options.add_argument(option)
         if os.geteuid() == 0:
             options.add_argument("--no-sandbox")  # Chromium has none for root
         options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
-        cls.browser = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+        cls.browser = webdriver.Chrome(
+            service=Service(shutil.which("chromedriver")), options=options
+        )
         cls.addClassCleanup(cls.browser.quit)
 
     def open(self, page):
@@ -51,14 +62,18 @@ class Browser(RunTest):
     def dark_pixels(self):
         return self.browser.execute_script(
             "const pixels = byId('crack').getContext('2d').getImageData(0, 0, 1200, 860).data;"
-            "return pixels.filter((red, i) => i % 4 == 0 && red < 60 && pixels[i + 3]).length")
+            "return pixels.filter((red, i) => i % 4 == 0 && red < 60 && pixels[i + 3]).length"
+        )
 
     def drag(self, name, x, y):
         ActionChains(self.browser).drag_and_drop_by_offset(self.element(name), x, y).perform()
 
     def test_a_plate_with_its_load_its_curves_and_its_crack(self):
-        run = self.study(SPECIMEN, {"Mesh/Adaptive cells per length scale": 1.5},
-                         output=self.folder / NAME.replace("/", ""))
+        run = self.study(
+            SPECIMEN,
+            {"Mesh/Adaptive cells per length scale": 1.5},
+            output=self.folder / NAME.replace("/", ""),
+        )
         self.write("test.csv", "t,force\n0,0\n0.01,20\n0.02,1\n")
         plot = [ROOT / "scripts/fissura-plot", "--report", run.folder, "--measured", "test.csv"]
         self.assert_status(call(*plot, cwd=self.folder), 0, "report.html")
@@ -85,9 +100,12 @@ class Browser(RunTest):
         self.assertTrue(0.15 < self.dark_pixels() / broken < 0.5)  # the crack was 6 of 20
 
     def test_a_solid_turns(self):
-        solid = {**SPECIMEN, "Mesh": {"Box": "0, 0, 0 : 20, 20, 8", "Cells": "5, 5, 2"},
-                 "Initial cracks": {"Discs": "0, 10.5, 0 : 0, 1, 0 : 6"},
-                 "Loading": {"Steps": "0.001 to 0.001"}}
+        solid = {
+            **SPECIMEN,
+            "Mesh": {"Box": "0, 0, 0 : 20, 20, 8", "Cells": "5, 5, 2"},
+            "Initial cracks": {"Discs": "0, 10.5, 0 : 0, 1, 0 : 6"},
+            "Loading": {"Steps": "0.001 to 0.001"},
+        }
         self.open(self.study(solid, {"Boundary bottom/Displacement z": 0}, ranks=2).report())
         self.assertIn("No failure load", self.element("verdict").text)
         before = self.dark_pixels()

@@ -23,7 +23,8 @@ struct Key {
   bool is_optional = false;  ///< of a law's keys in subsection Material
   bool may_be_picked = false;
   bool has_any_sign =
-      false;  ///< of a physics's keys in subsection Material, which are else positive
+      false;               ///< of a physics's keys in subsection Material, which are else positive
+  std::string rival = {};  ///< the key that a stage clears when it sets this one, and the reverse
 
   /// `cure` follows "the mesh is two-dimensional", and so starts with its punctuation.
   Key only_in(int dimension, const std::string& cure) const {
@@ -40,6 +41,12 @@ struct Key {
   Key of_any_sign() const {
     Key key = *this;
     key.has_any_sign = true;
+    return key;
+  }
+
+  Key in_place_of(const Key& other) const {
+    Key key = *this;
+    key.rival = other.name;
     return key;
   }
 

@@ -35,7 +35,7 @@ def verdict(run: Results) -> str:
 
 def facts(run: Results) -> List[Tuple[str, str]]:
     summary, rows = run.summary, []
-    if len(run.load) and run.has_reaction:
+    if len(run.load) and summary.get("peak_reactions", {}).get(run.reaction_name):
         rows.append((f"Peak of {run.reaction_name}", "%.6g at t = %.6g" % run.peak))
     for name in ("true_crack_length", "true_crack_area"):
         if name in run.steps and len(run.load):
@@ -43,10 +43,25 @@ def facts(run: Results) -> List[Tuple[str, str]]:
     if summary:
         rows += [
             ("Mesh", f"{summary['cells']:,} {summary['cell_type']}"),
-            ("Effort", f"{summary['steps']} steps, {summary['seconds']:.3g} s"),
+            ("Effort", f"{summary['steps']} step(s), {summary['seconds']:.3g} s"),
             ("Program", f"Fissura {summary['version']} {summary['revision']}"),
         ]
     return rows
+
+
+def assumptions(run: Results) -> List[str]:
+    keys = run.parameters
+    if "Model/Strain" not in keys or not run.summary:  # as in an earlier release's results
+        return []
+    body = f"in plane {keys['Model/Plane']}, with a thickness of {keys['Model/Thickness']}"
+    if run.summary["dimension"] == 3 or keys["Model/Plane"] == "axisymmetric":
+        body = "a solid" if run.summary["dimension"] == 3 else "axisymmetric"
+    return [
+        f"The body is {body}. Its strains are {keys['Model/Strain']}, and inertia is "
+        f"{'included' if keys['Model/Inertia'] == 'true' else 'left out'}.",
+        f"The crack density is {keys['Model/Crack density']}, and the energy split is "
+        f"'{keys['Model/Energy split']}'. All numbers are in the units of the case.",
+    ]
 
 
 def table(rows: Sequence[Tuple[str, str]]) -> str:
@@ -98,7 +113,7 @@ def write_report(
         verdict=escape(verdict(run)),
         facts=table(facts(run)),
         warnings=items(run.summary.get("warnings", []), "There are none."),
-        choices=items(run.choices, "The case left nothing to the program."),
+        choices=items(assumptions(run) + run.choices, ""),
         parameters=table(list(run.parameters.items())),
         data=data.replace("<", "\\u003c"),
         script="".join((HERE / name).read_text("utf-8") for name in ("curves.js", "crack.js")),

@@ -9,11 +9,14 @@ namespace {
 const Key held = {"Boundary", "Temperature", Key::Type::formula, "",
                   "Holds the faces at this temperature. t is then the time, and faces without this "
                   "or the next key are insulated."};
-const Key coefficient = {"Boundary", "Heat transfer coefficient", Key::Type::formula, "",
-                         "The heat that leaves through the faces, per area, time and degree above "
-                         "the ambient temperature."};
-const Key ambient = {"Boundary", "Ambient temperature", Key::Type::formula, "",
-                     "That of the fluid, for the key above."};
+const Key coefficient =
+    Key{"Boundary", "Heat transfer coefficient", Key::Type::formula, "",
+        "The heat that leaves through the faces, per area, time and degree above "
+        "the ambient temperature."}
+        .in_place_of(held);
+const Key ambient = Key{"Boundary", "Ambient temperature", Key::Type::formula, "",
+                        "That of the fluid, for the key above."}
+                        .in_place_of(held);
 const Key prescribed = {"Loading", "Temperature", Key::Type::formula, "",
                         "That of the whole body, in place of solving for it."};
 const Key initial = {"Loading", "Initial temperature", Key::Type::formula, "",
