@@ -249,8 +249,8 @@ std::unique_ptr<CellKernels> make_kernels(const ElasticModel& model, const Compi
     return make_mixed_kernels(model, split, mesh, materials, matrix);
   const bool is_strained_along_z =
       mesh.depth.is_axisymmetric ||
-      (model.plane_stress ? split.is_solid_in_plane_stress
-                          : model.has_free_strains && split.is_solid_in_plane_strain);
+      (model.has_free_strains &&
+       (model.plane_stress ? split.is_solid_in_plane_stress : split.is_solid_in_plane_strain));
   if (model.state.empty() && (mesh.dim == 3 || !is_strained_along_z))
     return split.make_kernels(mesh, model.plane_stress, materials, matrix);
   std::unique_ptr<CellKernels> kernels;

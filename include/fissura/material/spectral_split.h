@@ -84,13 +84,32 @@ struct SpectralSplit {
     return modulus;
   }
 
-  /// In plane stress, the strain at which the stress across the plane is zero. The dilatation and
-  /// this strain have opposite signs, so that one of them is degraded, unless lambda is negative.
+  /// In plane stress, the strain at which the stress across the plane is zero, over the plane's
+  /// dilatation. The two have opposite signs, so one of them is degraded, unless lambda is
+  /// negative.
+  static double thinning(double dilatation, const Lame& lame, double g) {
+    const double share = lame.lambda > 0 ? g : 1;
+    const double lambda = lame.lambda * (dilatation > 0 ? share : 1);
+    return -lambda / (lambda + 2 * lame.mu * (dilatation > 0 ? 1 : share) + 1e-300);
+  }
   static double strain_across_plane(const Symmetric<2>& strain, const Lame& lame, double g) {
-    const double dilatation = trace<2>(strain);
-    const double lambda = lame.lambda * (lame.lambda > 0 && dilatation > 0 ? g : 1);
-    const double mu = lame.mu * (lame.lambda > 0 && dilatation < 0 ? g : 1);
-    return -lambda * dilatation / (lambda + 2 * mu);
+    return thinning(trace<2>(strain), lame, g) * trace<2>(strain);
+  }
+
+  /// With that strain, the plane has the law of two dimensions with another lambda.
+  struct Thinned {
+    double lambda;
+    // What the strain across the plane adds.
+    double degraded_energy;
+    double kept_energy;
+  };
+  static Thinned thinned(double dilatation, const Lame& lame, double g) {
+    const double ratio = thinning(dilatation, lame, g);
+    const double across = ratio * dilatation;
+    const double lambda = lame.lambda * (1 + ratio);
+    return {lambda,
+            across * (lame.mu * positive_part(across) + lambda / 2 * positive_part(dilatation)),
+            across * (lame.mu * negative_part(across) + lambda / 2 * negative_part(dilatation))};
   }
 
   static double degraded_across_plane(const Symmetric<2>& strain, const Lame& lame) {

@@ -33,7 +33,7 @@ class SplitKernels : public CellKernels {
         assembly_(mesh, matrix, averages_) {
     for (int cell = 0; cell < mesh.cells.n_local(); ++cell) {
       Batch& batch = batches_[cell / n_lanes];
-      const Lame lame = materials[cell].lame(plane_stress);
+      const Lame lame = materials[cell].lame(plane_stress && !may_thin);
       batch.laws[cell % n_lanes] = laws[materials.kind_of_cell[cell]];
       batch.lambda[cell % n_lanes] = lame.lambda;
       averages_[cell] = static_cast<char>(materials[cell].is_nearly_incompressible(plane_stress));
@@ -45,9 +45,11 @@ class SplitKernels : public CellKernels {
   }
 
   bool is_linear() const override { return Split::is_linear; }
+  bool needs_degradation() const override { return thins(); }
+  bool is_plain() const override { return thins(); }
   bool averages_dilatation(int cell) const override { return averages_[cell] != 0; }
 
-  void respond(const Vector& displacement, const Vector& /*degradation*/, Indices batches,
+  void respond(const Vector& displacement, const Vector& degradation, Indices batches,
                CellResponse& response) const override {
 #pragma omp parallel for
     for (int k = 0; k < batches.size(); ++k)
@@ -55,7 +57,8 @@ class SplitKernels : public CellKernels {
         const int ahead = batches[std::min(k + batches_ahead / 2, batches.size() - 1)];
         prefetch_batch(ahead, displacement);
         prefetch_response(ahead, response);
-        respond_in_batch<bytes()>(batches[k], displacement.data(), response);
+        respond_in_batch<bytes()>(batches[k], displacement.data(), response,
+                                  {degradation.data(), 0, nullptr});
       });
   }
 
@@ -94,7 +97,8 @@ class SplitKernels : public CellKernels {
         strain[component<dim>(i, j)] = (gradient[i][j] + gradient[j][i]) / 2;
     const double free_strain = inputs.free_strains.empty() ? 0 : inputs.free_strains[cell];
     for (int i = 0; i < dim; ++i) strain[i] -= (1 + restraint(lame(cell))) * free_strain;
-    const SplitStress<dim> split = law(cell).template stress<dim>(strain, lame(cell));
+    const SplitStress<dim> split = law(cell).template stress<dim>(
+        strain, lame_in_plane(cell, strain, is_open(cell) ? 1 : degradation));
     const double keeping = is_open(cell) ? degradation : 1;
     Tensor stress;
     for (int i = 0; i < dim; ++i)
@@ -141,6 +145,15 @@ class SplitKernels : public CellKernels {
             batches_[cell / n_lanes].mu[cell % n_lanes]};
   }
 
+  /// In plane stress, such a law's strain across the plane depends on g. It takes no free strain.
+  static constexpr bool may_thin = dim == 2 && finds_strain_across_plane<Split>;
+  bool thins() const { return may_thin && plane_stress_; }
+  Lame lame_in_plane(int cell, const Symmetric<dim>& strain, double g) const {
+    if constexpr (may_thin)
+      if (thins()) return {Split::thinned(trace<2>(strain), lame(cell), g).lambda, lame(cell).mu};
+    return lame(cell);
+  }
+
   /// In plane strain a free strain acts on the plane as 1 + nu times itself. This is that nu.
   double restraint(const Lame& of) const {
     return dim == 2 && !plane_stress_ ? of.lambda / (2 * (of.lambda + of.mu) + 1e-300) : 0;
@@ -182,7 +195,7 @@ class SplitKernels : public CellKernels {
     }
   }
 
-  /// Where an explicit step takes g from, and puts the forces.
+  /// Where g comes from, and where an explicit step puts the forces.
   struct Scatter {
     const double* degradation;
     double sign;
@@ -198,7 +211,7 @@ class SplitKernels : public CellKernels {
   /// once, as an explicit step wants, and does not store them by cell.
   template <int bytes, bool scatters = false>
   void respond_in_batch(int index, const double* displacement, CellResponse& response,
-                        Scatter scatter = {}) const {
+                        Scatter scatter) const {
     const Batch& batch = batches_[index];
     NodalLanes u;
     batch.nodes.template gather<bytes>(displacement, u);
@@ -283,6 +296,27 @@ class SplitKernels : public CellKernels {
     std::array<Branch, n_lanes> branch{};
   };
 
+  template <typename Sums>
+  [[gnu::always_inline]] void thin(const Batch& batch, int first, const double* weight,
+                                   const TensorLanes& strain, const double* degradation,
+                                   Lanes& lambda, Sums& sums) const {
+    Lanes g;
+    for (int lane = 0; lane < n_lanes; ++lane) {
+      const int cell = std::min(first + lane, mesh_.cells.n_local() - 1);
+      g[lane] = is_open(cell) ? 1 : degradation[cell];
+    }
+#pragma GCC unroll 1
+    for (int lane = 0; lane < n_lanes; ++lane) {
+      auto thinned = Split::thinned(strain[0][lane] + strain[1][lane],
+                                    {lambda[lane], batch.mu[lane]}, g[lane]);
+      lambda[lane] = thinned.lambda;
+      sums.driving_energy[lane] +=
+          weight[lane] * batch.inverse_volume[lane] * thinned.degraded_energy;
+      sums.degraded_energy[lane] += weight[lane] * thinned.degraded_energy;
+      sums.kept_energy[lane] += weight[lane] * thinned.kept_energy;
+    }
+  }
+
   /// Runs the law at point `q` of all cells, and gives both stresses times the point's weight. An
   /// explicit step needs only their sum, and gets it as the degraded one.
   template <int bytes, bool scatters>
@@ -290,13 +324,16 @@ class SplitKernels : public CellKernels {
                                         const TensorLanes& strain, Scatter scatter,
                                         TensorLanes& degraded, TensorLanes& kept,
                                         Integrals<bytes>& sums) const {
+    Lanes lambda = batch.lambda;
+    if constexpr (may_thin)
+      if (thins()) thin(batch, first, weight, strain, scatter.degradation, lambda, sums);
 #pragma GCC unroll 1
     for (int lane = 0; lane < n_lanes; ++lane) {
       Symmetric<dim> e;
 #pragma GCC unroll 6
       for (int i = 0; i < n_components<dim>; ++i) e[i] = strain[i][lane];
       const SplitStress<dim> split =
-          batch.laws[lane].template stress<dim>(e, {batch.lambda[lane], batch.mu[lane]});
+          batch.laws[lane].template stress<dim>(e, {lambda[lane], batch.mu[lane]});
 #pragma GCC unroll 6
       for (int i = 0; i < n_components<dim>; ++i) {
         double stress = split.degraded[i];
@@ -378,7 +415,7 @@ class SplitKernels : public CellKernels {
       return modulus;
     }
     if (Split::is_linear || state.is_open)
-      return elastic_modulus<dim>({g * lame(cell).lambda, g * lame(cell).mu});
+      return elastic_modulus<dim>({g * lame_in_plane(cell, {}, 1).lambda, g * lame(cell).mu});
     const double* const u = state.displacements;
     Symmetric<dim> strain{};
     for (int a = 0; a < n_nodes; ++a)
@@ -389,8 +426,9 @@ class SplitKernels : public CellKernels {
       for (int i = 0; i < dim; ++i) strain[i] += u[k] * (*swelling)[k % dim][k / dim];
     for (int i = 0; i < dim && state.free_strain != 0; ++i)
       strain[i] -= (1 + restraint(lame(cell))) * state.free_strain;
-    Modulus<dim> modulus = elastic_modulus<dim>(lame(cell));
-    const Modulus<dim> degraded = law(cell).template tangent<dim>(strain, lame(cell));
+    const Lame constants = lame_in_plane(cell, strain, g);
+    Modulus<dim> modulus = elastic_modulus<dim>(constants);
+    const Modulus<dim> degraded = law(cell).template tangent<dim>(strain, constants);
     for (int i = 0; i < n_components<dim>; ++i)
       for (int j = 0; j < n_components<dim>; ++j)
         modulus[i][j] = (modulus[i][j] - degraded[i][j]) + g * degraded[i][j];
