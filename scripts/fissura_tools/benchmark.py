@@ -12,7 +12,7 @@ from .measures import failure_step, mean_distance
 from .metals import against_calculix
 from .runs import CASES, PLAIN, REFERENCE, Settings, TimedResults
 from .same_answer import same_answer
-from .speed_set import broken_solid, cores, default_flux, longer_crack, speed_set
+from .speed_set import adaptive_set, broken_solid, cores, default_flux, longer_crack, speed_set
 from .study import Study
 
 AMG_SOLVERS = ("trilinos amg", "petsc amg")
@@ -168,7 +168,7 @@ def large_solid(study: Study) -> None:
 
 
 PARTS = (
-    *(speed_set, default_flux, longer_crack, methods, same_answer, cores, multigrid),
+    *(speed_set, adaptive_set, default_flux, longer_crack, methods, same_answer, cores, multigrid),
     *(large_solid, broken_solid, solver_kernels, explicit_step, portable),
     *(bracket, busy_core, many_ranks, friction_cost, against_calculix),
 )

@@ -1,19 +1,30 @@
 """The cases that people run: against another build, on two cores, and with a longer crack."""
-import os
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
-from statistics import median
-from typing import List
+from statistics import geometric_mean, median
+from typing import List, Tuple
 
 from fissura.plot.figures import draw
 
 from .machines import SAME_WORK, SPEED_SET
 from .measures import failure_step
-from .runs import CASES, TimedResults, run
+from .runs import CASES, ROOT, Settings, TimedResults, run
 from .study import Study
 
 ROUNDS = range(3)
 LONG_CASES = ("notched block", "shear", "twisting crack")
+ADAPTIVE_SET = (
+    *("impact", "oblique_beam", "pulled_block"),
+    *("spectral_sheet", "twisting_crack", "sheared_triangles"),
+)
+# With these, a program that knows the keys solves what one from before them does.
+AS_IN_FIRST_RELEASE: Settings = {
+    "Mesh/Curves of files": "straight",
+    "Model/Open cracks": "stiff",
+    "Model/Slit tips": "bare",
+    "Model/Strength modulus": "Young",
+    "Solver/Peak tolerance": 0,
+}
 
 
 def ours(study: Study, name: str, repeat: int) -> TimedResults:
@@ -21,8 +32,7 @@ def ours(study: Study, name: str, repeat: int) -> TimedResults:
 
 
 def speed_set(study: Study) -> None:
-    """FISSURA_OTHER may name another build of the program, such as that before a change."""
-    other = os.environ.get("FISSURA_OTHER")
+    other = study.other
 
     def row_of(name: str) -> List[str]:
         runs, ratios = [], []
@@ -30,7 +40,7 @@ def speed_set(study: Study) -> None:
             runs.append(ours(study, name, k))
             if other:
                 folder = study.cases.folder / f"other-{SPEED_SET[name].stem}-{k}"
-                theirs = run(SPEED_SET[name], folder, SAME_WORK, program=Path(other))
+                theirs = run(SPEED_SET[name], folder, SAME_WORK, program=other)
                 ratios.append(runs[-1].seconds / theirs.seconds)
         row = [name, *(runs[0].summary[key] for key in ("cells", "iterations"))]
         row.append(f"{median(one.seconds for one in runs):.1f}")
@@ -44,6 +54,39 @@ def speed_set(study: Study) -> None:
         ["case", "cells", "iterations", "seconds", *(compared if other else [])],
         study.each(row_of, SPEED_SET).values(),
     )
+
+
+def adaptive_set(study: Study) -> None:
+    """The cases of tests/data/speed, each once. The other program follows at once."""
+    known = ""
+    if study.other:
+        known = subprocess.check_output([study.other, "--print-parameters"], text=True)
+
+    def pair(name: str) -> Tuple[TimedResults, TimedResults]:
+        case = ROOT / "tests/data/speed" / f"{name}.prm"
+        settings = dict(AS_IN_FIRST_RELEASE)
+        if name == "impact":
+            del settings["Solver/Peak tolerance"]  # inertia refuses it
+        mine = study.cases.run(f"adaptive {name}", case, settings)
+        if not study.other:
+            return mine, mine
+        settings = {key: value for key, value in settings.items() if key.split("/")[1] in known}
+        return mine, run(case, study.cases.folder / f"other-{name}", settings, program=study.other)
+
+    pairs = study.each(pair, ADAPTIVE_SET)
+    gains = {name: theirs.seconds / mine.seconds for name, (mine, theirs) in pairs.items()}
+    rows = []
+    for name, (mine, theirs) in pairs.items():
+        seconds = mine.summary["seconds_per_phase"]
+        shares = (seconds[phase] / mine.seconds for phase in ("refinement", "phase_field_solve"))
+        rows.append([name, mine.summary["cells"], f"{mine.seconds:.0f}"])
+        rows[-1] += [f"{share:.0%}" for share in shares]
+        if study.other:
+            rows[-1] += [f"{gains[name]:.2f}", f"{mine.peak[0] / theirs.peak[0] - 1:+.1%}"]
+    compared = ["times as fast", "peak against it"] if study.other else []
+    study.table(["case", "cells", "seconds", "refinement", "phase field's solve", *compared], rows)
+    if study.other:
+        print(f"The geometric mean of the gains is {geometric_mean(gains.values()):.2f}.\n")
 
 
 def default_flux(study: Study) -> None:

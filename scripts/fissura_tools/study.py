@@ -3,7 +3,7 @@ import argparse
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any, Callable, Dict, Iterable, List, Sequence, Tuple, TypeVar
+from typing import Any, Callable, Dict, Iterable, List, Optional, Sequence, Tuple, TypeVar
 
 from fissura.plot.crack_picture import add_axes, draw_crack
 from fissura.plot.figures import new_figure
@@ -18,10 +18,13 @@ Value = TypeVar("Value")
 class Study:
     """Runs cases into a folder, prints Markdown tables and saves figures."""
 
-    def __init__(self, folder: Path, figures: Path, reuse: bool, jobs: int) -> None:
+    def __init__(
+        self, folder: Path, figures: Path, reuse: bool, jobs: int, other: Optional[Path] = None
+    ) -> None:
         self.cases = Cases(folder, reuse)
         self.figures = figures
         self.jobs = jobs
+        self.other = other  # another build of the program
 
     def each(self, work: Callable[[Item], Value], items: Iterable[Item]) -> Dict[Item, Value]:
         """For runs on one core, of which several may go side by side."""
@@ -77,10 +80,12 @@ def run_parts(description: str, folder: str, parts: Sequence[Callable[[Study], N
     parser.add_argument("--figures", type=Path, help="where the figures go (default: the same)")
     parser.add_argument("--reuse", action="store_true", help="do not repeat finished runs")
     parser.add_argument("--jobs", type=int, default=1, help="one-core runs side by side")
+    parser.add_argument("--other", type=Path, help="another build of the program, to time against")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(by_name):
         parser.error(f"there is no part {unknown.pop()}. Choose from {', '.join(by_name)}.")
-    study = Study(options.output, options.figures or options.output, options.reuse, options.jobs)
+    figures = options.figures or options.output
+    study = Study(options.output, figures, options.reuse, options.jobs, options.other)
     try:
         for name in options.parts or by_name:
             print(f"## {name}\n", flush=True)

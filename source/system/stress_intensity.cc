@@ -7,6 +7,9 @@ namespace fissura {
 namespace {
 
 double trace_of(const Tensor& a) { return a[0][0] + a[1][1] + a[2][2]; }
+double contracted(const Tensor& a, const Tensor& b) {
+  return dot(a[0], b[0]) + dot(a[1], b[1]) + dot(a[2], b[2]);
+}
 Tensor outer(const Point& a, const Point& b) { return {a[0] * b, a[1] * b, a[2] * b}; }
 
 struct Deformation {
@@ -31,7 +34,7 @@ class UnitFields {
     return std::sqrt(distance) * shape(mode, std::cos(angle / 2), std::sin(angle / 2));
   }
 
-  Deformation at(int mode, const Point& position) const {
+  std::array<Deformation, 3> at(const Point& position, int n_modes) const {
     const Point arm = position - tip_.position;
     const double distance = norm({dot(arm, tip_.ahead), dot(arm, tip_.normal)}) + 1e-300;
     const double cosine = dot(arm, tip_.ahead) / distance;
@@ -40,17 +43,20 @@ class UnitFields {
     const double c = std::sqrt(std::max(0.0, 1 + cosine) / 2);
     const double s = std::copysign(std::sqrt(std::max(0.0, 1 - cosine) / 2), sine);
     constexpr double turn = 1e-4;
-    const Point slope =
-        1 / (4 * turn) *
-        (shape(mode, c - turn * s, s + turn * c) - shape(mode, c + turn * s, s - turn * c));
-    const Tensor gradient =
-        1 / std::sqrt(distance) *
-        (outer(0.5 * shape(mode, c, s), cosine * tip_.ahead + sine * tip_.normal) +
-         outer(slope, cosine * tip_.normal - sine * tip_.ahead));
-    Tensor stress = lame_.mu * (gradient + transposed(gradient)) +
-                    lame_.lambda * trace_of(gradient) * unit_tensor;
-    if (plane_stress_) stress[2][2] = 0;
-    return {gradient, stress};
+    const Point outward = 1 / std::sqrt(distance) * (cosine * tip_.ahead + sine * tip_.normal);
+    const Point around = 1 / std::sqrt(distance) * (cosine * tip_.normal - sine * tip_.ahead);
+    std::array<Deformation, 3> modes;
+    for (int mode = 0; mode < n_modes; ++mode) {
+      const Point before = shape(mode, c + turn * s, s - turn * c);
+      const Point after = shape(mode, c - turn * s, s + turn * c);
+      auto& [gradient, stress] = modes[mode];
+      gradient =
+          outer(0.25 * (before + after), outward) + outer(0.25 / turn * (after - before), around);
+      stress = lame_.mu * (gradient + transposed(gradient)) +
+               lame_.lambda * trace_of(gradient) * unit_tensor;
+      if (plane_stress_) stress[2][2] = 0;
+    }
+    return modes;
   }
 
  private:
@@ -142,23 +148,20 @@ class Integrator {
       Point force;
       for (const BodyForce& each : forces) force = force + each(position, mechanics_.load());
       const auto [gradient, stress] = at(cell, q);
-      const auto flux = [&](const Tensor& of_stress, const Tensor& of_gradient) {
-        return trace_of(product(product(of_gradient, slope), of_stress));
-      };
       // A fluid's pressure that is added everywhere changes no sum, but frees the lips.
-      for (int mode = 0; mode < mesh_.dim; ++mode) {
-        const Deformation other = unit.at(mode, position);
-        const Tensor freed = stress + g * pressure * unit_tensor;
+      const Tensor freed = stress + g * pressure * unit_tensor;
+      const Tensor on_gradient =
+          transposed(product(slope, freed)) + -trace_of(slope) * freed + outer(-1 * force, motion);
+      const Tensor on_stress = g > broken_below ? product(gradient, slope) : Tensor();
+      const std::array<Deformation, 3> others = unit.at(position, mesh_.dim);
+      for (int mode = 0; mode < mesh_.dim; ++mode)
         sums.interactions[mode] +=
-            mesh_.weight(cell, q) *
-            (flux(freed, other.gradient) + (g > broken_below ? flux(other.stress, gradient) : 0) -
-             trace_of(product(freed, other.gradient)) * trace_of(slope) -
-             dot(force, times(other.gradient, motion)));
-      }
+            mesh_.weight(cell, q) * (contracted(others[mode].gradient, on_gradient) +
+                                     contracted(others[mode].stress, on_stress));
       if (mesh_.depth.is_axisymmetric) slope[2][2] = motion[0] / position[0];
-      sums.release +=
-          mesh_.weight(cell, q) * (flux(stress + (g - 1) * pressure * unit_tensor, gradient) -
-                                   energy * trace_of(slope) - dot(force, times(gradient, motion)));
+      sums.release += mesh_.weight(cell, q) *
+                      (contracted(freed + -pressure * unit_tensor, product(gradient, slope)) -
+                       energy * trace_of(slope) - dot(force, times(gradient, motion)));
     }
   }
 
@@ -207,8 +210,9 @@ class Integrator {
     for (const FacePoint& point :
          face_quadrature(mesh_.corners(cell).face(mesh_.shape, face.side.face))) {
       const Point motion = point.weight * domain.motion(point.position);
+      const std::array<Deformation, 3> others = unit.at(point.position, 3);
       for (int mode = 0; mode < 3 && is_whole; ++mode) {
-        const Deformation other = unit.at(mode, point.position);
+        const Deformation& other = others[mode];
         sums.interactions[mode] -=
             dot(traction, times(other.gradient, motion)) +
             dot(times(other.stress, face.wall.normal), times(mean.gradient, motion));
@@ -233,7 +237,7 @@ class Integrator {
             sums.release += share * trace_of(at(cell, q).stress) / mesh_.points_per_cell;
           for (int mode = 0; mode < mesh_.dim; ++mode)
             sums.interactions[mode] +=
-                share * trace_of(unit.at(mode, mesh_.centroids[cell]).stress);
+                share * trace_of(unit.at(mesh_.centroids[cell], mesh_.dim)[mode].stress);
         }
     }
   }

@@ -163,6 +163,26 @@ TEST(SpectralSplit, TangentIsConsistentAtRepeatedEigenvalues) {
   }
 }
 
+TEST(SpectralSplit, ThinnedPlaneIsTheSolidWithoutStressAcrossIt) {
+  constexpr double g = 0.3;
+  for (const Lame& solid : {Lame{1.5, 1}, Lame{-0.3, 1}})
+    for (const Symmetric<2>& e : {Symmetric<2>{1, -0.4, 0.7}, Symmetric<2>{-1, 0.2, 0.5}}) {
+      const Symmetric<3> whole = {e[0], e[1], SpectralSplit::strain_across_plane(e, solid, g),
+                                  e[2]};
+      const SplitStress<3> known = SpectralSplit::stress<3>(whole, solid);
+      EXPECT_NEAR(g * known.degraded[2] + known.kept[2], 0, 1e-12);
+      const SpectralSplit::Thinned thinned = SpectralSplit::thinned(trace<2>(e), solid, g);
+      const SplitStress<2> found = SpectralSplit::stress<2>(e, {thinned.lambda, solid.mu});
+      for (const auto& [i, j] : {std::pair{0, 0}, {1, 1}, {2, 3}}) {
+        EXPECT_NEAR(found.degraded[i], known.degraded[j], 1e-12);
+        EXPECT_NEAR(found.kept[i], known.kept[j], 1e-12);
+      }
+      EXPECT_NEAR(found.driving_energy + thinned.degraded_energy, known.driving_energy, 1e-12);
+      EXPECT_NEAR(contract<2>(found.kept, e) / 2 + thinned.kept_energy,
+                  contract<3>(known.kept, whole) / 2, 1e-12);
+    }
+}
+
 TEST(SpectralSplit, KeepsItsDigitsWhereTwoEigenvaluesNearlyVanish) {
   // An open crack: the part that is kept has to be right beside 1e-10 of the degraded one.
   const Point n(2. / 7, 3. / 7, 6. / 7);
