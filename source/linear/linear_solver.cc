@@ -65,9 +65,7 @@ struct Solvers {
   /// A phase field decays within l, so the diagonal mostly does. Once it does not, the other
   /// solver takes over.
   std::unique_ptr<LinearSolver> diagonal_before(const MakeLinearSolver& other) const {
-    // With unknowns on their faces, tetrahedra spend half of a run here, and save a tenth by this.
-    const double looseness = make_nodes && dim == 3 ? 4 : 1;
-    return make_diagonal_solver(matrix, looseness * tolerance(), settings.may_break_symmetry, other,
+    return make_diagonal_solver(matrix, tolerance(), settings.may_break_symmetry, other,
                                 make_nodes);
   }
 
@@ -75,7 +73,6 @@ struct Solvers {
   const std::vector<Point>& positions;
   LinearSolverSettings settings;
   MakeNodalSpace make_nodes;
-  int dim;
 };
 
 }  // namespace
@@ -92,7 +89,7 @@ std::unique_ptr<LinearSolver> make_linear_solver(SparseMatrix& matrix,
                                                  const LinearSolverSettings& settings, int dim,
                                                  const std::vector<Point>& positions,
                                                  const MakeNodalSpace& make_nodes) {
-  const Solvers solvers{matrix, positions, settings, make_nodes, dim};
+  const Solvers solvers{matrix, positions, settings, make_nodes};
   const LinearSolverKind kind = choose_linear_solver(
       settings.kind, dim, static_cast<double>(matrix.block * matrix.partition.n_global()));
   if (kind == LinearSolverKind::trilinos_amg) return solvers.multigrid(make_trilinos_amg);
