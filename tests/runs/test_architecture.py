@@ -113,9 +113,11 @@ class WalkThrough(ParallelTest):  # thorough
             text=True,
         )
         self.assert_status(done, 0)
-        program = mock.patch.object(runs, "PROGRAM", build / "tests" / "fissura_walk_through")
-        program.start()
-        self.addCleanup(program.stop)
+        program = build / "tests" / "fissura_walk_through"
+        for patch in (mock.patch.object(runs, "PROGRAM", program),
+                      mock.patch.dict("os.environ", FISSURA=str(program))):
+            patch.start()
+            self.addCleanup(patch.stop)
         self.case = self.write("case.prm", SQUEEZED)
 
     def assert_closed_form(self, run):
