@@ -117,6 +117,7 @@ void read_png(const Path& file, const std::string& place, Stack& stack) {
     png_get_PLTE(png, info, &entries, &n_entries);
     png_get_tRNS(png, info, &alphas, &n_alphas, nullptr);
   }
+  palette.reserve(n_entries);
   for (int i = 0; i < n_entries; ++i)
     palette.push_back({1.0 * entries[i].red, 1.0 * entries[i].green, 1.0 * entries[i].blue});
   png_set_packing(png);
@@ -132,7 +133,7 @@ void read_png(const Path& file, const std::string& place, Stack& stack) {
     std::array<double, 4> samples{};
     for (std::size_t k = 0; k < n_samples * n_bytes; ++k)
       samples[k / n_bytes] = 256 * samples[k / n_bytes] + bytes[pixel * n_samples * n_bytes + k];
-    if (samples[0] >= n_alphas || alphas[bytes[pixel]] != 0)
+    if (alphas == nullptr || samples[0] >= n_alphas || alphas[bytes[pixel]] != 0)
       stack.set(pixel % width, pixel / width, samples, static_cast<int>(n_samples), palette);
   }
 }
