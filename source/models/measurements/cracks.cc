@@ -141,9 +141,8 @@ std::unique_ptr<Measurement> read(const ParameterFile& parameters, Problem& prob
                                   !problem.elasticity.has_friction);
 }
 
-const Registration<MeasurementKind> registration({"cracks",
-                                                  {measures_tips.key().free_on_resume()},
-                                                  read});
+const Registration<MeasurementKind> registration(
+    {"cracks", {measures_tips.key().free_on_resume()}, read}, 12);
 
 }  // namespace
 }  // namespace fissura
