@@ -30,6 +30,8 @@ def labels_of(runs: List[Results]) -> List[str]:
 
 def way_of_force(run: Results) -> str:
     """The displacement to draw a reaction against that only follows t, or else `load`."""
+    if "stage" in run.steps:
+        return "step"  # t starts again in each
     names = [name for name in run.steps if name.startswith("displacement_")]
     scale = abs(run.reaction * run.load).max(initial=0)
     misfit = abs(run.reaction * run.load[:1] - run.reaction[:1] * run.load).max(initial=0)
@@ -119,8 +121,9 @@ def draw_moment(axes: Any, run: Results, now: Array) -> None:
         axes.plot(run.load[now], run.steps["fracture_energy"][now], "o", color="C1")
         axes.legend(loc="upper left")
     else:
-        axes.plot(run.load, run.reaction, "-", run.load[now], run.reaction[now], "o")
-        axes.set(xlabel="t", ylabel=literal(run.reaction_name))
+        x, label = (run.steps["step"], "step") if "stage" in run.steps else (run.load, "t")
+        axes.plot(x, run.reaction, "-", x[now], run.reaction[now], "o")
+        axes.set(xlabel=label, ylabel=literal(run.reaction_name))
 
 
 def animate(run: Results, film: Path, show_mesh: bool) -> None:
