@@ -5,14 +5,22 @@ from typing import Any, Dict, List, Sequence, Tuple
 from .bandwidth import explicit_step, solver_kernels
 from .cases import SQUARES
 from .clusters import many_ranks
-from .data_sheets import bracket
 from .friction import friction_cost
 from .machines import busy_core, portable
 from .measures import failure_step, mean_distance
 from .metals import against_calculix
 from .runs import CASES, PLAIN, REFERENCE, Settings, TimedResults
 from .same_answer import same_answer
-from .speed_set import adaptive_set, broken_solid, cores, default_flux, longer_crack, speed_set
+from .speed_set import (
+    adaptive_set,
+    balance,
+    bracket,
+    broken_solid,
+    cores,
+    default_flux,
+    longer_crack,
+    speed_set,
+)
 from .study import Study
 
 AMG_SOLVERS = ("trilinos amg", "petsc amg")
@@ -170,5 +178,5 @@ def large_solid(study: Study) -> None:
 PARTS = (
     *(speed_set, adaptive_set, default_flux, longer_crack, methods, same_answer, cores, multigrid),
     *(large_solid, broken_solid, solver_kernels, explicit_step, portable),
-    *(bracket, busy_core, many_ranks, friction_cost, against_calculix),
+    *(bracket, busy_core, many_ranks, balance, friction_cost, against_calculix),
 )

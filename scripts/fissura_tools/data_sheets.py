@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Dict
 
 from .cases import Cases
-from .runs import CASES, ROOT, Settings, TimedResults
+from .runs import ROOT, Settings, TimedResults
 from .study import Study
 
 SHEETS = ROOT / "tests" / "data" / "data_sheets"
@@ -147,13 +147,4 @@ def data_sheets(study: Study) -> None:
             ]
             for name, run in runs.items()
         ],
-    )
-
-
-def bracket(study: Study) -> None:
-    run = study.cases.run("bracket", CASES / "bracket.prm", threads=2)
-    memory = run.summary["peak_memory_bytes"] / 1e9
-    study.table(
-        ["failure load, N", "cells", "seconds", "memory, GB"],
-        [[f"{strongest(run):.1f}", run.summary["cells"], f"{run.seconds:.0f}", f"{memory:.1f}"]],
     )

@@ -2,7 +2,7 @@
 import subprocess
 import time
 from pathlib import Path
-from typing import Any, Mapping, Optional
+from typing import Any, Mapping, Optional, Sequence
 
 from fissura.folder import Results
 from fissura.program import command, environment, find_program
@@ -33,9 +33,10 @@ def run(
     threads: int = 1,
     reuse: bool = False,
     program: Optional[Path] = None,
+    options: Sequence[str] = (),
 ) -> TimedResults:
     """Runs a case to its end. With `reuse`, a finished run of the same command stands for it."""
-    words = command(case, folder, settings, ranks, threads, ["--overwrite"])
+    words = command(case, folder, settings, ranks, threads, ["--overwrite", *options])
     timing = folder / "timing.txt"
     description = [word for word in words if word not in (str(PROGRAM), str(folder))]
     words[words.index(str(PROGRAM))] = str(program or PROGRAM)

@@ -1,6 +1,8 @@
 """The cases that people run: against another build, on two cores, and with a longer crack."""
+import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from statistics import geometric_mean, median
 from typing import List, Tuple
 
@@ -56,37 +58,66 @@ def speed_set(study: Study) -> None:
     )
 
 
+def beside_elastic_solve(
+    study: Study, name: str, case: Path, settings: Settings, threads: int = 1
+) -> Tuple[TimedResults, float, str]:
+    """A run, its own seconds, and how many elastic solves on its last mesh those are worth."""
+    folder = study.cases.folder / name
+    result = run(case, folder, settings, threads=threads, options=["--time-elastic-solve"])
+    found = re.search(r"last mesh takes (\S+) s", (folder / "log.txt").read_text())
+    if not found:
+        return result, result.seconds, ""
+    seconds = result.seconds - float(found[1])
+    return result, seconds, f"{seconds / float(found[1]):.0f}"
+
+
+def bracket(study: Study) -> None:
+    result, seconds, solves = beside_elastic_solve(study, "bracket", CASES / "bracket.prm", {}, 2)
+    summary = result.summary
+    row = [f"{summary['failure_load']:.1f}", summary["cells"], f"{seconds:.0f}", solves]
+    study.table(
+        ["failure load, N", "cells", "seconds", "elastic solves", "memory, GB"],
+        [[*row, f"{summary['peak_memory_bytes'] / 1e9:.1f}"]],
+    )
+
+
+def balance(study: Study) -> None:
+    """Cracks that run through solids, on more ranks than there are cores. Nothing is timed."""
+    rows = []
+    for name in ("twisting_crack", "pulled_block"):
+        case = ROOT / "tests/data/speed" / f"{name}.prm"
+        result = study.cases.run(f"balance {name}", case, AS_IN_FIRST_RELEASE, ranks=16)
+        rows.append([name, f"{result.summary['busiest_rank_over_mean']:.2f}"])
+    study.table(["case", "the busiest of 16 ranks, over the mean"], rows)
+
+
 def adaptive_set(study: Study) -> None:
     """The cases of tests/data/speed, each once. The other program follows at once."""
     known = ""
     if study.other:
         known = subprocess.check_output([study.other, "--print-parameters"], text=True)
 
-    def pair(name: str) -> Tuple[TimedResults, TimedResults]:
+    def row_of(name: str) -> Tuple[List[str], float]:
         case = ROOT / "tests/data/speed" / f"{name}.prm"
         settings = dict(AS_IN_FIRST_RELEASE)
         if name == "impact":
             del settings["Solver/Peak tolerance"]  # inertia refuses it
-        mine = study.cases.run(f"adaptive {name}", case, settings)
+        mine, seconds, solves = beside_elastic_solve(study, f"adaptive-{name}", case, settings)
+        phases = mine.summary["seconds_per_phase"]
+        row = [name, mine.summary["cells"], f"{seconds:.0f}", solves]
+        row += [f"{phases[phase] / seconds:.0%}" for phase in ("refinement", "phase_field_solve")]
         if not study.other:
-            return mine, mine
+            return row, 1
         settings = {key: value for key, value in settings.items() if key.split("/")[1] in known}
-        return mine, run(case, study.cases.folder / f"other-{name}", settings, program=study.other)
+        theirs = run(case, study.cases.folder / f"other-{name}", settings, program=study.other)
+        gain = theirs.seconds / seconds
+        return [*row, f"{gain:.2f}", f"{mine.peak[0] / theirs.peak[0] - 1:+.1%}"], gain
 
-    pairs = study.each(pair, ADAPTIVE_SET)
-    gains = {name: theirs.seconds / mine.seconds for name, (mine, theirs) in pairs.items()}
-    rows = []
-    for name, (mine, theirs) in pairs.items():
-        seconds = mine.summary["seconds_per_phase"]
-        shares = (seconds[phase] / mine.seconds for phase in ("refinement", "phase_field_solve"))
-        rows.append([name, mine.summary["cells"], f"{mine.seconds:.0f}"])
-        rows[-1] += [f"{share:.0%}" for share in shares]
-        if study.other:
-            rows[-1] += [f"{gains[name]:.2f}", f"{mine.peak[0] / theirs.peak[0] - 1:+.1%}"]
-    compared = ["times as fast", "peak against it"] if study.other else []
-    study.table(["case", "cells", "seconds", "refinement", "phase field's solve", *compared], rows)
+    rows, gains = zip(*study.each(row_of, ADAPTIVE_SET).values())
+    header = ["case", "cells", "seconds", "elastic solves", "refinement", "phase field's solve"]
+    study.table([*header, *(["times as fast", "peak against it"] if study.other else [])], rows)
     if study.other:
-        print(f"The geometric mean of the gains is {geometric_mean(gains.values()):.2f}.\n")
+        print(f"The geometric mean of the gains is {geometric_mean(gains):.2f}.\n")
 
 
 def default_flux(study: Study) -> None:

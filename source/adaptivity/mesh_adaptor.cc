@@ -1,6 +1,7 @@
 #include "fissura/adaptivity/mesh_adaptor.h"
 
 #include "fissura/adaptivity/bond_refinement.h"
+#include "fissura/adaptivity/coarsening.h"
 #include "fissura/adaptivity/forecast.h"
 #include "fissura/adaptivity/look_ahead.h"
 #include "fissura/base/machine.h"
@@ -45,6 +46,17 @@ std::optional<Flagger> MeshAdaptor::for_stress(double load, double energy) {
   return Marking::down_to(std::move(*sizes));
 }
 
+std::optional<Flagger> MeshAdaptor::for_spare_cells(double largest_energy) const {
+  if (!may_coarsen(*system_)) return {};
+  std::optional<Vector> sizes = affordable_sizes(*system_, materials_, largest_energy);
+  if (!sizes || forest_->count_mergeable(*sizes) <
+                    least_merged_share * static_cast<double>(system_->mesh.cells.n_global()))
+    return {};
+  return [marks = Marks{{}, nullptr, std::move(*sizes), true}](const Mesh& /*mesh*/) mutable {
+    return std::exchange(marks, {});
+  };
+}
+
 void MeshAdaptor::refine(const Flagger& flag) {
   CellRows nothing;
   rebuild(flag, nothing, cell_limit(coarse_.dim()));
@@ -58,8 +70,8 @@ void MeshAdaptor::refine_anew(const Flagger& flag) {
 
 void MeshAdaptor::carry_over(const Flagger& flag, const State& present) {
   system_->mechanics.stiffness().drop_solver();  // which makes room for the rows
-  const int n_cells = system_->mesh.cells.n_owned();
-  release_free_memory_if_large(n_cells);
+  const int n_nodes = system_->mesh.nodes.n_owned();
+  release_free_memory_if_large(n_nodes);
   const System& old = *system_;
   const std::array loads = {old.accepted.load, old.earlier.load, present.load};
   const PhaseField::CrackMeasures seed_measures = old.seed_measures;
@@ -80,7 +92,7 @@ void MeshAdaptor::carry_over(const Flagger& flag, const State& present) {
   system_->set_state(carried);
   system_->renew_regimes();
   rows.values = Vector();
-  release_free_memory_if_large(n_cells);
+  release_free_memory_if_large(n_nodes);
 }
 
 void MeshAdaptor::free_system() {
@@ -125,6 +137,7 @@ Mesh MeshAdaptor::refined_mesh(const Flagger& flag, CellRows& rows, double most_
   };
   bool refines = system_ && is_due(system_->mesh);
   free_system();
+  if (marks.merges) forest_->merge(marks.largest_sizes, rows);
   while (true) {
     if (refines) forest_->refine(marks.flags, rows, marks.is_too_large, most_cells);
     Mesh mesh = forest_->build_mesh();

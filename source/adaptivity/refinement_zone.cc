@@ -19,6 +19,11 @@ namespace index = boost::geometry::index;
 constexpr double slight_damage = 0.1;
 /// With more cells, a whole surface is near its strength. It then waits for a place to stand out.
 constexpr int dear_solid = 350000;
+/// Cells that are nearly at the onset of damage go along, or they would each cost a new mesh soon
+/// after. They are taken from the first of these shares of it, or in a solid from the first that
+/// yields so many of all cells.
+constexpr std::array<double, 4> shares_to_go_along = {0.8, 0.7, 0.6, 0.5};
+constexpr double worthwhile_share = 0.001;
 
 }  // namespace
 
@@ -60,10 +65,11 @@ bool RefinementZone::is_too_large(const Point& centre, double size, double lengt
 
 std::vector<Point> unresolved_damage(const System& system, const Problem& problem) {
   const Mesh& mesh = system.mesh;
-  std::vector<Point> points;
+  std::vector<std::pair<int, double>> nearly_due;  // cells, and their share of the onset's damage
   bool has_begun = false;
   const double coarseness = mesh.cells.n_global() > dear_solid ? 8 : 2;
   for (int cell = 0; cell < mesh.cells.n_owned(); ++cell) {
+    if (system.phase_field.cell_values()[cell] == 0) continue;
     const DamageOnset& onset = system.onset(cell);
     const double finest = problem.finest_size(system.materials[cell]);
     if (!is_larger(mesh.sizes[cell], finest)) continue;
@@ -71,12 +77,21 @@ std::vector<Point> unresolved_damage(const System& system, const Problem& proble
     if (mesh.dim == 3 && onset.elastic_limit > 0 &&
         !is_larger(mesh.sizes[cell], coarseness * finest))
       share = std::min(share, system.phase_field.cell_values()[cell] / slight_damage);
-    // Cells that are nearly there go along, or they would each cost a new mesh soon after.
-    if (share < (mesh.dim == 3 && onset.elastic_limit > 0 ? 0.4 : 0.8)) continue;
     has_begun |= share > 1;
-    points.push_back(mesh.centroids[cell]);
+    if (mesh.dim == 3 && onset.elastic_limit > 0) share *= 2;
+    if (share >= shares_to_go_along.back()) nearly_due.emplace_back(cell, share);
   }
-  return mpi::any(has_begun) ? mpi::all_gather(points) : std::vector<Point>();
+  if (!mpi::any(has_begun)) return {};
+  std::vector<Point> points;
+  for (const double least : shares_to_go_along) {
+    points.clear();
+    for (const auto& [cell, share] : nearly_due)
+      if (share >= least) points.push_back(mesh.centroids[cell]);
+    if (mesh.dim == 2 || mpi::sum(static_cast<double>(points.size())) >
+                             worthwhile_share * static_cast<double>(mesh.cells.n_global()))
+      break;
+  }
+  return mpi::all_gather(points);
 }
 
 }  // namespace fissura

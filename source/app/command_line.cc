@@ -49,6 +49,9 @@ CommandLine parse_command_line(const std::vector<std::string>& arguments) {
   app.add_flag_callback(
          "--overwrite", [&] { command.mode = Mode::overwrite; }, "replace earlier results")
       ->excludes(resume);
+  app.add_flag("--time-elastic-solve", command.times_elastic_solve,
+               "after the run, time one solve of the intact body on its last mesh")
+      ->excludes(check);
   const auto add_page = [&](const std::string& flag, const std::string& page, const char* meaning) {
     app.add_flag_callback(
         flag, [page] { throw CLI::CallForVersion(page, 0); }, meaning);

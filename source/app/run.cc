@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "fissura/app/elastic_solve.h"
 #include "fissura/app/steps.h"
 #include "fissura/base/log.h"
 #include "fissura/base/machine.h"
@@ -49,6 +50,7 @@ class Job {
         whole_(read_parameter_file(parameter_table(), command.case_file, command.overrides)) {}
 
   ExitStatus execute() {
+    keep_free_memory();
     // A run goes on with the choices and the mesh that it began with.
     if (command_.mode == Mode::resume) find_checkpoint();
     set_up();
@@ -74,8 +76,11 @@ class Job {
       if (const std::optional<ExitStatus> status =
               take_steps(*setup_->simulation, *setup_->control, *setup_->measurements, *warnings,
                          make_run_settings(setup_->parameters), *folder_, record,
-                         checkpoint_ ? checkpoint_->folder : Path()))
+                         checkpoint_ ? checkpoint_->folder : Path())) {
+        if (command_.times_elastic_solve && *status == ExitStatus::finished)
+          log::line(describe_elastic_solve(setup_->simulation->system()));
         return *status;
+      }
       record = begin_next_stage();
       warnings.emplace(*setup_->simulation, record.warnings);
     }

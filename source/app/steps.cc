@@ -94,6 +94,7 @@ class Run {
   Outcome advance(LoadPoint target, int halvings) {
     follow_free_cores();
     const double start = wall_time();
+    if (halvings == 0) simulation_.merge_spare_cells();
     const Simulation::Step step =
         control_.solve_step(simulation_, record_.position.load, target.load, curve_, observer());
     if (step.outcome == Outcome::converged) {

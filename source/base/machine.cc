@@ -108,6 +108,13 @@ double held_memory() {
   return (resident - shared) * static_cast<double>(sysconf(_SC_PAGESIZE));
 }
 
+void keep_free_memory() {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_THRESHOLD, 1 << 25);  // the most that it takes
+  mallopt(M_TRIM_THRESHOLD, 1 << 29);
+#endif
+}
+
 void release_free_memory() {
 #ifdef __GLIBC__
   malloc_trim(0);

@@ -7,6 +7,7 @@
 #include "fissura/linear/frontal_cholesky.h"
 #include "fissura/linear/mended_factor.h"
 #include "fissura/linear/multigrid.h"
+#include "fissura/linear/nodal_cycle.h"
 
 namespace fissura {
 namespace {
@@ -62,11 +63,12 @@ struct Solvers {
     return settings.inexact && matrix.block == 1 ? diagonal_before(make) : make();
   }
 
-  /// A phase field decays within l, so the diagonal mostly does. Once it does not, the other
-  /// solver takes over.
+  /// A phase field decays within l, so the diagonal or the nodes mostly do. Once they do not, the
+  /// other solver takes over.
   std::unique_ptr<LinearSolver> diagonal_before(const MakeLinearSolver& other) const {
-    return make_diagonal_solver(matrix, tolerance(), settings.may_break_symmetry, other,
-                                make_nodes);
+    return make_nodes
+               ? make_nodal_cycle(matrix, make_nodes(), tolerance(), other)
+               : make_diagonal_solver(matrix, tolerance(), settings.may_break_symmetry, other);
   }
 
   SparseMatrix& matrix;

@@ -1,5 +1,7 @@
 #include "fissura/mechanics/body_response.h"
 
+#include "fissura/base/meter.h"
+
 #include <utility>
 
 #include "fissura/mechanics/plain_kernels.h"
@@ -78,6 +80,11 @@ bool BodyResponse::set_degradation(const Vector& degradation, Indices some) {
 
 void BodyResponse::apply_law(const Vector& displacement, const Vector& degradation, Indices batches,
                              CellResponse& response) const {
+  // A cell has its nodes' indices, its geometry and some ten numbers. Its forces are written, and
+  // read again.
+  const int bytes = mesh_.nodes_per_cell * (4 + 24 * mesh_.dim) + 80 +
+                    8 * mesh_.dim * mesh_.dim * (mesh_.is_affine ? 1 : mesh_.points_per_cell);
+  const Meter meter(Kernel::cell_loops, 1.0 * bytes * n_lanes * batches.size());
   kernels->respond(displacement, degradation, batches, response);
   if (kernels->is_linear() && !cell_loads.empty())  // which leaves these alone
     for (Vector* kept : {&response.kept_forces, &response.kept_energy})

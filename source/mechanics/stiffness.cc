@@ -1,6 +1,7 @@
 #include "fissura/mechanics/stiffness.h"
 
 #include "fissura/base/flags.h"
+#include "fissura/base/meter.h"
 #include "fissura/base/timer.h"
 
 namespace fissura {
@@ -142,6 +143,13 @@ void Stiffness::assemble(const std::vector<int>& renewed, const BodyResponse& bo
   const bool compares = kernels.is_mixed() && mesh_.dim == 2;
   const Vector old_values = compares ? matrix_.values : Vector();
   if (kernels.is_mixed()) std::fill(matrix_.changed.begin(), matrix_.changed.end(), 1);
+  // An amendment takes each cell's old stiffness out, and puts its new one in.
+  double n_rows = amendment ? 2.0 * n * mesh_.nodes_per_cell : 0;
+  if (!amendment)
+    for_each_flagged(matrix_.changed.data(), mesh_.nodes.n_owned(), [&](int node) {
+      n_rows += mesh_.cells_at_node.start[node + 1] - mesh_.cells_at_node.start[node];
+    });
+  const Meter meter(Kernel::cell_loops, 16 * n_rows * mesh_.nodes_per_cell * dim * dim);
   kernels.assemble(assembled_, amendment, loads_.is_fixed(), matrix_);
   if (add_load_stiffness) add_load_stiffness(matrix_);
   assemble_contact(renewed, amendment.has_value(), body, displacement);

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cstring>
 #include <unordered_map>
 #include <unordered_set>
 
@@ -161,9 +162,102 @@ class Bisection : public Forest {
     rebalance(rows);
   }
 
+  double count_mergeable(const Vector& largest_sizes) const override {
+    return shape_.dim * mpi::sum(static_cast<double>(mergeable(largest_sizes, 1).size()));
+  }
+
+  void merge(const Vector& largest_sizes, CellRows& rows) override {
+    rows.append("largest_size", largest_sizes);
+    const std::size_t width = rows.layout.width();
+    while (true) {
+      const std::vector<std::size_t> firsts = mergeable(rows.values, width);
+      if (!mpi::any(!firsts.empty())) return;
+      std::size_t n_kept = 0;
+      for (std::size_t i = 0, next = 0; i < leaves_.size(); ++i, ++n_kept) {
+        const bool merges = next < firsts.size() && firsts[next] == i;
+        if (merges) unite(i, rows);
+        leaves_[n_kept] = leaves_[i];
+        std::memmove(&rows.values[width * n_kept], &rows.values[width * i], width * sizeof(double));
+        next += merges ? 1 : 0;
+        i += merges ? 1 : 0;
+      }
+      leaves_.resize(n_kept);
+      rows.values.resize(width * n_kept);
+      if (mpi::size() > 1) rebalance(rows);
+    }
+  }
+
  private:
   static int rank_of(GlobalIndex cell, GlobalIndex n_cells) {
     return static_cast<int>(cell * mpi::size() / n_cells);
+  }
+
+  /// Where the first of two siblings has the midpoint of their parent's edge, and the second its
+  /// end.
+  int place_of_midpoint(const Leaf& first, const Leaf& second) const {
+    int place = 0;
+    while (first.names[place] == second.names[place] ||
+           std::find(second.names.begin(), second.names.begin() + n_, first.names[place]) ==
+               second.names.begin() + n_)
+      ++place;
+    return place;
+  }
+
+  /// The first ones of the siblings that may be as large as their parent, by the last number of
+  /// their rows. The mesh conforms only if all that share the parent's midpoint go together.
+  std::vector<std::size_t> mergeable(const Vector& rows, std::size_t width) const {
+    std::vector<std::pair<std::size_t, Name>> candidates;
+    std::vector<int> spare_vertex(leaves_.size(), -1);
+    for (std::size_t i = 0; i + 1 < leaves_.size(); ++i) {
+      const Leaf& first = leaves_[i];
+      const Leaf& second = leaves_[i + 1];
+      const double largest = std::min(rows[width * (i + 1) - 1], rows[width * (i + 2) - 1]);
+      if (largest == 0 || first.key.path % 2 != 0 || second.key.path != first.key.path + 1 ||
+          second.key.coarse_cell != first.key.coarse_cell)
+        continue;
+      const int place = place_of_midpoint(first, second);
+      Corners parent = first.corners(n_);
+      parent.points[place] = second.points[place];
+      if (cell_size(coarse_.shape, parent) > largest) continue;
+      candidates.emplace_back(i, first.names[place]);
+      spare_vertex[i] = place;
+      spare_vertex[i + 1] =
+          static_cast<int>(std::find(second.names.begin(), second.names.end(), first.names[place]) -
+                           second.names.begin());
+    }
+    std::unordered_map<Name, std::size_t> index_of;
+    std::vector<Claim> claims;  // `most` is 1 for a vertex that some cell needs
+    for (std::size_t i = 0; i < leaves_.size(); ++i)
+      for (int v = 0; v < n_; ++v) {
+        const auto [entry, is_new] = index_of.try_emplace(leaves_[i].names[v], claims.size());
+        if (is_new) claims.push_back({leaves_[i].names[v], 0, 0});
+        if (v != spare_vertex[i]) claims[entry->second].most = 1;
+      }
+    if (mpi::size() > 1) compare_claims(claims);
+    std::vector<std::size_t> firsts;
+    for (const auto& [first, midpoint] : candidates)
+      if (claims[index_of[midpoint]].most == 0) firsts.push_back(first);
+    return firsts;
+  }
+
+  /// Turns a leaf into the parent of itself and the next.
+  void unite(std::size_t index, CellRows& rows) {
+    Leaf& leaf = leaves_[index];
+    const Leaf& sibling = leaves_[index + 1];
+    const int place = place_of_midpoint(leaf, sibling);
+    const int width = rows.layout.width();
+    double* const row = &rows.values[width * index];
+    const double* const other = row + width;
+    const Vector own(row, row + width);
+    const double share = share_of_cut(leaf.names[place]);
+    for (int k = 0; k < width; ++k) row[k] = share * own[k] + (1 - share) * other[k];
+    row[width - 1] = std::min(own[width - 1], other[width - 1]);
+    for (const int start : rows.layout.nodal_starts())
+      for (int v = 0; v < n_; ++v) row[start + v] = v == place ? other[start + v] : own[start + v];
+    leaf.key.path /= 2;
+    leaf.names[place] = sibling.names[place];
+    leaf.points[place] = sibling.points[place];
+    leaf.supports[place] = sibling.supports[place];
   }
 
   /// Where an edge is cut. Exact halves would make a lattice of each coarse triangle, whose rows
@@ -220,7 +314,7 @@ class Bisection : public Forest {
     }
   }
 
-  /// Sorts the leaves, and gives each rank an equal range of them.
+  /// Sorts the leaves, and gives each rank an equal range of them. Siblings stay together.
   void rebalance(CellRows& rows) {
     const int n = static_cast<int>(leaves_.size());
     std::vector<std::pair<CellKey, int>> order(n);
@@ -231,7 +325,9 @@ class Bisection : public Forest {
     std::vector<std::vector<Leaf>> leaves(mpi::size());
     std::vector<Vector> values(mpi::size());
     for (int i = 0; i < n; ++i) {
-      const int rank = rank_of(cells.global(i), cells.n_global());
+      const std::uint64_t path = leaves_[order[i].second].key.path;
+      const int rank =
+          rank_of(cells.global(i) - (path > 1 && path % 2 == 1 ? 1 : 0), cells.n_global());
       const auto row = rows.values.begin() + width * order[i].second;
       leaves[rank].push_back(leaves_[order[i].second]);
       values[rank].insert(values[rank].end(), row, row + width);
@@ -274,32 +370,29 @@ class Bisection : public Forest {
 
   void match_faces(OwnedCells& owned) const {
     const Partition cells(static_cast<int>(leaves_.size()), {});
-    std::vector<std::pair<Name, int>> sides;  // with cell * n_ + face
-    sides.reserve(leaves_.size() * n_);
-    for (const Leaf& leaf : leaves_)
-      for (const std::vector<int>& face : shape_.faces) {
-        Name name = 0;
-        for (const int v : face) name += leaf.names[v];
-        sides.emplace_back(name, sides.size());
-      }
-    std::sort(sides.begin(), sides.end());
-    std::vector<GlobalIndex> neighbours(sides.size());
+    // A side is cell * n_ + face. Most meet their partner soon, so the table of those that wait
+    // stays in the cache.
+    const int n_sides = static_cast<int>(leaves_.size()) * n_;
+    std::vector<GlobalIndex> neighbours(n_sides, -1);  // which stays, so that a face is listed once
+    std::unordered_map<Name, int> waiting;
+    for (int side = 0; side < n_sides; ++side) {
+      Name name = 0;
+      for (const int v : shape_.faces[side % n_]) name += leaves_[side / n_].names[v];
+      const auto [entry, is_new] = waiting.try_emplace(name, side);
+      if (is_new) continue;
+      neighbours[entry->second] = cells.global(side / n_);
+      waiting.erase(entry);
+    }
     std::vector<Claim> claims;
     std::vector<int> unmatched;
-    for (std::size_t i = 0; i < sides.size(); ++i) {
-      const GlobalIndex cell = cells.global(sides[i].second / n_);
-      if (i + 1 < sides.size() && sides[i + 1].first == sides[i].first) {
-        neighbours[sides[i].second] = cells.global(sides[i + 1].second / n_);
-        neighbours[sides[++i].second] = -1;  // the face is listed once
-        continue;
-      }
-      claims.push_back({sides[i].first, cell, cell});
-      unmatched.push_back(sides[i].second);
+    for (const auto& [name, side] : waiting) {
+      claims.push_back({name, cells.global(side / n_), cells.global(side / n_)});
+      unmatched.push_back(side);
     }
     compare_claims(claims);
     for (std::size_t i = 0; i < claims.size(); ++i)
       neighbours[unmatched[i]] = claims[i].least + claims[i].most - cells.global(unmatched[i] / n_);
-    for (int side = 0; side < static_cast<int>(sides.size()); ++side) {
+    for (int side = 0; side < n_sides; ++side) {
       const GlobalIndex cell = cells.global(side / n_);
       if (neighbours[side] == cell)
         owned.topology[side / n_].boundary_faces |= 1 << side % n_;

@@ -26,4 +26,13 @@ std::optional<int> RowLayout::start_of(const StoredField& field) const {
   return {};
 }
 
+void CellRows::append(const std::string& name, const Vector& column) {
+  const std::size_t width = layout.width();
+  layout.add({name});
+  Vector wider((width + 1) * column.size());
+  for (std::size_t cell = 0; cell < column.size(); ++cell)
+    *std::copy_n(&values[width * cell], width, &wider[(width + 1) * cell]) = column[cell];
+  values = std::move(wider);
+}
+
 }  // namespace fissura

@@ -4,6 +4,7 @@
 #include <deal.II/grid/grid_tools.h>
 
 #include <functional>
+#include <map>
 
 #include "fissura/base/parallel.h"
 #include "fissura/mesh/triangulation_walk.h"
@@ -35,10 +36,23 @@ void prolong(const RowLayout& layout, const double* parent, int child, double* r
   }
 }
 
+/// Adds a child's part to the row of its parent, whose last entry is the least of theirs.
+void restrict_to(const RowLayout& layout, const double* row, int child, double* parent) {
+  const int last = layout.width() - 1;
+  std::vector<char> is_nodal(last);
+  for (const int start : layout.nodal_starts()) {
+    std::fill_n(&is_nodal[start], layout.n_vertices(), 1);
+    parent[start + child] = row[start + child];
+  }
+  for (int k = 0; k < last; ++k) parent[k] += is_nodal[k] != 0 ? 0 : row[k] / layout.n_vertices();
+  parent[last] = child == 0 ? row[last] : std::min(parent[last], row[last]);
+}
+
 template <int dim>
 class DealForest : public Forest {
  public:
-  DealForest(const CoarseMesh& coarse, int global_refinements) : coarse_(coarse) {
+  DealForest(const CoarseMesh& coarse, int global_refinements)
+      : coarse_(coarse), first_level_(global_refinements) {
     create_coarse_cells<dim>(coarse, *triangulation_);
     for (int level = 0; level < global_refinements; ++level) {
       triangulation_->refine_global(1);
@@ -69,6 +83,21 @@ class DealForest : public Forest {
 
     if (rows.layout.width() > 0) hand_down(old_cells, rows);
     if (is_unbalanced()) repartition(rows);
+  }
+
+  double count_mergeable(const Vector& largest_sizes) const override {
+    return (n_vertices - 1) * mpi::sum(static_cast<double>(mergeable(largest_sizes, 1).size()));
+  }
+
+  void merge(const Vector& largest_sizes, CellRows& rows) override {
+    rows.append("largest_size", largest_sizes);
+    while (true) {
+      // That also brings each family to one rank.
+      if (mpi::size() > 1) repartition(rows);
+      const std::vector<Cell> parents = mergeable(rows.values, rows.layout.width());
+      if (!mpi::any(!parents.empty())) return;
+      merge_children(parents, rows);
+    }
   }
 
  private:
@@ -105,14 +134,19 @@ class DealForest : public Forest {
     return starts;
   }
 
+  static Corners corners_of(const Cell& cell) {
+    Corners corners{{}, n_vertices};
+    for (const unsigned v : cell->vertex_indices())
+      corners.points[v] = to_point<dim>(cell->vertex(v));
+    return corners;
+  }
+
   std::vector<Part> children_to_split(const std::vector<Part>& parents,
                                       const PartTest& is_too_large) const {
     std::vector<Part> parts;
     for (const auto& [parent, ancestor] : parents)
       for (const Cell& child : parent->child_iterators()) {
-        Corners corners{{}, static_cast<int>(child->n_vertices())};
-        for (const unsigned v : child->vertex_indices())
-          corners.points[v] = to_point<dim>(child->vertex(v));
+        const Corners corners = corners_of(child);
         if (child->is_active() && is_too_large(ancestor, centroid(coarse_.shape, corners),
                                                cell_size(coarse_.shape, corners)))
           parts.push_back({child, ancestor});
@@ -144,6 +178,62 @@ class DealForest : public Forest {
     rows.values = std::move(values);
   }
 
+  /// The parents of owned cells that may be as large, by the last number of their rows. None of
+  /// them touches a finer cell, so that no merge depends on another.
+  std::vector<Cell> mergeable(const Vector& rows, std::size_t width) const {
+    std::vector<int> finest_level(triangulation_->n_vertices());
+    for (const auto& cell : triangulation_->active_cell_iterators())
+      for (const unsigned v : cell->vertex_indices())
+        if (int& level = finest_level[cell->vertex_index(v)]; !cell->is_artificial())
+          level = std::max(level, cell->level());
+    Vector largest(triangulation_->n_active_cells());
+    const std::vector<Cell> cells = owned_cells(*triangulation_);
+    for (std::size_t c = 0; c < cells.size(); ++c)
+      largest[cells[c]->active_cell_index()] = rows[width * (c + 1) - 1];
+    std::vector<Cell> parents;
+    for (const Cell& cell : cells) {
+      if (cell->level() <= first_level_ || largest[cell->active_cell_index()] == 0 ||
+          cell->parent()->child(0) != cell)
+        continue;
+      const double size = cell_size(coarse_.shape, corners_of(cell->parent()));
+      bool may_merge = true;
+      for (const Cell& child : cell->parent()->child_iterators()) {
+        may_merge = may_merge && child->is_active() && size <= largest[child->active_cell_index()];
+        for (int v = 0; may_merge && v < n_vertices; ++v)
+          may_merge = finest_level[child->vertex_index(v)] == child->level();
+      }
+      if (may_merge) parents.push_back(cell->parent());
+    }
+    return parents;
+  }
+
+  void merge_children(const std::vector<Cell>& parents, CellRows& rows) {
+    const std::size_t width = rows.layout.width();
+    const std::vector<std::size_t> old_starts = row_starts(rows);
+    std::map<Cell, std::size_t> start_of;
+    for (const Cell& cell : owned_cells(*triangulation_))
+      start_of[cell] = old_starts[cell->active_cell_index()];
+    for (const Cell& parent : parents) {
+      const std::size_t start = start_of[parent] = rows.values.size();
+      rows.values.resize(start + width);
+      for (int child = 0; child < n_vertices; ++child) {
+        restrict_to(rows.layout, &rows.values[start_of[parent->child(child)]], child,
+                    &rows.values[start]);
+        parent->child(child)->set_coarsen_flag();
+      }
+    }
+    triangulation_->execute_coarsening_and_refinement();
+    Vector values;
+    for (const Cell& cell : owned_cells(*triangulation_))
+      std::copy_n(&rows.values[start_of.at(cell)], width, std::back_inserter(values));
+    rows.values = std::move(values);
+    // deal.II may keep a family that it needs for its levels, which must not be asked for again.
+    const std::vector<std::size_t> starts = row_starts(rows);
+    for (const Cell& parent : parents)
+      if (!parent->is_active())
+        rows.values[starts[parent->child(0)->active_cell_index()] + width - 1] = 0;
+  }
+
   /// A repartition costs about three iterations, and few meshes last for more than fifty.
   bool is_unbalanced() const {
     constexpr double tolerated_excess = 0.06;
@@ -173,6 +263,7 @@ class DealForest : public Forest {
   }
 
   const CoarseMesh& coarse_;
+  int first_level_;
   std::unique_ptr<Triangulation> triangulation_ = make_triangulation();
 };
 

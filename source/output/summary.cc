@@ -58,6 +58,7 @@ void write_summary(const Path& path, const std::string& status, int steps,
     summary["work_per_kernel"][kernel_names[i]] = Meter::readings()[i].work;
     summary["seconds_per_kernel"][kernel_names[i]] = Meter::readings()[i].seconds;
   }
+  summary["busiest_rank_over_mean"] = Meter::imbalance();
   mpi::on_root([&] {
     replace_file(path, summary.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');
   });

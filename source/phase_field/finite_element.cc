@@ -52,17 +52,19 @@ PhaseFieldSpace make_finite_element_space(const Mesh& mesh, const CrackDensity& 
     for (const int place : mesh.cells_at_node[node]) {
       const int cell = place / width;
       const int a = place % width;
+      std::array<double, 8> laplace{};
+      for (int q = 0; q < mesh.points_per_cell; ++q) {
+        const Point own = mesh.weight(cell, q) * gradient(cell, q, a);
+        for (int b = 0; b < width; ++b) laplace[b] += dot(own, gradient(cell, q, b));
+      }
       for (int b = 0; b < width; ++b) {
-        double laplace = 0;
-        for (int q = 0; q < mesh.points_per_cell; ++q)
-          laplace += mesh.weight(cell, q) * dot(gradient(cell, q, a), gradient(cell, q, b));
         // What the centroid rule misses of AT2's phi^2, which so gets its consistent mass matrix.
         const double missed = mass(mesh, cell, a, b) - mesh.volumes[cell] *
                                                            space.centroid_weights[place] *
                                                            space.centroid_weights[cell * width + b];
         space.add(
             node, mesh.node(cell, b),
-            density.diffusivity(materials[cell]) * laplace +
+            density.diffusivity(materials[cell]) * laplace[b] +
                 std::max(0.0, density.curvature()) * density.resistance(materials[cell]) * missed,
             {cell});
       }

@@ -220,12 +220,11 @@ double PhaseField::sustaining_energy(int row) const {
   return release > 0 ? std::max(0.0, restoring / release) : 0;
 }
 
-void PhaseField::hold_cracks() {
-  constexpr double broken = 0.99;     // a lower value leaves a wider band
+void PhaseField::hold_damage(double least) {
   constexpr double highest = 0.9999;  // at 1, no driving energy could sustain it
   holds_cracks_ = true;
   for (int i = 0; i < first_face_unknown_; ++i)
-    if (values_[i] > broken) lower_[i] = std::max(lower_[i], std::min(values_[i], highest));
+    if (values_[i] > least) lower_[i] = std::max(lower_[i], std::min(values_[i], highest));
 }
 
 void PhaseField::set_values(const Vector& guess) {

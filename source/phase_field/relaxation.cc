@@ -19,6 +19,11 @@ constexpr int sweeps_per_exchange = 4;
 /// sweeps.
 constexpr int most_overshooting_sweeps = 400;
 
+/// The price of a Newton step, for each row.
+constexpr double visits_per_newton_step = 2.5;
+/// In solves. Sweeps that have to give up waste as much as that.
+constexpr int longest_pause = 63;
+
 /// As in a load step, only a plain step may break a cell.
 double short_of_breaking(double longer, double plain) {
   return std::min(longer, std::max(plain, (1 + plain) / 2));
@@ -28,6 +33,11 @@ double short_of_breaking(double longer, double plain) {
 
 bool Relaxation::Marks::any() const {
   return std::any_of(words_.begin(), words_.end(), [](std::uint64_t word) { return word != 0; });
+}
+
+void Relaxation::Marks::mark_all(int n) {
+  std::fill_n(words_.begin(), n / 64, ~std::uint64_t{0});
+  for (int i = n / 64 * 64; i < n; ++i) mark(i);
 }
 
 template <typename Action>
@@ -57,6 +67,7 @@ Relaxation::Relaxation(PhaseField& field, double tolerance)
       changed_(field.mesh_.cells.n_local()) {
   const int n = pattern_.n_rows();
   const PhaseFieldSpace& space = field.space_;
+  field.give_up_symmetry();  // the order of a sweep has none
   for (int row = 0; row < n; ++row) {
     due_.mark(row);
     int end = pattern_.row_start[row + 1];
@@ -73,7 +84,7 @@ Relaxation::Relaxation(PhaseField& field, double tolerance)
 void Relaxation::wake_cells(const Vector& driving_energy) {
   const Timer timer(Phase::phase_field_assembly);
   if (!sleeps_) {
-    for (int row = 0; row < pattern_.n_rows(); ++row) due_.mark(row);
+    due_.mark_all(pattern_.n_rows());
     return;
   }
   const int n = field_.mesh_.cells.n_owned();
@@ -177,23 +188,59 @@ bool Relaxation::solve(double time, const Vector& driving_energy, int most_sweep
   if (varies_) {
     field_.set_load(time, field_.values_);
     field_.set_values(field_.values_);
-    for (int cell = 0; cell < field_.mesh_.cells.n_local(); ++cell) changed_.mark(cell);
+    changed_.mark_all(field_.mesh_.cells.n_local());
   }
-  wake_cells(driving_energy);
-  extrapolate();
-  for (int sweeps = 0; mpi::any(due_.any()); sweeps += sweeps_per_exchange) {
-    if (sweeps > most_sweeps) return false;
-    for (int k = 0; k < sweeps_per_exchange; ++k)
-      due_.take_each(
-          [&](int row) { relax(row, driving_energy, sweeps < most_overshooting_sweeps); });
-    exchange_ghosts();
+  const bool may_give_up = field_.solver_settings_.inexact;
+  bool is_solved = false;
+  if (pause_left_ == 0) {
+    wake_cells(driving_energy);
+    extrapolate();
+    is_solved = sweep(
+        driving_energy, most_sweeps,
+        may_give_up ? visits_per_newton_step * static_cast<double>(pattern_.partition.n_global())
+                    : infinity);
+    pause_left_ = pause_ = is_solved ? 0 : std::min(2 * pause_ + 1, longest_pause);
+  } else {
+    --pause_left_;
+    for (const auto& [row, change] : last_changes_)
+      field_.values_[row] = short_of_breaking(field_.values_[row] + change, field_.values_[row]);
   }
-  conclude();
+  if (!is_solved && !(may_give_up && take_newton_steps(driving_energy, most_sweeps))) return false;
+  conclude(is_solved);
   field_.store_history(driving_energy);
   return true;
 }
 
-void Relaxation::conclude() {
+bool Relaxation::sweep(const Vector& driving_energy, int most_sweeps, double most_visits) {
+  double visits = 0;
+  for (int sweeps = 0;; sweeps += sweeps_per_exchange) {
+    std::array<double, 2> sums = {due_.any() ? 1.0 : 0.0, visits};
+    mpi::sum_in_place(sums.data(), sums.size());
+    if (sums[0] == 0) return true;
+    if (sweeps > most_sweeps || sums[1] > most_visits) return false;
+    for (int k = 0; k < sweeps_per_exchange; ++k)
+      due_.take_each([&](int row) {
+        relax(row, driving_energy, sweeps < most_overshooting_sweeps);
+        ++visits;
+      });
+    exchange_ghosts();
+  }
+}
+
+bool Relaxation::take_newton_steps(const Vector& driving_energy, int most_steps) {
+  // Of a step: the error that it leaves. That is the solver's and the matrix's for AT2, whose
+  // equation is linear. Under the other laws, cells come off their bounds one step after the other.
+  const double error = field_.solver_settings_.has_active_set ? 0.5 : 0.07;
+  constexpr Lag lag{0.3, 0.1};
+  field_.set_values(field_.values_);
+  for (int step = 0; error * field_.newton_step(driving_energy, lag) > tolerance_; ++step)
+    if (step == most_steps) return false;
+  moved_.mark_all(pattern_.n_rows());
+  due_.mark_all(pattern_.n_rows());
+  return true;
+}
+
+void Relaxation::conclude(bool has_swept) {
   const bool has_bounds = field_.settings_.irreversibility == Irreversibility::bounds;
   last_changes_.clear();
   moved_.take_each([&](int row) {
@@ -201,12 +248,14 @@ void Relaxation::conclude() {
         field_.values_[row] - std::exchange(last_values_[row], field_.values_[row]);
     if (std::abs(change) > least_trend * tolerance_) last_changes_.emplace_back(row, change);
     if (has_bounds && row < field_.first_face_unknown_) field_.lower_[row] = field_.values_[row];
+    if (!has_swept) return;
     for (const int place : field_.cells_at_[row]) changed_.mark(place / field_.space_.width);
   });
+  if (!has_swept) changed_.mark_all(field_.mesh_.cells.n_local());
   for (const int cell : cells_with_ghosts_) changed_.mark(cell);
   changed_cells_.clear();
   changed_.take_each([&](int cell) { changed_cells_.push_back(cell); });
-  field_.evaluate_cells(Indices(changed_cells_));
+  if (has_swept) field_.evaluate_cells(Indices(changed_cells_));
 }
 
 }  // namespace fissura

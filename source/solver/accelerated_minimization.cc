@@ -81,7 +81,8 @@ class AcceleratedMinimization : public Coupling {
     }
     last_change_ = progress.change;
     accelerate(progress.change);
-    return {progress.change, mechanics_.balance(phase_field_.degradation()), false};
+    return {progress.change, mechanics_.balance(phase_field_.degradation()), false,
+            windows_.last_iterations()};
   }
 
  private:

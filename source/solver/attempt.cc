@@ -3,10 +3,12 @@
 // done.
 #include <utility>
 
+#include "fissura/base/meter.h"
 #include "fissura/base/text.h"
 #include "fissura/base/timer.h"
 #include "fissura/solver/relapses.h"
 #include "fissura/solver/simulation.h"
+#include "fissura/solver/wandering.h"
 
 namespace fissura {
 namespace {
@@ -69,6 +71,7 @@ class Simulation::Attempt {
       if ((step_.has_broken_loose = is_loose))
         return failed("the body has broken, and nothing holds the forces on it");
       if (hold_relapsing_cracks()) continue;
+      hold_wandering_damage();
 
       const Advice advice = advise(passes_ ? Stage::converged : Stage::iterating);
       if (advice == Advice::abandon) return ended(Outcome::abandoned);
@@ -153,11 +156,21 @@ class Simulation::Attempt {
   }
 
   void iterate() {
-    if (step_.held_cracks) system().phase_field.hold_cracks();
+    constexpr double broken = 0.99;  // a lower value leaves a wider band
+    if (step_.held_cracks) system().phase_field.hold_damage(broken);
     progress_ = coupling().iterate();
+    Meter::end_round();
     ++step_.iterations;
     passes_ = simulation_.test_.passes(progress_);
     reached_ = system().mechanics.load();
+  }
+
+  void hold_wandering_damage() {
+    if (!problem().elasticity.is_hybrid || passes_ || simulation_.goal_ ||
+        progress_.change >= problem().solver.tolerance || !wandering_.calls_for_holding(progress_))
+      return;
+    system().phase_field.hold_damage(0);
+    start();
   }
 
   // Each of the following returns whether it has changed anything.
@@ -272,6 +285,7 @@ class Simulation::Attempt {
   const Guidance& guidance_;
   Step step_{Outcome::not_converged, 0, ""};
   Relapses relapses_;
+  Wandering wandering_;
   std::size_t next_goal_ = 0;
   int on_goal_ = 0;  ///< the iterations spent on the present one
   int n_idle_ = 0;

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "fissura/adaptivity/coarsening.h"
+#include "fissura/base/timer.h"
 #include "fissura/mechanics/second_order.h"
 
 namespace fissura {
@@ -90,6 +92,26 @@ void Simulation::start_from(const std::function<void(MeshAdaptor&)>& fill, Extre
 
 void Simulation::refine_at_supports() {
   if (problem_.is_adaptive()) carry_over(adaptor_.at_start(), system().accepted);
+}
+
+void Simulation::merge_spare_cells() {
+  if (!may_coarsen(system())) return;
+  const Timer timer(Phase::refinement);
+  const PhaseField& field = system().phase_field;
+  const Vector& now = system().accepted.phase_field;
+  const Vector& before = system().earlier.phase_field;
+  constexpr double advance = 0.2;  // of the phase field
+  if (largest_difference(now, before, field.space().partition->n_owned()) < advance) return;
+  // A look costs several iterations. So it waits until the cracks have grown by a fifth, or the
+  // body has lost most of its load.
+  const auto grade = [&](const Vector& values) {
+    return std::floor(std::log(field.bulk_size(values)) / std::log(1.2));
+  };
+  if (grade(now) == grade(before) &&
+      system().mechanics.elastic_energy(field.degradation()) > 0.1 * extremes_.largest_energy)
+    return;
+  if (const std::optional<Flagger> flag = adaptor_.for_spare_cells(extremes_.largest_energy))
+    carry_over(*flag, system().accepted);
 }
 
 void Simulation::rest() {

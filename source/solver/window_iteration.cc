@@ -96,7 +96,7 @@ WindowIteration::Sweep WindowIteration::sweep(double change, double elastic_ener
   phase_field_->leave();
   mechanics_.leave();
   read(finish);
-  return {end, largest_difference(finish, start, n_)};
+  return {end, largest_difference(finish, start, n_), iteration_};
 }
 
 bool WindowIteration::has_to_stop(const Vector& before, const Vector& image, double change) const {
@@ -118,7 +118,7 @@ WindowIteration::End WindowIteration::iterate(double first_change, double small_
   double path = 0;
   Vector before;
   Vector image;
-  for (int iteration = 0; iteration < most_iterations; ++iteration) {
+  for (iteration_ = 0; iteration_ < most_iterations; ++iteration_) {
     read(before);
     if (!mechanics_.newton_step(degradation, stiffness_lag)) return End::stuck;
     const double change = phase_field.newton_step(system_.mechanics.driving_energy(),

@@ -87,8 +87,9 @@ double size_of(const Facet& facet, const std::vector<Facet>& all, const Point& f
   std::vector<Point> polygon;
   for (const auto& [a, b] : {std::pair{-1, -1}, {1, -1}, {1, 1}, {-1, 1}})
     polygon.push_back(a * site_view * spacing * first + b * half_width * second);
+  std::vector<Point> kept;
   const auto cut = [&](const Point& direction, double distance) {
-    std::vector<Point> kept;
+    kept.clear();
     for (std::size_t i = 0; i < polygon.size(); ++i) {
       const Point& from = polygon[i];
       const Point& to = polygon[(i + 1) % polygon.size()];
@@ -97,7 +98,7 @@ double size_of(const Facet& facet, const std::vector<Facet>& all, const Point& f
       if (a <= 0) kept.push_back(from);
       if ((a <= 0) != (b <= 0)) kept.push_back(from + a / (a - b) * (to - from));
     }
-    polygon = std::move(kept);
+    polygon.swap(kept);
   };
   for (const int other : facet.neighbours) {
     const Point arm = all[other].centre - facet.centre;

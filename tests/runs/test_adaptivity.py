@@ -1,8 +1,9 @@
 import numpy as np
 
+from fissura.folder import Results
 from fissura_tools.measures import failure_step
 from fissura_tools.runs import CASES, FINITE_ELEMENT, PLAIN
-from support import SMALL_ADAPTIVE, SMALL_SQUARES, TENSION, ParallelTest, RunTest
+from support import SMALL, SMALL_ADAPTIVE, SMALL_SQUARES, TENSION, ParallelTest, RunTest
 
 SLAB = {
     "Mesh/File": "",
@@ -44,6 +45,24 @@ class Adaptivity(ParallelTest):
             frame = run.frame()
             self.assertLessEqual(sides(frame)[frame.phase_field > 0.2].max(), 1.001 / 64)
         self.assert_same_curve(runs[1], runs[0], 1e-3)
+
+    def test_cells_beside_a_crack_that_has_passed_are_merged(self):
+        """The same on any ranks, and after a resume. The crack keeps its cells, and its energy."""
+        slender = {**SMALL_ADAPTIVE, "Material/Length scale": 0.015, "Loading/Steps": "1e-3 to 0.008"}
+        slender["Solver/Peak tolerance"] = 0
+        triangles = {**slender, **SMALL, "Mesh/Adaptive cells per length scale": 2}
+        for settings in (slender, triangles):
+            run = self.solve(TENSION, settings)
+            cells, energy = run.steps["cells"], run.steps["fracture_energy"]
+            most = cells.argmax()
+            self.assertLess(cells[-1], 0.8 * cells[most])
+            self.assert_close(energy[most + 1], energy[most], 0.002)
+            frame = run.frame()
+            self.assertLess(sides(frame)[frame.phase_field > 0.2].max(), 0.015)
+            stopped = {**settings, "Loading/Steps": f"1e-3 to {run.load[most]}"}
+            self.assert_status(self.attempt(TENSION, stopped, "--overwrite"), 0)
+            self.assert_status(self.attempt(TENSION, settings, "--resume", ranks=3), 0)
+            self.assertEqual(Results(self.folder / "out").steps["cells"][-1], cells[-1])
 
     def test_other_models_and_methods(self):
         for model in (

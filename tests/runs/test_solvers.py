@@ -118,6 +118,27 @@ class Acceleration(RunTest):  # thorough
         )
 
 
+class Wandering(RunTest):  # thorough
+    def test_a_ligament_at_its_strength_comes_to_rest(self):
+        """Wu's model does not depend on l, and a longer one has too few strips to wander."""
+        plate = {
+            "Mesh": {"Box": "0, 0 : 20, 40", "Cells": "4, 8"},
+            "Material": {
+                "Young modulus": 20000,
+                "Poisson ratio": 0.2,
+                "Tensile strength": 3,
+                "Critical energy release rate": 0.05,
+            },
+            "Initial cracks": {"Segments": "0, 20.01 : 5, 20.01"},
+            "Boundary bottom": {"Displacement x": 0, "Displacement y": 0},
+            "Boundary top": {"Displacement y": "t"},
+            "Loading": {"Steps": "0.001 to 0.008"},
+            "Solver": {"Maximum iterations": 100, "Step halvings": 0},
+        }
+        short, long = (self.study(plate, {"Material/Length scale": size}) for size in (0.5, 1))
+        self.assert_close(*(run.steps["reaction_top_y"].iloc[-1] for run in (short, long)), 0.03)
+
+
 class NoConvergence(RunTest):
     def test_exits_3_and_keeps_earlier_steps(self):
         limited = {**SMALL, **PLAIN, "Solver/Maximum iterations": 20, "Solver/Step halvings": 0}

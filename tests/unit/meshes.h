@@ -1,7 +1,13 @@
 #pragma once
 
+#include <unistd.h>
+
+#include <filesystem>
+#include <fstream>
+#include <random>
 #include <string>
 
+#include "fissura/base/text.h"
 #include "fissura/input/case.h"
 #include "fissura/input/choices.h"
 #include "fissura/mesh/forest.h"
@@ -35,6 +41,45 @@ struct TestMesh {
   CoarseMesh coarse;
   Mesh mesh;
 };
+
+/// Kuhn's simplices in the unit square or cube, with n edges a side and the inner nodes shaken.
+inline void write_simplices(const Path& path, int dim, int n) {
+  const std::array<int, 4> strides = {1, n + 1, (n + 1) * (n + 1), (n + 1) * (n + 1) * (n + 1)};
+  std::mt19937 random(static_cast<unsigned>(n));
+  std::uniform_real_distribution<double> shake(-0.2, 0.2);
+  std::ofstream file(path);
+  file << "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n" << strides[dim] << '\n';
+  std::vector<int> corners;
+  for (int node = 0; node < strides[dim]; ++node) {
+    bool is_corner = true;
+    file << node + 1;
+    for (int d = 0; d < 3; ++d) {
+      const int i = node / strides[d] % (n + 1);
+      is_corner &= i < n;
+      file << ' ' << (i + (i % n == 0 ? 0 : shake(random))) / n;
+    }
+    file << '\n';
+    if (is_corner) corners.push_back(node + 1);
+  }
+  file << "$EndNodes\n$Elements\n" << corners.size() * (dim == 2 ? 2 : 6) << '\n';
+  int number = 0;
+  std::array<int, 3> axes = {0, 1, 2};
+  for (const int corner : corners) do {
+      file << ++number << (dim == 2 ? " 2" : " 4") << " 2 1 1 " << corner;
+      for (int d = 0, node = corner; d < dim; ++d) file << ' ' << (node += strides[axes[d]]);
+      file << '\n';
+    } while (std::next_permutation(axes.begin(), axes.begin() + dim));
+  file << "$EndElements\n";
+}
+
+inline CoarseMesh shaken_simplices(int dim, int n) {
+  MeshSource source;
+  source.file = std::filesystem::temp_directory_path() / text("fissura-shaken-", getpid(), ".msh");
+  write_simplices(source.file, dim, n);
+  CoarseMesh coarse = load_coarse_mesh(source);
+  std::filesystem::remove(source.file);
+  return coarse;
+}
 
 inline bool in_oblique_band(const Point& p) {
   return std::abs(p[0] + 0.4 * p[1] + 0.3 * p[2] - 0.7) < 0.15;

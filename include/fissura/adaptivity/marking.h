@@ -12,6 +12,8 @@ namespace fissura {
 struct Marks {
   std::vector<char> flags;
   Forest::PartTest is_too_large;
+  Vector largest_sizes = {};  ///< if cells are to be merged instead; see Forest::merge
+  bool merges = false;
 };
 
 /// Collective. It is asked again after each refinement, until it flags nothing.

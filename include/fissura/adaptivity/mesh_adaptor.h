@@ -1,5 +1,5 @@
-// Owns the system on the present mesh, and moves it to finer ones. Cells are never joined again:
-// a crack does not heal, and so its cells stay needed. Marking says which cells to split.
+// Owns the system on the present mesh, and moves it to others. Marking says which cells to split,
+// and coarsening.h which to merge.
 #pragma once
 
 #include "fissura/adaptivity/marking.h"
@@ -36,6 +36,8 @@ class MeshAdaptor {
   /// The same as refine(), but it keeps the stored fields, and goes on from `present`. Where
   /// refine() would throw, it stops short of what the memory holds.
   void carry_over(const Flagger& flag, const State& present);
+  /// For the accepted state: a flagger that merges cells, if that is worth a new mesh.
+  std::optional<Flagger> for_spare_cells(double largest_energy) const;
   /// See StressRefinement. It is zero until the stress has been looked at.
   double stiffness_error() const {
     return stress_refinement_ ? stress_refinement_->stiffness_error() : 0;

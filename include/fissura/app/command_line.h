@@ -16,6 +16,7 @@ struct CommandLine {
   std::vector<std::string> overrides;
   int threads = 0;
   bool check_only = false;
+  bool times_elastic_solve = false;
   ResultsFolder::Mode mode = ResultsFolder::Mode::fresh;
 };
 

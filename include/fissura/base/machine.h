@@ -37,6 +37,9 @@ double memory_of_process(int n_sharing = 1);
 double peak_memory();
 /// The memory that it holds now, without that of the libraries' files.
 double held_memory();
+/// From now on, freed memory is mostly kept for the next mesh. Fresh pages would take a twentieth
+/// of an adaptive run.
+void keep_free_memory();
 /// Hands the memory that has been freed back to the system.
 void release_free_memory();
 /// The same, for a rank with so many cells or nodes. With few, fetching the pages again would cost

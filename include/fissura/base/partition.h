@@ -30,6 +30,14 @@ class Partition {
   }
   int owner(GlobalIndex global) const;
 
+  /// The owned entities of which another rank has a ghost. Some may stand twice.
+  std::vector<int> shared() const {
+    std::vector<int> entities;
+    for (const Neighbour& other : neighbours_)
+      entities.insert(entities.end(), other.exported.begin(), other.exported.end());
+    return entities;
+  }
+
   /// Copies `width` values per entity from the owners to their ghosts.
   template <typename T>
   void update_ghosts(std::vector<T>& values, int width = 1) const {

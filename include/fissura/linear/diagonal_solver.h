@@ -4,21 +4,15 @@
 // It passes only over the parts where the residual is not small.
 #pragma once
 
-#include <functional>
-
 #include "fissura/linear/linear_solver.h"
 
 namespace fissura {
 
-using MakeLinearSolver = std::function<std::unique_ptr<LinearSolver>()>;
-
 /// Once a solve needs too many steps, the solver from `make_successor` takes over for good.
 /// With `has_red`, a set of unknowns of which no two are coupled is eliminated exactly (Reid,
 /// 1972). That saves up to half of the steps, but its error is not as symmetric as the mesh.
-/// With `make_nodes`, a solve that moves much of the body adds a correction from the nodes.
 std::unique_ptr<LinearSolver> make_diagonal_solver(SparseMatrix& matrix, double tolerance,
                                                    bool has_red,
-                                                   const MakeLinearSolver& make_successor,
-                                                   const MakeNodalSpace& make_nodes = {});
+                                                   const MakeLinearSolver& make_successor);
 
 }  // namespace fissura

@@ -54,6 +54,8 @@ class LinearSolver {
   virtual Focus* focus() { return nullptr; }
 };
 
+using MakeLinearSolver = std::function<std::unique_ptr<LinearSolver>()>;
+
 /// `positions` of the local entities give the rigid-body modes of a displacement matrix.
 /// The solver keeps both references. A scalar field may offer a coarse level.
 std::unique_ptr<LinearSolver> make_linear_solver(SparseMatrix& matrix,

@@ -3,44 +3,47 @@
 // that is cheap. C is the nodes' diffusion and a lumped decay, and a polynomial stands for C^-1.
 #pragma once
 
+#include "fissura/linear/condensed_matrix.h"
 #include "fissura/linear/nodal_space.h"
-#include "fissura/linear/sliced_matrix.h"
 
 namespace fissura {
 
-/// The field's vectors are by place, and only their black rows count. Their ghosts are overwritten.
+/// The field's vectors are by place, and only their kept rows count. Their ghosts are overwritten.
 class NodalCorrection {
  public:
-  /// Keeps the references to `matrix` and to its copy `sliced`.
-  NodalCorrection(const SparseMatrix& matrix, const SlicedMatrix& sliced, const NodalSpace& space);
+  /// Keeps the reference to `field`.
+  NodalCorrection(CondensedMatrix& field, const NodalSpace& space);
 
-  /// Collective. From the field's matrix times a constant 1, which has no gradient.
-  void set_decay(Floats& row_sums);
-  /// Collective. Returns this rank's part of the residual's product with the correction.
-  double solve(Floats& residual);
-  /// The correction in that black slice.
+  /// Collective. Keeps to the nodes of these kept slices, and returns all that have such a node.
+  /// Outside those, the vectors have to be zero from now on.
+  const std::vector<int>& confine_to(const std::vector<int>& slices);
+  /// Collective. After the field's matrix has changed. A constant has no gradient, so the sums of
+  /// its rows are the decay.
+  void follow_changes();
+  /// Collective.
+  void solve(Floats& residual);
+  /// The correction in that kept slice.
   template <typename Sums>
   Sums at(int first) const {
-    return interpolation_.multiply<Sums>(first - sliced_.first_black(), solution_.data());
+    return interpolation_.multiply<Sums>(first, solution_.data());
   }
 
  private:
   void tabulate_diffusion(const SparseMatrix& diffusion);
   void tabulate_interpolation(const CompressedRows& nodes_around);
   void restrict_to_nodes(Floats& values, Floats& at_nodes);
-  double smooth(float kept, float gain);
+  void smooth(float kept, float gain);
 
-  const SparseMatrix& matrix_;
-  const SlicedMatrix& sliced_;
+  CondensedMatrix& field_;
   Partition nodes_;
   SlicedRows diffusion_;
-  SlicedRows interpolation_;
-  SlicedRows restriction_;
-  std::vector<int> shared_rows_;  ///< the black ones at another rank's nodes
-  Floats exchanged_;              ///< by local unknown
+  SlicedRows interpolation_;       ///< for the ghosts too
+  std::vector<int> field_slices_;  ///< that it is confined to
   std::vector<int> node_slices_;
   // By local node. The last slice may run over into the ghosts, which are then updated.
-  Floats moduli_;  ///< their sum in each row of the diffusion
+  std::vector<Floats> partial_sums_;  ///< of each thread
+  Floats moduli_;                     ///< their sum in each row of the diffusion
+  Floats is_in_use_;
   Floats decay_;
   Floats scaling_;  ///< 1 / (moduli + decay), so that no eigenvalue is above 1
   Floats rhs_;

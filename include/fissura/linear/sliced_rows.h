@@ -39,6 +39,8 @@ struct SlicedRows {
   std::size_t first_entry(int row) const { return starts[row / slice] + row % slice; }
   std::size_t end_of_slice(int row) const { return starts[row / slice + 1]; }
 
+  bool is_empty(int first) const { return starts[first / slice] == end_of_slice(first); }
+
   /// That slice of the product with x.
   template <typename Sums>
   Sums multiply(int first, const float* x) const {
@@ -57,6 +59,17 @@ struct SlicedRows {
       sums.add(Sums::load(&values[k]), gathered);
     }
     return sums;
+  }
+
+  /// Adds the product of that slice's transpose with x to y.
+  void add_transposed(int first, const float* x, float* y) const {
+    const std::size_t end = end_of_slice(first);
+    for (std::size_t k = starts[first / slice]; k < end; k += slice) {
+      std::array<float, slice> terms;
+      for (int lane = 0; lane < slice; ++lane) terms[lane] = values[k + lane] * x[first + lane];
+#pragma GCC unroll 8
+      for (int lane = 0; lane < slice; ++lane) y[columns[k + lane]] += terms[lane];
+    }
   }
 
   std::vector<std::size_t> starts;

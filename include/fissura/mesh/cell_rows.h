@@ -50,6 +50,9 @@ class RowLayout {
 struct CellRows {
   RowLayout layout;
   Vector values;
+
+  /// Gives each row a last field, with one of these numbers.
+  void append(const std::string& name, const Vector& column);
 };
 
 }  // namespace fissura

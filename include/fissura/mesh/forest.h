@@ -26,6 +26,13 @@ class Forest {
   /// has about `most_cells`.
   virtual void refine(const std::vector<char>& flags, CellRows& rows, const PartTest& is_too_large,
                       double most_cells) = 0;
+
+  /// Undoes splits, as long as the parent is no larger than `largest_sizes` allows for any of the
+  /// owned cells in it. It takes their mean, and their values at its own vertices. The result does
+  /// not depend on the ranks. Cells of the coarse mesh and its global refinements stay.
+  virtual void merge(const Vector& largest_sizes, CellRows& rows) = 0;
+  /// How many cells the first level of that would save, on all ranks.
+  virtual double count_mergeable(const Vector& largest_sizes) const = 0;
 };
 
 /// Collective. deal.II's p4est triangulation for quadrilaterals and hexahedra, which gets the

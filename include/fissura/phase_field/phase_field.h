@@ -77,8 +77,8 @@ class PhaseField {
   void set_values(const Vector& guess, const Window& window, const Part& part);
   double newton_step(const Vector& driving_energy, Lag lag, const Window& window, Part& part);
 
-  /// Keeps what has broken so far from healing, until the next set_load.
-  void hold_cracks();
+  /// Keeps the phase field from healing where it is above `least`, until the next set_load.
+  void hold_damage(double least);
 
   /// Stores the history of a step that has converged. It sustains the cracks that were held.
   void store_history(const Vector& driving_energy);

@@ -1,6 +1,10 @@
 // The phase field from one explicit time step to the next. It then changes only at the tips of the
 // cracks, and little, so it is solved there alone, by projected over-relaxation. A cell sleeps
 // until its driving energy passes the value at which its equation would err by the tolerance.
+//
+// Sweeps are slow in cells that are much smaller than l, above all with unknowns on the faces.
+// Where many of those change, Newton's steps on the whole body are cheaper, and take over for a
+// while.
 #pragma once
 
 #include <cstdint>
@@ -26,6 +30,7 @@ class Relaxation {
    public:
     explicit Marks(int n) : words_((n + 63) / 64) {}
     void mark(std::size_t i) { words_[i / 64] |= std::uint64_t{1} << (i % 64); }
+    void mark_all(int n);
     bool any() const;
     /// Takes each out, and calls `action` with it.
     template <typename Action>
@@ -59,7 +64,10 @@ class Relaxation {
   void extrapolate();
   /// Collective. Marks the rows beside the ghosts that have changed.
   void exchange_ghosts();
-  void conclude();
+  /// Collective. Both return whether they have met the tolerance.
+  bool sweep(const Vector& driving_energy, int most_sweeps, double most_visits);
+  bool take_newton_steps(const Vector& driving_energy, int most_steps);
+  void conclude(bool has_swept);
 
   PhaseField& field_;
   const SparseMatrix& pattern_;
@@ -77,6 +85,9 @@ class Relaxation {
   std::vector<int> cells_with_ghosts_;
   Vector ghosts_;
   std::vector<int> changed_cells_;
+  /// In solves: how long the sweeps last had to pause, and how long they still have to.
+  int pause_ = 0;
+  int pause_left_ = 0;
 };
 
 }  // namespace fissura

@@ -16,6 +16,7 @@ struct Progress {
   ForceBalance forces;
   bool is_final =
       true;  ///< false if the method is not done with this state, whatever the test says
+  int window_iterations = 0;  ///< that were part of it
 };
 
 /// The one test that every method has to meet.

@@ -38,6 +38,8 @@ class Simulation {
   void start_from(const std::function<void(MeshAdaptor&)>& fill, Extremes extremes);
   /// As the first mesh was, for the tools and the loads that a stage has added.
   void refine_at_supports();
+  /// Between steps. If a crack has advanced in the last, cells that it has relieved are merged.
+  void merge_spare_cells();
 
   /// A step is *exhausted* if its load control has nothing more to find.
   enum class Outcome { converged, not_converged, interrupted, abandoned, exhausted, out_of_memory };

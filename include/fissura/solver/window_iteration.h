@@ -30,6 +30,7 @@ class WindowIteration {
   struct Sweep {
     End end;
     double moved;  ///< the largest change of the phase field
+    int iterations;
   };
   /// `change` is that of the last iteration, and any below `small_enough` ends the sweep. See
   /// LongSteps::take_care().
@@ -51,6 +52,7 @@ class WindowIteration {
   std::vector<Place> places_;
   std::vector<int> coarse_cells_;  ///< which have to be split before they take damage
   double elastic_energy_ = 0;      ///< at the start of the sweep
+  int iteration_ = 0;
 };
 
 }  // namespace fissura

@@ -18,6 +18,8 @@ class WindowSweeps {
   /// After each iteration on the whole body, which took the phase field from `before` and changed
   /// it by at most `change`. Returns whether a sweep was worth it. See LongSteps::take_care().
   bool sweep(const Vector& before, double change, bool is_careful = false);
+  /// Those of the sweep that has just been made, if any.
+  int last_iterations() const { return swept_ ? swept_->iterations : 0; }
   /// Sweeps need not go far beyond the change at which the whole body would meet its test.
   void aim_below(double passing_change) { passing_change_ = passing_change; }
   /// Before the mechanics drops its solver, which the window uses.
