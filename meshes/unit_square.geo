@@ -10,6 +10,8 @@ Plane Surface(1) = {1};
 If (quadrilaterals)
   Recombine Surface{1};
 EndIf
+Physical Curve("bottom") = {1};
+Physical Curve("top") = {3};
 Physical Curve("right") = {2};
 Physical Curve("left") = {4};
 Physical Surface("specimen") = {1};

@@ -20,8 +20,10 @@ from .speed_set import (
     default_flux,
     longer_crack,
     speed_set,
+    two_ranks,
 )
 from .study import Study
+from .transport_study import driven_cracks
 
 AMG_SOLVERS = ("trilinos amg", "petsc amg")
 ROUNDS = 3
@@ -178,5 +180,6 @@ def large_solid(study: Study) -> None:
 PARTS = (
     *(speed_set, adaptive_set, default_flux, longer_crack, methods, same_answer, cores, multigrid),
     *(large_solid, broken_solid, solver_kernels, explicit_step, portable),
-    *(bracket, busy_core, many_ranks, balance, friction_cost, against_calculix),
+    *(bracket, two_ranks, busy_core, many_ranks, balance, friction_cost, against_calculix),
+    driven_cracks,
 )

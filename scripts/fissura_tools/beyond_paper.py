@@ -4,7 +4,7 @@ from typing import Dict, Sequence
 
 from fissura.plot.figures import draw
 
-from . import controls_study, fields_study
+from . import controls_study, fields_study, transport_study
 from .cases import FINITE_VOLUME, SCHEMES
 from .data_sheets import data_sheets
 from .friction import friction
@@ -240,4 +240,5 @@ PARTS = (
     *(rock_and_fibres, metals_and_rubber, friction, interfaces),
     *controls_study.PARTS,
     *fields_study.PARTS,
+    *transport_study.PARTS,
 )

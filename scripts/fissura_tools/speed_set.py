@@ -81,6 +81,15 @@ def bracket(study: Study) -> None:
     )
 
 
+def two_ranks(study: Study) -> None:
+    """A solid that runs for minutes."""
+    one, two = (study.cases.shipped("bracket", ranks=ranks) for ranks in (1, 2))
+    study.table(
+        ["one rank, s", "two ranks, s", "gain"],
+        [[f"{one.seconds:.0f}", f"{two.seconds:.0f}", f"{one.seconds / two.seconds:.2f}"]],
+    )
+
+
 def balance(study: Study) -> None:
     """Cracks that run through solids, on more ranks than there are cores. Nothing is timed."""
     rows = []

@@ -87,39 +87,47 @@ SolverSettings read_solver(const Section& section) {
               "of 0, or from 1e-5 to 0.2")};
 }
 
+ParameterTable sections() {
+  using Names = SectionKind::Names;
+  ParameterTable table = {
+      {"Constants", Names::never,
+       "Named numbers, as in `set depth = 100`, for every number, formula and coordinate of the "
+       "case, and for a .geo that declares them. Each may be a formula of those before it."},
+      {"Mesh", Names::never, "Give a file or a box."},
+      {"Material", Names::optional,
+       "The plain section holds everywhere. `Material NAME` overrides its keys in that region; "
+       "where regions overlap, the later one holds. A formula is evaluated at each cell's centre, "
+       "and has no t."},
+      {"Interface", Names::always,
+       "A surface inside the body with a toughness and a strength of its own. NAME is a group of "
+       "faces of the mesh. Where interfaces overlap, the later one holds."},
+      {"Model", Names::never, "The laws, for the whole body."},
+      {"Boundary", Names::always,
+       "NAME is the name or number of a physical group, a set or a surface of the mesh, or a side "
+       "of the "
+       "box. It may be points, edges, faces or a region. What is not set is free."},
+      {"Probe", Names::always, "Adds columns to steps.csv. NAME is a label for them."},
+      {"Initial cracks", Names::never, "Cracks that the mesh does not have."},
+      {"Loading", Names::never, "The load parameter t starts at 0."},
+      {"Stage", Names::always,
+       "Stages run in the order of the file. Each takes the keys of subsection Loading, and holds "
+       "subsections `Boundary NAME` and `Initial cracks` with its loads. Its t starts at 0, and "
+       "its loads go on from where they are."},
+      {"Solver", Names::never, "The defaults need no tuning."},
+      {"Output", Names::never, "steps.csv gets every step."}};
+  for (const PhysicsKind* kind : Registration<PhysicsKind>::all())
+    table.insert(table.end() - 4, kind->sections.begin(), kind->sections.end());  // before Loading
+  return table;
+}
+
 }  // namespace
 
 const ParameterTable& parameter_table() {
-  using Names = SectionKind::Names;
-  static const ParameterTable table = make_table(
-      {{"Constants", Names::never,
-        "Named numbers, as in `set depth = 100`, for every number, formula and coordinate of the "
-        "case, and for a .geo that declares them. Each may be a formula of those before it."},
-       {"Mesh", Names::never, "Give a file or a box."},
-       {"Material", Names::optional,
-        "The plain section holds everywhere. `Material NAME` overrides its keys in that region; "
-        "where regions overlap, the later one holds. A formula is evaluated at each cell's centre, "
-        "and has no t."},
-       {"Interface", Names::always,
-        "A surface inside the body with a toughness and a strength of its own. NAME is a group of "
-        "faces of the mesh. Where interfaces overlap, the later one holds."},
-       {"Model", Names::never, "The laws, for the whole body."},
-       {"Boundary", Names::always,
-        "NAME is the name or number of a physical group, a set or a surface of the mesh, or a side "
-        "of the "
-        "box. It may be points, edges, faces or a region. What is not set is free."},
-       {"Probe", Names::always, "Adds columns to steps.csv. NAME is a label for them."},
-       {"Initial cracks", Names::never, "Cracks that the mesh does not have."},
-       {"Loading", Names::never, "The load parameter t starts at 0."},
-       {"Stage", Names::always,
-        "Stages run in the order of the file. Each takes the keys of subsection Loading, and holds "
-        "subsections `Boundary NAME` and `Initial cracks` with its loads. Its t starts at 0, and "
-        "its loads go on from where they are."},
-       {"Solver", Names::never, "The defaults need no tuning."},
-       {"Output", Names::never, "steps.csv gets every step."}},
-      {mesh_keys(), material_keys(), interface_keys(), loading_keys(),
-       Registration<LawWithStateKind>::keys(), Registration<PhysicsKind>::keys(), inertia_keys(),
-       phase_field_keys(), run_keys(), Registration<MeasurementKind>::keys()});
+  static const ParameterTable table =
+      make_table(sections(), {mesh_keys(), material_keys(), interface_keys(), loading_keys(),
+                              Registration<LawWithStateKind>::keys(),
+                              Registration<PhysicsKind>::keys(), inertia_keys(), phase_field_keys(),
+                              run_keys(), Registration<MeasurementKind>::keys()});
   return table;
 }
 

@@ -20,6 +20,8 @@ namespace {
 constexpr std::array<double, 2> least_lengths = {20, 10};
 /// At most, where there is a crack or a notch, and where there is none. More are too dear.
 constexpr std::array<double, 2> most_lengths_at_tips = {60, 20};
+/// A crack that is pumped into grows to many times its size, and forgets how it began.
+constexpr std::array<double, 2> most_lengths_at_inlet = {16, 12};
 constexpr std::array<double, 2> most_lengths_in_section = {60, 40};
 constexpr std::array<double, 2> most_lengths_in_radius = {60, 30};
 /// A thin wall of a solid gets no more than this across the whole part.
@@ -129,6 +131,9 @@ void Choices::choose_laws() {
   else
     picks_density_ =
         choose(density, "cohesive", "it has both the material's strength and its toughness");
+
+  if (traits_of(parameters_).count(Trait::recovering) != 0)
+    choose("Model/Irreversibility", "bounds", "a toughness that rises again must not heal a crack");
 
   const std::string split = "Model/Energy split";
   if (is_orthotropic)
@@ -242,10 +247,13 @@ void Choices::choose_length_scale(const Problem& problem, const CoarseMesh& coar
 
   // Damage from within, or from a falling toughness, spreads at the true strength, which a shield
   // would smear.
+  const bool is_driven = problem.has(Trait::pumped);
   const bool may_shield = parameters_["Model"]["Shielding"].value == "true" &&
-                          !problem.has(Trait::self_strained) && !problem.has(Trait::weakening);
+                          (is_driven || !problem.has(Trait::self_strained)) &&
+                          !problem.has(Trait::weakening);
   double affordable = std::isfinite(room)
-                          ? std::min(room, 4 * coarse.stoutness) / most_lengths_at_tips[index]
+                          ? std::min(room, 4 * coarse.stoutness) /
+                                (is_driven ? most_lengths_at_inlet : most_lengths_at_tips)[index]
                           : coarse.stoutness / most_lengths_in_section[index];
   // Under a shield a hole breaks as soon as its edge reaches the strength. That is right only if
   // the material's own length is short against it.

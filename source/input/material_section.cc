@@ -97,7 +97,7 @@ bool is_angle(const std::string& name) {
 /// A number or a formula, with its range.
 class Property {
  public:
-  enum class Range { any, positive, isotropic_poisson_ratio, friction };
+  enum class Range { any, positive, from_zero, share, isotropic_poisson_ratio, friction };
 
   Property(const Entry& entry, Range range) : place_(entry.place), range_(range) {
     // What can only be meant as a number gets a number's error.
@@ -125,6 +125,8 @@ class Property {
     };
     if (range_ == Range::positive && !(value >= 1e-30 && value <= 1e30))
       refuse("above 0 (from 1e-30 to 1e30)");
+    if (range_ == Range::from_zero && !(value >= 0 && value <= 1e30)) refuse("from 0 up");
+    if (range_ == Range::share && !(value >= 0 && value <= 1)) refuse("from 0 to 1");
     if (range_ == Range::isotropic_poisson_ratio && !(value > -1 && value < 0.5))
       refuse("above -1 and below 0.5");
     if (range_ == Range::friction && !is_friction_coefficient(value)) refuse(range_of_friction);
@@ -136,6 +138,12 @@ class Property {
   std::optional<double> constant_;
   Expression formula_;
 };
+
+Property::Range range_of(const Key& key) {
+  using Range = Property::Range;
+  constexpr std::array ranges = {Range::positive, Range::from_zero, Range::share, Range::any};
+  return ranges[static_cast<int>(key.range)];
+}
 
 class MaterialFormulas {
  public:
@@ -151,11 +159,10 @@ class MaterialFormulas {
         const bool is_ratio = starts_with(key.name, "Poisson");
         if (section_[key.name])
           properties_.try_emplace(key.name, section_[key.name],
-                                  key.name == friction           ? Range::friction
-                                  : is_ratio && !is_orthotropic_ ? Range::isotropic_poisson_ratio
-                                  : is_ratio || is_angle(key.name) || key.has_any_sign
-                                      ? Range::any
-                                      : Range::positive);
+                                  key.name == friction             ? Range::friction
+                                  : is_ratio && !is_orthotropic_   ? Range::isotropic_poisson_ratio
+                                  : is_ratio || is_angle(key.name) ? Range::any
+                                                                   : range_of(key));
       }
     for (const Key& key : ductility_keys()) added_keys_.push_back(key);
     for (const Keys& keys : {demands_.keys, ductility_keys()})

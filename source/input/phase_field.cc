@@ -25,7 +25,8 @@ const Choice<Irreversibility> irreversibility = {
     "Irreversibility",
     {{"history", Irreversibility::history}, {"bounds", Irreversibility::bounds}},
     "History keeps the largest driving energy so far. Bounds keep the phase field from "
-    "falling, and conserve energy. Where the program picks `cohesive`, it picks bounds."};
+    "falling, and conserve energy. Where the program picks `cohesive`, or a toughness can rise "
+    "again, it picks bounds."};
 
 const Choice<bool> slit_tips = {
     "Model",
@@ -35,7 +36,11 @@ const Choice<bool> slit_tips = {
     "Griffith's load. A bare one starts up to 30% later. Those of AT2 and of `strength surface` "
     "are always bare."};
 
-const std::array<Registration<Feature>, 4> phase_field_features = {
+const std::array<Registration<Feature>, 5> phase_field_features = {
+    Registration<Feature>({"`Irreversibility = history`",
+                           {"Model/Irreversibility=history"},
+                           {},
+                           {Trait::recovering}}),
     Registration<Feature>({"a `Phase field` that changes with t",
                            {"Boundary/Phase field"},
                            {},

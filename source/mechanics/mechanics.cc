@@ -117,14 +117,21 @@ void Mechanics::set_drive_shares(Vector shares) {
 
 bool Mechanics::sort_crack_faces(const Vector& degradation, CrackFaces::Moment moment) {
   const Timer timer(Phase::mechanics_assembly);
+  // Faces touch by the stress of the law, and not by that of a fluid between them.
+  const bool has_loads = !cell_loads().empty() && !kernels().open_cells.empty();
+  if (has_loads) body_.respond(displacement_, Indices(mesh_.n_batches()));
   const bool has_changed = body_.sort_crack_faces(degradation, moment);
-  if (has_changed || (body_.contact && moment == CrackFaces::Moment::new_step)) respond();
+  if (has_loads || has_changed || (body_.contact && moment == CrackFaces::Moment::new_step))
+    respond();
   return has_changed;
 }
 
 double Mechanics::overlap_energy(const Vector& degradation) const {
   const Timer timer(Phase::mechanics_assembly);
-  return body_.could_close ? body_.crack_faces.overlap_energy(body_.cells, degradation) : 0;
+  if (!body_.could_close) return 0;
+  if (cell_loads().empty()) return body_.crack_faces.overlap_energy(body_.cells, degradation);
+  return body_.crack_faces.overlap_energy(
+      body_.response_in(displacement_, degradation, kernels().inputs), degradation);
 }
 
 bool Mechanics::should_close_slits() const {

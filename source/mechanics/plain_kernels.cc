@@ -249,11 +249,14 @@ std::unique_ptr<CellKernels> make_kernels(const ElasticModel& model, const Compi
     return make_mixed_kernels(model, split, mesh, materials, matrix);
   const bool is_strained_along_z =
       mesh.depth.is_axisymmetric ||
-      (model.has_free_strains &&
+      (model.has_free_strains && !model.swells_in_plane &&
        (model.plane_stress ? split.is_solid_in_plane_stress : split.is_solid_in_plane_strain));
-  if (model.state.empty() && (mesh.dim == 3 || !is_strained_along_z))
-    return split.make_kernels(mesh, model.plane_stress, materials, matrix);
   std::unique_ptr<CellKernels> kernels;
+  if (model.state.empty() && (mesh.dim == 3 || !is_strained_along_z)) {
+    kernels = split.make_kernels(mesh, model.plane_stress, materials, matrix);
+    kernels->swells_in_plane = model.swells_in_plane;
+    return kernels;
+  }
   with_shape(mesh, [&](auto dim, auto n_nodes) {
     kernels =
         std::make_unique<PlainKernels<dim(), n_nodes()>>(model, split, mesh, materials, matrix);

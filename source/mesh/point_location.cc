@@ -65,7 +65,7 @@ bool holds(const Mesh& mesh, int cell, const Point& point) {
          1e-9 * mesh.sizes[cell];
 }
 
-PointLocation::PointLocation(const Point& point, const Mesh& mesh) {
+PointLocation::PointLocation(const Point& point, const Mesh& mesh) : position(point) {
   const int n = mesh.cells.n_owned();
   double reach = std::numeric_limits<double>::infinity();
   for (int cell = 0; cell < n; ++cell) reach = std::min(reach, norm(point - mesh.centroids[cell]));
@@ -101,6 +101,37 @@ Point PointLocation::at_nodes(const Vector& field, int width, const Mesh& mesh) 
         sum[i] += shape_values[a] * field[width * mesh.node(cell, a) + i];
   mpi::sum_in_place(sum.data(), sum.size());
   return 1 / n_cells * sum;
+}
+
+double PointLocation::between_cells(const Vector& field, const Mesh& mesh) const {
+  double sum = 0;
+  for (const InCell& near : cells) {
+    // Least squares over the neighbours. A direction in which it has none gets no slope.
+    std::array<Point, 3> moments = {Point(1e-6, 0, 0), Point(0, 1e-6, 0), Point(0, 0, 1e-6)};
+    Point rises;
+    double lowest = field[near.cell];
+    double highest = lowest;
+    const auto add = [&](int other) {
+      const Point& centre = mesh.centroids[near.cell];
+      const Point arm = mesh.periodicity.image_near(mesh.centroids[other], centre) - centre;
+      if (!(norm(arm) > 0)) return;
+      for (int d = 0; d < 3; ++d) moments[d] = moments[d] + unit(arm)[d] * unit(arm);
+      rises = rises + (field[other] - field[near.cell]) / norm(arm) * unit(arm);
+      lowest = std::min(lowest, field[other]);
+      highest = std::max(highest, field[other]);
+    };
+    for (const InteriorFace& face : mesh.faces)
+      for (int i = 0; i < face.n_others; ++i)
+        if (face.side.cell == near.cell || face.others[i] == near.cell)
+          add(face.side.cell + face.others[i] - near.cell);
+    double rise = 0;
+    for (int d = 0; d < 3; ++d)
+      rise += (position - mesh.centroids[near.cell])[d] *
+              dot(rises, cross(moments[(d + 1) % 3], moments[(d + 2) % 3]));
+    rise /= dot(moments[0], cross(moments[1], moments[2]));
+    sum += std::clamp(field[near.cell] + rise, lowest, highest);
+  }
+  return mpi::sum(sum) / n_cells;
 }
 
 double PointLocation::in_cells(const Vector& field) const {

@@ -68,9 +68,10 @@ class AcceleratedMinimization : public Coupling {
       system_.give_up_symmetry();
     }
     step_mechanics();
+    const double of_physics = system_.correct_physics(&Physics::follow_mechanics);
     assign(before_, phase_field_.values(), n_);
     Progress progress{step_phase_field(system_, phase_field_lag, goal_), {}};
-    if (progress.change < test_.tolerance && !steps_.is_probing()) {
+    if (std::max(progress.change, of_physics) < test_.tolerance && !steps_.is_probing()) {
       // Where the forces have lately been the last to pass, they can spare the second step.
       const bool is_doubtful = progress.change >= passing_change_;
       if (is_doubtful) progress.forces = mechanics_.balance(phase_field_.degradation());
@@ -81,8 +82,8 @@ class AcceleratedMinimization : public Coupling {
     }
     last_change_ = progress.change;
     accelerate(progress.change);
-    return {progress.change, mechanics_.balance(phase_field_.degradation()), false,
-            windows_.last_iterations()};
+    return {std::max(progress.change, of_physics), mechanics_.balance(phase_field_.degradation()),
+            false, windows_.last_iterations()};
   }
 
  private:

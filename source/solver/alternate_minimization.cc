@@ -18,8 +18,9 @@ class AlternateMinimization : public Coupling {
     Mechanics& mechanics = system_.mechanics;
     PhaseField& phase_field = system_.phase_field;
     mechanics.newton_step(phase_field.degradation(), {});
+    const double of_physics = system_.correct_physics(&Physics::follow_mechanics);
     const double change = step_phase_field(system_, {}, goal_);
-    return {change, mechanics.balance(phase_field.degradation())};
+    return {std::max(change, of_physics), mechanics.balance(phase_field.degradation())};
   }
 
  private:

@@ -6,6 +6,7 @@
 #include "fissura/base/meter.h"
 #include "fissura/base/text.h"
 #include "fissura/base/timer.h"
+#include "fissura/solver/pacing.h"
 #include "fissura/solver/relapses.h"
 #include "fissura/solver/simulation.h"
 #include "fissura/solver/wandering.h"
@@ -25,6 +26,7 @@ constexpr int most_iterations_on_the_way = 50;
 constexpr double settled_share_of_load = 0.01;
 /// Besides the first and the last of a step. A look costs about a third of an iteration.
 constexpr int between_looks_at_faces = 20;
+constexpr int between_looks_at_pace = 5;
 
 /// The residual, as a share of the forces, at which a metal or a rubber goes on to its phase field:
 /// from a new guess, and after the phase field has changed. And the Newton steps that it may take.
@@ -49,8 +51,8 @@ std::string why_not_converged(int iterations, const Progress& progress) {
 
 class Simulation::Attempt {
  public:
-  Attempt(Simulation& simulation, double load, const Guidance& guidance)
-      : simulation_(simulation), load_(load), guidance_(guidance) {
+  Attempt(Simulation& simulation, Pacing& pacing, const Guidance& guidance)
+      : simulation_(simulation), pacing_(pacing), load_(pacing.load()), guidance_(guidance) {
     simulation.goal_ = guidance.goals.empty() ? CrackGoal() : guidance.goals[next_goal_++];
   }
 
@@ -72,6 +74,11 @@ class Simulation::Attempt {
         return failed("the body has broken, and nothing holds the forces on it");
       if (hold_relapsing_cracks()) continue;
       hold_wandering_damage();
+      if (passes_ && let_physics_catch_up()) continue;
+      if ((is_too_long_ = !has_way_point_ &&
+                          (passes_ || step_.iterations % between_looks_at_pace == 0) &&
+                          pacing_.rejects(system(), passes_, step_.iterations)))
+        return ended(Outcome::abandoned);
 
       const Advice advice = advise(passes_ ? Stage::converged : Stage::iterating);
       if (advice == Advice::abandon) return ended(Outcome::abandoned);
@@ -96,6 +103,8 @@ class Simulation::Attempt {
 
   /// Whether the accepted state lies within the step, whose start is then the earlier one.
   bool has_way_point() const { return has_way_point_; }
+  /// Whether the pacing has given it up, and has a shorter one.
+  bool is_too_long() const { return is_too_long_; }
 
  private:
   // The first two are other objects after each refinement.
@@ -185,6 +194,15 @@ class Simulation::Attempt {
     return true;
   }
 
+  bool let_physics_catch_up() {
+    // A load goes with the root of a toughness, and no peak is sought so closely.
+    if (system().correct_physics(&Physics::catch_up) < 10 * problem().solver.tolerance)
+      return false;
+    system().renew_toughness();
+    start();
+    return true;
+  }
+
   /// A search for the failure load cuts a step that goes in circles instead.
   bool hold_relapsing_cracks() {
     // Lips that meet leave a large residual too, in their stiff springs. A crack that heals changes
@@ -233,7 +251,7 @@ class Simulation::Attempt {
     const double record = simulation_.extremes_.largest_energy;
     const ForceBalance& forces = progress_.forces;
     const bool is_strained =
-        problem().has(Trait::self_strained) ||
+        problem().has(Trait::self_strained) || problem().has(Trait::counts_time) ||
         (forces.applied > least_force_in_roundings * forces.rounding && energy > 0);
     if (!is_strained || (!passes_ && energy < sharp_rise_of_energy * record)) return false;
     const std::optional<Flagger> flag =
@@ -281,6 +299,7 @@ class Simulation::Attempt {
   }
 
   Simulation& simulation_;
+  Pacing& pacing_;
   const double load_;
   const Guidance& guidance_;
   Step step_{Outcome::not_converged, 0, ""};
@@ -290,6 +309,7 @@ class Simulation::Attempt {
   int on_goal_ = 0;  ///< the iterations spent on the present one
   int n_idle_ = 0;
   bool has_way_point_ = false;
+  bool is_too_long_ = false;
   bool is_starting_ = false;  ///< the coupling has yet to start, after find_balance()
   bool is_first_ = true;      ///< no iteration has been kept yet
   double load_before_ = load_;
@@ -304,10 +324,17 @@ Simulation::Step Simulation::solve_step(double load, const Observer& observer,
   const Timer timer(Phase::coupling);
   if (problem_.loading.has_inertia) return march(load, observer);
   const long linear_steps_before = linear_steps();
-  Attempt attempt(*this, load, guidance);
-  Step step = attempt.run(observer);
-  if (step.outcome != Outcome::converged && attempt.has_way_point())
-    adaptor_.system().accepted = system().earlier;
+  Pacing pacing(system(), load);
+  Step step{Outcome::abandoned, 0, ""};
+  for (bool is_due = true; is_due;) {
+    Attempt attempt(*this, pacing, guidance);
+    const int iterations = step.iterations;
+    step = attempt.run(observer);
+    step.iterations += iterations;
+    if (step.outcome != Outcome::converged && attempt.has_way_point())
+      adaptor_.system().accepted = system().earlier;
+    is_due = attempt.is_too_long();
+  }
   step.linear_steps = linear_steps() - linear_steps_before;
   // Nothing that diverged may stay in a matrix or a solver.
   if (step.outcome == Outcome::not_converged)

@@ -147,15 +147,33 @@ void System::set_state(const State& guess) {
   for (const auto& one : physics)
     if (!guess.fields.empty() && !one->has_memory() && guess.load != accepted.load)
       one->step(accepted, guess.load, fields);
+  for (const auto& one : physics) one->set_fields(fields);
   mechanics.set_inputs(cell_inputs(fields, accepted, guess.load));
   mechanics.set_state(guess.load, guess.displacement);
+  renew_toughness();
+  phase_field.set_values(guess.phase_field);
+}
+
+void System::renew_inputs() {
+  for (const auto& one : physics) one->set_fields(fields);
+  mechanics.renew_inputs(cell_inputs(fields, accepted, mechanics.load()));
+}
+
+void System::renew_toughness() {
   if (problem.has(Trait::weakening)) {
     Vector shares(mesh.cells.n_local(), 1);
     for (const auto& one : physics) one->scale_toughness(fields, shares);
     phase_field.set_toughness(shares);
   }
-  phase_field.set_load(guess.load, accepted.phase_field);
-  phase_field.set_values(guess.phase_field);
+  phase_field.set_load(mechanics.load(), accepted.phase_field);
+}
+
+double System::correct_physics(double (Physics::*correction)(System&)) {
+  if (physics.empty()) return 0;
+  const Timer timer(Phase::further_physics);
+  double change = 0;
+  for (const auto& one : physics) change = std::max(change, (*one.*correction)(*this));
+  return change;
 }
 
 void System::renew_regimes() {
@@ -165,14 +183,24 @@ void System::renew_regimes() {
                                   coarse.extent, phase_field.cell_values_of(accepted.phase_field),
                                   phase_field.degradation_of(accepted.phase_field)));
   mechanics.sort_crack_faces(phase_field.degradation(), CrackFaces::Moment::new_step);
-  if (!shield.exists()) return;
-  shield.reset(phase_field.cell_values());
-  mechanics.set_drive_shares(shield.shares());
+  if (shield.exists()) shield.reset(phase_field.cell_values());
+  renew_drive_shares();
+}
+
+void System::renew_drive_shares() {
+  Vector shares = shield.shares();
+  for (const auto& one : physics) {
+    const Vector own = one->drive_shares();
+    shares.resize(std::max(shares.size(), own.size()), 1);
+    for (std::size_t cell = 0; cell < own.size(); ++cell)
+      shares[cell] = std::min(shares[cell], own[cell]);
+  }
+  if (mpi::any(!shares.empty())) mechanics.set_drive_shares(std::move(shares));
 }
 
 bool System::lift_shield() {
   if (!shield.exists() || !shield.lift(phase_field.cell_values())) return false;
-  mechanics.set_drive_shares(shield.shares());
+  renew_drive_shares();
   return true;
 }
 

@@ -122,7 +122,8 @@ class CellKernels {
 
   /// See SolidLaw::add_tangent.
   double caution = 0;
-  CellInputs inputs;  ///< its free strains cover whole batches
+  CellInputs inputs;
+  bool swells_in_plane = false;  ///< see ElasticModel  ///< its free strains cover whole batches
   /// The cells in which the kept part is degraded too, or empty. See CrackFaces. The response
   /// still has the two parts apart.
   std::vector<char> open_cells;

@@ -35,6 +35,8 @@ struct ElasticModel {
   bool has_finite_strain = false;
   bool has_driving_fall = false;
   bool has_free_strains = false;
+  /// In plane strain, the stress that they leave across the plane drives no damage.
+  bool swells_in_plane = false;
   bool has_friction = false;  ///< in the cracks of any material
   /// If a damaged cell can be stiffer than an intact one, by what factor at most.
   std::function<double(const Material&)> stiffening;

@@ -34,6 +34,12 @@ class Mechanics {
   /// They act from the next set_state() on.
   void set_inputs(CellInputs inputs) { body_.set_inputs(std::move(inputs)); }
 
+  /// The same at once, within a load step.
+  void renew_inputs(CellInputs inputs) {
+    set_inputs(std::move(inputs));
+    respond();
+  }
+
   /// Moves to a load, from a guess with its ghosts, to which the supports are applied.
   void set_state(double load, const Vector& displacement);
 

@@ -167,7 +167,7 @@ class SplitKernels : public CellKernels {
       const Lame of = lame(first + lane);
       const double free_strain = inputs.free_strains[first + lane];
       for (int i = 0; i < dim; ++i) strain[i][lane] -= (1 + restraint(of)) * free_strain;
-      if (dim == 2 && !plane_stress_)
+      if (dim == 2 && !plane_stress_ && !swells_in_plane)
         energy[lane] += weight[lane] / 2 * young_modulus(of) * free_strain * free_strain;
     }
     return energy;

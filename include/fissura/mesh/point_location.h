@@ -21,7 +21,10 @@ struct PointLocation {
   /// face between cells it is their mean.
   Point at_nodes(const Vector& field, int width, const Mesh& mesh) const;
   double in_cells(const Vector& field) const;
+  /// The same for a smooth field, with each cell's slope. It stays between the values around.
+  double between_cells(const Vector& field, const Mesh& mesh) const;
 
+  Point position;
   std::vector<InCell> cells;  ///< owned ones
   double n_cells = 0;         ///< on all ranks
   double distance = 0;        ///< from the mesh, about

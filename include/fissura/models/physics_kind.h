@@ -12,6 +12,7 @@ struct AddedKind {
   /// Those in subsection Material end up in Material::properties, where they are set.
   Keys keys;
   void (*read)(const ParameterFile& parameters, Problem& problem);
+  std::vector<SectionKind> sections = {};  ///< of its own
 };
 
 /// It adds to Problem::physics, and to Problem::state_fields or Problem::internal_variables.

@@ -10,6 +10,8 @@ namespace fissura {
 struct Key {
   /// A text has numbers or formulas, and so may use the constants. Names do not.
   enum class Type { text, names, path, number, count, formula, choice };
+  /// Of a physics's keys in subsection Material.
+  enum class Range { positive, from_zero, share, any };
 
   std::string section;
   std::string name;
@@ -22,8 +24,7 @@ struct Key {
   bool may_change_on_resume = false;
   bool is_optional = false;  ///< of a law's keys in subsection Material
   bool may_be_picked = false;
-  bool has_any_sign =
-      false;               ///< of a physics's keys in subsection Material, which are else positive
+  Range range = Range::positive;
   std::string rival = {};  ///< the key that a stage clears when it sets this one, and the reverse
 
   /// `cure` follows "the mesh is two-dimensional", and so starts with its punctuation.
@@ -38,9 +39,9 @@ struct Key {
     key.is_optional = true;
     return key;
   }
-  Key of_any_sign() const {
+  Key within(Range allowed) const {
     Key key = *this;
-    key.has_any_sign = true;
+    key.range = allowed;
     return key;
   }
 

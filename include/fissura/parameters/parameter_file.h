@@ -26,6 +26,12 @@ class ParameterFile {
   void respell(const std::string& title);
 
   const Path& path() const { return path_; }
+  /// In any of its subsections, to other than its default. Null if there is none.
+  const Entry* first_setting(const Key& key) const {
+    for (const Section& section : sections())
+      if (section.kind->name == key.section && section.sets(key)) return &section[key.name];
+    return nullptr;
+  }
   /// Those outside the stages.
   const std::vector<Section>& sections() const { return sections_; }
   /// The section of that kind without a label.

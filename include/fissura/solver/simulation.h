@@ -72,6 +72,7 @@ class Simulation {
     bool goes_on = false;
   };
   /// Solves one load step. Unless it converges, the state stays that of the step before.
+  /// A physics that picks its time steps may end it before `load`.
   /// With inertia it takes time steps up to `load`. An observer then only ends them early.
   Step solve_step(double load, const Observer& observer, const Guidance& guidance);
 

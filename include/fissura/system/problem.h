@@ -32,8 +32,6 @@ struct RegionMaterial {
 /// See CellInputs::friction_stresses.
 inline const StoredField friction_field = {"friction_stress", Place::cell, 6};
 
-struct System;
-
 /// What a model has to remember from step to step. It starts at zero, and goes through refinement
 /// and into checkpoints and field files under its name.
 struct InternalVariable {

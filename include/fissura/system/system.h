@@ -23,6 +23,19 @@ struct System {
   }
   /// Collective. The fields of all further physics after a step to this load.
   NamedFields step_physics(const State& from, double to);
+  /// Collective. Lets the mechanics or the phase field see that `fields` have changed.
+  void renew_inputs();
+  void renew_toughness();
+  void renew_drive_shares();
+  /// Collective. The largest change that one of Physics's corrections returns.
+  double correct_physics(double (Physics::*correction)(System&));
+  /// The one of that class, or null.
+  template <typename Kind>
+  const Kind* find_physics() const {
+    for (const auto& one : physics)
+      if (const auto* const found = dynamic_cast<const Kind*>(one.get())) return found;
+    return nullptr;
+  }
   /// What the cells get from these fields, and from a step that starts at `from`.
   CellInputs cell_inputs(const NamedFields& present, const State& from, double load) const;
   /// Collective. Makes the present state the accepted one, and updates what is remembered. The

@@ -44,6 +44,7 @@ class PrescribedLoad : public LoadControl {
                .value_or(to);
     // Neither a wave nor a free strain has a peak to miss.
     const bool seeks_peak = simulation.problem().solver.peak_tolerance > 0 && !is_time_ &&
+                            !simulation.problem().has(Trait::pumped) &&
                             (mechanics.has_forces() || driven_reaction(simulation.system()));
     Simulation::Step step = seeks_peak
                                 ? step_without_missing_peak(simulation, to, curve, observer)

@@ -1,10 +1,9 @@
 // A fluid in the cracks adds the energy -p V, with the crack volume V = integral of (1 - g) div u
 // (Mikelic, Wheeler and Wick). So p div u joins the degraded energy, and -p div u the kept one.
-// Where a crack reaches a face that is free to move, the integral of (1 - g) u . n over that face
-// is taken off V. This seals the mouth: broken cells would otherwise be blown out of it.
 // Either p is given, or V is, and one p in all cracks is found for it (Bourdin, Chukwudozie and
 // Yoshioka).
 #include "fissura/base/text.h"
+#include "fissura/mechanics/dilatations.h"
 #include "fissura/models/load_kinds.h"
 #include "fissura/models/measurement_kind.h"
 
@@ -17,20 +16,9 @@ class CrackPressure : public CellLoad {
                 const std::vector<char>& is_fixed)
       : expression_(std::move(expression)),
         mesh_(mesh),
+        dilatations_(mesh, is_fixed),
         pressure_(mesh.cells.n_local()),
         expansion_(mesh.cells.n_local()) {
-    for (int cell = 0; cell < mesh.cells.n_local(); ++cell)
-      for (int a = 0; a < mesh.nodes_per_cell; ++a) {
-        Point integral;
-        for (int q = 0; q < mesh.points_per_cell; ++q)
-          integral = integral + mesh.weight(cell, q) * (mesh.gradient(cell, q, a) +
-                                                        Point(mesh.hoop_strain(cell, q, a)));
-        divergence_.insert(divergence_.end(), integral.begin(), integral.begin() + mesh.dim);
-      }
-    swelling_ = divergence_;
-    for (int cell = 0; cell < mesh.cells.n_local(); ++cell)
-      for (int face = 0; face < mesh.faces_per_cell(); ++face)
-        if (mesh.is_boundary({cell, face})) seal({cell, face}, is_fixed);
     if (is_volume) held_ = {0, [this](const Vector& degradation) { return filling(degradation); }};
   }
 
@@ -60,10 +48,10 @@ class CrackPressure : public CellLoad {
       for (int a = 0; a < mesh_.nodes_per_cell; ++a)
         for (int i = 0; i < mesh_.dim; ++i, ++k) {
           const double u = displacement[mesh_.dim * mesh_.node(cell, a) + i];
-          expansion += divergence_[k] * u;
-          swelling += swelling_[k] * u;
-          response.degraded_forces[k] += p * divergence_[k];
-          response.kept_forces[k] -= p * divergence_[k];
+          expansion += dilatations_.sealed[k] * u;
+          swelling += dilatations_.plain[k] * u;
+          response.degraded_forces[k] += p * dilatations_.sealed[k];
+          response.kept_forces[k] -= p * dilatations_.sealed[k];
         }
       expansion_[cell] = expansion;
       response.degraded_energy[cell] += p * expansion;
@@ -79,7 +67,7 @@ class CrackPressure : public CellLoad {
 #pragma omp parallel for reduction(+ : sum)
     for (int cell = 0; cell < n; ++cell)
       for (std::size_t k = cell * width; k < (cell + 1) * width; ++k)
-        sum += std::pow((1 - degradation[cell]) * pressure_[cell] * divergence_[k], 2);
+        sum += std::pow((1 - degradation[cell]) * pressure_[cell] * dilatations_.sealed[k], 2);
     return std::sqrt(mpi::sum(sum));
   }
 
@@ -93,13 +81,8 @@ class CrackPressure : public CellLoad {
   double work(const LoadedState& before, const LoadedState& present) const override {
     double sum = 0;
     mpi::collectively([&] {
-      std::size_t k = 0;
       for (int cell = 0; cell < mesh_.cells.n_owned(); ++cell) {
-        double expansion = 0;
-        for (int a = 0; a < mesh_.nodes_per_cell; ++a)
-          for (int i = 0; i < mesh_.dim; ++i)
-            expansion +=
-                divergence_[k++] * before.displacement[mesh_.dim * mesh_.node(cell, a) + i];
+        const double expansion = dilatation(dilatations_.sealed, mesh_, cell, before.displacement);
         const double pressure = before.is_unloaded ? 0
                                 : held_            ? before.pressure
                                         : expression_(mesh_.centroids[cell], before.load);
@@ -134,24 +117,6 @@ class CrackPressure : public CellLoad {
   }
 
  private:
-  void seal(CellFace side, const std::vector<char>& is_fixed) {
-    const std::vector<int>& vertices = traits(mesh_.shape).faces[side.face];
-    const Point normal = mesh_.outward_normal(side);
-    for (const FacePoint& point :
-         face_quadrature(mesh_.corners(side.cell).face(mesh_.shape, side.face))) {
-      std::size_t k = static_cast<std::size_t>(side.cell) * mesh_.nodes_per_cell * mesh_.dim;
-      for (int a = 0; a < mesh_.nodes_per_cell; ++a) {
-        double area = 0;
-        for (std::size_t v = 0; v < vertices.size(); ++v)
-          area += point.weight * mesh_.depth.at(point.position) * point.shape_values[v] *
-                  mesh_.shape_value_at_vertex(side.cell, vertices[v], a);
-        for (int i = 0; i < mesh_.dim; ++i, ++k)
-          if (is_fixed[mesh_.dim * mesh_.node(side.cell, a) + i] == 0)
-            divergence_[k] -= area * normal[i];
-      }
-    }
-  }
-
   HeldVolume::Filling filling(const Vector& degradation) const {
     std::array<double, 2> sums{};
     for (int cell = 0; cell < mesh_.cells.n_owned(); ++cell) {
@@ -166,9 +131,7 @@ class CrackPressure : public CellLoad {
   std::optional<HeldVolume> held_;
   double volume_ = 0;  ///< that is held
   const Mesh& mesh_;
-  Vector swelling_;  ///< [cell][node][direction]: the integrals of the shape gradients
-  /// The same less the seals. A rigid motion changes those, so they drive no damage.
-  Vector divergence_;
+  Dilatations dilatations_;
   Vector pressure_;
   Vector expansion_;  ///< the integral of div u over each cell
 };
@@ -220,7 +183,7 @@ const Registration<Feature> volume_feature({"a `Volume` in the cracks",
 const Registration<Feature> fluid_feature({"a fluid in the cracks",
                                            {"Initial cracks/Pressure", "Initial cracks/Volume"},
                                            {},
-                                           {Trait::debonds, Trait::large_strain},
+                                           {Trait::debonds, Trait::large_strain, Trait::seeping},
                                            "Remove one of them."});
 
 const Registration<BodyLoadKind> load_registration({"crack pressure",

@@ -138,7 +138,7 @@ std::unique_ptr<Measurement> read(const ParameterFile& parameters, Problem& prob
   if (!measures_tips.in(parameters[measures_tips.section])) return nullptr;
   return std::make_unique<Cracks>(!problem.has(Trait::dynamic) && !problem.has(Trait::inelastic) &&
                                   !problem.has(Trait::large_strain) &&
-                                  !problem.elasticity.has_friction);
+                                  !problem.has(Trait::seeping) && !problem.elasticity.has_friction);
 }
 
 const Registration<MeasurementKind> registration(

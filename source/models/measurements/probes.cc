@@ -84,7 +84,8 @@ class Probes : public Measurement {
               : location.in_cells(phase_field.cell_values()));
       for (const auto& physics : step.system.physics)
         for (const auto& [name, values] : physics->shown())
-          row.emplace_back(text("probe_", probe.name, "_", name), location.in_cells(values));
+          row.emplace_back(text("probe_", probe.name, "_", name),
+                           location.between_cells(values, mesh));
     }
   }
 

@@ -10,9 +10,13 @@ Heat::Heat(const System& system, ThermalLoading loading)
   mpi::collectively([&] {
     for (const Point& centre : mesh_.centroids) initial_.push_back(initial_at(centre));
   });
-  if (!loading_.prescribed)
-    conduction_.emplace(mesh_, system.coarse, system.materials, loading_.boundaries,
-                        system.problem.phase_field.flux, system.linear_settings);
+  if (loading_.prescribed) return;
+  Transport::Medium medium{"heat", system.materials.values_of(conductivity_key),
+                           system.materials.values_of(specific_heat_key)};
+  for (int cell = 0; cell < mesh_.cells.n_local(); ++cell)
+    medium.capacities[cell] *= system.materials[cell].density;
+  conduction_.emplace(mesh_, system.coarse, medium, loading_.boundaries,
+                      system.problem.phase_field.flux, system.linear_settings);
 }
 
 double Heat::initial_at(const Point& position) const {
@@ -63,7 +67,11 @@ Vector Heat::conducting_shares(const State& state) const {
 
 void Heat::step(const State& from, double to, NamedFields& fields) {
   if (conduction_ && to == from.load) return;
-  if (conduction_ && loading_.cracks_hinder) conduction_->set_shares(conducting_shares(from));
+  if (conduction_ && loading_.cracks_hinder) {
+    // A layer of cells that also store less blocks a flow across it, and changes none along it.
+    const Vector shares = conducting_shares(from);
+    conduction_->set_shares(shares, shares);
+  }
   Vector& warming = fields.at(warming_field);
   warming = conduction_ ? conduction_->advance(temperatures(from.fields), from.load, to)
                         : prescribed_temperatures(to);
@@ -92,17 +100,7 @@ void Heat::add_variations(double load, const std::vector<char>& is_wanted,
         }
       }
     });
-
-  // A linear rise across a cell has the variance rise^2 / 12, and two faces see it.
-  const Vector temperature = temperatures(system_.fields);
-  for (const InteriorFace& face : mesh_.faces) {
-    double rise = -temperature[face.side.cell];
-    for (int i = 0; i < face.n_others; ++i) rise += temperature[face.others[i]] / face.n_others;
-    add(face.side.cell, rise * rise / 24);
-    for (int i = 0; i < face.n_others; ++i) add(face.others[i], rise * rise / 24);
-  }
-  conduction_->for_each_outer_face(temperature, load,
-                                   [&](int cell, double rise) { add(cell, rise * rise / 6); });
+  conduction_->add_variations(temperatures(system_.fields), load, add);
 }
 
 double Heat::add_errors(double load, const std::vector<char>& is_wanted, Vector& errors) const {

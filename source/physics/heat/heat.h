@@ -1,23 +1,25 @@
-// The temperature T, from a formula or by conduction, and the free strain that it causes:
+// The temperature T, from a formula or by Fourier's law, and the free strain that it causes:
 //
 //   thermal expansion (T - the initial T).
 //
 // What is stored is that difference, the *warming* of each cell.
 #pragma once
 
-#include "conduction.h"
 #include "fissura/system/system.h"
+#include "fissura/transport/transport.h"
 
 namespace fissura {
 
 inline const std::string warming_field = "warming";
 inline const std::string expansion_key = "Thermal expansion";
+inline const std::string conductivity_key = "Thermal conductivity";
+inline const std::string specific_heat_key = "Specific heat";
 
 /// Where a body's temperature comes from, apart from any mesh.
 struct ThermalLoading {
   Expression initial;     ///< at which the body is free of stress; 0 unless set
   Expression prescribed;  ///< nothing if heat is conducted
-  std::vector<ThermalBoundary> boundaries;
+  std::vector<TransportBoundary> boundaries;
   bool cracks_hinder;
 };
 
@@ -47,7 +49,7 @@ class Heat : public Physics {
   ThermalLoading loading_;
   Vector expansions_;
   Vector initial_;
-  mutable std::optional<Conduction> conduction_;  ///< which remembers the time of its boundaries
+  mutable std::optional<Transport> conduction_;  ///< which remembers the time of its boundaries
 };
 
 }  // namespace fissura

@@ -30,7 +30,7 @@ const Choice<bool> hinder = {
 
 const Keys keys = {Key{"Material", expansion_key, Key::Type::formula, "",
                        "Strain per degree, the same in all directions."}
-                       .of_any_sign(),
+                       .within(Key::Range::any),
                    {"Material", conductivity_key, Key::Type::formula, "",
                     "With N, mm and s it has the same number as in W/(m K)."},
                    {"Material", specific_heat_key, Key::Type::formula, "",
