@@ -33,6 +33,8 @@ nav:
       - doc/rubber.md
       - doc/microstructures.md
       - doc/heat.md
+      - doc/hydrogen.md
+      - doc/fluids.md
       - doc/dynamics.md
       - doc/parameters.md
   - Running it:

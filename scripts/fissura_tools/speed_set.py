@@ -95,7 +95,8 @@ def balance(study: Study) -> None:
     rows = []
     for name in ("twisting_crack", "pulled_block"):
         case = ROOT / "tests/data/speed" / f"{name}.prm"
-        result = study.cases.run(f"balance {name}", case, AS_IN_FIRST_RELEASE, ranks=16)
+        settings = {**AS_IN_FIRST_RELEASE, "Loading/Stop at share of peak": 0.8}
+        result = study.cases.run(f"balance {name}", case, settings, ranks=16)
         rows.append([name, f"{result.summary['busiest_rank_over_mean']:.2f}"])
     study.table(["case", "the busiest of 16 ranks, over the mean"], rows)
 

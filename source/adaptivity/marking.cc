@@ -71,11 +71,8 @@ Flagger Marking::within(const std::vector<std::shared_ptr<const RefinementZone>>
 
 Flagger Marking::around(const std::vector<Point>& points) const {
   const int dim = coarse_.dim();
-  RefinementZone::Grading grading =
-      RefinementZone::around_cracks(problem_.adaptive_cells_per_length_scale, dim);
-  // AT2 reaches beyond its onset. Without a margin for that, a notched solid is 2% too strong.
-  if (problem_.fracture.density.xi == 0) grading.margin = std::max(grading.margin, 0.5);
-  return within({std::make_shared<RefinementZone>(points, grading, dim)});
+  return within({std::make_shared<RefinementZone>(
+      points, RefinementZone::around_cracks(problem_.adaptive_cells_per_length_scale, dim), dim)});
 }
 
 Flagger Marking::at_start() const {

@@ -48,8 +48,8 @@ class Adaptivity(ParallelTest):
 
     def test_cells_beside_a_crack_that_has_passed_are_merged(self):
         """The same on any ranks, and after a resume. The crack keeps its cells, and its energy."""
-        slender = {**SMALL_ADAPTIVE, "Material/Length scale": 0.015, "Loading/Steps": "1e-3 to 0.008"}
-        slender["Solver/Peak tolerance"] = 0
+        slender = {**SMALL_ADAPTIVE, "Material/Length scale": 0.015, "Solver/Peak tolerance": 0}
+        slender["Loading/Steps"] = "1e-3 to 0.008"
         triangles = {**slender, **SMALL, "Mesh/Adaptive cells per length scale": 2}
         for settings in (slender, triangles):
             run = self.solve(TENSION, settings)

@@ -93,6 +93,7 @@ class PorousRock(ParallelTest):
             self.assertLess(imbalance(run.steps), 1e-3)
 
     def test_mandels_slab(self):
+        crest = 0.052 / DIFFUSIVITY
         slab = {
             "Mesh/Box": "0, 0 : 1, 0.1",
             "Mesh/Cells": "10, 1",
@@ -100,7 +101,7 @@ class PorousRock(ParallelTest):
             "Boundary top/Contact": "platen",
             "Boundary top/Force y": -LOAD,
             "Probe centre/At": "0, 0.05",
-            "Loading/Steps": f"{0.052 / DIFFUSIVITY} to {0.052 / DIFFUSIVITY}, 80 to {1 / DIFFUSIVITY}",
+            "Loading/Steps": f"{crest} to {crest}, 80 to {1 / DIFFUSIVITY}",
         }
         run = self.study(ROCK, slab)
         for time in (0.052, 0.5, 1):
@@ -168,7 +169,7 @@ class ParallelPlates(ParallelTest):
                 self.assert_close(steps["outflow_left"].iloc[-1], -flow, 0.05)
 
     def test_both_faces_leak_as_into_a_half_space(self):
-        """Carter's law, between two times at which the crack is full."""
+        """Carter's law."""
         wide = 1e-2
         settings = {
             **self.plates(0),
@@ -186,42 +187,41 @@ class ParallelPlates(ParallelTest):
         run = self.study(ROCK, settings)
         for time in (0.5, 2):
             leaked = 4 * 1e5 * math.sqrt(MOBILITY / BIOT * time / math.pi)
-        self.assert_close(at(run, "pore_volume", 2), leaked, 0.05)
+            self.assert_close(at(run, "pore_volume", time), leaked, 0.05)
         self.assertLess(imbalance(run.steps), 1e-3)
 
 
-class Driven:
-    def assert_follows(self, crack, run):
-        size, width = crack.solution(crack.end)
-        sizes, widths = crack.measured(run)
-        self.assert_close(sizes[-1], size, 0.05)
-        self.assert_close(widths[-1], width, 0.1)
-        self.assertLess(imbalance(run.steps), 1e-3)
-
-    def check(self, name):
-        self.assert_follows(CRACKS[name], self.solve(CASE, CRACKS[name].settings()))
+def assert_follows(test, crack, run):
+    size, width = crack.solution(crack.end)
+    sizes, widths = crack.measured(run)
+    test.assert_close(sizes[-1], size, 0.05)
+    test.assert_close(widths[-1], width, 0.1)
+    test.assertLess(imbalance(run.steps), 1e-3)
 
 
-class PlaneCrack(Driven, RunTest):  # thorough
+class PlaneCrack(RunTest):  # thorough
     def test_where_toughness_rules(self):
-        self.check("plane, toughness")
+        crack = CRACKS["plane, toughness"]
+        assert_follows(self, crack, self.solve(CASE, crack.settings()))
 
     def test_where_viscosity_rules(self):
-        self.check("plane, viscosity")
+        crack = CRACKS["plane, viscosity"]
+        assert_follows(self, crack, self.solve(CASE, crack.settings()))
 
 
-class Penny(Driven, RunTest):  # thorough
+class Penny(RunTest):  # thorough
     def test_where_viscosity_rules(self):
-        self.check("penny, viscosity")
+        crack = CRACKS["penny, viscosity"]
+        assert_follows(self, crack, self.solve(CASE, crack.settings()))
 
 
-class PennyOnRanks(Driven, ParallelTest):  # thorough
+class PennyOnRanks(ParallelTest):  # thorough
     def test_where_toughness_rules_through_a_resume(self):
         crack = CRACKS["penny, toughness"]
         self.assert_status(self.attempt(CASE, {**crack.settings(), "Loading/Steps": "20 to 40"}), 0)
         self.assert_status(self.attempt(CASE, crack.settings(), "--resume", ranks=2), 0)
         run = Results(self.folder / "out")
-        self.assert_follows(crack, run)
+        assert_follows(self, crack, run)
         self.assert_close(run.steps["injected_volume"][1:], PENNY_RATE * run.load[1:], 1e-9)
 
 
@@ -240,12 +240,13 @@ class InTheGround(RunTest):  # thorough
         self.assertLess(imbalance(run.steps), 1e-3)
 
     def test_a_joint_slips_and_stops_a_crack(self):
-        """Under so nearly equal stresses no crack crosses it, after Renshaw and Pollard (1995)."""
+        """It slips long before it could pass on a tension that would overcome 10 MPa."""
         run = self.study(JOINT, {"Loading/Steps": "8 to 8"})
         frame = run.fields()
         x, y = frame.centres[frame.phase_field > 0.95, :2].T
         beyond = (x - 1.9 - 1.4 / 3 * y) / math.hypot(1, 1.4 / 3)
         self.assertLess(beyond.max(), 0.3)
-        self.assertEqual(run.cracks[run.cracks["step"] == run.cracks["step"].max()]["crack"].nunique(), 1)
+        tips = run.cracks[run.cracks["step"] == run.cracks["step"].max()]
+        self.assertEqual(tips["crack"].nunique(), 1)
         self.assertGreater(run.steps["friction_work"].iloc[-1], run.steps["friction_work"][0])
         self.assertLess(imbalance(run.steps), 1e-3)

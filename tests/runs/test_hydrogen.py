@@ -113,7 +113,8 @@ class Diffusion(ParallelTest):
             "Loading/Steps": "5 to 5",
         }
         run = self.study(BAR, settings)
-        self.assert_close(last(run, "probe_open_hydrogen"), math.erfc(0.1 / math.sqrt(0.0635)), 0.05)
+        expected = math.erfc(0.1 / math.sqrt(0.0635))
+        self.assert_close(last(run, "probe_open_hydrogen"), expected, 0.05)
         self.assertLess(last(run, "probe_sealed_hydrogen"), 1e-3)
 
     def test_refusals(self):
@@ -155,7 +156,8 @@ class Embrittlement(RunTest):
         for _ in range(20):
             concentration = 0.5 * math.exp(2000 * expected / 3 / RT)
             expected = self.STRENGTH * math.sqrt(share_of_toughness(concentration))
-        self.assert_close(self.strength({"Boundary top/Hydrogen concentration": 0.5}), expected, 0.01)
+        strength = self.strength({"Boundary top/Hydrogen concentration": 0.5})
+        self.assert_close(strength, expected, 0.01)
 
     def test_a_metal_that_yields_takes_it_up_by_its_flow_stress(self):
         settings = {
