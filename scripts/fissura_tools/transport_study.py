@@ -60,7 +60,10 @@ def joint_and_wall(study: Study) -> None:
     )
     times = {stress: run.summary["failure_load"] for stress, run in loaded.items()}
     times[300] = runs["delayed_failure"].summary["failure_load"]
-    study.table(["stress, MPa", "fails after, s"], sorted(times.items(), reverse=True))
+    study.table(
+        ["stress, MPa", "fails after, s"],
+        [[stress, f"{time:.1f}" if time else "it lasts"] for stress, time in sorted(times.items())],
+    )
     figure, (left, right) = study.panels(("mm", ""), ("time to failure, s", "stress, MPa"))
     frame = runs["delayed_failure"].frame()
     draw_field(figure, left, frame, frame["hydrogen"], "hydrogen, ppm")

@@ -40,8 +40,8 @@ class Adaptivity(ParallelTest):
             self.assert_close(run.peak[0], fixed.peak[0], 0.01)
             self.assertEqual(failure_step(run), failure_step(fixed))
             self.assert_close(run.steps["crack_length"][-1], fixed.steps["crack_length"][-1], 0.01)
-            self.assertLess(run.steps["cells"][0], run.steps["cells"][-1])
-            self.assertLess(run.steps["cells"][-1], 0.7 * 64**2)
+            self.assertLess(run.steps["cells"][0], run.steps["cells"].max())
+            self.assertLess(run.steps["cells"].max(), 0.7 * 64**2)
             frame = run.frame()
             self.assertLessEqual(sides(frame)[frame.phase_field > 0.2].max(), 1.001 / 64)
         self.assert_same_curve(runs[1], runs[0], 1e-3)
@@ -49,8 +49,13 @@ class Adaptivity(ParallelTest):
     def test_cells_beside_a_crack_that_has_passed_are_merged(self):
         """The same on any ranks, and after a resume. The crack keeps its cells, and its energy."""
         slender = {**SMALL_ADAPTIVE, "Material/Length scale": 0.015, "Solver/Peak tolerance": 0}
-        slender["Loading/Steps"] = "1e-3 to 0.008"
-        triangles = {**slender, **SMALL, "Mesh/Adaptive cells per length scale": 2}
+        # The load stays after the failure, so that only merging can change the energy.
+        slender["Loading/Steps"] = "1e-3 to 0.006, 1e-8 to 0.00600002"
+        triangles = {
+            **slender,
+            "Mesh/File": "../meshes/notched_square.geo",
+            "Mesh/Constants": SMALL["Mesh/Constants"],
+        }
         for settings in (slender, triangles):
             run = self.solve(TENSION, settings)
             cells, energy = run.steps["cells"], run.steps["fracture_energy"]

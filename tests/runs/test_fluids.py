@@ -91,6 +91,7 @@ class PorousRock(ParallelTest):
             left = 8 / np.pi**2 * math.exp(-np.pi**2 / 4) * ALPHA * UNDRAINED
             self.assert_close(run.steps["probe_head_y"].iloc[-1], (left - LOAD) / CONFINED, 0.01)
             self.assertLess(imbalance(run.steps), 1e-3)
+            self.assert_close(run.fields()["stress"][:, 1].mean(), -LOAD, 0.01)
 
     def test_mandels_slab(self):
         crest = 0.052 / DIFFUSIVITY
@@ -246,6 +247,10 @@ class InTheGround(RunTest):  # thorough
         x, y = frame.centres[frame.phase_field > 0.95, :2].T
         beyond = (x - 1.9 - 1.4 / 3 * y) / math.hypot(1, 1.4 / 3)
         self.assertLess(beyond.max(), 0.3)
+        # The total stress on the free wing's faces is the fluid's pressure.
+        is_beside = (np.abs(frame.centres[:, :2] - [-0.5, 0.02]) < 0.15).all(axis=1)
+        pressure = run.steps["injection_pressure"].iloc[-1]
+        self.assert_close(frame["stress"][is_beside, 1].mean(), -pressure, 0.05)
         tips = run.cracks[run.cracks["step"] == run.cracks["step"].max()]
         self.assertEqual(tips["crack"].nunique(), 1)
         self.assertGreater(run.steps["friction_work"].iloc[-1], run.steps["friction_work"][0])

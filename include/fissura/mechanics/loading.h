@@ -110,6 +110,8 @@ class CellLoad {
   virtual double work(const LoadedState& before, const LoadedState& present) const = 0;
   /// That of a fluid in a local cell's cracks.
   virtual double pressure_in(int /*cell*/) const { return 0; }
+  /// The pressure by which a local cell's total stress is below that of its law.
+  virtual double pressure_borne(int /*cell*/) const { return 0; }
   /// Null unless its size is an unknown.
   virtual HeldVolume* held_volume() { return nullptr; }
 };

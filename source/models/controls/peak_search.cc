@@ -56,9 +56,7 @@ class PeakWatch {
 
   /// Whether the force could pass its peak on the way. A concave curve stays below its last secant.
   bool could_peak(double load) const {
-    const bool is_softening = curve_.back().crack_size - curve_.back(1).crack_size >
-                              1e-6 * std::abs(curve_.back().crack_size);
-    if (!is_displaced_ || !(is_softening || rise(load) > 0)) return true;
+    if (!is_displaced_ || !(is_softening() || rise(load) > 0)) return true;
     return curve_.back().force + rise(load) > (1 + tolerance_) * curve_.peak().force;
   }
 
@@ -81,9 +79,12 @@ class PeakWatch {
                                : Advice::go_on;
     if (stage == Stage::iterating && iteration > 5 && iteration % 5 != 0) return goes_on;
     const double sign = share_of_sign();
+    // Where damage sets in, the curve has a kink, and that may be its peak.
+    const double shortfall =
+        std::min(0.7 * rise(load), is_softening() ? HUGE_VAL : tolerance_ * curve_.back().force);
     const bool has_turned =
         stage == Stage::accepting && is_displaced_ && sign > 0.02 && rise(load) > 0 &&
-        driven_reaction(simulation_.system()) < curve_.back().force + 0.3 * rise(load);
+        driven_reaction(simulation_.system()) < curve_.back().force + rise(load) - shortfall;
     // An iterate may overshoot, and the converged state should decide, whatever the method.
     return sign > (stage == Stage::accepting ? 1 : 1.5) || has_turned ||
                    (iteration > telling_iterations && sign > 0.1)
@@ -100,6 +101,11 @@ class PeakWatch {
   }
 
  private:
+  bool is_softening() const {
+    return curve_.back().crack_size - curve_.back(1).crack_size >
+           1e-6 * std::abs(curve_.back().crack_size);
+  }
+
   double rise(double load) const {
     const LoadCurve::Row last = curve_.back();
     const LoadCurve::Row before = curve_.back(1);

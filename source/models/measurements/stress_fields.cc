@@ -13,6 +13,8 @@ class StressFields : public Measurement {
     Vector history(n);
     Vector von_mises(n);
     for (int cell = 0; cell < n; ++cell) {
+      for (const auto& load : system.mechanics.cell_loads())
+        for (int i = 0; i < 3; ++i) stress[6 * cell + i] -= load->pressure_borne(cell);
       // The stored history leaves out cells below the threshold, and is empty under bounds.
       history[cell] =
           std::max(system.phase_field.history()[cell], system.mechanics.driving_energy()[cell]);

@@ -34,6 +34,7 @@ class PressureLoad : public CellLoad {
   double force_norm(const Vector& degradation) const override;
   double potential_energy(const Vector& degradation) const override;
   double work(const LoadedState& before, const LoadedState& now) const override;
+  double pressure_borne(int cell) const override { return present_.borne[cell]; }
 
  private:
   /// The change of a cell's volume, and the part of it that the seal takes off.
