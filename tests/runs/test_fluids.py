@@ -169,6 +169,24 @@ class ParallelPlates(ParallelTest):
                 self.assert_close(steps["outflow_right"].iloc[-1], flow, 0.05)
                 self.assert_close(steps["outflow_left"].iloc[-1], -flow, 0.05)
 
+    def test_water_at_its_mouth_fills_a_shut_crack(self):
+        """Tada's area of an edge crack in a half-plane."""
+        settings = {
+            **self.plates(0),
+            "Mesh/Box": "0, -10 : 12, 10",
+            "Mesh/Cells": "3, 5",
+            "Initial cracks/Segments": "0, 0.003 : 0.8, 0.003",
+            "Boundary left/Pore pressure": LOAD,
+            "Boundary right/Pore pressure": "",
+            "Boundary top/Displacement x": 0,
+            "Boundary top/Displacement y": 0,
+        }
+        steps = self.study(ROCK, settings, ranks=2).steps
+        self.assert_close(steps["crack_pressure"].iloc[-1], LOAD, 0.01)
+        area = 1.258 * math.pi * LOAD * 0.8**2 * (1 - 0.25**2) / 1e10
+        self.assert_close(steps["crack_volume"].iloc[-1], area, 0.05)
+        self.assertLess(imbalance(steps), 1e-3)
+
     def test_both_faces_leak_as_into_a_half_space(self):
         """Carter's law."""
         wide = 1e-2

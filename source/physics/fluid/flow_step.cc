@@ -42,6 +42,27 @@ void FlowStep::find_held_nodes() {
       boundary_of_node_[node] = static_cast<int>(i);
 }
 
+bool FlowStep::is_at_mouth(int cell) const {
+  if (body_.system.phase_field.degradation()[cell] >= core_below) return false;
+  for (int a = 0; a < mesh_.nodes_per_cell; ++a)
+    if (boundary_of_node_[mesh_.node(cell, a)] >= 0) return true;
+  return false;
+}
+
+double FlowStep::spread_from_mouths() const {
+  constexpr double spread = 200;
+  bool has_mouth = false;
+  double by_width = 0;
+  for (int cell = 0; cell < mesh_.cells.n_owned() && !blurred_.empty(); ++cell) {
+    has_mouth |= is_at_mouth(cell);
+    by_width =
+        std::max(by_width, body_.network.permeability(cell, blurred_) * body_.bulk_moduli[cell]);
+  }
+  by_width = mpi::max(by_width) * history_.step /
+             (loading_.viscosity * std::pow(body_.network.radius(), 2));
+  return mpi::any(has_mouth) ? spread * spread / (spread + by_width) : 0;
+}
+
 /// By the flux -alpha^2 h^2 grad (dp/dt) / (4 (lambda + 2 mu)) of Aguilar, Gaspar, Lisbona and
 /// Rodrigo (2008).
 void FlowStep::link_cells() {
@@ -114,7 +135,7 @@ Vector FlowStep::flood(NamedFields& fields, const PoresAndCracks& inlet) {
   std::vector<char> is_wet(mesh_.cells.n_owned());
   for (int cell = 0; cell < mesh_.cells.n_owned(); ++cell)
     is_wet[cell] = static_cast<char>(
-        inlet.cracks[cell] > 0 ||
+        inlet.cracks[cell] > 0 || is_at_mouth(cell) ||
         (shares[cell] > 0 && network.mean_in(cell, blurred) > least_opening * strain));
   const double reach = reach_of_flood * network.radius();
   for (int layer = 0; layer < network.layers_in(reach); ++layer) {
@@ -140,7 +161,10 @@ Vector FlowStep::linearize(const NamedFields& fields, const Vector& blurred) {
   const Vector& degradation = body_.system.phase_field.degradation();
   const Vector& flooded = fields.at(flooded_field);
   const int n = mesh_.cells.n_local();
-  if (blurred_.empty()) blurred_ = blurred;
+  if (blurred_.empty()) {
+    blurred_ = blurred;
+    spread_ = least_spread + spread_from_mouths();
+  }
   for (std::size_t node = 0; node < blurred.size(); ++node)
     blurred_[node] += share_of_new_width * (blurred[node] - blurred_[node]);
   network.weigh_cores(degradation, flooded);
@@ -156,7 +180,7 @@ Vector FlowStep::linearize(const NamedFields& fields, const Vector& blurred) {
     const double give = 1 / (body_.bulk_moduli[cell] * history_.step);
     if (flooded[cell] != 0)
       mobilities[cell] =
-          least_spread * std::pow(network.radius(), 2) * give +
+          spread_ * std::pow(network.radius(), 2) * give +
           std::max(
               least_mobility(body_, loading_, cell, rate),
               blurred_.empty() ? 0 : network.permeability(cell, blurred_) / loading_.viscosity);

@@ -46,9 +46,15 @@ class FlowStep {
   };
 
   void find_held_nodes();
+  /// Whether a local cell of a crack's core lies on a boundary that holds the pressure.
+  bool is_at_mouth(int cell) const;
+  /// A shut crack conducts nothing, so a pressure at its mouth could not start to fill it. Until it
+  /// conducts by its width, the pressure spreads this far in a step, in squared radii of the blur.
+  double spread_from_mouths() const;
   void link_cells();
   void recall(const System& system);
-  /// Floods the cracks that have opened. Returns f, or nothing if there is no crack.
+  /// Floods the cracks that have opened, and those at the inlet or at a wet boundary.
+  /// Returns f, or nothing if there is no crack.
   Vector flood(NamedFields& fields, const PoresAndCracks& inlet);
   /// Returns what the boundaries add to the pores' right-hand side.
   Vector linearize(const NamedFields& fields, const Vector& blurred);
@@ -74,6 +80,7 @@ class FlowStep {
   History history_;
   PoresAndCracks unknowns_;
   Vector blurred_;  ///< f, on its way to the present one
+  double spread_ = 0;
   // For each local cell.
   Vector crack_shares_;
   Vector leaks_;       ///< from its crack to its pores, for a unit of pressure

@@ -97,6 +97,20 @@ double Fluid::follow_mechanics(System& system) {
   return 0.1 * largest;
 }
 
+double Fluid::filling(const State& from, const State& to) const {
+  if (loading_.boundaries.empty()) return 0;
+  // A shut crack's volume is noise, of about its band's elastic dilatation.
+  const Vector& flooded = to.fields.at(flooded_field);
+  const double stress =
+      std::max(typical_stress(), largest_magnitude(body_.pressures(to.fields).cracks));
+  Vector noise(flooded.size());
+  for (std::size_t cell = 0; cell < noise.size(); ++cell)
+    noise[cell] = flooded[cell] * mesh_.volumes[cell] * stress / body_.bulk_moduli[cell];
+  const double volume = sum_of(body_.contents(to).cracks);
+  return (volume - sum_of(body_.contents(from).cracks)) /
+         (std::abs(volume) + sum_of(noise) + 1e-300);
+}
+
 std::optional<double> Fluid::pace(const State& from, const State& to) const {
   if (!(to.load > from.load)) return 0;
   const double injected = total_in(to.fields, injected_field);
@@ -114,7 +128,7 @@ std::optional<double> Fluid::pace(const State& from, const State& to) const {
     sums[1] += mesh_.volumes[cell] * (after[cell] * after[cell] + faint * faint);
   }
   mpi::sum_in_place(sums.data(), sums.size());
-  return std::max(std::min(growth, 1.0) / aimed_growth,
+  return std::max(std::min(std::max(growth, filling(from, to)), 1.0) / aimed_growth,
                   std::sqrt(sums[0] / sums[1]) / aimed_change);
 }
 

@@ -31,6 +31,8 @@ class Fluid : public Physics {
   PressureLoad::Pressures loads_of(const NamedFields& fields) const;
   /// Collective. The root mean square of the stress, about.
   double typical_stress() const;
+  /// Collective. The share of their volume that cracks gain in a step, if a boundary feeds them.
+  double filling(const State& from, const State& to) const;
   double sum_of(const Vector& values) const;
 
   const System& system_;
