@@ -66,8 +66,8 @@ class DrivenCrack:
                 "Fluid/Injection rate": PENNY_RATE,
             },
             "solid": {
-                "Mesh/Box": "0, -100, 0 : 120, 100, 120",
-                "Mesh/Cells": "3, 5, 3",
+                "Mesh/Box": "0, -100, 0 : 100, 100, 100",
+                "Mesh/Cells": "3, 6, 3",
                 "Initial cracks/Segments": "",
                 "Initial cracks/Discs": f"0, {y}, 0 : 0, 1, 0 : {self.start}",
                 "Fluid/Injection rate": PENNY_RATE / 4,

@@ -43,6 +43,7 @@ std::vector<std::string> driven_reactions(const Simulation& simulation) {
     if (load->held_volume() != nullptr) return {pressure_column};
   for (const bool of_moments : {false, true})
     if (std::vector<std::string> driven = columns(of_moments, true); !driven.empty()) return driven;
+  if (simulation.problem().has(Trait::pumped)) return {inlet_pressure_column};
   const auto& boundaries = simulation.problem().loading.boundaries;
   return columns(std::any_of(boundaries.begin(), boundaries.end(),
                              [](const MechanicalBoundary& boundary) {
@@ -109,7 +110,8 @@ void StepTable::take_in(const Fields& fields) {
   for (const auto& [name, value] : row) {
     if (is_present) columns_[name].push_back(value);
     if ((starts_with(name, "reaction_") || starts_with(name, "moment_") ||
-         starts_with(name, "mean_stress_") || name == pressure_column) &&
+         starts_with(name, "mean_stress_") || name == pressure_column ||
+         name == inlet_pressure_column) &&
         std::abs(value) >= std::abs(peaks[name].value))
       peaks[name] = {value, load};
   }

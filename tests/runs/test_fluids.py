@@ -221,7 +221,10 @@ def assert_follows(test, crack, run):
 class PlaneCrack(RunTest):  # thorough
     def test_where_toughness_rules(self):
         crack = CRACKS["plane, toughness"]
-        assert_follows(self, crack, self.solve(CASE, crack.settings()))
+        run = self.solve(CASE, crack.settings())
+        assert_follows(self, crack, run)
+        # Griffith's pressure, within the error of a crack that is 25 l long.
+        self.assert_close(run.peak[0], 2e6 / math.sqrt(math.pi * crack.start), 0.1)
 
     def test_where_viscosity_rules(self):
         crack = CRACKS["plane, viscosity"]

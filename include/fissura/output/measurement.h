@@ -11,6 +11,8 @@ using StepRow = std::vector<std::pair<std::string, double>>;
 
 /// That of a fluid in the cracks, which stands in for the reaction where no support moves.
 inline constexpr const char* pressure_column = "crack_pressure";
+/// It stands in for the reaction of a body that only a pump drives.
+inline constexpr const char* inlet_pressure_column = "injection_pressure";
 /// It counts from 1, and only a case with stages has it.
 inline constexpr const char* stage_column = "stage";
 

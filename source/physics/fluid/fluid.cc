@@ -175,7 +175,7 @@ std::vector<std::pair<std::string, double>> Fluid::columns() const {
                           : 0},
       {drained_field, total_in(fields, drained_field)},
       {pressure_column, in_cracks / weights}};
-  if (loading_.rate) row.emplace_back("injection_pressure", at_inlet);
+  if (loading_.rate) row.emplace_back(inlet_pressure_column, at_inlet);
   for (std::size_t i = 0; i < loading_.boundaries.size(); ++i)
     row.emplace_back("outflow_" + loading_.boundaries[i].location.name, flow_.outflows()[i]);
   return row;
