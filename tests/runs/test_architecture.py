@@ -90,7 +90,9 @@ class Layout(TestCase):
                     self.assertIn(used, order[: order.index(folder) + 1], file)
 
     def test_no_other_folder_names_a_further_physics(self):
-        words = re.compile(r"\bheat\b|thermal|temperature|fatigue|hydrogen|biot|pore.pres|viscos", re.I)
+        words = re.compile(
+            r"\bheat\b|thermal|temperature|fatigue|hydrogen|biot|pore.pres|viscos", re.I
+        )
         for file in [*HEADERS.glob("**/*.h"), *SOURCES.glob("**/*.cc")]:
             # Migrations have to name what earlier releases stored.
             if file.parent.parent.name != "physics" and file.name != "migrations.cc":

@@ -1,8 +1,6 @@
 """Hydrogen against closed forms, for the iron of Martinez-Paneda, Golahmar and Niordson (2018)."""
 import math
 
-import numpy as np
-
 from fissura.folder import Results
 from fissura_tools.runs import CASES, ROOT
 from support import ParallelTest, RunTest

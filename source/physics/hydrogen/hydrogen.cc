@@ -117,9 +117,13 @@ double Hydrogen::catch_up(System& system) {
     Vector turn = missing;
     add(turn, -1, last_.missing, n);
     const double best = -last_.share * dot(last_.missing, turn, n) / (dot(turn, turn, n) + 1e-300);
-    last_.share = best > 0 ? std::clamp(best, 0.2, 1.0) : 1;  // Aitken's
+    // Aitken's share may itself go in circles, so each swing lowers its bound.
+    constexpr double least_share = 0.2;
+    if (dot(last_.missing, missing, n) < 0)
+      last_.largest_share = std::max(least_share, 0.75 * last_.largest_share);
+    last_.share = std::clamp(best > 0 ? best : 1, least_share, last_.largest_share);
   } else {
-    last_.share = 1;
+    last_.share = last_.largest_share = 1;
   }
   add(used, last_.share, missing, mesh_.cells.n_local());
   last_.load = system.mechanics.load();

@@ -67,6 +67,7 @@ class Hydrogen : public Physics {
     double load = -1;
     Vector missing;
     double share = 1;
+    double largest_share = 1;
   } last_;
 };
 
