@@ -184,6 +184,11 @@ class DelayedFailure(ParallelTest):  # thorough
         self.assertGreater(times[1], 1.5 * times[0])
         self.assertIsNone(times[2])
 
+    def test_a_load_that_it_does_not_bear_in_air_is_named(self):
+        done = self.attempt(PLATE, {"Constants/stress": 600})
+        self.assert_status(done, 3)
+        self.assertIn("does not bear the loads at t = 0", done.stderr)
+
     def test_the_same_time_on_other_ranks_after_a_resume(self):
         whole = self.solve(PLATE)
         time = whole.summary["failure_load"]

@@ -1,6 +1,7 @@
 #include "fissura/models/controls/peak_search.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "fissura/base/text.h"
 #include "fissura/models/controls/snap_back.h"
@@ -24,6 +25,8 @@ constexpr int telling_iterations = 500;
 /// the crack gets new cells only where it stops. At the second the body has given way.
 constexpr std::array<double, 2> runaway = {1.2, 4};
 constexpr int most_attempts = 40;
+/// Loads that are still there after so many halvings of the first step are those at t = 0.
+constexpr int attempts_at_start = 8;
 
 /// Collective. The length or the area of the cells that have broken through.
 double broken_size(const System& system) {
@@ -92,9 +95,10 @@ class PeakWatch {
                : goes_on;
   }
 
-  Advice on_short_step() const {
-    if (is_displaced_ || !(curve_.back().elastic_energy > 0)) return Advice::go_on;
-    const double ratio = elastic_energy(simulation_.system()) / curve_.back().elastic_energy;
+  /// With the elastic energy of the body while it held.
+  Advice on_short_step(double energy) const {
+    if (is_displaced_ || !(energy > 0)) return Advice::go_on;
+    const double ratio = elastic_energy(simulation_.system()) / energy;
     return ratio > runaway[1]   ? Advice::abandon
            : ratio > runaway[0] ? Advice::keep_mesh
                                 : Advice::go_on;
@@ -132,11 +136,18 @@ Simulation::Step step_without_missing_peak(Simulation& simulation, double to,
   const double from = simulation.system().accepted.load;
   const double shortest = simulation.problem().solver.peak_tolerance * std::abs(from);
   int iterations = 0;
+  Vector first_energies;  // of each attempt
   for (int attempt = 1;; ++attempt) {
     std::optional<double> beyond = simulation.extremes().gives_way_by;
     if (beyond && !((*beyond - from) * (to - *beyond) >= 0)) beyond.reset();
     const double end = beyond.value_or(to);
-    const bool is_short = std::abs(end - from) <= shortest || attempt == most_attempts;
+    const bool is_at_start = from == 0 && curve.rows.empty() &&
+                             first_energies.size() >= attempts_at_start &&
+                             first_energies.back() > first_energies.front() / 2;
+    const bool is_short =
+        std::abs(end - from) <= shortest || attempt == most_attempts || is_at_start;
+    const double held_energy = is_at_start ? first_energies.back() : curve.back().elastic_energy;
+    bool is_first = true;
     const bool is_safe = is_short || !watch.could_peak(end);
     // Just beyond the peak, a force would take long to show it.
     const double load = !is_safe ? (beyond ? (from + end) / 2 : to)
@@ -145,7 +156,10 @@ Simulation::Step step_without_missing_peak(Simulation& simulation, double to,
                             : from + std::clamp(to - from, -2 * shortest, 2 * shortest);
     const Simulation::Guidance guidance{
         {}, [&](Stage stage, int iteration) {
-          return is_safe ? watch.on_short_step() : watch.on_long_step(load, stage, iteration);
+          if (std::exchange(is_first, false) && from == 0)
+            first_energies.push_back(elastic_energy(simulation.system()));
+          return is_safe ? watch.on_short_step(held_energy)
+                         : watch.on_long_step(load, stage, iteration);
         }};
     Simulation::Step step =
         is_safe ? step_through_snap_back(simulation, load, curve, observer, guidance)
@@ -159,13 +173,15 @@ Simulation::Step step_without_missing_peak(Simulation& simulation, double to,
       simulation.bracket_peak(load);
       continue;
     }
-    if (watch.is_displaced() || curve.rows.empty()) {
+    if (watch.is_displaced() || (curve.rows.empty() && !is_at_start)) {
       step.outcome = Outcome::not_converged;
       return step;
     }
     step.outcome = Outcome::exhausted;
     step.has_given_way = true;
-    step.reason = text("the body gives way before t = ", load, ", and holds no larger force");
+    step.reason = is_at_start
+                      ? "the body does not bear the loads at t = 0. Lower them"
+                      : text("the body gives way before t = ", load, ", and holds no larger force");
     return step;
   }
 }
