@@ -46,7 +46,7 @@ class Cases:
         self.reuse = reuse
 
     def run(
-        self, name: str, case: Path, settings: Optional[Settings] = None, **resources: int
+        self, name: str, case: Path, settings: Optional[Settings] = None, **resources: Any
     ) -> TimedResults:
         folder = self.folder / name.replace(" ", "-")
         return run(case, folder, settings, reuse=self.reuse, program=None, **resources)

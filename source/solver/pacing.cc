@@ -10,7 +10,7 @@ constexpr double tolerated_damage = 0.95;
 constexpr double aimed_pace = 0.9;
 constexpr double tolerated_pace = 1.45;
 /// After so many, a shorter step is the quicker way.
-constexpr int most_iterations = 200;
+constexpr int slow_iterations = 200;
 constexpr double shortest_share = 2e-3;  // of t
 
 double pace_of_cracks(const System& system, const Vector& from, const Vector& to) {
@@ -60,7 +60,7 @@ bool Pacing::rejects(const System& system, bool has_converged, int iterations) {
                           ? pace_between(system, system.accepted, system.state(load())).value_or(0)
                           : of_cracks;
   const bool has_run = of_cracks * aimed_damage > tolerated_damage ||
-                       (!has_converged && iterations >= most_iterations);
+                       (!has_converged && iterations >= slow_iterations);
   if (pace <= tolerated_pace && !has_run) return false;
   // The phase field ends at 1, however far a crack has run.
   set_length((load() - from_) * (has_run ? 0.4 : aimed_pace / pace));
